@@ -1,0 +1,63 @@
+"""Affine maps (2 x 3 matrices) and polylines."""
+
+import cv2
+import numpy as np
+
+from ._arrays import Array, Points
+
+
+def apply(matrix: Array, points: Array) -> Points:
+    """Map `[x, y]` points."""
+    return np.asarray(points, np.float64) @ matrix[:, :2].T + matrix[:, 2]
+
+
+def invert(matrix: Array) -> Array:
+    """The map that undoes `matrix`."""
+    return cv2.invertAffineTransform(np.asarray(matrix, np.float64))
+
+
+def compose(second: Array, first: Array) -> Array:
+    """The map that applies `first`, then `second`."""
+    return second @ np.vstack([first, [0, 0, 1]])
+
+
+def scaling(x: float, y: float | None = None) -> Array:
+    """Where a resize by these factors puts pixel centres."""
+    y = x if y is None else y
+    return np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2]])
+
+
+def levelling(skew_deg: float) -> Array:
+    """The rotation that makes a baseline of this skew horizontal."""
+    cos, sin = np.cos(np.radians(skew_deg)), np.sin(np.radians(skew_deg))
+    return np.array([[cos, -sin, 0], [sin, cos, 0]])
+
+
+def corners(width: float, height: float) -> Points:
+    """The corner pixels of an image, clockwise from the top left."""
+    return np.array([[0, 0], [width - 1, 0], [width - 1, height - 1], [0, height - 1]], np.float64)
+
+
+def framed(matrix: Array, width: int, height: int) -> tuple[Array, tuple[int, int]]:
+    """Shift `matrix` so that it cuts nothing off an image; also the (width, height) it needs."""
+    moved = apply(matrix, corners(width, height))
+    low, high = np.floor(moved.min(axis=0) + 1e-6), np.ceil(moved.max(axis=0) - 1e-6)
+    shifted = np.array(matrix, np.float64)
+    shifted[:, 2] -= low
+    return shifted, (int(high[0] - low[0]) + 1, int(high[1] - low[1]) + 1)
+
+
+def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Points:
+    """Drop the points that change the shape by less than `tolerance` pixels."""
+    kept = cv2.approxPolyDP(np.asarray(points, np.float32).reshape(-1, 1, 2), tolerance, closed)
+    return np.asarray(kept if len(kept) >= 2 + closed else points, np.float64).reshape(-1, 2)
+
+
+def tangent(degrees: float) -> float:
+    """The shear factor of a slant."""
+    return float(np.tan(np.radians(degrees)))
+
+
+def angle(shear: float) -> float:
+    """The slant, in degrees, of a shear factor."""
+    return float(np.degrees(np.arctan(shear)))

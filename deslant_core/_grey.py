@@ -1,0 +1,55 @@
+"""Any image array as 8-bit grey."""
+
+import cv2
+import numpy as np
+
+from ._arrays import Array, Grey
+from .errors import ImageError
+
+
+def as_grey(image: Array) -> Grey:
+    """Convert grey, RGB or binary pixels of any depth, with or without alpha.
+
+    Booleans and arrays of zeros and ones have ink at 0. Floats run to 1, or else to 255. Deeper
+    samples are scaled by the bits that they use. Transparent pixels are white paper.
+    """
+    image = np.asarray(image)
+    if image.ndim == 3 and image.shape[2] == 1:
+        image = image[:, :, 0]
+    if image.ndim not in (2, 3) or (image.ndim == 3 and image.shape[2] > 4):
+        raise ImageError(f"an image has shape (height, width) or (height, width, 1 to 4), not {image.shape}")
+    if image.size == 0:
+        raise ImageError(f"the image has no pixels: its shape is {image.shape}")
+    if image.dtype.kind not in "buif":
+        raise ImageError(f"pixels must be numbers, not {image.dtype}")
+    if image.ndim == 2:
+        return _eight_bit(image)
+    channels = image.shape[2]
+    if channels == 2:
+        grey = _eight_bit(image[:, :, 0])
+    else:
+        grey = cv2.cvtColor(_eight_bit(image[:, :, :3]), cv2.COLOR_RGB2GRAY)
+    if channels == 3:
+        return grey
+    return 255 - cv2.multiply(255 - grey, _eight_bit(image[:, :, -1]), scale=1 / 255)
+
+
+def _eight_bit(samples: Array) -> Array:
+    if samples.dtype == np.bool_:
+        return np.ascontiguousarray(samples).astype(np.uint8) * np.uint8(255)
+    top = float(samples.max())
+    if samples.dtype == np.uint8:
+        return np.ascontiguousarray(samples * np.uint8(255) if top == 1 else samples)
+    low = float(samples.min())
+    if not (np.isfinite(top) and np.isfinite(low)):
+        raise ImageError("the image holds NaN or infinite pixels")
+    low = low if low < -0.1 * abs(top) else 0.0  # signed samples, not just a filter's undershoot
+    span = top - low
+    # Filters push a little past 1 or 255; that must not double the range.
+    slack = 1.25 if samples.dtype.kind == "f" else 1.0
+    white = 1.0 if span <= slack else 255.0 if span <= 255 * slack else 2.0 ** np.ceil(np.log2(span + 1)) - 1
+    result = np.empty(samples.shape, np.uint8)
+    for row in range(0, len(samples), 256):  # in bands, to spare a float copy of a huge page
+        band = (samples[row : row + 256].astype(np.float32) - low) * (255 / white)
+        result[row : row + 256] = np.clip(band + 0.5, 0, 255)
+    return result

@@ -1,0 +1,45 @@
+"""Projections of ink along slanted lines."""
+
+import numpy as np
+
+from ._arrays import Array
+from ._jit import kernel
+
+
+@kernel
+def project(image: Array, lefts: Array, tops: Array, width: int, weights: Array, shears: Array) -> Array:
+    """Sum a float32 image along each shear, in windows; shape (windows, shears, width).
+
+    A window has one row per weight and is sheared about its middle row, so every angle sees the
+    same area. Rows are shifted with a cubic B-spline, whose blur is the same for every fraction
+    of a pixel: rounding or linear interpolation would favour 0 and 45 degrees.
+    """
+    result = np.zeros((len(lefts), len(shears), width), np.float32)
+    middle = (len(weights) - 1) / 2
+    for window in range(len(lefts)):
+        for row in range(max(0, -tops[window]), min(len(weights), image.shape[0] - tops[window])):
+            pixels = image[tops[window] + row]
+            for i in range(len(shears)):
+                x = lefts[window] + (middle - row) * shears[i]
+                start = int(np.floor(x)) - 1
+                first, last = max(0, -start), min(width, len(pixels) - 3 - start)
+                if first >= last:
+                    continue
+                u, weight = x - start - 1, weights[row]
+                a = np.float32(weight * (1 - u) ** 3 / 6)
+                b = np.float32(weight * (3 * u**3 - 6 * u**2 + 4) / 6)
+                d = np.float32(weight * u**3 / 6)
+                c = np.float32(weight - a - b - d)
+                source, target = pixels[start + first :], result[window, i, first:last]
+                for k in range(len(target)):
+                    target[k] += a * source[k] + b * source[k + 1] + c * source[k + 2] + d * source[k + 3]
+    return result
+
+
+def project_whole(ink: Array, shears: Array) -> Array:
+    """One profile per shear of a whole image, wide enough to lose no ink at any of them."""
+    height, width = ink.shape
+    margin = int(np.abs(shears).max() * height / 2) + 3
+    image = np.pad(ink.astype(np.float32) / 255, ((0, 0), (4, 4)))
+    origin = np.zeros(1, np.int64)
+    return project(image, origin + 4 - margin, origin, width + 2 * margin, np.ones(height), shears)[0]

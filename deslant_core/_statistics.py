@@ -1,0 +1,82 @@
+"""Small estimators on one-dimensional data."""
+
+import cv2
+import numpy as np
+
+from ._arrays import Array
+from ._jit import kernel
+
+
+def weighted_quantile(values: Array, weights: Array, share: float = 0.5) -> float:
+    """The value below which `share` of the weight lies."""
+    order = np.argsort(values, kind="stable")
+    total = np.cumsum(np.asarray(weights, np.float64)[order])
+    return float(np.asarray(values)[order[min(np.searchsorted(total, share * total[-1]), len(order) - 1)]])
+
+
+def peak(positions: Array, scores: Array) -> float:
+    """Where evenly spaced scores are highest, refined by a parabola through the top three."""
+    best = int(np.argmax(scores))
+    if not 0 < best < len(scores) - 1:
+        return float(positions[best])
+    before, top, after = (float(score) for score in scores[best - 1 : best + 2])
+    bend = before - 2 * top + after
+    shift = 0.5 * (before - after) / bend if bend < 0 else 0.0
+    return float(positions[best] + shift * (positions[1] - positions[0]))
+
+
+def smoothed(values: Array, sigma: float) -> Array:
+    """Gaussian smoothing along the last axis of one or two, repeating the end values."""
+    rows = np.atleast_2d(np.asarray(values, np.float64))
+    size = 2 * int(3 * sigma + 1) + 1
+    return cv2.GaussianBlur(rows, (size, 1), sigma, borderType=cv2.BORDER_REPLICATE).reshape(np.shape(values))
+
+
+def runs(flags: Array) -> tuple[Array, Array]:
+    """Starts and (exclusive) ends of the stretches where `flags` is true."""
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    edges = np.flatnonzero(padded[1:] != padded[:-1])
+    return edges[::2], edges[1::2]
+
+
+def local_fit(values: Array, weights: Array, sigma: float, stiffness: float = 0.0) -> Array:
+    """Smooth evenly spaced values by fitting a line about each one, so ends keep their trend.
+
+    `stiffness`, in squared samples, pulls the slope to zero where the data are few.
+    """
+    offset = np.arange(-int(4 * sigma) - 1, int(4 * sigma) + 2)
+    bell = np.exp(-0.5 * (offset / sigma) ** 2)
+
+    def moment(data: Array, power: int) -> Array:
+        return np.convolve(data, bell * offset**power)[-offset[0] : -offset[0] + len(data)]
+
+    weights = weights + 1e-9
+    s0, s1, s2 = (moment(weights, power) for power in range(3))
+    s2 += (stiffness + 1e-6) * s0
+    return (s2 * moment(weights * values, 0) - s1 * moment(weights * values, 1)) / (s0 * s2 - s1 * s1)
+
+
+@kernel
+def spline(values: Array, weights: Array, bending: float, tension: float) -> Array:
+    """Whittaker smoothing: the curve with the least weighted squared error, plus `bending` times
+    its squared second differences and `tension` times its squared first differences."""
+    n = len(values)
+    bands = np.zeros((3, n + 2))  # the diagonal of the normal equations, and the two beside it
+    bands[0, :n] = weights + 1e-9
+    result = np.zeros(n + 2)
+    result[:n] = bands[0, :n] * values
+    for weight, stencil, span in ((tension, (-1.0, 1.0, 0.0), 1), (bending, (1.0, -2.0, 1.0), 2)):
+        for i in range(n - span):
+            for a in range(span + 1):
+                for b in range(a, span + 1):
+                    bands[b - a, i + a] += weight * stencil[a] * stencil[b]
+    for i in range(n):
+        for a in (1, 2):
+            factor = bands[a, i] / bands[0, i]
+            result[i + a] -= factor * result[i]
+            for b in range(a, 3):
+                bands[b - a, i + a] -= factor * bands[b, i]
+    for i in range(n - 1, -1, -1):
+        result[i] = (result[i] - bands[1, i] * result[i + 1] - bands[2, i] * result[i + 2]) / bands[0, i]
+    return result[:n]

@@ -1,0 +1,36 @@
+"""The ink of a word or line image that comes without its page."""
+
+import cv2
+import numpy as np
+
+from ._arrays import INK_LEVEL, Array, Ink
+from ._grey import as_grey
+
+#: Grey levels. With less between paper and ink, an image is taken to be empty.
+_LEAST_CONTRAST = 12
+
+
+def word_ink(image: Array) -> Ink:
+    """Stretch an image from its paper to its ink. Uniform images, black ones too, have none."""
+    grey = as_grey(image)
+    threshold, _ = cv2.threshold(grey, 0, 255, cv2.THRESH_BINARY | cv2.THRESH_OTSU)
+    dark, light = grey[grey <= threshold], grey[grey > threshold]
+    if not dark.size or not light.size or light.mean() - dark.mean() < _LEAST_CONTRAST:
+        return np.zeros_like(grey)
+    black, white = float(np.quantile(dark, 0.3)), float(np.median(light))
+    white -= 0.08 * (white - black)
+    return cv2.LUT(grey, np.clip((white - np.arange(256)) * 255 / (white - black), 0, 255).astype(np.uint8))
+
+
+def ink_box(ink: Ink) -> tuple[slice, slice] | None:
+    """Rows and columns that hold ink, with its soft rim; None where there is too little to measure."""
+    x, y, width, height = cv2.boundingRect((ink >= INK_LEVEL).astype(np.uint8))
+    if height < 3:
+        return None
+    return slice(max(0, y - 1), y + height + 1), slice(max(0, x - 1), x + width + 1)
+
+
+def resized(ink: Ink, scale: float) -> Ink:
+    """The same ink at another size."""
+    size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
+    return cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR)

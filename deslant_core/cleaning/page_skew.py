@@ -1,0 +1,58 @@
+"""The skew of a page's lines."""
+
+import numpy as np
+
+from .._arrays import INK_LEVEL, Array, Ink
+from .._jit import kernel
+from .._statistics import peak, smoothed
+
+_LIMIT_DEG = 20.0
+#: In main bodies. Each stretch of the page is projected on its own, so the lines of two columns
+#: need not meet, and curved lines give their mean direction.
+_STRETCH = 30
+#: Writing that spans fewer main bodies than this cannot show how the page lies.
+_LEAST_SPAN = 10
+
+
+def measure_page_skew(ink: Ink, body: float) -> float:
+    """Degrees, positive when lines rise to the right: where their profile is sharpest."""
+    step = max(2, round(body))
+    strips = _stroke_counts(ink, step)
+    if np.count_nonzero(strips.any(axis=1)) < _LEAST_SPAN:
+        return 0.0
+    strips = (smoothed(strips, max(1.0, 0.15 * body)) - smoothed(strips, body)).astype(np.float32)
+    coarse = np.arange(-_LIMIT_DEG, _LIMIT_DEG + 0.1, 1.0)
+    rough = peak(coarse, _sharpness(strips, np.tan(np.radians(coarse)) * step, _STRETCH))
+    fine = rough + np.linspace(-1, 1, 9)
+    return peak(fine, smoothed(_sharpness(strips, np.tan(np.radians(fine)) * step, _STRETCH), 0.7))
+
+
+@kernel
+def _stroke_counts(ink: Ink, step: int) -> Array:
+    counts = np.zeros((ink.shape[1] // step + 1, ink.shape[0]), np.float32)
+    for y in range(ink.shape[0]):
+        for x in range(1, ink.shape[1]):
+            if ink[y, x] >= INK_LEVEL and ink[y, x - 1] < INK_LEVEL:
+                counts[x // step, y] += 1
+    return counts
+
+
+@kernel
+def _sharpness(strips: Array, rises: Array, stretch: int) -> Array:
+    """Energy of the summed profiles, when each strip lies `rise` pixels above the one before."""
+    count, height = strips.shape
+    scores = np.zeros(len(rises))
+    for i, rise in enumerate(rises):
+        margin = int(abs(rise) * stretch) + 2
+        total = np.empty(height + 2 * margin, np.float32)
+        for first in range(-(stretch // 2), count, stretch // 2):
+            total[:] = 0
+            for strip in range(max(first, 0), min(first + stretch, count)):
+                source, target = strips[strip], total[margin + int(np.floor((strip - first) * rise + 0.5)) :]
+                for y in range(height):
+                    target[y] += source[y]
+            energy = np.float32(0)
+            for y in range(len(total)):
+                energy += total[y] * total[y]
+            scores[i] += energy
+    return scores

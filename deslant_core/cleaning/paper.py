@@ -1,0 +1,115 @@
+"""The paper under the writing: how bright and how grainy it is, and how dark the ink is on it."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .._arrays import Array, Grey
+from .._jit import kernel
+from .._resample import reduce
+from .._statistics import weighted_quantile
+
+#: In main bodies. Anything dark and narrower than this is a mark on the paper.
+_WIDEST_STROKE = 1.6
+#: In main bodies. Blocks this large show bare paper on a third of their area, even in dense text.
+_BLOCK = 2.5
+#: A mark stands out when it is this many times deeper than the grain, plus `_LEAST_DEPTH`.
+_GRAIN_FACTOR = 2.6
+_LEAST_DEPTH = 7
+#: Share of the page's brightness below which a broad area is scanner bed or binding.
+_BLACK = 0.3
+
+
+@dataclass(frozen=True)
+class Paper:
+    """Maps of a page. Darkness is the share of the paper's light that is missing, 0 to 255."""
+
+    level: Grey  # brightness of the bare paper; broad dark areas keep their own
+    darkness: Array
+    noise: Array  # darkness that the grain alone can reach
+    brightness: float  # typical `level` under the writing
+    contrast: float  # typical darkness of a stroke; 0 when nothing stands out
+
+
+def measure_paper(grey: Grey, body: float) -> Paper:
+    """Separate marks from paper, for writing with a main body of about `body` pixels."""
+    side = max(7, round(_WIDEST_STROKE * body) | 1)
+    soft = cv2.GaussianBlur(grey, (3, 3), 0.6)
+    # A closing fills strokes but keeps the step at a page's edge, so edges do not become ink.
+    # Repeating the outermost pixels makes a narrow scanner border as broad as any other.
+    padded = cv2.copyMakeBorder(soft, side, side, side, side, cv2.BORDER_REPLICATE)
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))[side:-side, side:-side]
+    bright = max(1.0, float(np.quantile(closed[::8, ::8], 0.9)))
+    depth = cv2.divide(cv2.subtract(closed, soft), np.maximum(closed, np.uint8(max(1, 0.5 * bright))), scale=255)
+    depth[closed < _BLACK * bright] = 0
+
+    block = max(12, round(_BLOCK * body))
+    grain, deepest, busyness = _block_statistics(depth, block)
+    stands_out = deepest > _GRAIN_FACTOR * grain + _LEAST_DEPTH
+    contrast, brightness = 0.0, bright
+    if stands_out.any():
+        weight = np.sqrt(busyness[stands_out]) * (deepest - grain)[stands_out] + 1e-9
+        contrast = weighted_quantile((deepest - grain)[stands_out], weight)
+        brightness = weighted_quantile(closed[::block, ::block][stands_out], weight)
+
+    def spread(blocks: Array) -> Array:
+        size = (blocks.shape[1] * block, blocks.shape[0] * block)
+        return cv2.resize(np.clip(blocks, 0, 255).astype(np.uint8), size)[: grey.shape[0], : grey.shape[1]]
+
+    # The closing rides on top of the grain; taking the grain off gives the paper itself.
+    grain = cv2.medianBlur(grain.astype(np.float32), 3)
+    offset = spread(grain)
+    return Paper(
+        level=cv2.multiply(closed, 255 - offset, scale=1 / 255),
+        darkness=cv2.subtract(depth, offset),
+        noise=spread((_GRAIN_FACTOR - 1) * grain + _LEAST_DEPTH),
+        brightness=brightness,
+        contrast=contrast,
+    )
+
+
+def is_negative(grey: Grey) -> bool:
+    """Whether the marks are lighter than their ground, as on microfilm."""
+    small = reduce(grey, 2 if min(grey.shape) > 600 else 1)
+    ground = cv2.medianBlur(small, 15)
+    # Clipped, so that a few black or white slivers at the border cannot outvote the writing.
+    light, dark = (np.clip(d, 8, 48).sum(dtype=np.int64) - 8 * d.size
+                   for d in (cv2.subtract(small, ground), cv2.subtract(ground, small)))  # fmt: skip
+    return bool(light > 1.5 * dark and light > 0.02 * small.size)
+
+
+@kernel
+def _block_statistics(depth: Array, block: int) -> Array:
+    """Per block: the depth of bare paper, that of the deepest marks, and how busy it is.
+
+    Busyness is the smaller eigenvalue of the structure tensor: near zero for a rule or an edge,
+    large for writing, whose strokes run in many directions.
+    """
+    height, width = depth.shape
+    result = np.zeros((3, (height + block - 1) // block, (width + block - 1) // block))
+    histogram = np.zeros(256, np.int64)
+    for row in range(result.shape[1]):
+        for column in range(result.shape[2]):
+            histogram[:] = 0
+            xx = xy = yy = count = 0
+            for y in range(row * block, min((row + 1) * block, height), 2):
+                below = min(y + 1, height - 1)
+                for x in range(column * block, min((column + 1) * block, width), 2):
+                    right = min(x + 1, width - 1)
+                    falling = np.int64(depth[below, right]) - np.int64(depth[y, x])
+                    rising = np.int64(depth[y, right]) - np.int64(depth[below, x])
+                    xx, xy, yy = xx + falling * falling, xy + falling * rising, yy + rising * rising
+                    histogram[depth[y, x]] += 1
+                    count += 1
+            seen = 0
+            for value in range(256):
+                if seen <= 0.35 * count:
+                    result[0, row, column] = value
+                if seen > 0.975 * count:
+                    break
+                result[1, row, column] = value
+                seen += histogram[value]
+            spread = np.sqrt(float(xx - yy) ** 2 + 4.0 * float(xy) ** 2)
+            result[2, row, column] = max(0.0, xx + yy - spread) / block**2
+    return result

@@ -1,0 +1,21 @@
+"""Errors that are meant for the user's eyes."""
+
+
+class DeslantError(Exception):
+    """The work could not be done. The message says why; `exit_code` is the command's status."""
+
+    exit_code = 1
+
+
+class SettingsError(DeslantError, ValueError):
+    """A setting, a flag or a config file is wrong."""
+
+    exit_code = 2
+
+
+class ImageError(DeslantError, ValueError):
+    """An array is no image, or a scan cannot be decoded. Trying again will not help."""
+
+
+class LayoutError(DeslantError, ValueError):
+    """An ALTO or PAGE file cannot be used for its page."""

@@ -1,0 +1,63 @@
+"""Fragment localization: windows of writing, found without segmenting lines."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ._arrays import INK_LEVEL, Array, Ink
+from ._statistics import weighted_quantile
+
+#: Width and height in main bodies. Tall enough for ascenders, which show slant best.
+WINDOW = (8.0, 4.0)
+#: Kavallieratou, Likforman-Sulem and Vasilopoulos (2018), sections 2.2 and 3.5 to 3.8.
+_PAPER_WINDOW, _PAPER_INK_SHARE, _PAPER_COUNT, _PAPER_SKIP = (5.0, 2.0), 0.14, 5, 0.2
+#: Strokes to a main body below which a row holds no writing.
+_LEAST_STROKES = 0.1
+
+
+@dataclass(frozen=True)
+class Fragments:
+    """Windows of one size, in pixels of the ink image."""
+
+    centres: Array  # (n, 2)
+    width: float
+    height: float
+
+
+def stroke_density(ink: Ink, size: tuple[int, int]) -> Array:
+    """Strokes crossed per pixel along a row, averaged into an image of `size` (width, height)."""
+    padded = cv2.copyMakeBorder(ink, 0, 0, 1, 0, cv2.BORDER_CONSTANT, value=(0,))
+    entered = cv2.subtract(padded[:, 1:], padded[:, :-1])
+    return cv2.resize(entered.astype(np.float32), size, interpolation=cv2.INTER_AREA) / 255
+
+
+def locate_fragments(ink: Ink, body: float, most: int = 300) -> Fragments:
+    """Overlapping windows centred on dense writing, spread evenly over the page.
+
+    Density is counted in strokes and judged against the page's own, so a thin pen does as well
+    as a broad one, and borders and blots, which are ink without strokes, are passed over.
+    """
+    height, width = ink.shape
+    columns, rows = max(1, round(2 * width / (WINDOW[0] * body))), max(1, round(6 * height / body))
+    density = cv2.GaussianBlur(stroke_density(ink, (columns, min(rows, height))) * body, (1, 0), 0, sigmaY=2.4)
+    row, column = np.nonzero((density == cv2.dilate(density, np.ones((13, 1), np.uint8))) & (density > _LEAST_STROKES))
+    centres = (np.c_[column, row] + 0.5) * (width / columns, height / len(density)) - 0.5
+    if len(centres):
+        found = density[row, column]
+        centres = centres[found > 0.55 * weighted_quantile(found, found**2)]
+        centres = centres[np.linspace(0, len(centres) - 1, min(most, len(centres))).astype(int)]
+    return Fragments(centres, WINDOW[0] * body, WINDOW[1] * body)
+
+
+def locate_fragments_as_published(ink: Ink, body: float) -> Fragments:
+    """The first five windows, in reading order from a fifth of the width in, that are 14% ink."""
+    width, height = (max(1, round(side * body)) for side in _PAPER_WINDOW)
+    skip = int(_PAPER_SKIP * ink.shape[1])
+    centres = [
+        (left + (width - 1) / 2, top + (height - 1) / 2)
+        for top in range(skip, ink.shape[0] - height + 1, height)
+        for left in range(skip, ink.shape[1] - width + 1, width)
+        if (ink[top : top + height, left : left + width] >= INK_LEVEL).mean() > _PAPER_INK_SHARE
+    ]
+    return Fragments(np.array(centres[:_PAPER_COUNT], np.float64).reshape(-1, 2), width, height)

@@ -1,0 +1,104 @@
+"""The one mapping between a corrected line image and the scan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._arrays import Array, Points
+from ._geometry import apply
+from ._jit import kernel
+
+
+@dataclass(frozen=True)
+class LineMap:
+    """Each column of the image is a straight segment of the scan.
+
+    Column `columns[i]` runs from `top[i]` (its first row) to `bottom[i]` (its last). Columns in
+    between are interpolated, and those beyond the ends extrapolated.
+    """
+
+    width: int
+    height: int
+    columns: Array
+    top: Points
+    bottom: Points
+
+    def to_scan(self, points: Points) -> Points:
+        """Where points of the line image lie in the scan."""
+        x, y = np.moveaxis(np.asarray(points, np.float64), -1, 0)
+        top, bottom = self.ends(x)
+        return top + (bottom - top) * (y / (self.height - 1))[..., None]
+
+    def from_scan(self, points: Points) -> Points:
+        """Where points of the scan lie in the line image."""
+        return _locate(np.ascontiguousarray(points, np.float64), self.columns, self.top, self.bottom) * (1, self.height - 1)
+
+    def ends(self, x: Array) -> tuple[Points, Points]:
+        """The top and the bottom of the columns at `x`."""
+        i = np.clip(np.searchsorted(self.columns, x) - 1, 0, len(self.columns) - 2)
+        part = ((x - self.columns[i]) / (self.columns[i + 1] - self.columns[i]))[..., None]
+        top, bottom = (edge[i] + part * (edge[i + 1] - edge[i]) for edge in (self.top, self.bottom))
+        return top, bottom
+
+    def placement(self, to_page: Array) -> Array:
+        """The affine map that puts the line image back where it stood on the page."""
+        x = np.linspace(0, self.width - 1, 32)
+        middle = np.c_[x, np.full(32, (self.height - 1) / 2)]
+        step, origin = np.polyfit(x, apply(to_page, self.to_scan(middle)), 1)
+        normal = np.array([-step[1], step[0]]) / np.hypot(*step)
+        top, bottom = (apply(to_page, end) for end in self.ends(x))
+        turn = np.c_[step, normal * np.mean((bottom - top) @ normal) / (self.height - 1)]
+        return np.c_[turn, origin - turn @ (0, (self.height - 1) / 2)]
+
+
+def thinned(width: int, height: int, columns: Array, top: Points, bottom: Points, tolerance: float) -> LineMap:
+    """A map with only the columns that interpolation could not replace, rounded as it is stored."""
+    keep = _corners(np.c_[top, bottom], tolerance)
+    return LineMap(width, height, *(part[keep].astype(np.float32).astype(np.float64) for part in (columns, top, bottom)))
+
+
+@kernel
+def _corners(values: Array, tolerance: float) -> Array:
+    """Greedy piecewise-linear fit of evenly spaced rows, by narrowing the range of usable slopes."""
+    keep = np.zeros(len(values), np.bool_)
+    keep[0] = keep[-1] = True
+    low, high = np.full(values.shape[1], -np.inf), np.full(values.shape[1], np.inf)
+    start = 0
+    for i in range(1, len(values)):
+        for k in range(values.shape[1]):
+            if not low[k] <= (values[i, k] - values[start, k]) / (i - start) <= high[k]:
+                start, keep[i - 1] = i - 1, True
+                low[:], high[:] = -np.inf, np.inf
+                break
+        for k in range(values.shape[1]):
+            low[k] = max(low[k], (values[i, k] - values[start, k] - tolerance) / (i - start))
+            high[k] = min(high[k], (values[i, k] - values[start, k] + tolerance) / (i - start))
+    return keep
+
+
+@kernel
+def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> Array:
+    """Column, and share of the way down, of the segment through each point."""
+    result = np.empty((len(points), 2))
+    for n in range(len(points)):
+        x, y = points[n, 0], points[n, 1]
+        i = 0
+        while i < len(columns) - 2 and _beside(x, y, top, bottom, i, 1.0)[0] > 0:
+            i += 1
+        part = 0.5
+        for _ in range(4):  # Newton's method; the offset is nearly linear between two columns
+            offset = _beside(x, y, top, bottom, i, part)[0]
+            slope = (_beside(x, y, top, bottom, i, part + 0.01)[0] - offset) / 0.01
+            part -= offset / slope if slope < 0 else 0.0
+        result[n, 0] = columns[i] + part * (columns[i + 1] - columns[i])
+        result[n, 1] = _beside(x, y, top, bottom, i, part)[1]
+    return result
+
+
+@kernel
+def _beside(x: float, y: float, top: Points, bottom: Points, i: int, part: float) -> tuple[float, float]:
+    """How far a point lies to the right of a column, and how far down it."""
+    x0, y0 = top[i, 0] + part * (top[i + 1, 0] - top[i, 0]), top[i, 1] + part * (top[i + 1, 1] - top[i, 1])
+    dx = bottom[i, 0] + part * (bottom[i + 1, 0] - bottom[i, 0]) - x0
+    dy = bottom[i, 1] + part * (bottom[i + 1, 1] - bottom[i, 1]) - y0
+    return (x - x0) * dy - (y - y0) * dx, ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy)

@@ -1,0 +1,82 @@
+"""Telling lines of writing from what else leaves a ridge: page edges, stamps and pictures."""
+
+import numpy as np
+
+from .._arrays import INK_LEVEL, Array, Points
+from .._geometry import apply, compose, invert, scaling
+from ..cleaning import CleanPage
+from ..strip import LineFrame
+from .baselines import Course
+from .phrases import Phrase
+
+#: Share by which the paper's brightness changes across the edge of a leaf, and across a gutter.
+_EDGE_STEP, _GUTTER_STEP = 0.06, 0.15
+#: In main bodies: a line shorter than this has to look like writing in every way.
+_SHORT = 12
+#: Share of the scan's width in which a strip of the facing page can show.
+_SLIVER = 0.12
+
+
+class DebrisFilter:
+    """Judges by the strokes of a candidate and by the paper under it."""
+
+    def __init__(self, page: CleanPage, body: float) -> None:
+        self._page, self._body = page, body
+        self._to_scan = invert(page.to_ink)
+        self._to_paper = compose(scaling(1 / page.paper_cell), self._to_scan)
+
+    def is_scrap(self, phrase: Phrase) -> bool:
+        """A faint phrase on a step in the paper, which would prolong a line to the page's edge."""
+        if phrase.strength >= 0.38:
+            return False
+        x = np.linspace(phrase.left - self._body, phrase.right + self._body, 12)
+        around = [np.c_[x, np.full(12, phrase.y.mean() + dy * self._body)] for dy in (-1.5, 0, 1.5)]
+        return float(_step(self._paper(np.vstack(around)))) > 2.5 * _EDGE_STEP
+
+    def is_writing(self, course: Course) -> bool:
+        """Whether a whole line is worth keeping."""
+        frame, body, strength = LineFrame(course.baseline), course.body, course.strength
+        reach, half = round(1.6 * body), max(1, round(0.4 * body))
+        band = frame.cut(self._page.ink, np.arange(-1, frame.length + 1), np.arange(-reach, reach + 1) - body / 2)
+        crossed = ((band[:, 1:] >= INK_LEVEL) & (band[:, :-1] < INK_LEVEL)).sum(axis=1)
+        strokes = crossed[reach - half : reach + half + 1].mean()
+        if strokes < 1.8:
+            return False
+        density = strokes * body / max(frame.length, body)  # writing has 0.4 to 1.7 strokes a body
+        # Writing has clear paper above or below it; a stamp or a picture is as busy there.
+        clutter = min(crossed[:half].mean(), crossed[-half:].mean()) / strokes
+        u, v = np.meshgrid(np.arange(-body, frame.length + body, body / 2), np.linspace(-2.2, 1.2, 8) * body)
+        step = np.median(_step(self._paper(frame.to_image(u, v))))
+        short = frame.length < _SHORT * self._body
+        return not (
+            (step > _EDGE_STEP and (density < 0.62 or strength < 0.55 or body < 0.8 * self._body))
+            or (step > 4 * _EDGE_STEP and short)
+            or (density < 0.42 and strength < 0.45)
+            or (clutter > 0.15 and strength < 0.5)
+            or (clutter > 0.6 and strength < 0.75)
+            or (short and self._is_on_facing_page(course))
+        )
+
+    def _is_on_facing_page(self, course: Course) -> bool:
+        """A scrap at the side that the scan cuts off, or that a gutter parts from the page."""
+        x, y = apply(self._to_scan, course.baseline).T
+        width, body = self._page.width, self._body / self._page.scale
+        if max(x) < _SLIVER * width:
+            outer, inner, way = min(x), max(x), 1
+        elif min(x) > (1 - _SLIVER) * width:
+            outer, inner, way = width - 1 - max(x), min(x), -1
+        else:
+            return False
+        inward = np.linspace(inner, inner + way * _SLIVER * width / 2, 40)
+        path = apply(self._page.to_ink, np.c_[inward, np.full(40, y.mean())])
+        return bool(outer < body or _step(self._paper(path)) > _GUTTER_STEP)
+
+    def _paper(self, points: Points) -> Array:
+        paper = self._page.paper
+        at = np.clip(np.round(apply(self._to_paper, points)).astype(int), 0, np.array(paper.shape[::-1]) - 1)
+        return paper[at[..., 1], at[..., 0]].astype(np.float64)
+
+
+def _step(levels: Array) -> Array:
+    """The range of brightness along the first axis, as a share of the brightest."""
+    return 1 - levels.min(axis=0) / np.maximum(levels.max(axis=0), 1)

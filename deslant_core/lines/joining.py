@@ -1,0 +1,136 @@
+"""Joining phrases into lines, but never across the gutter between columns or pages."""
+
+import numpy as np
+
+from .._arrays import Array
+from .._statistics import runs
+from ..main_body import MainBody
+from .phrases import Phrase, merged
+
+#: In line pitches: the widest blank inside a line, and how far a gutter is followed up and down.
+_WIDEST_GAP, _GUTTER_REACH = 2.6, 8.0
+
+
+def join_phrases(phrases: list[Phrase], size: MainBody) -> list[list[Phrase]]:
+    """Each line's phrases, from left to right."""
+    if not phrases:
+        return []
+    body = size.height
+    boxes = _boxes(phrases, body)
+    following = _link(phrases, size)
+    gaps = [gap for a, b in following.items() if (gap := boxes[b, 0] - boxes[a, 1]) > body]
+    space = min(float(np.median(gaps)), 3 * body) if len(gaps) > 15 else 1.3 * body
+
+    def chains(links: dict[int, int], groups: list[list[int]]) -> list[list[int]]:
+        links = {a: b for a, b in links.items() if not _is_gutter(boxes, groups[a][-1], groups[b][0], size, space)}
+        found = []
+        for at in sorted(set(range(len(groups))) - set(links.values())):
+            found.append(list(groups[at]))
+            while at in links:
+                at = links[at]
+                found[-1] += groups[at]
+        return found
+
+    lines = chains(following, [[i] for i in range(len(phrases))])
+    lines = [line for line in lines if not all(phrases[i].doubtful for i in line)]
+    # Capitals and figures lift a ridge and break a chain. Whole chains show the way better.
+    lines = chains(_link([merged([phrases[i] for i in line], body) for line in lines], size), lines)
+    return _absorb([[phrases[i] for i in line] for line in lines], size)
+
+
+def _boxes(phrases: list[Phrase], body: float) -> Array:
+    """Rows of left, right, and y near each end. The very end is bent by what lies beyond it."""
+    insets = [min(len(p.y) // 2, round(2 * body)) for p in phrases]
+    return np.array([(p.left, p.right, p.y[i], p.y[-1 - i]) for p, i in zip(phrases, insets, strict=True)])
+
+
+def _link(phrases: list[Phrase], size: MainBody) -> dict[int, int]:
+    """The phrase that follows each one, giving the closest and straightest pairs first choice."""
+    body = size.height
+    left, right, first, last = _boxes(phrases, body).T
+    slope, inset = np.array([p.slope for p in phrases]), np.minimum((right - left) / 2, 2 * body)
+    doubtful = np.array([p.doubtful for p in phrases])
+    links = []
+    for a in range(len(phrases)):
+        gap = left - right[a]
+        near = np.flatnonzero((gap > -4 * body) & (gap < max(_WIDEST_GAP * size.pitch, 8 * body)))
+        near = near[(left[near] > left[a]) & (right[near] > right[a])]
+        expected = last[a] + (slope[a] + slope[near]) / 2 * (gap[near] + inset[a] + inset[near])
+        off = np.abs(first[near] - expected)
+        unsure = doubtful[a] | doubtful
+        fits = np.where(unsure[near], (off < 0.6 * body) & (gap[near] < 3 * body), off < _leeway(size))
+        links += [(unsure[b], max(gap[b], 0) + 4 * step, a, int(b)) for b, step in zip(near[fits], off[fits], strict=True)]
+    following: dict[int, int] = {}
+    taken: set[int] = set()
+    for _, _, a, b in sorted(links):
+        if a not in following and b not in taken:
+            following[a] = b
+            taken.add(b)
+    return following
+
+
+def _leeway(size: MainBody) -> float:
+    return min(0.42 * size.pitch, 1.9 * size.height)
+
+
+def _absorb(lines: list[list[Phrase]], size: MainBody) -> list[list[Phrase]]:
+    """Give a line the chains that lie along it, in a blank that it stepped over."""
+    kept: list[tuple[Phrase, list[Phrase]]] = []
+    for whole, line in sorted(((merged(line, size.height), line) for line in lines), key=lambda e: -len(e[0].y)):
+        for other, members in kept:
+            start, end = max(whole.left, other.left), min(whole.right, other.right)
+            if end - start > 0.6 * len(whole.y):
+                apart = whole.y[start - whole.left : end - whole.left] - other.y[start - other.left : end - other.left]
+                shared = sum(max(0, min(end, p.right) - max(start, p.left)) for p in members)
+                if np.abs(apart).mean() < (_leeway(size) if shared < 0.6 * (end - start) else size.height):
+                    members += line
+                    break
+        else:
+            kept.append((whole, line))
+    return [sorted(line, key=lambda phrase: phrase.left) for _, line in kept]
+
+
+def _is_gutter(boxes: Array, a: int, b: int, size: MainBody, space: float) -> bool:
+    """Whether the blank between two phrases goes on through the lines above and below.
+
+    A wide channel needs few lines beside it to be believed; a narrow one needs many, because
+    word spaces line up by chance. `space` is the page's usual blank between phrases.
+    """
+    body, pitch = size.height, size.pitch
+    left, right, first, last = boxes.T
+    start, end = int(right[a]), int(left[b])
+    if end - start < 0.8 * body:
+        return False
+    level = (last[a] + first[b]) / 2
+    offset = (np.where(left + right < start + end, last, first) - level) / pitch
+    near = (right > start - 3 * pitch) & (left < end + 3 * pitch) & (np.abs(offset) < _GUTTER_REACH)
+    near &= np.abs(offset) > 0.5
+    x = np.arange(start, end)
+    covers = (left[near, None] <= x) & (x < right[near, None])
+    left, right, offset = left[near], right[near], offset[near]
+    # For each column of the blank: how far up and down it stays free.
+    up = np.where(covers & (offset < 0)[:, None], offset[:, None], -np.inf).max(axis=0, initial=-np.inf)
+    down = np.where(covers & (offset > 0)[:, None], offset[:, None], np.inf).min(axis=0, initial=np.inf)
+    beside = (offset[:, None] > up + 0.5) & (offset[:, None] < down - 0.5)
+    row = np.round(offset).astype(int)[:, None] == np.arange(-int(_GUTTER_REACH), int(_GUTTER_REACH) + 1)
+
+    def lines(which: Array) -> Array:
+        return (row.T.astype(np.float32) @ (beside & which).astype(np.float32) > 0).sum(axis=0)
+
+    def width(free: Array) -> int:
+        starts, ends = runs(free)
+        return int((ends - starts).max(initial=0))
+
+    both = np.minimum(lines(right[:, None] <= x), lines(left[:, None] > x))
+    # A marginal note has no neighbours, but the text beside it has a straight edge.
+    edge = np.maximum(lines(np.abs(left - end)[:, None] < 1.5 * body), lines(np.abs(right - start)[:, None] < body))
+    # An initial that stands apart, as in verse, still belongs to its line.
+    if boxes[a, 1] - boxes[a, 0] < 2.5 * body and end - start < 2.5 * body:
+        return False
+    return bool(
+        width(both >= 7) >= 0.6 * body
+        or width(both >= 4) >= 1.3 * space
+        or width(both >= 2) >= max(3 * body, 2.2 * space)
+        or (end - start >= 1.5 * space and width(edge >= 4) >= body)
+        or (end - start >= 4 * space and width(edge >= 2) >= 2 * body)
+    )

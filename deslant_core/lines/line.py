@@ -1,0 +1,38 @@
+"""What is known of a page's lines."""
+
+from dataclasses import dataclass
+
+from .._arrays import Points
+from .._geometry import apply
+from ..cleaning import CleanPage
+from ..strip import LineFrame, Strip, cut_strip
+
+
+@dataclass(frozen=True)
+class Line:
+    """In pixels of the scan. `course` is the measured baseline; `baseline` may be the user's own."""
+
+    id: str
+    region_id: str
+    baseline: Points
+    course: Points
+    polygon: Points
+    main_body_px: float
+    slant_deg: float
+    text: str | None = None
+
+    def strip(self, page: CleanPage) -> Strip:
+        """The line's ink, straightened and sheared by its slant."""
+        frame = LineFrame(apply(page.to_ink, self.course), self.slant_deg)
+        return cut_strip(page.ink, frame, apply(page.to_ink, self.polygon), self.main_body_px * page.scale)
+
+
+@dataclass(frozen=True)
+class PageLines:
+    """The lines in reading order, and the page slant that is to be corrected."""
+
+    lines: tuple[Line, ...]
+    slant_deg: float
+    slant_source: str  # "fragments", "lines", "none" or "set"
+    ink_outside: float  # share of the page's ink that lies in no line
+    given: bool  # whether the lines are a user's own

@@ -1,0 +1,69 @@
+"""An outline that keeps a line's own ascenders and descenders and leaves out its neighbours'."""
+
+import cv2
+import numpy as np
+
+from .._arrays import Array, Points
+from .._geometry import simplified
+from .._jit import kernel
+from ..main_body import MainBody
+from ..strip import LineFrame
+from .baselines import Course
+
+#: In main bodies: clear paper kept around the ink, which also holds hairlines too faint to find.
+_MARGIN = 0.55
+#: In main bodies: how far a flourish is followed beyond the ends of the baseline.
+_FLOURISH = 3.0
+
+
+def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, size: MainBody) -> Points:
+    """Trace above and below the ink, along slanted columns so that leaning strokes stay apart."""
+    body, frame = course.body, LineFrame(course.baseline, slant_deg)
+    step = max(1.0, body / 14)
+    above, below = max(4.2 * body, size.pitch), max(3 * body, 0.75 * size.pitch)
+    u = np.arange(-_FLOURISH * body, frame.length + _FLOURISH * body, step)
+    v = np.arange(-above, below, step)
+    cut = frame.cut(owner, u, v, cv2.INTER_NEAREST)
+    own = (cut == number).astype(np.uint8)
+    margin = round(_MARGIN * body / step)
+    inked = np.flatnonzero(own.any(axis=0) | ((u >= 0) & (u <= frame.length)))
+    span = slice(max(0, inked[0] - margin // 2), inked[-1] + margin // 2 + 2)
+    u, own, foreign = u[span], own[:, span], ((cut != number) & (cut > 0))[:, span].astype(np.uint8)
+
+    core = np.searchsorted(v, [-body, 0])
+    own[core[0] : core[1]] = 1
+    wanted = cv2.dilate(own, np.ones((2 * margin + 1, 2 * margin + 1), np.uint8))
+    small = np.ones((3, 3), np.uint8)
+    cost = 6.0 * cv2.dilate(foreign, np.ones((5, 5), np.uint8)) + 0.1 - 0.3 * wanted - 8.0 * cv2.dilate(own, small)
+    middle = int(core.sum() // 2)
+    top = v[middle - _seam(np.ascontiguousarray(cost[middle::-1].T))] - step / 2
+    bottom = v[middle + _seam(np.ascontiguousarray(cost[middle:].T))] + step / 2
+    ring = np.vstack([frame.to_image(u, top), frame.to_image(u, bottom)[::-1]])
+    return simplified(ring, 0.07 * body, closed=True)
+
+
+@kernel
+def _seam(cost: Array) -> Array:
+    """For each column (first axis), how far out to go so that the total cost taken in is least."""
+    columns, rows = cost.shape
+    jump = 0.12  # per row of change between neighbouring columns
+    total = np.zeros(rows)
+    came = np.empty((columns, rows), np.int32)
+    for column in range(columns):
+        for row in range(rows):
+            came[column, row] = row
+        for row in range(1, rows):
+            if total[row - 1] + jump < total[row]:
+                total[row], came[column, row] = total[row - 1] + jump, came[column, row - 1]
+        for row in range(rows - 2, -1, -1):
+            if total[row + 1] + jump < total[row]:
+                total[row], came[column, row] = total[row + 1] + jump, came[column, row + 1]
+        inside = 0.0
+        for row in range(rows):
+            inside += cost[column, row]
+            total[row] += inside
+    path = np.empty(columns, np.int64)
+    path[-1] = total.argmin()
+    for column in range(columns - 1, 0, -1):
+        path[column - 1] = came[column, path[column]]
+    return path

@@ -1,0 +1,108 @@
+"""Phrases: stretches of a ridge that really carry writing."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import Array
+from .._statistics import local_fit, runs, smoothed
+from ..main_body import MainBody
+from .ridges import Ridge
+
+#: In main bodies: a longer blank ends a phrase. Shorter than any gutter between columns.
+_GAP = 1.0
+#: In main bodies: the reach of the smoothing along a line.
+_SMOOTHING = 4.5
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """The middle of the main body, with one value of `y` for each pixel column from `left` on."""
+
+    left: int
+    y: Array
+    slope: float
+    strength: float
+    components: Array  # label of each ink pixel in the main body
+    doubtful: bool = False  # may only prolong a line, not make one
+
+    @property
+    def right(self) -> int:
+        """The column after the last."""
+        return self.left + len(self.y)
+
+
+def merged(phrases: list[Phrase], body: float) -> Phrase:
+    """One smooth phrase through several, across the blanks between them."""
+    left, right = min(p.left for p in phrases), max(p.right for p in phrases)
+    x = np.linspace(left, right, max(2, round((right - left) / body) + 1))
+    known = np.concatenate([np.arange(p.left, p.right) for p in phrases])
+    order = np.argsort(known, kind="stable")
+    y = np.interp(x, known[order], np.concatenate([p.y for p in phrases])[order])
+    weight = np.full(len(x), 0.02)
+    for phrase in phrases:
+        weight[(x >= phrase.left - 1) & (x <= phrase.right)] = phrase.strength
+    lengths = np.array([len(p.y) for p in phrases])
+    slope, strength = lengths @ [(p.slope, p.strength) for p in phrases] / lengths.sum()
+    y = slope * x + local_fit(y - slope * x, weight, _SMOOTHING, stiffness=4.0)
+    components = np.concatenate([p.components for p in phrases])
+    return Phrase(left, np.interp(np.arange(left, right), x, y), float(slope), float(strength), components)
+
+
+def find_phrases(ridges: list[Ridge], labels: Array, count: int, size: MainBody) -> list[Phrase]:
+    """Cut ridges at their blanks, and drop those that only run through other lines' loops."""
+    candidates = [phrase for ridge in ridges for phrase in _cut(ridge, labels, size.height)]
+    candidates.sort(key=lambda phrase: -phrase.strength**2 * min(len(phrase.y), 12 * size.height) ** 0.5)
+    cell = max(1, round(size.height / 3))
+    distance = np.full((labels.shape[1] // cell + 1, labels.shape[0] // cell + 1), np.inf, np.float32)
+    reach = np.arange(-round(size.pitch / cell), round(size.pitch / cell) + 1)
+    claimed = np.zeros(count, bool)
+    phrases = []
+    for phrase in candidates:
+        column = np.arange(phrase.left, phrase.right, cell) // cell
+        row = np.clip(np.round(phrase.y[::cell] / cell).astype(int), 0, distance.shape[1] - 1)
+        nearest = float(np.median(distance[column, row])) * cell
+        if _is_ghost(phrase, nearest, float(claimed[phrase.components].mean()), size):
+            if nearest > max(1.5 * size.height, 0.42 * size.pitch):  # perhaps a short word on a crowded line
+                phrases.append(replace(phrase, doubtful=True))
+            continue
+        phrases.append(phrase)
+        claimed[phrase.components] = True
+        # A neighbour's flourishes reach a little past its ends.
+        column = np.clip(np.arange(column[0] - 3, column[-1] + 4), 0, len(distance) - 1)[:, None]
+        rows = np.clip(np.r_[[row[0]] * 3, row, [row[-1]] * 3][:, None] + reach, 0, distance.shape[1] - 1)
+        beside = np.abs(reach) + np.zeros(column.shape)
+        beside[:3], beside[-3:] = (np.where(np.abs(reach) > 3, np.abs(reach), np.inf),) * 2
+        distance[column, rows] = np.minimum(distance[column, rows], beside)
+    return phrases
+
+
+def _is_ghost(phrase: Phrase, nearest: float, shared: float, size: MainBody) -> bool:
+    """`nearest` is the distance to a stronger phrase; `shared`, the ink that hangs on such ones."""
+    length = len(phrase.y) / size.height
+    if nearest < max(1.2 * size.height, 0.3 * size.pitch):
+        return True
+    if nearest < 0.68 * size.pitch:  # between two lines: only a clear insertion counts
+        return length < 3.5 or phrase.strength < 0.5 + (0.45 if nearest < 0.5 * size.pitch else 0.15) * shared
+    return shared > 0.8 and phrase.strength < 0.45 and length < 6
+
+
+def _cut(ridge: Ridge, labels: Array, body: float) -> list[Phrase]:
+    left = max(0, int(ridge.x[0] - body))
+    x = np.arange(left, min(labels.shape[1], int(ridge.x[-1] + body) + 1))
+    y = np.interp(x, ridge.x, smoothed(ridge.y, 1.0))
+    half = max(1, round(0.5 * body))
+    rows = np.clip(np.round(y).astype(int)[:, None] + np.arange(-half, half + 1), 0, labels.shape[0] - 1)
+    band = labels[rows, x[:, None]]
+    starts, ends = runs(band.any(axis=1))
+    if not len(starts):
+        return []
+    breaks = starts[1:] - ends[:-1] > _GAP * body
+    strength, slope = np.interp(x, ridge.x, ridge.strength), np.interp(x, ridge.x, ridge.slope)
+    phrases = []
+    for start, end in zip(starts[np.r_[True, breaks]], ends[np.r_[breaks, True]], strict=True):
+        part = band[start:end]
+        if np.count_nonzero(part.any(axis=0)) >= 0.45 * body:  # else a dot, a dash or a scrap of a rule
+            mean = float(slope[start:end].mean()), float(strength[start:end].mean())
+            phrases.append(Phrase(left + int(start), y[start:end], *mean, part[part > 0]))
+    return phrases

@@ -1,0 +1,83 @@
+"""Nonuniform slant from generalized projections (Hafiz and Bhat).
+
+Equations 2 to 4 are garbled; as the text describes, the generalized projection is read as one
+vertical projection for each angle, here a shear about mid-height, stacked into an image.
+"""
+
+import cv2
+import numpy as np
+
+from .._arrays import INK_LEVEL, Array, Ink
+from .._projections import project_whole
+from .._word_ink import resized
+
+_ANGLES = np.arange(-60.0, 61.0)
+#: Words are measured at this height, since the damping counts runs of four pixels.
+_HEIGHT = 64
+#: The range of the indicator m1 in which the paper takes a result to be distorted.
+_DISTORTED = (0.0275, 0.0475)
+
+
+def generalized_projections(ink: Ink) -> Array:
+    """The shear at each column, where it crosses mid-height."""
+    word = resized(ink, _HEIGHT / len(ink)) >= INK_LEVEL
+    height, width = word.shape
+    if not word.any():
+        return np.zeros(ink.shape[1])
+    stack = project_whole(word.astype(np.uint8) * np.uint8(255), np.tan(np.radians(_ANGLES)))
+    lines = merge_crossing(slant_lines(stack, (stack.shape[1] - width) // 2), height)
+    angles = damp(word, interpolate(lines, width))
+    at = (np.arange(ink.shape[1]) + 0.5) * width / ink.shape[1] - 0.5
+    return np.tan(np.radians(np.interp(at, np.arange(width), angles)))
+
+
+def slant_lines(stack: Array, margin: int) -> Array:
+    """Rows of (x, degrees, length), one for each hot spot, from left to right.
+
+    Equations 5 and 6 give the threshold. They put it below 0.4 of the maximum, where whole letters
+    merge, so it is applied to the squared projection: a generalized projection weighs a long stroke
+    more than its pixels. A spot's line is the mean of its hottest tenth.
+    """
+    heat = (stack / stack.max()) ** 2
+    threshold = 0.4 - np.exp(-(22 * heat.mean() + 1))
+    count, labels, boxes, _ = cv2.connectedComponentsWithStats((heat > threshold).astype(np.uint8))
+    lines = []
+    for label, (x, y, width, height, _) in enumerate(boxes[1:count], 1):
+        box = np.s_[y : y + height, x : x + width]
+        spot = stack[box] * (labels[box] == label)
+        row, column = np.nonzero(spot >= 0.95 * spot.max())
+        lines.append((x + column.mean() - margin, _ANGLES[y + row].mean(), spot.max()))
+    return np.array(sorted(lines))
+
+
+def merge_crossing(lines: Array, height: int) -> Array:
+    """Replace neighbours that cross inside the image by their average, until none do."""
+    kept: list[Array] = []
+    for line in lines:
+        while kept and abs(np.tan(np.radians(line[1])) - np.tan(np.radians(kept[-1][1]))) * height / 2 >= line[0] - kept[-1][0]:
+            line = (line + kept.pop()) / 2
+        kept.append(line)
+    return np.array(kept)
+
+
+def interpolate(lines: Array, width: int) -> Array:
+    """Equation 7, between the lines and the two upright ones that the paper adds at the ends.
+
+    It gives those two no length. They get one pixel, so that they hold only near the very edge.
+    """
+    x = np.arange(width)
+    at, angle, length = np.vstack([(min(0, lines[0, 0]) - 1, 0, 1), lines, (max(width, lines[-1, 0] + 1), 0, 1)]).T
+    k = np.searchsorted(at, x, side="right") - 1
+    after, before = (x - at[k]) ** 2 * length[k + 1], (at[k + 1] - x) ** 2 * length[k]
+    return (after * angle[k + 1] + before * angle[k]) / (after + before)
+
+
+def damp(word: Array, angles: Array) -> Array:
+    """Equations 10 and 11: correct the word, and reduce all angles if it looks smeared."""
+    height, width = word.shape
+    y, x = np.nonzero(word)
+    moved = np.round(x + (y - (height - 1) / 2) * np.tan(np.radians(angles[x]))).astype(int)  # equations 8 and 9
+    corrected = np.zeros((height, np.ptp(moved) + 4), bool)
+    corrected[y, moved - moved.min()] = True
+    indicator = (corrected[:, :-3] & corrected[:, 1:-2] & corrected[:, 2:-1] & corrected[:, 3:]).sum() / word.size
+    return angles / (47.5 * indicator) if _DISTORTED[0] <= indicator <= _DISTORTED[1] else angles

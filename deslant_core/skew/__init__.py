@@ -1,0 +1,17 @@
+"""Skew of a word. Each method maps cropped ink to degrees."""
+
+from collections.abc import Callable
+
+from .._arrays import Ink
+from .centres import coarse_to_fine, overlapping_parts, two_halves
+from .core_edges import core_edges
+from .search import bounding_box, projection_profile
+
+METHODS: dict[str, Callable[[Ink], float]] = {
+    "core-edges": core_edges,
+    "coarse-to-fine": coarse_to_fine,
+    "two-halves": two_halves,
+    "overlapping-parts": overlapping_parts,
+    "bounding-box": bounding_box,
+    "projection-profile": projection_profile,
+}

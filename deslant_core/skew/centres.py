@@ -1,0 +1,101 @@
+"""Word skew from the line through the centres of mass of a word's left and right parts.
+
+Papandreou and Gatos, "A coarse to fine skew estimation technique for handwritten words" (2013).
+The ink's coordinates are rotated in place of the image, which spares resampling.
+"""
+
+import numpy as np
+
+from .._arrays import INK_LEVEL, Array, Ink
+from .._jit import kernel
+
+#: The paper stops at a step below this many degrees, or after this many rounds.
+_ACCURACY_DEG, _ROUNDS = 0.1, 4
+
+
+def two_halves(ink: Ink) -> float:
+    """Blumenstein, Cheng and Liu: the centres of the left and the right half."""
+    return float(np.degrees(_inclination(*ink_points(ink), 1 / 2, 0.0, -np.inf, np.inf)))
+
+
+def overlapping_parts(ink: Ink) -> float:
+    """The centres of the first and the last two thirds, moved apart by the overlap (equations 2 to 6).
+
+    That shift about halves the angle. It is kept, as published.
+    """
+    return float(np.degrees(_inclination(*ink_points(ink), 2 / 3, 1 / 3, -np.inf, np.inf)))
+
+
+def coarse_to_fine(ink: Ink) -> float:
+    """The paper's recipe: overlapping parts, then up to four rounds inside the core region.
+
+    The paper only cites its core-region detector. Here each row's ink is reinforced by the number
+    of strokes it crosses, and the core is the band about the top of that profile above half of it.
+    """
+    return float(np.degrees(iterate(*ink_points(ink), stroke_starts(ink), _ROUNDS, 1 / 3)[0]))
+
+
+def ink_points(ink: Ink) -> tuple[Array, Array]:
+    """x and y of each ink pixel."""
+    y, x = np.nonzero(ink >= INK_LEVEL)
+    return x.astype(np.float64), y.astype(np.float64)
+
+
+def stroke_starts(ink: Ink) -> Array:
+    """For each of `ink_points`, whether paper lies to its left."""
+    inked = ink >= INK_LEVEL
+    starts = inked.copy()
+    starts[:, 1:] &= ~inked[:, :-1]
+    return starts[inked]
+
+
+@kernel
+def iterate(x: Array, y: Array, starts: Array, rounds: int, apart: float) -> tuple[float, float]:
+    """The skew in radians after the coarse step and `rounds` fine ones, and the core's height."""
+    total, height = _inclination(x, y, 2 / 3, 1 / 3, -np.inf, np.inf), 1.0
+    for _ in range(rounds):
+        u, v = x * np.cos(total) - y * np.sin(total), x * np.sin(total) + y * np.cos(total)
+        top, bottom = _core(v, starts)
+        step, height = _inclination(u, v, 2 / 3, apart, top, bottom), bottom - top
+        total += step
+        if abs(step) < np.radians(_ACCURACY_DEG):
+            break
+    return total, height
+
+
+@kernel
+def _inclination(x: Array, y: Array, part: float, apart: float, top: float, bottom: float) -> float:
+    """Radians. Each part is `part` of the width; only ink between `top` and `bottom` counts."""
+    left, width = x.min(), x.max() - x.min()
+    sums = np.zeros((2, 3))
+    for i in range(len(x)):
+        if top <= y[i] <= bottom:
+            for side, inside in enumerate((x[i] <= left + part * width, x[i] >= left + (1 - part) * width)):
+                if inside:
+                    sums[side, 0] += x[i]
+                    sums[side, 1] += y[i]
+                    sums[side, 2] += 1
+    if sums[0, 2] == 0 or sums[1, 2] == 0:
+        return 0.0
+    run = sums[1, 0] / sums[1, 2] - sums[0, 0] / sums[0, 2] + apart * width
+    return np.arctan((sums[0, 1] / sums[0, 2] - sums[1, 1] / sums[1, 2]) / run) if run > 0 else 0.0
+
+
+@kernel
+def _core(y: Array, starts: Array) -> tuple[float, float]:
+    first = y.min() - 2
+    counts = np.zeros((2, int(y.max() - first) + 5))
+    for i in range(len(y)):
+        row = int(y[i] - first)
+        for kind in range(2 if starts[i] else 1):
+            counts[kind, row] += 1 - (y[i] - first - row)
+            counts[kind, row + 1] += y[i] - first - row
+    profile = np.sqrt(counts[0] * counts[1])
+    profile[1:-1] = (profile[:-2] + profile[1:-1] + profile[2:]) / 3
+    top = bottom = profile.argmax()
+    half = profile[top] / 2
+    while top > 0 and profile[top - 1] > half:
+        top -= 1
+    while bottom < len(profile) - 1 and profile[bottom + 1] > half:
+        bottom += 1
+    return first + top - 0.5, first + bottom + 0.5

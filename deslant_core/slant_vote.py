@@ -1,0 +1,94 @@
+"""The slant on which the WVD scores of many windows agree."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ._arrays import Array, Ink
+from ._geometry import angle, apply, scaling
+from ._projections import project
+from ._statistics import peak, smoothed
+from .fragments import WINDOW
+from .wvd import analytic, intensity
+
+#: Windows are scored at this main-body height in pixels.
+_BODY = 12
+#: Shear factors, not angles, are evenly spaced: shearing a page then only shifts its scores.
+SHEARS = np.linspace(-2.25, 2.25, 31)  # to 66 degrees
+_FINE = np.linspace(-0.3, 0.3, 13)
+#: Cycles per main body. Slower changes of the profile are words and gaps, not strokes.
+_CUTOFF = 0.3
+#: Scanning, cleaning and resampling blur rows into each other, which rounds the ends of strokes
+#: and makes them look 2% more upright. This kernel takes that much blur out.
+_SHARPEN = np.array([[-0.3], [1.6], [-0.3]], np.float32) / 255
+_AGREEMENT_DEG = 4.0
+_RESAMPLINGS = 64
+
+
+@dataclass(frozen=True)
+class Vote:
+    """`scores` has one row per window and one column per entry of `SHEARS`."""
+
+    degrees: float
+    confidence: float
+    scores: Array
+
+
+def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
+    """Search coarsely, then finely, for the slant with the highest total score."""
+    scale = _BODY / body
+    size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
+    across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
+    small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 0.6 else cv2.INTER_LINEAR)
+    image = cv2.filter2D(np.pad(small, ((1, 1), (4, 4))), cv2.CV_32F, _SHARPEN)
+    centres = apply(scaling(across, down), centres) + (4, 1)
+
+    scores = _score(image, centres, SHEARS)
+    total = scores.sum(axis=0)
+    if not total.any():
+        return Vote(0.0, 0.0, scores)
+    shear = peak(SHEARS, smoothed(total, 0.5))
+    if refine:
+        fine = shear + _FINE
+        shear = peak(fine, smoothed(_score(image, centres, fine).sum(axis=0), 1.2))
+    return Vote(angle(shear * down / across), _confidence(scores), scores)
+
+
+def _score(image: Array, centres: Array, shears: Array) -> Array:
+    width, height = (round(side * _BODY) for side in WINDOW)
+    lefts, tops = np.ascontiguousarray(np.round(centres - ((width - 1) / 2, (height - 1) / 2)).astype(np.int64).T)
+    profiles = project(image, lefts, tops, width, _taper(height), shears)
+    profiles -= profiles.mean(axis=2, keepdims=True)
+    profiles *= _taper(width).astype(np.float32)
+    return intensity(analytic(profiles, _CUTOFF / _BODY))
+
+
+def _taper(length: int) -> Array:
+    return np.sin(np.pi * np.arange(1, length + 1) / (length + 1))
+
+
+def _confidence(scores: Array) -> float:
+    """The product of three shares: how often a resampled vote agrees, how far the best slant
+    stands above the others, and how much writing took part."""
+    total = scores.sum(axis=0)
+    best = int(total.argmax())
+    if best in (0, len(total) - 1):
+        return 0.0
+    weights = np.random.default_rng(0).exponential(size=(_RESAMPLINGS, len(scores)))
+    # A high power turns the mean shear under each curve into the place of its peak.
+    curves = np.einsum("rw,ws->rs", np.vstack([np.ones(len(scores)), weights]), scores)
+    curves = (curves / curves.max(axis=1, keepdims=True)) ** 40
+    again = np.degrees(np.arctan((curves * SHEARS).sum(axis=1) / curves.sum(axis=1)))
+    agreement = np.mean(np.abs(again[1:] - again[0]) < _AGREEMENT_DEG)
+    # Both flanks must fall: specks and blots give a flat curve, a frame a lopsided one.
+    flank = max(total[max(0, best - 7) : best].min(), total[best + 1 : best + 8].min())
+    prominence = np.clip((1 - flank / total[best] - 0.15) / 0.25, 0, 1)
+    return float(agreement * prominence * (1 - np.exp(-len(scores) / 4)))
+
+
+def vote_along(ink: Ink, body: float, middle: float, *, spacing: float, refine: bool = True) -> Vote:
+    """The vote of windows every `spacing` main bodies along the row `middle` of a word or line."""
+    count = max(1, round(ink.shape[1] / (spacing * body)))
+    x = (np.arange(count) + 0.5) * ink.shape[1] / count - 0.5
+    return vote(ink, body, np.c_[x, np.full(count, middle)], refine=refine)

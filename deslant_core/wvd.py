@@ -1,0 +1,122 @@
+"""The Wigner-Ville distribution of projection profiles.
+
+For an analytic signal z of length N, at position n and frequency k,
+
+    W(n, k) = sum over lags t of z(n + t) conj(z(n - t)) exp(-2 pi i k t / N).
+
+Upright writing has the profile that alternates most strongly, and so the most intense W.
+Only maxima are needed, so the plane is never stored.
+"""
+
+import numpy as np
+
+from ._arrays import Array
+from ._jit import kernel
+
+#: The windowed distribution looks this many samples to each side, about a stroke's width.
+LAGS = 3
+FREQUENCIES = 8
+LAG_WINDOW = (np.cos(np.pi * np.arange(1, LAGS + 1) / (2 * LAGS + 2)) ** 2).astype(np.float32)
+
+
+def analytic(profiles: Array, cutoff: float = 0.0) -> Array:
+    """The analytic signal of each profile (last axis), without its mean.
+
+    Frequencies below `cutoff`, in cycles per sample, are faded out as well.
+    """
+    length = profiles.shape[-1]
+    gain = np.full(length // 2 + 1, 2.0)
+    gain[0] = 0
+    if length % 2 == 0:
+        gain[-1] = 1
+    if cutoff:
+        gain *= 1 - np.exp(-((np.arange(len(gain)) / length / cutoff) ** 2))
+    return np.fft.ifft(np.fft.rfft(profiles) * gain.astype(profiles.dtype), length)
+
+
+def intensity(signals: Array) -> Array:
+    """The 3-norm of the curve of maximum intensity of each signal's windowed (pseudo) WVD.
+
+    The paper takes that curve's one highest point, which a single stroke decides; a norm hears
+    every stroke and still favours long ones.
+    """
+    flat = signals.reshape(-1, signals.shape[-1])
+    phase = 2 * np.pi * np.outer(np.arange(FREQUENCIES), np.arange(1, LAGS + 1)) / FREQUENCIES
+    cos, sin = ((2 * LAG_WINDOW * wave(phase)).astype(np.float32) for wave in (np.cos, np.sin))
+    real, imaginary = (np.ascontiguousarray(part, np.float32) for part in (flat.real, flat.imag))
+    return _intensity(real, imaginary, cos, sin).reshape(signals.shape[:-1])
+
+
+@kernel
+def _intensity(real: Array, imaginary: Array, cos: Array, sin: Array) -> Array:
+    count, length = real.shape
+    result = np.zeros(count)
+    re, im = np.zeros(length + 2 * LAGS, np.float32), np.zeros(length + 2 * LAGS, np.float32)
+    products = np.empty((2, LAGS, length), np.float32)
+    best = np.empty(length, np.float32)
+    for i in range(count):
+        for n in range(length):
+            re[n + LAGS], im[n + LAGS], best[n] = real[i, n], imaginary[i, n], -np.inf
+        for lag in range(LAGS):
+            a, b, c, d = re[LAGS + lag + 1 :], im[LAGS + lag + 1 :], re[LAGS - lag - 1 :], im[LAGS - lag - 1 :]
+            for n in range(length):
+                products[0, lag, n] = a[n] * c[n] + b[n] * d[n]
+                products[1, lag, n] = b[n] * c[n] - a[n] * d[n]
+        for k in range(FREQUENCIES):
+            for n in range(length):
+                value = np.float32(0)
+                for lag in range(LAGS):
+                    value += cos[k, lag] * products[0, lag, n] + sin[k, lag] * products[1, lag, n]
+                best[n] = value if value > best[n] else best[n]
+        total = np.float32(0)
+        for n in range(length):
+            value = best[n] + real[i, n] ** 2 + imaginary[i, n] ** 2
+            total += value * value * value
+        result[i] = max(total, 0) ** (1 / 3)
+    return result
+
+
+def highest_peak(signals: Array) -> tuple[int, float]:
+    """Which row of `signals` has the highest point of the full distribution, and how high it is.
+
+    The answer is exact. W(n, k) cannot exceed the sum of the magnitudes of its terms, so only the
+    few positions whose bound beats the best value so far need a Fourier transform.
+    """
+    length = signals.shape[1]
+    bounds = _bounds(np.abs(signals)).ravel()
+    waiting, best, winner, batch = np.arange(len(bounds)), -1.0, 0, 8
+    while len(waiting):
+        split = max(0, len(waiting) - batch)
+        order = np.argpartition(bounds[waiting], split)
+        chosen, waiting = waiting[order[split:]], waiting[order[:split]]
+        peaks = np.fft.hfft(_lag_products(signals, chosen), length).max(axis=1)
+        if peaks.max() > best:
+            best, winner = float(peaks.max()), int(chosen[peaks.argmax()]) // length
+        waiting, batch = waiting[bounds[waiting] > best], min(4 * batch, 256)
+    return winner, best
+
+
+@kernel
+def _bounds(magnitudes: Array) -> Array:
+    count, length = magnitudes.shape
+    result = np.empty((count, length))
+    for i in range(count):
+        forward, backward = magnitudes[i], magnitudes[i, ::-1].copy()
+        for n in range(length):
+            after, before = forward[n + 1 :], backward[length - n :]
+            total = 0.0
+            for lag in range(min(len(after), len(before))):
+                total += after[lag] * before[lag]
+            result[i, n] = forward[n] ** 2 + 2 * total
+    return result
+
+
+@kernel
+def _lag_products(signals: Array, positions: Array) -> Array:
+    length = signals.shape[1]
+    result = np.zeros((len(positions), length // 2 + 1), np.complex128)
+    for i, position in enumerate(positions):
+        z, n = signals[position // length], position % length
+        for lag in range(min(n, length - 1 - n) + 1):
+            result[i, lag] = z[n + lag] * np.conj(z[n - lag])
+    return result
