@@ -19,3 +19,7 @@ class ImageError(DeslantError, ValueError):
 
 class LayoutError(DeslantError, ValueError):
     """An ALTO or PAGE file cannot be used for its page."""
+
+
+class OutputError(DeslantError):
+    """Results cannot be written, so no page can succeed."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._arrays import INK_LEVEL, Array, Ink
+from ._arrays import INK_LEVEL, Array, Ink, Points
 from ._statistics import weighted_quantile
 
 #: Width and height in main bodies. Tall enough for ascenders, which show slant best.
@@ -20,7 +20,7 @@ _LEAST_STROKES = 0.1
 class Fragments:
     """Windows of one size, in pixels of the ink image."""
 
-    centres: Array  # (n, 2)
+    centres: Points
     width: float
     height: float
 

@@ -31,7 +31,10 @@ class LineMap:
 
     def from_scan(self, points: Points) -> Points:
         """Where points of the scan lie in the line image."""
-        return _locate(np.ascontiguousarray(points, np.float64), self.columns, self.top, self.bottom) * (1, self.height - 1)
+        return _locate(np.ascontiguousarray(points, np.float64), self.columns, self.top, self.bottom) * (
+            1,
+            self.height - 1,
+        )
 
     def ends(self, x: Array) -> tuple[Points, Points]:
         """The top and the bottom of the columns at `x`."""
@@ -54,7 +57,9 @@ class LineMap:
 def thinned(width: int, height: int, columns: Array, top: Points, bottom: Points, tolerance: float) -> LineMap:
     """A map with only the columns that interpolation could not replace, rounded as it is stored."""
     keep = _corners(np.c_[top, bottom], tolerance)
-    return LineMap(width, height, *(part[keep].astype(np.float32).astype(np.float64) for part in (columns, top, bottom)))
+    return LineMap(
+        width, height, *(part[keep].astype(np.float32).astype(np.float64) for part in (columns, top, bottom))
+    )
 
 
 @kernel

@@ -49,7 +49,16 @@ def correct_page(
     evened = clean.evened(scan)
     results = []
     for line, own, local in zip(lines.lines, words, local_slant, strict=True):
-        plan = plan_line(line, own.words, local.shear, clean, strength=strength, height=line_height, min_width=min_line_width, widen=widen_lines)
+        plan = plan_line(
+            line,
+            own.words,
+            local.shear,
+            clean,
+            strength=strength,
+            height=line_height,
+            min_width=min_line_width,
+            widen=widen_lines,
+        )
         image = render_line(evened, plan, line.polygon)
         results.append(
             LineResult(
@@ -98,7 +107,9 @@ def _word_results(line: Line, own: LineWords, local: LocalShear) -> tuple[WordRe
     )
 
 
-def _residual_slant(image: Grey, to_page: Array, clean: CleanPage, size: MainBody, fragments: Fragments) -> float | None:
+def _residual_slant(
+    image: Grey, to_page: Array, clean: CleanPage, size: MainBody, fragments: Fragments
+) -> float | None:
     if not len(fragments.centres):
         return None
     chosen = fragments.centres[:: -(-len(fragments.centres) // _CHECKED_FRAGMENTS)]
@@ -112,7 +123,10 @@ def _warnings(clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> t
         (not lines.lines, "no lines were found, though the page has ink"),
         (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
         (lines.slant_source == "none", f"{weak}; it was not corrected"),
-        (lines.lines and lines.ink_outside > MUCH_INK_OUTSIDE, f"{lines.ink_outside:.0%} of the ink lies outside all lines"),
+        (
+            lines.lines and lines.ink_outside > MUCH_INK_OUTSIDE,
+            f"{lines.ink_outside:.0%} of the ink lies outside all lines",
+        ),
         (clean.contrast < _FAINT, "the writing is very faint, or shows through from the other side"),
     )
     return tuple(text for applies, text in checks if applies)

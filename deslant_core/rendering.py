@@ -4,11 +4,10 @@ import cv2
 import numpy as np
 
 from ._arrays import Array, Grey, Points
-from ._geometry import apply, compose, framed, invert, scaling
+from ._geometry import apply, compose, densified, framed, invert, scaling
 from ._resample import reduce, sample, warp
 from .cleaning import CleanPage
 from .line_map import LineMap
-from .strip import densified
 
 #: Grey level of the evened scan below which a bilevel pixel is black.
 _BLACK_BELOW = 170

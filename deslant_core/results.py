@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ._arrays import Array, Grey, Points
+from ._arrays import Affine, Array, Grey, Points
 from .line_map import LineMap
 
 
@@ -63,4 +63,4 @@ class PageResult:
     fragments: Array = field(repr=False)
     lines: tuple[LineResult, ...] = field(repr=False)
     image: Grey = field(repr=False)
-    to_page: Array = field(repr=False)  # 2 x 3 affine map from the scan to `image`
+    to_page: Affine = field(repr=False)  # from the scan to `image`

@@ -5,7 +5,15 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 SlantMethod = Literal[
-    "wvd", "wvd-paper", "cost-function", "chain-4", "chain-8", "chain-8-modified", "chain-12", "regression", "structural"
+    "wvd",
+    "wvd-paper",
+    "cost-function",
+    "chain-4",
+    "chain-8",
+    "chain-8-modified",
+    "chain-12",
+    "regression",
+    "structural",
 ]
 SkewMethod = Literal[
     "core-edges", "coarse-to-fine", "two-halves", "overlapping-parts", "bounding-box", "projection-profile"
@@ -28,9 +36,15 @@ class Settings(BaseModel):
         default=1.4, ge=1, le=10,
         description="How many times better than a constant slant a varying one must fit before `dp` applies it fully.",
     )  # fmt: skip
-    line_slant: bool = Field(default=True, description="Give a line its own slant where it clearly differs from the page's.")
-    word_skew: Literal[SkewMethod, "none"] = Field(default="core-edges", description="How the skew of words is measured.")
-    slant_method: SlantMethod = Field(default="wvd", description="The detector that measures fragments for the page slant.")
+    line_slant: bool = Field(
+        default=True, description="Give a line its own slant where it clearly differs from the page's."
+    )
+    word_skew: Literal[SkewMethod, "none"] = Field(
+        default="core-edges", description="How the skew of words is measured."
+    )
+    slant_method: SlantMethod = Field(
+        default="wvd", description="The detector that measures fragments for the page slant."
+    )
     fragments: Literal["dense", "paper"] = Field(
         default="dense", description="Up to 300 windows on dense writing, or the paper's first five."
     )
@@ -39,11 +53,15 @@ class Settings(BaseModel):
     )
     slant_deg: float | None = Field(default=None, ge=-70, le=70, description="Use this slant instead of measuring it.")
     deskew: bool = Field(default=True, description="Turn the page so that its lines are level.")
-    quarter_turns: int = Field(default=0, ge=0, le=3, description="Clockwise quarter turns that make the scans upright.")
+    quarter_turns: int = Field(
+        default=0, ge=0, le=3, description="Clockwise quarter turns that make the scans upright."
+    )
 
     line_height: int = Field(default=64, ge=16, le=512, description="Height of line images, in pixels.")
     min_line_width: int = Field(default=32, ge=1, le=4096, description="Narrower line images are padded to this width.")
-    widen_lines: bool = Field(default=True, description="Stretch cramped writing, up to twice, so that recognisers drop no letters.")
+    widen_lines: bool = Field(
+        default=True, description="Stretch cramped writing, up to twice, so that recognisers drop no letters."
+    )
     page_image: Literal["sheared", "layout"] = Field(
         default="sheared", description="Shear the whole page, or put the corrected lines back in their places."
     )
@@ -54,7 +72,9 @@ class Settings(BaseModel):
     memory_gb: float | None = Field(
         default=None, gt=0, description="Memory that the pages in work may take together. Unset: 70% of what is free."
     )
-    page_timeout_s: float = Field(default=600, gt=0, description="A page that takes longer in one stage is stopped and fails.")
+    page_timeout_s: float = Field(
+        default=600, gt=0, description="A page that takes longer in one stage is stopped and fails."
+    )
     settle_s: float = Field(
         default=0, ge=0, description="A file that changed less than this long ago is left for the next run."
     )

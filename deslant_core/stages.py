@@ -42,7 +42,7 @@ class Stage:
     @cached_property
     def result_type(self) -> Any:
         """What the function returns."""
-        return get_type_hints(self.function)["return"]
+        return get_type_hints(self.function, include_extras=True)["return"]
 
     def options(self, settings: Settings) -> dict[str, Any]:
         """The settings that the stage takes."""
@@ -91,7 +91,7 @@ def _lines(
         lines = [] if clean.blank else extract_lines(clean, main_body, degrees or 0.0)
     lines, settled = with_slants(lines, clean, degrees, own=line_slant and slant_deg is None)
     source = source if degrees is not None else "none" if settled is None else "lines"
-    return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean), layout is not None)
+    return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean))
 
 
 def _words(clean: CleanPage, lines: PageLines, *, word_skew: str) -> tuple[LineWords, ...]:

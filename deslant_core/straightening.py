@@ -20,7 +20,15 @@ _STROKE_SPACING, _MOST_WIDENING = 0.27, 2.0
 
 
 def plan_line(
-    line: Line, words: tuple[Word, ...], local: Array, page: CleanPage, *, strength: float, height: int, min_width: int, widen: bool
+    line: Line,
+    words: tuple[Word, ...],
+    local: Array,
+    page: CleanPage,
+    *,
+    strength: float,
+    height: int,
+    min_width: int,
+    widen: bool,
 ) -> LineMap:
     """The map of a corrected line image that holds all of the line's ink."""
     strip = line.strip(page)

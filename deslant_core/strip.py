@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ._arrays import Array, Ink, Points
-from ._geometry import tangent
+from ._geometry import densified, tangent
 from ._resample import sample
 from ._statistics import smoothed
 
@@ -79,14 +79,6 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     bottom = len(inside) - 1 - inside[::-1].argmax(axis=0)
     top, bottom = np.where(inside.any(axis=0), (inside.argmax(axis=0), bottom), [[ABOVE - BODY], [ABOVE]])
     return Strip(cut & inside, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
-
-
-def densified(polygon: Points, step: float) -> Points:
-    """A closed outline with extra points, so that it can follow a curved map."""
-    ring = np.vstack([polygon, polygon[:1]])
-    along = np.r_[0, np.cumsum(np.hypot(*np.diff(ring, axis=0).T))]
-    at = np.union1d(along[:-1], np.arange(0, along[-1], step))
-    return np.c_[np.interp(at, along, ring[:, 0]), np.interp(at, along, ring[:, 1])]
 
 
 def core_rows(ink: Array, near: slice = slice(None)) -> tuple[float, float]:

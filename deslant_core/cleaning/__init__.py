@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Grey, Ink
+from .._arrays import INK_LEVEL, Affine, Grey, Ink
 from .._geometry import compose, framed, levelling, scaling
 from .._resample import reduce, warp
 from ..main_body import measure_main_body
@@ -36,7 +36,7 @@ class CleanPage:
     paper: Grey
     paper_cell: int
     ink: Ink
-    to_ink: Array  # affine map from the scan to `ink`
+    to_ink: Affine  # from the scan to `ink`
 
     @property
     def scale(self) -> float:

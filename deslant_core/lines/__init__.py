@@ -49,13 +49,17 @@ def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: floa
     owner = assign_ink(*_components(page), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)
     lines = []
     for i, (given, (baseline, polygon), course) in enumerate(zip(layout.lines, shapes, courses, strict=True)):
-        outline = apply(page.to_ink, polygon) if len(polygon) >= 3 else trace_outline(owner, i + 1, course, slant_deg, size)
+        outline = (
+            apply(page.to_ink, polygon) if len(polygon) >= 3 else trace_outline(owner, i + 1, course, slant_deg, size)
+        )
         line = _line(page, given.id, given.region_id, course, outline, slant_deg)
         lines.append(replace(line, text=given.text, baseline=baseline if len(baseline) >= 2 else line.baseline))
     return lines
 
 
-def with_slants(lines: list[Line], page: CleanPage, page_deg: float | None, *, own: bool) -> tuple[list[Line], float | None]:
+def with_slants(
+    lines: list[Line], page: CleanPage, page_deg: float | None, *, own: bool
+) -> tuple[list[Line], float | None]:
     """Give lines their `own` slants. An unknown page slant is taken from them, where they can tell."""
     if not own and page_deg is not None:
         return lines, page_deg

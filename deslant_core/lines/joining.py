@@ -59,7 +59,9 @@ def _link(phrases: list[Phrase], size: MainBody) -> dict[int, int]:
         off = np.abs(first[near] - expected)
         unsure = doubtful[a] | doubtful
         fits = np.where(unsure[near], (off < 0.6 * body) & (gap[near] < 3 * body), off < _leeway(size))
-        links += [(unsure[b], max(gap[b], 0) + 4 * step, a, int(b)) for b, step in zip(near[fits], off[fits], strict=True)]
+        links += [
+            (unsure[b], max(gap[b], 0) + 4 * step, a, int(b)) for b, step in zip(near[fits], off[fits], strict=True)
+        ]
     following: dict[int, int] = {}
     taken: set[int] = set()
     for _, _, a, b in sorted(links):

@@ -35,4 +35,3 @@ class PageLines:
     slant_deg: float
     slant_source: str  # "fragments", "lines", "none" or "set"
     ink_outside: float  # share of the page's ink that lies in no line
-    given: bool  # whether the lines are a user's own

@@ -52,7 +52,7 @@ def merged(phrases: list[Phrase], body: float) -> Phrase:
 def find_phrases(ridges: list[Ridge], labels: Array, count: int, size: MainBody) -> list[Phrase]:
     """Cut ridges at their blanks, and drop those that only run through other lines' loops."""
     candidates = [phrase for ridge in ridges for phrase in _cut(ridge, labels, size.height)]
-    candidates.sort(key=lambda phrase: -phrase.strength**2 * min(len(phrase.y), 12 * size.height) ** 0.5)
+    candidates.sort(key=lambda phrase: -(phrase.strength**2) * min(len(phrase.y), 12 * size.height) ** 0.5)
     cell = max(1, round(size.height / 3))
     distance = np.full((labels.shape[1] // cell + 1, labels.shape[0] // cell + 1), np.inf, np.float32)
     reach = np.arange(-round(size.pitch / cell), round(size.pitch / cell) + 1)

@@ -102,7 +102,9 @@ def _smooth_along(bands: Array, rise: Array, sigma: float) -> Array:
                 at = row + (other - column) * rise[column, row]
                 if 0 <= at < rows - 1:
                     part = at - int(at)
-                    result[column, row] += weight * ((1 - part) * bands[other, int(at)] + part * bands[other, int(at) + 1])
+                    result[column, row] += weight * (
+                        (1 - part) * bands[other, int(at)] + part * bands[other, int(at) + 1]
+                    )
     return result
 
 

@@ -54,7 +54,10 @@ def merge_crossing(lines: Array, height: int) -> Array:
     """Replace neighbours that cross inside the image by their average, until none do."""
     kept: list[Array] = []
     for line in lines:
-        while kept and abs(np.tan(np.radians(line[1])) - np.tan(np.radians(kept[-1][1]))) * height / 2 >= line[0] - kept[-1][0]:
+        while (
+            kept
+            and abs(np.tan(np.radians(line[1])) - np.tan(np.radians(kept[-1][1]))) * height / 2 >= line[0] - kept[-1][0]
+        ):
             line = (line + kept.pop()) / 2
         kept.append(line)
     return np.array(kept)

@@ -49,7 +49,9 @@ def smooth_dp(ink: Ink) -> Array:
     return np.interp((np.arange(ink.shape[1]) + 0.5) * across - 0.5, crossing, shear) * down / across
 
 
-def varying_shear(ink: Ink, middle: int, limit: float, *, evidence: float = _EVIDENCE, even: float | None = None) -> Array:
+def varying_shear(
+    ink: Ink, middle: int, limit: float, *, evidence: float = _EVIDENCE, even: float | None = None
+) -> Array:
     """The shear at each column of writing `BODY` pixels high, about the row `middle`.
 
     Shears within `limit` of zero are tried. Even writing gets `even`, or else its best constant.
@@ -86,7 +88,9 @@ def varying_shear(ink: Ink, middle: int, limit: float, *, evidence: float = _EVI
     weight = smoothed(strokes[columns, path], 1.0)
     result = np.full(width, constant if even is None else even)
     for smoothing, doubt in ((_BY_WORD, 1), (_BY_LETTER, np.interp(width / BODY, _WORD_OR_LINE, (1, _LETTER_DOUBT)))):
-        curve = np.clip(spline(shears[path], weight, (smoothing * BODY) ** 4, (0.4 * smoothing * BODY) ** 2), -limit, limit)
+        curve = np.clip(
+            spline(shears[path], weight, (smoothing * BODY) ** 4, (0.4 * smoothing * BODY) ** 2), -limit, limit
+        )
         gain = strokes[columns, np.round((curve - shears[0]) / _STEP).astype(int)].sum() / totals.max() - 1
         result += np.clip(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0, 1) * (curve - result)
     return result

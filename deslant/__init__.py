@@ -1,0 +1,1 @@
+"""Starts the command. The library is `deslant_core`."""

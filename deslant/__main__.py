@@ -1,0 +1,33 @@
+"""The entry point of `deslant` and `python -m deslant`."""
+
+import io
+import os
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+
+def main() -> None:
+    """Run the command with this installation's `flows` and `tasks`, whatever else has those names."""
+    home = Path(__file__).resolve().parents[1]
+    for name in ("flows", "tasks"):
+        found = find_spec(name)
+        if not found or not found.origin or Path(found.origin).resolve() != home / name / "__init__.py":
+            sys.path.insert(0, str(home))  # workers inherit the path
+            break
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    from flows.cli import main as run
+
+    status = run()
+    if "prefect" not in sys.modules:
+        sys.exit(status)
+    # All is written and flushed. Prefect's exit handlers would wait for a server that is gone.
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
+
+
+if __name__ == "__main__":
+    main()

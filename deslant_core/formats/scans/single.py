@@ -1,0 +1,87 @@
+"""JPEG, JPEG 2000, PNG, WebP and BMP, through Pillow."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from PIL import BmpImagePlugin, Image, ImageFile, Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
+
+from ..._arrays import Array, Grey
+from ..._grey import as_grey
+from ...errors import ImageError
+from .kinds import Frame, kind_of
+from .orientation import TAG, oriented
+
+# Used directly, these skip Pillow's process-wide pixel limit; `max_megapixels` takes its place.
+_OPENERS: dict[str | None, type[ImageFile.ImageFile]] = {
+    "jpeg": JpegImagePlugin.JpegImageFile,
+    "jpeg2000": Jpeg2KImagePlugin.Jpeg2KImageFile,
+    "png": PngImagePlugin.PngImageFile,
+    "webp": WebPImagePlugin.WebPImageFile,
+    "bmp": BmpImagePlugin.BmpImageFile,
+}
+_PNG_DEPTH_AT = 24
+
+
+def frames(path: Path) -> Iterator[Frame]:
+    """One page, or one for each frame of an animated PNG or WebP."""
+    with _OPENERS[kind_of(path)](path) as image:
+        yield from [Frame(*image.size)] * getattr(image, "n_frames", 1)
+
+
+def read(path: Path, index: int) -> Grey:
+    """Decode one page."""
+    kind = kind_of(path)
+    with _OPENERS[kind](path) as image:
+        if kind == "jpeg":
+            check_jpeg_end(path.read_bytes())
+            image.draft("L", image.size)  # only the brightness is decoded
+        image.seek(index)
+        deep_colour = kind == "png" and image.mode in ("RGB", "RGBA", "LA") and path.read_bytes()[_PNG_DEPTH_AT] == 16
+        if deep_colour:  # Pillow would drop the low byte, where 12-bit scanners put most of the picture
+            import imagecodecs
+
+            grey = as_grey(imagecodecs.png_decode(path.read_bytes()))
+        else:
+            grey = as_grey(pixels(image))
+        return oriented(grey, _orientation(image))
+
+
+def is_plain(path: Path) -> bool:
+    """Whether every program will see the file as it is read here, so that it can be passed on."""
+    kind = kind_of(path)
+    if kind not in ("jpeg", "png"):
+        return False
+    with _OPENERS[kind](path) as image:
+        simple = image.mode in ("1", "L", "RGB") and getattr(image, "n_frames", 1) == 1
+        return simple and _orientation(image) not in range(2, 9)
+
+
+def check_jpeg_end(data: bytes) -> None:
+    """libjpeg pads a file that was cut short, or filled up with zeros, and reports success."""
+    if data.rfind(b"\xff\xd9") < data.find(b"\xff\xda", _end_of_headers(data)):
+        raise ImageError("the JPEG data is truncated")
+
+
+def _end_of_headers(data: bytes) -> int:
+    """Where the first scan starts; thumbnails inside earlier segments have markers of their own."""
+    at = 2
+    while at + 4 <= len(data) and data[at] == 0xFF and data[at + 1] not in (0xDA, 0xFF):
+        at += 2 + int.from_bytes(data[at + 2 : at + 4], "big")
+    return at
+
+
+def pixels(image: Image.Image) -> Array:
+    """Grey samples, with alpha where there is any."""
+    if image.mode.startswith(("I", "F")):
+        return np.asarray(image)
+    if image.has_transparency_data:
+        return np.asarray(image.convert("RGBA").convert("LA"))
+    return np.asarray(image if image.mode == "L" else image.convert("L"))
+
+
+def _orientation(image: Image.Image) -> object:
+    try:
+        return image.getexif().get(TAG)
+    except (SyntaxError, ValueError, TypeError, KeyError):  # broken EXIF does not spoil the picture
+        return None

@@ -1,0 +1,1 @@
+"""Flows, their runners, the report and the command line. Not a public interface."""

@@ -1,0 +1,89 @@
+"""The flow of an archive: a folder of collections."""
+
+import time
+from datetime import UTC, datetime
+from pathlib import Path
+
+from prefect import flow, get_run_logger, states
+
+from deslant_core.errors import DeslantError
+from deslant_core.settings import Settings
+from tasks.workspace import LOCK, locked
+
+from .collection import collection_flow, named_for
+from .discovery import is_litter, natural
+from .monitor import state_error
+from .report.archive import write_archive_report
+from .run_info import ArchiveInfo, readable
+
+
+@flow(name="deslant-archive", flow_run_name=named_for("root"), persist_result=False)
+def archive_flow(
+    root: str, out: str, settings: Settings | None = None, layout: str | None = None, dask: str | None = None
+) -> states.State[None]:
+    """Run each subfolder of an archive as a collection. One that is broken does not stop the others.
+
+    Args:
+        root: The folder whose subfolders are collections.
+        out: The folder for the results; each collection gets a subfolder of its own name.
+        settings: How pages are corrected and how the run is carried out.
+        layout: A folder with a subfolder of ALTO or PAGE files for each collection that has them.
+        dask: The address of a Dask scheduler. Unset: local processes.
+    """
+    started, clock = datetime.now(UTC), time.monotonic()
+    source, target = Path(root).resolve(), Path(out).resolve()
+    names, ignored = _collections(source, target)
+    if layout and not Path(layout).is_dir():
+        raise DeslantError(f"the layout folder {layout} does not exist")
+    errors: dict[str, str | None] = {}
+    failing, flawed = [], []
+    with locked(target):
+        for name in names:
+            own = str(Path(layout, name)) if layout and Path(layout, name).is_dir() else None
+            errors[name], state = _run(source / name, target / name, settings, own, dask)
+            if state.is_cancelled():
+                return states.Cancelled(message=state.message)
+            failing += [name] * (not state.is_completed())
+            flawed += [name] * (state.name != "Completed")
+            get_run_logger().info("%s: %s", readable(name), errors[name] or state.message)
+        seconds = round(time.monotonic() - clock, 1)
+        started_at = started.isoformat(timespec="seconds")
+        ArchiveInfo(
+            name=readable(source.name), started=started_at, seconds=seconds, collections=errors, ignored=ignored
+        ).save(target)
+        write_archive_report(target)
+    if failing:
+        return states.Failed(
+            message=readable(f"{len(failing)} of {len(names)} collections failed: {', '.join(failing[:10])}")
+        )
+    message = f"{len(names)} collections" + (f", {len(flawed)} with failed pages" if flawed else "")
+    return states.Completed(name="CompletedWithFailures" if flawed else "Completed", message=message)
+
+
+def _run(
+    scans: Path, out: Path, settings: Settings | None, layout: str | None, dask: str | None
+) -> tuple[str | None, states.State[None]]:
+    """Why the collection could not be run, if so, and its state."""
+    try:
+        state = collection_flow(str(scans), str(out), settings, layout, None, dask, return_state=True)
+    except Exception as error:  # Prefect could not start or close the run
+        state = states.Failed(data=error)
+    cause = state_error(state)
+    return (None if cause is None else readable(str(cause) or type(cause).__name__)), state
+
+
+def _collections(root: Path, out: Path) -> tuple[list[str], list[str]]:
+    """The subfolders, and the loose files that belong to none."""
+    if root == out:
+        raise DeslantError(f"the output folder must not be the archive itself, {root}")
+    try:
+        entries = sorted(
+            (path for path in root.iterdir() if not is_litter(path.name)), key=lambda path: natural(path.name)
+        )
+    except OSError as error:
+        raise DeslantError(f"cannot list {root}: {error.strerror}") from error
+    # A dead link may be a share that is not mounted, and should be reported as a collection.
+    names = [p.name for p in entries if not p.is_file() and p.resolve() != out and not (p / LOCK).exists()]
+    if not names:
+        raise DeslantError(f"{root} has no subfolders; for a single collection use `deslant run`")
+    return names, [readable(path.name) for path in entries if path.is_file()]

@@ -1,0 +1,22 @@
+"""The command line. Each command's module is imported only when it is run."""
+
+import sys
+from importlib import import_module
+
+from deslant_core.errors import DeslantError
+
+from .arguments import build_parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    arguments = build_parser().parse_args(argv)
+    module, function = arguments.handler.split(".")
+    try:
+        return int(getattr(import_module(f".{module}", __name__), function)(arguments))
+    except DeslantError as error:
+        print(f"deslant: {error}", file=sys.stderr)
+        return error.exit_code
+    except KeyboardInterrupt:
+        print("deslant: interrupted; finished work is kept, and the next run resumes", file=sys.stderr)
+        return 1

@@ -1,0 +1,127 @@
+"""`deslant status`, `report`, `export` and `cache prune`: commands on stored results."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from deslant_core.errors import DeslantError, SettingsError
+from tasks.workspace import LOCK, Workspace, locked
+
+from ..report import write_report
+from ..report.archive import write_archive_report
+from ..report.summary import summarise
+from ..run_info import ArchiveInfo, RunInfo
+
+
+def status(arguments: Namespace) -> int:
+    """Counts and failures. The exit status is 0 whatever they are."""
+    out = arguments.out
+    if (out / LOCK).exists():
+        try:
+            with locked(out):
+                pass
+        except DeslantError as error:
+            if type(error) is DeslantError:  # not just a read-only folder
+                print(
+                    f"A run is in progress; {len(list(out.glob('**/cache/write/*.parquet')))} pages are stored so far."
+                )
+                if not (RunInfo.path(out).exists() or ArchiveInfo.path(out).exists()):
+                    return 0
+    show(out, most_failures=None)
+    return 0
+
+
+def show(out: Path, most_failures: int | None) -> int:
+    """Print the last run's summary, and return the exit status that it earned."""
+    if not ArchiveInfo.path(out).exists():
+        code = _show_collection(out, most_failures)
+        print(f"Report: {out / 'report' / 'index.html'}")
+        return code
+    info, codes = ArchiveInfo.load(out), []
+    for name, error in info.collections.items():
+        if error:
+            print(f"{name}: not run: {error}")
+        codes.append(1 if error else _show_collection(out / name, most_failures))
+    _list("Files in no collection", info.ignored)
+    print(f"Report: {out / 'index.html'}")
+    return 1 if set(codes) == {1} else 3 if any(codes) else 0
+
+
+def _show_collection(out: Path, most_failures: int | None) -> int:
+    summary = summarise(out)
+    run, totals, failures = summary.run, summary.totals(), summary.failures()
+    print(f"{run.name}: {summary.sentence()}")
+    print(f"  {totals['lines']} lines, {totals['words']} words; {run.processed} pages needed work; {run.seconds:.0f} s")
+    for page in failures[:most_failures]:
+        print(f"  failed: {_tame(str(page.error))}")
+    if most_failures and len(failures) > most_failures:
+        print(f"  and {len(failures) - most_failures} more; `deslant status` lists them all")
+    for note in run.notes[:most_failures]:
+        print(f"  note: {note}")
+    _list("  Still being copied, left for the next run", run.waiting)
+    _list("  Other files, not read as scans", run.ignored)
+    return 3 if failures else 0
+
+
+def _list(label: str, names: list[str]) -> None:
+    if names:
+        print(
+            f"{label}: {_tame(', '.join(names[:5]))}"
+            + (f" and {len(names) - 5} more (see the report)" if len(names) > 5 else "")
+        )
+
+
+def _tame(text: str) -> str:
+    """Control characters in a file name must not drive the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def report(arguments: Namespace) -> int:
+    """Rebuild the report of a collection, or all those of an archive."""
+    for out in _collections(arguments.out):
+        with Workspace(out).claimed():
+            write_report(out, rebuild=True)
+    is_archive = ArchiveInfo.path(arguments.out).exists()
+    if is_archive:
+        write_archive_report(arguments.out)
+    print(f"Report: {arguments.out / ('index.html' if is_archive else 'report/index.html')}")
+    return 0
+
+
+def prune(arguments: Namespace) -> int:
+    """Drop what nothing uses."""
+    from .. import pruning
+
+    done = [
+        pruning.prune(out, outputs=arguments.outputs, dry_run=arguments.dry_run) for out in _collections(arguments.out)
+    ]
+    verb = "Would remove" if arguments.dry_run else "Removed"
+    print(f"{verb} {sum(count for count, _ in done)} files, {sum(size for _, size in done) / 1e6:.1f} MB.")
+    return 0
+
+
+def export(arguments: Namespace) -> int:
+    """Write one collection's results in another form."""
+    from .. import export as exporting
+
+    out, form, original = arguments.out, arguments.format, arguments.image == "original"
+    is_xml = form in exporting.XML_FORMATS
+    if (arguments.words and is_xml) or (original and not is_xml):
+        raise SettingsError(f"{'--words' if is_xml else '--image original'} does not apply to --format {form}")
+    if ArchiveInfo.path(out).exists():
+        raise DeslantError(f"{out} holds an archive; export each of its collections, such as {out}/NAME")
+    scans = arguments.scans or Path(RunInfo.load(out).scans)
+    name = form + "-original" * original + "-words" * arguments.words + ".parquet" * (form == "parquet")
+    target = arguments.to or out / "export" / name
+    own = [out / part for part in ("pages", "lines", "cache", "pages.parquet", "lines.parquet", "words.parquet")]
+    if any(target.resolve().is_relative_to(path.resolve()) for path in own):
+        raise SettingsError(f"--to {target} would write over the run's own results")
+    count = exporting.export(exporting.Request(out, form, target, scans if original else None, arguments.words))
+    print(f"Wrote {count} {'pages' if is_xml else 'words' if arguments.words else 'lines'} to {target}")
+    return 0
+
+
+def _collections(out: Path) -> list[Path]:
+    if ArchiveInfo.path(out).exists():
+        return [out / name for name in ArchiveInfo.load(out).collections if RunInfo.path(out / name).exists()]
+    RunInfo.load(out)
+    return [out]

@@ -1,0 +1,104 @@
+"""Finding the scans of a collection."""
+
+import os
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from natsort import natsort_keygen, ns
+
+from deslant_core.errors import DeslantError
+from deslant_core.formats.scans.kinds import EXTENSIONS, kind_of
+from tasks.jobs import ScanFile, stamp_of
+from tasks.workspace import LOCK
+
+_LITTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "@eadir", "$recycle.bin", "#recycle",
+           "system volume information", "lost+found"}  # fmt: skip
+#: What copying tools call a file until it is whole.
+_PARTIAL = {".part", ".partial", ".filepart", ".crdownload", ".tmp"}
+#: A file touched in the last few seconds is watched this long, to see whether it is still growing.
+_RECENT_S, _WATCH_S = 3.0, 1.0
+_natural = natsort_keygen(alg=ns.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Files in natural order. `waiting` names those among them that are still being copied."""
+
+    root: Path
+    files: list[ScanFile]
+    waiting: set[bytes]
+    ignored: list[str]
+
+
+def natural(name: str) -> list[Any]:
+    """Sort key: p2 before p10, folder by folder, whatever the case."""
+    return [(_natural(Path(part).stem), _natural(part), part) for part in name.split("/")]
+
+
+def is_litter(name: str) -> bool:
+    """Whether a file or folder is one that systems leave behind."""
+    return name.startswith((".", "~$")) or name.lower() in _LITTER
+
+
+def list_scans(scans: Path, out: Path, settle_s: float | None) -> Listing:
+    """List a folder, recursively, or a single file. Finding none is an error, so nothing is wiped."""
+    if not scans.exists():
+        raise DeslantError(f"{scans} does not exist")
+    if scans == out:
+        raise DeslantError(f"the output folder must not be the folder of scans, {scans}")
+    root = scans if scans.is_dir() else scans.parent
+    files, ignored = [], []
+    for path in walk(scans, out) if scans.is_dir() else [scans]:
+        file = ScanFile(os.fsencode(path.relative_to(root).as_posix()), _stamp(path))
+        if path == scans or _is_scan(path):
+            files.append(file)
+        else:
+            ignored.append(file.source)
+    if not files:
+        raise DeslantError(f"no scans in {scans}" + (f" ({len(ignored)} other files)" if ignored else ""))
+    files.sort(key=lambda file: natural(file.source))
+    return Listing(root, files, set() if settle_s is None else _unsettled(root, files, settle_s), sorted(ignored))
+
+
+def walk(folder: Path, out: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    """Files below a folder, through links too, without litter and without any run's output."""
+    real = folder.resolve()
+    if real in above or (above and (real == out or (folder / LOCK).exists())):
+        return
+    try:
+        with os.scandir(folder) as entries:
+            found = [(entry.name, entry.is_dir()) for entry in entries if not is_litter(entry.name)]
+    except OSError as error:  # going on would make its pages look removed
+        raise DeslantError(f"cannot list {folder}: {error.strerror}") from error
+    for name, is_folder in found:
+        yield from walk(folder / name, out, above | {real}) if is_folder else [folder / name]
+
+
+def _is_scan(path: Path) -> bool:
+    if path.suffix.lower() in _PARTIAL or (path.exists() and not path.is_file()):
+        return False
+    try:
+        return path.suffix.lower() in EXTENSIONS or kind_of(path) is not None
+    except OSError:
+        return False
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        return stamp_of(path)
+    except OSError:  # a dead link, say; the survey will report it
+        return 0, 0, 0
+
+
+def _unsettled(root: Path, files: list[ScanFile], settle_s: float) -> set[bytes]:
+    now = time.time()
+    waiting = {file.name for file in files if abs(now - file.stamp[1] / 1e9) < settle_s}
+    recent = [
+        file for file in files if file.name not in waiting and abs(now - file.stamp[2] / 1e9) < max(settle_s, _RECENT_S)
+    ]
+    if recent:
+        time.sleep(_WATCH_S)
+    return waiting | {file.name for file in recent if _stamp(file.path(root)) != file.stamp}

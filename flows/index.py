@@ -1,0 +1,44 @@
+"""The index of a collection's files, which spares a sweep from opening unchanged ones."""
+
+from dataclasses import replace
+
+from deslant_core.formats import columnar, parquet
+from deslant_core.formats.scans.kinds import Frame
+from tasks.cache import DAMAGED, read_table
+from tasks.jobs import ScanFile
+from tasks.survey import survey
+from tasks.workspace import Workspace
+
+from .discovery import Listing
+from .supervisor import Supervisor
+
+_FILES_IN_BATCH = 64
+
+
+def update_index(listing: Listing, workspace: Workspace, supervisor: Supervisor) -> list[ScanFile]:
+    """Every file with its hash and pages. One that is still being copied stays as it was known."""
+    known = _load(workspace)
+    new = {
+        file.id: file
+        for file in listing.files
+        if file.name not in listing.waiting
+        and not ((old := known.get(file.name)) and old.sha256 and old.stamp == file.stamp)
+    }
+    try:
+        for outcome in supervisor.run(survey, list(new.values()), _FILES_IN_BATCH):
+            file = new[outcome.id]
+            # Without a hash it is looked at again next time.
+            known[file.name] = outcome.surveyed or replace(file, frames=(Frame(0, 0, outcome.error),))
+    finally:  # an interrupted survey is not done twice
+        files = [known[file.name] for file in listing.files if file.name in known]
+        if new or len(files) < len(known):
+            workspace.write(workspace.cache / "index.parquet", parquet.to_bytes(columnar.to_table(ScanFile, files)))
+    return files
+
+
+def _load(workspace: Workspace) -> dict[bytes, ScanFile]:
+    table = read_table(workspace.cache / "index.parquet")
+    try:
+        return {} if table is None else {file.name: file for file in columnar.from_table(ScanFile, table)}
+    except DAMAGED:
+        return {}

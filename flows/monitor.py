@@ -1,0 +1,112 @@
+"""Showing a run in the Prefect UI and in the terminal. None of this may stop the work."""
+
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+from uuid import UUID
+
+from prefect import get_client, get_run_logger
+from prefect.artifacts import create_progress_artifact, create_table_artifact, update_progress_artifact
+from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
+from prefect.runtime import flow_run
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+from prefect.states import Crashed, State
+
+from deslant_core.errors import DeslantError
+
+from .report.summary import Summary
+
+#: The terminal's progress bar: called with the collection's name, pages done and pages to do.
+on_progress: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("on_progress", default=None)
+
+_UPDATE_S, _SILENCE_S = 3.0, 60.0
+_MOST_ROWS = 500
+
+
+class Cancelled(DeslantError):  # noqa: N818 (named for Prefect's state)
+    """The run was cancelled in the UI."""
+
+
+def state_error(state: State[Any]) -> BaseException | None:
+    """The exception that ended a flow run, if one did."""
+    data = getattr(state.data, "result", state.data)
+    return data if isinstance(data, BaseException) else None
+
+
+class Monitor:
+    """Lives for one flow run."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._done, self._total, self._shown = name, 0, 0, 0
+        self._bar = on_progress.get()
+        self._artifact: UUID | None = None
+        self._due = self._silent_until = 0.0
+
+    def start(self, total: int) -> None:
+        """The number of pages to work on is known."""
+        self._total = total
+        self.advance(0)
+        if total:
+            self._call(lambda: setattr(self, "_artifact", create_progress_artifact(0, description="Pages done")))
+
+    def advance(self, pages: int = 1) -> None:
+        """More pages are done."""
+        self._done += pages
+        if self._bar and self._total:
+            self._bar(self._name, self._done, self._total)
+
+    def tick(self) -> None:
+        """Now and then, move the progress artifact and look for a request to cancel."""
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + _UPDATE_S
+            self._call(self._show_progress)
+            self._call(self._check_cancelled)
+
+    def finish(self, summary: Summary, crashed: list[str]) -> None:
+        """Attach the summary and the failures to the run."""
+        self._call(self._show_progress)
+        rows = [{"pages": label, "count": count} for label, count in summary.counts().items()]
+        self._call(lambda: create_table_artifact(rows, description="Summary"))
+        failures = [{"page": p.page_id, "error": p.error} for p in summary.failures()[:_MOST_ROWS]]
+        if failures:
+            self._call(lambda: create_table_artifact(failures, description="Failed pages"))
+        if crashed:
+            self._call(lambda: self._mark_crashed(crashed))
+
+    def _show_progress(self) -> None:
+        if self._artifact and self._done != self._shown:
+            self._shown = self._done
+            update_progress_artifact(
+                self._artifact, 100 * self._done / self._total, f"{self._done} of {self._total} pages done"
+            )
+
+    def _check_cancelled(self) -> None:
+        """Prefect only stops runs that one of its workers started; others must look for themselves."""
+        with get_client(sync_client=True) as client:
+            for run_id in filter(None, (flow_run.id, flow_run.parent_flow_run_id)):
+                state = client.read_flow_run(UUID(run_id)).state
+                if state and (state.is_cancelling() or state.is_cancelled()):
+                    raise Cancelled("the run was cancelled; the next one resumes it")
+
+    def _mark_crashed(self, batches: list[str]) -> None:
+        """A dead worker cannot report on its own task runs, which would stay Running for ever."""
+        with get_client(sync_client=True) as client:
+            for run in client.read_task_runs(
+                flow_run_filter=FlowRunFilter(id={"any_": [flow_run.id]}),
+                task_run_filter=TaskRunFilter(state={"type": {"any_": ["RUNNING", "PENDING"]}}),
+            ):
+                if run.name.partition(": ")[2] in batches:
+                    client.set_task_run_state(run.id, Crashed(message="The worker process died"), force=True)
+
+    def _call(self, action: Callable[[], Any]) -> None:
+        if time.monotonic() < self._silent_until:
+            return
+        try:
+            with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
+                action()
+        except Cancelled:
+            raise
+        except Exception as error:  # whatever is wrong with the server, the pages come first
+            self._silent_until = time.monotonic() + _SILENCE_S
+            get_run_logger().warning("The Prefect server does not answer (%s); the work goes on", error)

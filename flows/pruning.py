@@ -1,0 +1,47 @@
+"""Dropping what nothing uses any more."""
+
+from pathlib import Path
+
+from deslant_core.formats.atomic import writing
+from deslant_core.formats.stored import page_rows
+from deslant_core.stages import MEASURING
+from tasks import records
+from tasks.cache import read_table
+from tasks.workspace import Workspace
+
+
+def prune(out: Path, *, outputs: bool, dry_run: bool) -> tuple[int, int]:
+    """Files and bytes removed: cache entries of old settings and of removed scans, and their `outputs`.
+
+    Records newer than the tables belong to an interrupted run, which will want them.
+    """
+    workspace = Workspace(out)
+    listed = {row.page_id for row in page_rows(out)}
+    with workspace.claimed():
+        finished = (out / "pages.parquet").stat().st_mtime_ns
+        unused, keys, files, pages = [], set[str](), set[str](), set[str]()
+        for path in records.record_path(workspace, "*").parent.glob("*.parquet"):
+            record = read_table(path, ["entries", "files"])
+            if record is None or (path.stem not in listed and path.stat().st_mtime_ns < finished):
+                unused.append(path)
+            else:
+                pages.add(path.stem)
+                keys.update(record["entries"][0].as_py())
+                files.update(record["files"][0].as_py())
+        for stage in MEASURING:
+            unused += [path for path in (workspace.cache / stage.name).glob("*/*.parquet") if path.stem not in keys]
+        if outputs:
+            unknown = tuple(listed - pages)  # without its record, a listed page's files cannot be judged
+            for pattern in ("pages/*.png", "pages/*.xml", "lines/*/*.png", "previews/*.jpg"):
+                unused += [
+                    p
+                    for p in out.glob(pattern)
+                    if p.relative_to(out).as_posix() not in files and not p.name.startswith(unknown)
+                ]
+        size = sum(path.stat().st_size for path in unused)
+        for path in [] if dry_run else unused:
+            with writing(path):
+                path.unlink()
+                if not any(path.parent.iterdir()):
+                    path.parent.rmdir()
+    return len(unused), size

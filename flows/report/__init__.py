@@ -1,0 +1,44 @@
+"""The report of a collection, built from stored results alone."""
+
+import json
+from pathlib import Path
+
+from deslant_core.formats.atomic import write_bytes
+
+from . import plots
+from .page_views import write_page_views
+from .rendering import copy_static, render
+from .summary import Summary, summarise
+
+#: Rows of the review queue and of the failures on the front page; the page list has them all.
+_MOST_ROWS = 100
+
+
+def write_report(out: Path, *, rebuild: bool = False) -> Summary:
+    """Write `report/` in a collection's output folder."""
+    summary, folder = summarise(out), out / "report"
+    write_page_views(out, summary, rebuild=rebuild)
+    copy_static(folder, "report.css", "report.js")
+    write_bytes(folder / "summary.json", json.dumps(summary.as_json(), indent=2).encode())
+    write_bytes(folder / "pages.csv", summary.as_csv())
+    slants = [page.slant_deg for page in summary.pages]
+    charts = (
+        plots.histogram("Distribution of slant", "slant (°)", [slant for slant in slants if slant is not None]),
+        plots.in_page_order("Slant in page order", "slant (°)", slants),
+        plots.in_page_order("Main-body height in page order", "pixels", [page.main_body_px for page in summary.pages]),
+    )
+    listed = [
+        [p.page_id, p.title, p.verdict, p.slant_deg, p.confidence, p.lines, p.concern, p.error or " ".join(p.reasons)]
+        for p in summary.pages
+    ]
+    render(
+        "index.html",
+        folder / "index.html",
+        run=summary.run,
+        totals=summary.totals(),
+        queue=summary.queue()[:_MOST_ROWS],
+        failures=summary.failures()[:_MOST_ROWS],
+        charts=[chart for chart in charts if chart],
+        listed=listed,
+    )
+    return summary

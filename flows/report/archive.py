@@ -1,0 +1,40 @@
+"""The index over an archive's collections."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from deslant_core.errors import DeslantError
+from deslant_core.formats.atomic import write_bytes
+
+from ..run_info import ArchiveInfo, readable
+from .rendering import copy_static, render
+from .summary import VERDICTS, PageFacts, spreadsheet, summarise
+
+
+def write_archive_report(out: Path) -> None:
+    """Write `index.html`, `summary.json` and `pages.csv` at the top of an archive's output."""
+    info = ArchiveInfo.load(out)
+    rows: list[dict[str, Any]] = []
+
+    def pages() -> Iterator[list[Any]]:
+        for name, error in info.collections.items():
+            rows.append({"folder": name, "name": readable(name), "error": error, "totals": None})
+            try:
+                summary = summarise(out / name)  # of an earlier sweep, if this one could not run it
+            except DeslantError as missing:
+                rows[-1]["error"] = error or readable(str(missing))
+                continue
+            rows[-1]["totals"] = summary.totals()
+            yield from ([readable(name), *asdict(page).values()] for page in summary.pages)
+
+    write_bytes(out / "pages.csv", spreadsheet(["collection", *(field.name for field in fields(PageFacts))], pages()))
+    totals = {
+        key: sum(row["totals"][key] for row in rows if row["totals"]) for key in ("pages", *VERDICTS, "lines", "words")
+    }
+    facts = {**totals, "run": info.model_dump(exclude={"collections"}), "collections": rows}
+    write_bytes(out / "summary.json", json.dumps(facts, indent=2).encode())
+    copy_static(out, "report.css")
+    render("archive.html", out / "index.html", run=info, rows=rows, totals=totals)

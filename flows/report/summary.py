@@ -1,0 +1,162 @@
+"""The facts about a collection, which the report, `summary.json`, `pages.csv` and the terminal share."""
+
+import csv
+import io
+import statistics
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from deslant_core.formats.rows import PageRow
+from deslant_core.formats.stored import page_rows
+
+from ..run_info import RunInfo
+from .review import Concern, against_neighbours, own_concerns, remedy
+
+VERDICTS = ("ready", "review", "blank", "failed", "skipped")
+
+
+@dataclass(slots=True)
+class PageFacts:
+    """A page in brief. `concern` ranks the pages; `advice` is for a failed one."""
+
+    number: int
+    page_id: str
+    source: str
+    frame: int
+    verdict: str
+    slant_deg: float | None
+    residual_slant_deg: float | None
+    confidence: float | None
+    main_body_px: float | None
+    skew_deg: float | None
+    ink_outside: float | None
+    lines: int
+    words: int
+    concern: float
+    reasons: list[str]
+    error: str | None
+    advice: str | None
+
+    @property
+    def title(self) -> str:
+        """How the page is named to people."""
+        return self.source + (f", frame {self.frame}" if self.frame else "")
+
+    def weigh(self, concerns: Iterable[Concern]) -> None:
+        """Add concerns, the gravest first. Small ones add up in the ranking, but give no reason."""
+        for concern in sorted(concerns, key=lambda concern: -concern.weight):
+            self.concern = round((self.concern**2 + concern.weight**2) ** 0.5, 3)
+            if concern.weight >= 1:
+                self.verdict = "review"
+                self.reasons.append(concern.text)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A run and its pages, in page order."""
+
+    run: RunInfo
+    pages: list[PageFacts]
+
+    def counts(self) -> dict[str, int]:
+        """Pages for each verdict."""
+        found = Counter(page.verdict for page in self.pages)
+        return {verdict: found[verdict] for verdict in VERDICTS}
+
+    def failures(self) -> list[PageFacts]:
+        """In page order."""
+        return [page for page in self.pages if page.verdict == "failed"]
+
+    def queue(self) -> list[PageFacts]:
+        """The pages to review, worst first."""
+        return sorted((page for page in self.pages if page.verdict == "review"), key=lambda page: -page.concern)
+
+    def sentence(self) -> str:
+        """The counts in a line."""
+        words = {"review": "to review"}
+        parts = [f"{count} {words.get(verdict, verdict)}" for verdict, count in self.counts().items() if count]
+        return f"{len(self.pages)} page{'s' * (len(self.pages) != 1)}" + (": " + ", ".join(parts) if parts else "")
+
+    def totals(self) -> dict[str, Any]:
+        """The top of the report. Slants are medians of their size, whichever way they lean."""
+
+        def typical(name: str) -> float | None:
+            values = [abs(value) for page in self.pages if (value := getattr(page, name)) is not None]
+            return round(statistics.median(values), 2) if values else None
+
+        counts = self.counts()
+        return {
+            "ready_for_ocr": counts["ready"] > 0 and not (counts["review"] or counts["failed"] or self.run.waiting),
+            "pages": len(self.pages),
+            **counts,
+            "lines": sum(page.lines for page in self.pages),
+            "words": sum(page.words for page in self.pages),
+            "slant_before_deg": typical("slant_deg"),
+            "slant_after_deg": typical("residual_slant_deg"),
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        """The contents of `summary.json`."""
+        return {
+            **self.totals(),
+            "run": self.run.model_dump(),
+            "review_queue": [{"page_id": p.page_id, "source": p.source, "reasons": p.reasons} for p in self.queue()],
+            "failures": [
+                {"page_id": p.page_id, "source": p.source, "error": p.error, "advice": p.advice}
+                for p in self.failures()
+            ],
+        }
+
+    def as_csv(self) -> bytes:
+        """The contents of `pages.csv`."""
+        return spreadsheet([field.name for field in fields(PageFacts)], (asdict(page).values() for page in self.pages))
+
+
+def summarise(out: Path) -> Summary:
+    """Read a collection's stored results."""
+    run, pages, measured = RunInfo.load(out), [], []
+    for number, row in enumerate(page_rows(out), 1):
+        pages.append(_facts(number, row))
+        pages[-1].weigh(own_concerns(row))
+        if row.line_count and row.slant_deg is not None and row.slant_source != "none":
+            measured.append((pages[-1], row.slant_deg, row.slant_source))
+    slants = [slant for _, slant, _ in measured]
+    for index, (page, _, source) in enumerate(measured):
+        if source != "set":
+            page.weigh([against_neighbours(slants, index)])
+    return Summary(run, pages)
+
+
+def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
+    """CSV with a byte-order mark, for Excel. Text that would be taken for a formula gets an apostrophe."""
+
+    def cell(value: Any) -> Any:
+        value = " ".join(value) if isinstance(value, list) else value
+        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
+    writer.writerows(map(cell, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")
+
+
+def _facts(number: int, row: PageRow) -> PageFacts:
+    measures = ("slant_deg", "residual_slant_deg", "confidence", "main_body_px", "skew_deg", "ink_outside")
+    return PageFacts(
+        number=number,
+        page_id=row.page_id,
+        source=row.source,
+        frame=row.frame,
+        verdict="ready" if row.status == "ok" else row.status,
+        **{name: None if (value := getattr(row, name)) is None else round(value, 2) + 0.0 for name in measures},
+        lines=row.line_count,
+        words=row.word_count,
+        concern=0.0,
+        reasons=[],
+        error=row.error,
+        advice=row.error and remedy(row.error, row.source),
+    )

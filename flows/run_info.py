@@ -1,0 +1,59 @@
+"""What is kept about a run beside its tables: `run.json`, or `archive.json` for an archive."""
+
+import json
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ValidationError
+
+from deslant_core import __version__
+from deslant_core.errors import DeslantError
+from deslant_core.formats.atomic import write_bytes
+from deslant_core.formats.parquet import FORMAT_VERSION
+
+
+class _Stored(BaseModel):
+    format_version: int = FORMAT_VERSION
+    version: str = __version__
+    name: str
+    started: str
+    seconds: float
+
+    @classmethod
+    def path(cls, out: Path) -> Path:
+        return out / ("archive.json" if cls is ArchiveInfo else "run.json")
+
+    @classmethod
+    def load(cls, out: Path) -> Self:
+        try:
+            return cls.model_validate(json.loads(cls.path(out).read_bytes()))
+        except OSError as error:
+            raise DeslantError(f"{out} holds no finished run: {cls.path(out).name}: {error.strerror}") from error
+        except (ValidationError, ValueError) as error:
+            raise DeslantError(f"{cls.path(out)} is damaged; `deslant run` writes it again") from error
+
+    def save(self, out: Path) -> None:
+        write_bytes(self.path(out), json.dumps(self.model_dump(), indent=2).encode())
+
+
+class RunInfo(_Stored):
+    """The last finished run of a collection."""
+
+    scans: str  # the folder that `source` is relative to
+    settings: dict[str, Any]
+    processed: int
+    waiting: list[str]
+    ignored: list[str]
+    notes: list[str]
+
+
+class ArchiveInfo(_Stored):
+    """The last finished sweep. Each collection has None, or the reason why it could not be run."""
+
+    collections: dict[str, str | None]
+    ignored: list[str]
+
+
+def readable(text: str) -> str:
+    """Text from the file system, with bytes that are not UTF-8 written as escapes."""
+    return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")

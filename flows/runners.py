@@ -1,0 +1,97 @@
+"""Where batches run: in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from contextlib import suppress
+from typing import Any, Protocol
+
+from prefect.task_runners import ProcessPoolTaskRunner
+
+from deslant_core.errors import DeslantError
+
+
+class Runner(Protocol):
+    """A number of slots, each of which runs one task at a time."""
+
+    slots: int
+
+    def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
+        """Start a task, and return its Prefect future."""
+
+    def replace(self, slot: int) -> None:
+        """The slot's worker has died."""
+
+    def close(self, *, busy: bool) -> None:
+        """Let the workers go; if they are still `busy`, stop them."""
+
+
+class LocalRunner:
+    """A pool of one process for each slot. In a shared pool, one death would fail every task."""
+
+    def __init__(self, workers: int | None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self.slots = workers or cores or 1
+        self._pools: dict[int, ProcessPoolTaskRunner] = {}
+        self._others = set(multiprocessing.active_children())
+
+    def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
+        if slot not in self._pools:
+            for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+                os.environ.setdefault(name, "1")
+            self._pools[slot] = ProcessPoolTaskRunner(max_workers=1, initializer=_follow_parent).__enter__()
+        return self._pools[slot].submit(task, parameters)
+
+    def replace(self, slot: int) -> None:
+        self._pools.pop(slot).__exit__(None, None, None)
+
+    def close(self, *, busy: bool) -> None:
+        for worker in set(multiprocessing.active_children()) - self._others if busy else ():
+            worker.kill()  # every write is atomic, so there is nothing to wind up
+        closing = [threading.Thread(target=pool.__exit__, args=(None, None, None)) for pool in self._pools.values()]
+        self._pools.clear()
+        for thread in closing:
+            thread.start()
+        for thread in closing:
+            thread.join()
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def wait() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
+
+
+class DaskRunner:
+    """A slot for each worker of a cluster. Dask itself moves the task of a worker that dies."""
+
+    def __init__(self, address: str, workers: int | None) -> None:
+        try:
+            from prefect_dask import DaskTaskRunner
+        except ImportError as error:
+            raise DeslantError("--dask needs the extra of that name: pip install '.[dask]'") from error
+        self._runner = DaskTaskRunner(address=address, client_kwargs={"timeout": 15}).__enter__()
+        try:
+            self._runner.client.wait_for_workers(1, timeout=60)
+            self.slots = workers or len(self._runner.client.nthreads())
+        except (OSError, ValueError) as error:
+            self.close(busy=False)
+            raise DeslantError(f"no Dask workers can be reached at {address}: {error}") from error
+
+    def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
+        return self._runner.submit(task, parameters)
+
+    def replace(self, slot: int) -> None:
+        """The worker's nanny starts a new one."""
+
+    def close(self, *, busy: bool) -> None:
+        with suppress(OSError):
+            self._runner.__exit__(None, None, None)

@@ -1,0 +1,169 @@
+"""Feeding batches to workers within a memory budget, and surviving the workers' deaths."""
+
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import psutil
+from prefect import get_run_logger
+
+from deslant_core.errors import DeslantError
+from deslant_core.settings import Settings
+from tasks.batch import Batch
+from tasks.jobs import Outcome
+from tasks.watchdog import last_words
+from tasks.workspace import Workspace
+
+from .runners import DaskRunner, LocalRunner, Runner
+
+#: Times that an item may take its worker down before it is failed. All but the first are alone.
+_ATTEMPTS = 3
+#: A batch's pages wait in memory between stages, at about a sixth of their peak.
+_WAITING_SHARE, _MOST_BATCH_BYTES = 1 / 6, 600e6
+_POLL_S = 0.02
+
+
+@dataclass
+class _Work:
+    items: list[Any]
+    alone: bool = False
+    again: int = 0
+    future: Any = None
+
+    @property
+    def memory(self) -> float:
+        sizes = [item.memory for item in self.items]
+        return float(max(sizes) + _WAITING_SHARE * (sum(sizes) - max(sizes)))
+
+    @property
+    def name(self) -> str:
+        first, last = (item.source[-60:] for item in (self.items[0], self.items[-1]))
+        return (first if len(self.items) == 1 else f"{first} … {last}") + (
+            f" (try {self.again + 1})" if self.again else ""
+        )
+
+
+class Supervisor:
+    """At most one batch for each worker is submitted at a time, however many pages there are."""
+
+    def __init__(
+        self, root: Path, workspace: Workspace, settings: Settings, dask: str | None, tick: Callable[[], None]
+    ) -> None:
+        self._root, self._workspace, self._settings, self._dask, self._tick = root, workspace, settings, dask, tick
+        self._running: dict[int, _Work] = {}
+        self._queue: deque[_Work] = deque()
+        self._deaths: Counter[str] = Counter()
+        #: Names of the batches whose task runs were cut off.
+        self.crashed: list[str] = []
+
+    def __enter__(self) -> "Supervisor":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if "_runner" in self.__dict__:
+            self._runner.close(busy=bool(self._running))
+
+    @cached_property
+    def _runner(self) -> Runner:
+        """Started when there is work: an unchanged collection needs no workers."""
+        return DaskRunner(self._dask, self._settings.workers) if self._dask else LocalRunner(self._settings.workers)
+
+    @cached_property
+    def _budget(self) -> float:
+        if self._settings.memory_gb:
+            return self._settings.memory_gb * 1e9
+        return float("inf") if self._dask else 0.7 * _free_memory()
+
+    def run(self, task: Any, items: Sequence[Any], most_in_batch: int) -> Iterator[Outcome]:
+        """One outcome for each item, in the order in which they finish."""
+        if items:
+            self._queue.extend(self._batches(items, most_in_batch))
+        while self._queue or self._running:
+            self._admit(task)
+            self._tick()
+            time.sleep(_POLL_S)
+            for slot in [slot for slot, work in self._running.items() if work.future.wrapped_future.done()]:
+                yield from self._collect(slot)
+
+    def _batches(self, items: Sequence[Any], most: int) -> Iterator[_Work]:
+        """Batches shrink towards the end, so that the workers finish together."""
+        limit, start = min(_MOST_BATCH_BYTES, self._budget / self._runner.slots), 0
+        while start < len(items):
+            size = min(most, -(-(len(items) - start) // (self._runner.slots + 1)))
+            work = _Work(list(items[start : start + max(size, min(2, len(items) // self._runner.slots))]))
+            while len(work.items) > 1 and work.memory > limit:
+                work.items.pop()
+            start += len(work.items)
+            yield work
+
+    def _admit(self, task: Any) -> None:
+        for slot in sorted(set(range(self._runner.slots)) - set(self._running)):
+            if not self._queue:
+                return
+            together = [self._queue[0], *self._running.values()]
+            if self._running and (any(w.alone for w in together) or sum(w.memory for w in together) > self._budget):
+                return
+            work = self._running[slot] = self._queue.popleft()
+            self._marker(slot).unlink(missing_ok=True)
+            batch = Batch(
+                work.name, work.items, self._root, self._workspace, self._marker(slot), self._settings.page_timeout_s
+            )
+            work.future = self._runner.submit(slot, task, {"batch": batch})
+
+    def _collect(self, slot: int) -> Iterator[Outcome]:
+        work = self._running.pop(slot)
+        try:
+            outcomes: list[Outcome] = work.future.result()
+        except Exception as error:
+            if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":  # Dask's word for it
+                raise
+            yield from self._after_death(slot, work)
+            return
+        self._deaths.pop("", None)
+        for item, outcome in zip(work.items, outcomes, strict=True):
+            if outcome.out_of_memory and not work.alone:
+                get_run_logger().warning("%s: %s; it will be tried alone", item.source, outcome.error)
+                self._queue.append(_Work([item], alone=True, again=work.again + 1))
+            else:
+                yield outcome
+
+    def _after_death(self, slot: int, work: _Work) -> Iterator[Outcome]:
+        self._runner.replace(slot)
+        self.crashed.append(work.name)
+        last = last_words(self._marker(slot))
+        suspect = next((item for item in work.items if last and item.id == last.item), None)
+        self._deaths[suspect.id if suspect else ""] += 1
+        if self._deaths[""] > _ATTEMPTS * self._runner.slots:
+            raise DeslantError("worker processes keep dying before they start on a page")
+        if innocent := [item for item in work.items if item is not suspect]:
+            self._queue.appendleft(_Work(innocent, work.alone, work.again + 1))
+        if suspect is None or last is None:
+            get_run_logger().warning("A worker died between pages; its batch will be run again")
+        elif last.timed_out:
+            yield Outcome(
+                suspect.id, f"stopped after {self._settings.page_timeout_s:g} s in stage {last.stage} (page_timeout_s)"
+            )
+        elif self._deaths[suspect.id] >= _ATTEMPTS:
+            yield Outcome(suspect.id, f"its worker crashed or was killed {_ATTEMPTS} times, last in stage {last.stage}")
+        else:
+            get_run_logger().warning(
+                "%s: its worker died in stage %s; it will be tried alone", suspect.source, last.stage
+            )
+            self._queue.append(_Work([suspect], alone=True, again=work.again + 1))
+
+    def _marker(self, slot: int) -> Path:
+        return self._workspace.scratch / f"worker-{slot}"
+
+
+def _free_memory() -> float:
+    """What the machine has free, or a container's limit if that is less."""
+    free = float(psutil.virtual_memory().available)
+    try:
+        return min(free, float(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free

@@ -1,0 +1,93 @@
+"""A few files or pages that pass through tasks together, each failing on its own."""
+
+import errno
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import cv2
+from prefect import get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.runtime import task_run
+
+from deslant_core.errors import DeslantError, OutputError
+
+from .jobs import Outcome, PageJob, ScanFile
+from .watchdog import watched
+from .workspace import Workspace
+
+Item = TypeVar("Item", ScanFile, PageJob)
+
+#: Seconds before each further try of a task that met a passing I/O error.
+_BACKOFF = [1.0, 3.0, 9.0]
+_PASSING = {
+    getattr(errno, name, None)
+    for name in "EIO EAGAIN EBUSY EINTR ESTALE ETIMEDOUT ENETDOWN ENETUNREACH ENETRESET ECONNRESET ECONNABORTED "
+    "EHOSTDOWN EHOSTUNREACH ENOTCONN EREMOTEIO EMFILE ENFILE".split()
+} - {None}
+
+
+class PassingError(Exception):
+    """Some items met an I/O error that may go away. Prefect runs the task again for those."""
+
+
+def plain_task(name: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """A task that Prefect neither caches nor stores: its own cache would hash inputs and pickle results."""
+    return task(name=name, cache_policy=NO_CACHE, persist_result=False, **options)
+
+
+def retrying_task(name: str) -> Callable[[Callable[..., Any]], Any]:
+    """A task over a `batch` that is tried again, with backoff, after a `PassingError` only."""
+    return plain_task(
+        name,
+        task_run_name=f"{name}: {{batch.name}}",
+        retries=len(_BACKOFF),
+        retry_delay_seconds=_BACKOFF,
+        retry_condition_fn=lambda _task, _run, state: isinstance(state.data, PassingError),
+    )
+
+
+class Batch(Generic[Item]):
+    """Stays inside one worker. Not a dataclass, so that Prefect does not walk through its contents."""
+
+    def __init__(
+        self, name: str, items: Sequence[Item], root: Path, workspace: Workspace, marker: Path, timeout: float
+    ) -> None:
+        self.name, self.root, self.workspace = name, root, workspace
+        self.items: Sequence[Item] = items
+        self.results: dict[str, dict[str, Any]] = {item.id: {} for item in items}
+        self.failures: dict[str, Outcome] = {}
+        self._marker, self._timeout = marker, timeout
+
+    def each(self, step: str, work: Callable[[Item, dict[str, Any]], Any]) -> None:
+        """Keep `work(item, its results)` as the result `step` of each item that lacks it."""
+        passing = []
+        for item in self.items:
+            if item.id in self.failures or step in self.results[item.id]:
+                continue
+            try:
+                with watched(self._marker, item.id, step, self._timeout):
+                    self.results[item.id][step] = work(item, self.results[item.id])
+            except Exception as error:
+                cause = error.__cause__ if isinstance(error, OutputError) else error
+                if getattr(cause, "errno", None) in _PASSING and task_run.run_count <= len(_BACKOFF):
+                    passing.append(f"{item.source}: {cause}")
+                elif isinstance(error, OutputError):
+                    raise
+                else:
+                    self._fail(item, step, error)
+        if passing:
+            raise PassingError("; ".join(passing))
+
+    def _fail(self, item: Item, step: str, error: Exception) -> None:
+        if isinstance(error, MemoryError) or (isinstance(error, cv2.error) and error.code == cv2.Error.StsNoMem):
+            outcome = Outcome(item.id, f"ran out of memory in stage {step}", out_of_memory=True)
+        elif isinstance(error, DeslantError):
+            outcome = Outcome(item.id, str(error), lasting=True)
+        elif isinstance(error, OSError):
+            outcome = Outcome(item.id, f"cannot be read: {error.strerror or error}")
+        else:
+            outcome = Outcome(item.id, f"internal error in stage {step}: {type(error).__name__}: {error}")
+            get_run_logger().exception("%s", item.source)
+        self.failures[item.id] = outcome
+        self.results[item.id].clear()

@@ -1,0 +1,100 @@
+"""What travels between the flow and its workers: names and numbers, never pixels."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from deslant_core.formats.rows import PageRow
+from deslant_core.formats.scans.kinds import Frame
+from deslant_core.settings import Settings
+
+#: Peak bytes that a worker holds for each pixel of a page (see docs/performance.md).
+_BYTES_PER_PIXEL = 11
+
+
+@dataclass(frozen=True)
+class ScanFile:
+    """A file as the index knows it. While its `stamp` holds, it is not opened again."""
+
+    name: bytes  # relative to the scans folder, as the file system spells it
+    stamp: tuple[int, ...]
+    sha256: str | None = None
+    frames: tuple[Frame, ...] = ()
+
+    @property
+    def source(self) -> str:
+        """The name as text. Bytes that are not UTF-8 are written as escapes."""
+        return self.name.decode("utf-8", "backslashreplace")
+
+    @property
+    def id(self) -> str:
+        """The id of its first page."""
+        return self.page_id(0)
+
+    @property
+    def memory(self) -> int:
+        """Surveying a file takes none to speak of."""
+        return 0
+
+    def path(self, root: Path) -> Path:
+        """Where the file is."""
+        return root / os.fsdecode(self.name)
+
+    def page_id(self, frame: int) -> str:
+        """A readable stem, and a hash of the whole name that keeps it apart from all others."""
+        stem = unicodedata.normalize("NFKD", PurePosixPath(self.source).stem).encode("ascii", "ignore").decode()
+        slug = re.sub(r"[^a-z0-9]+", "-", stem.lower()).strip("-")[:40].rstrip("-")
+        slug = slug if slug[:1].isalpha() else f"p{slug}"
+        return f"{slug}-{hashlib.sha256(self.name).hexdigest()[:12]}" + (f"-f{frame}" if frame else "")
+
+
+def stamp_of(path: Path) -> tuple[int, ...]:
+    """Size and times. The change time also catches a copy that keeps the old modification time."""
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@dataclass(frozen=True)
+class PageJob:
+    """One page to correct."""
+
+    file: ScanFile
+    frame: int
+    settings: Settings
+    layout: Path | None = None
+    layout_sha256: str | None = None
+    wants_layout: bool = False
+
+    @property
+    def id(self) -> str:
+        """The page id."""
+        return self.file.page_id(self.frame)
+
+    @property
+    def source(self) -> str:
+        """How the page is named to people."""
+        return self.file.source + (f", frame {self.frame}" if len(self.file.frames) > 1 else "")
+
+    @property
+    def memory(self) -> int:
+        """Bytes that a worker will need."""
+        return self.file.frames[self.frame].width * self.file.frames[self.frame].height * _BYTES_PER_PIXEL
+
+    def bare_row(self, status: str, error: str | None = None) -> PageRow:
+        """The row of a page that has no results."""
+        message = error and f"{self.source}: {error}".encode("utf-8", "backslashreplace").decode()
+        return PageRow(self.id, self.file.source, self.frame, self.file.sha256, status, message)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a file or a page in a worker."""
+
+    id: str
+    error: str | None = None
+    lasting: bool = False  # the same input would fail the same way again
+    out_of_memory: bool = False
+    surveyed: ScanFile | None = None

@@ -1,0 +1,126 @@
+"""A corrected page as files and rows."""
+
+import re
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from deslant_core._arrays import Grey, Points
+from deslant_core.formats import images
+from deslant_core.formats.atomic import writing
+from deslant_core.formats.document import describe, unique
+from deslant_core.formats.page_xml import page_xml
+from deslant_core.formats.rows import LineRow, PageRow, WordRow
+from deslant_core.page_slant import SlantMeasure
+from deslant_core.results import PageResult
+from deslant_core.slant_vote import SHEARS
+
+from . import records
+from .jobs import PageJob
+from .workspace import Workspace, preview_paths
+
+_PREVIEW_PIXELS, _THUMBNAIL_PIXELS = 1e6, 3e4
+#: A line shorter than this share of the page's long ones is a scrap or a stub.
+_RAGGED = 0.25
+
+
+def publish(
+    workspace: Workspace,
+    job: PageJob,
+    keys: dict[str, str],
+    scan: Grey,
+    result: PageResult,
+    slant: SlantMeasure,
+    notes: tuple[str, ...],
+) -> None:
+    """Write the images and the XML, then the record."""
+    lines, words = _line_rows(job.id, result)
+    page, bilevel = _page_row(job, result, slant, notes), job.settings.bilevel
+    assert page.image and page.page_xml
+    shown, previews = images.preview(result.image, _PREVIEW_PIXELS), preview_paths(job.id)
+    before = images.preview(scan, _PREVIEW_PIXELS)
+    files = {
+        page.image: images.png(result.image, bilevel=bilevel),
+        page.page_xml: page_xml(describe(page, lines, words, PurePosixPath(page.image).name)),
+        previews["scan"]: images.jpeg(before),
+        previews["page"]: images.jpeg(shown),
+        previews["thumb"]: images.jpeg(images.preview(before, _THUMBNAIL_PIXELS)),
+        **{row.image: images.png(line.image, bilevel=bilevel) for row, line in zip(lines, result.lines, strict=True)},
+    }
+    with writing(workspace.out):
+        records.record_path(workspace, job.id).unlink(missing_ok=True)  # it vouches for the old files
+        for old in (workspace.out / "lines" / job.id).glob(f"{job.id}_*.png"):
+            if old.relative_to(workspace.out).as_posix() not in files:
+                old.unlink()
+    for name, data in files.items():
+        workspace.write(name, data)
+    sizes = tuple(map(len, files.values()))
+    records.store(
+        workspace, records.Record(keys["write"], (page,), lines, words, tuple(files), sizes, tuple(keys.values()))
+    )
+
+
+def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tuple[str, ...]) -> PageRow:
+    lengths = np.array([np.hypot(*(line.baseline[-1] - line.baseline[0])) for line in result.lines])
+    return PageRow(
+        page_id=job.id,
+        source=job.file.source,
+        frame=job.frame,
+        sha256=job.file.sha256,
+        status=result.status,
+        warnings=(*notes, *result.warnings),
+        width=result.width,
+        height=result.height,
+        main_body_px=result.main_body_px,
+        skew_deg=result.skew_deg,
+        slant_deg=result.slant_deg,
+        confidence=result.confidence,
+        image=f"pages/{job.id}.png",
+        page_xml=f"pages/{job.id}.xml",
+        slant_source=result.slant_source,
+        residual_slant_deg=result.residual_slant_deg,
+        strength=job.settings.strength,
+        quarter_turns=job.settings.quarter_turns,
+        ink_outside=result.ink_outside,
+        ragged_share=float(np.mean(lengths < _RAGGED * np.quantile(lengths, 0.8))) if len(lengths) else None,
+        line_count=len(result.lines),
+        word_count=sum(len(line.words) for line in result.lines),
+        image_kind=job.settings.page_image,
+        image_width=result.image.shape[1],
+        image_height=result.image.shape[0],
+        to_image=result.to_page,
+        fragments=tuple(np.round(result.fragments)),
+        score_angles=np.degrees(np.arctan(SHEARS[: len(slant.curve)])).round(2),
+        scores=slant.curve.round(4),
+    )
+
+
+def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], tuple[WordRow, ...]]:
+    def inside(points: Points) -> Points:
+        return np.clip(points, 0, (result.width - 1, result.height - 1)).round(1)
+
+    lines, words, xml_ids, names = [], [], set[str](), set[str]()
+    for number, line in enumerate(result.lines, 1):
+        xml_id = unique(_xml_name(line.id, f"l{number:03}"), xml_ids)
+        plain = re.sub(r"[^A-Za-z0-9_-]", "-", xml_id)[:100]
+        # Some file systems ignore case, and the id names a file.
+        line_id = f"{page_id}_{plain}{unique(plain.lower(), names)[len(plain) :]}"
+        own = line._map
+        lines.append(
+            LineRow(
+                page_id, line_id, inside(line.baseline), inside(line.polygon), line.slant_deg,
+                f"lines/{page_id}/{line_id}.png", xml_id, _xml_name(line.region_id, "r1"), line.text, line.main_body_px,
+                own.width, own.height, own.columns, own.top, own.bottom,
+            )
+        )  # fmt: skip
+        words += [
+            WordRow(page_id, line_id, f"{line_id}_w{n:02}", inside(word.polygon), word.skew_deg, word.slant_deg)
+            for n, word in enumerate(line.words, 1)
+        ]
+    return tuple(lines), tuple(words)
+
+
+def _xml_name(name: str, otherwise: str) -> str:
+    """A user's id, changed only if XML would refuse it."""
+    name = re.sub(r"[^A-Za-z0-9_.\-À-ÖØ-öø-ÿ]", "_", name) or otherwise
+    return name if name[0].isalpha() or name[0] == "_" else f"id{name}"

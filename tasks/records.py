@@ -1,0 +1,59 @@
+"""One record for each page: its rows, and what they were made from. The tables are built of these."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from deslant_core.formats import columnar, parquet
+from deslant_core.formats.rows import LineRow, PageRow, WordRow
+
+from .cache import DAMAGED, read_table
+from .workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Record:
+    """`key` is the write stage's; it is empty for a failure that is worth another try."""
+
+    key: str
+    pages: tuple[PageRow, ...]
+    lines: tuple[LineRow, ...] = ()
+    words: tuple[WordRow, ...] = ()
+    files: tuple[str, ...] = ()
+    sizes: tuple[int, ...] = ()
+    entries: tuple[str, ...] = ()  # keys of the cached stage results behind it
+
+
+SCHEMA = columnar.to_table(Record, []).schema
+
+
+def record_path(workspace: Workspace, page_id: str) -> Path:
+    """Where a page's record is kept."""
+    return workspace.cache / "write" / f"{page_id}.parquet"
+
+
+def store(workspace: Workspace, record: Record) -> None:
+    """Write a record. It comes after the files that it lists, and so vouches for them."""
+    workspace.write(
+        record_path(workspace, record.pages[0].page_id), parquet.to_bytes(columnar.to_table(Record, [record]))
+    )
+
+
+def load(workspace: Workspace, page_id: str) -> pa.Table | None:
+    """A record as a table of one row; None if it is missing or damaged."""
+    table = read_table(record_path(workspace, page_id))
+    return table if table is not None and len(table) == 1 and table.schema.equals(SCHEMA) else None
+
+
+def is_current(workspace: Workspace, page_id: str, key: str) -> bool:
+    """Whether the page was done with this key, and all its files are still there."""
+    table = load(workspace, page_id)
+    try:
+        if table is None or table["key"][0].as_py() != key:
+            return False
+        return [(workspace.out / name).stat().st_size for name in table["files"][0].as_py()] == table["sizes"][
+            0
+        ].as_py()
+    except DAMAGED:
+        return False

@@ -1,0 +1,33 @@
+"""The task that hashes new files and lists their pages."""
+
+import hashlib
+from dataclasses import replace
+from typing import Any
+
+from deslant_core.errors import ImageError
+from deslant_core.formats.scans import list_frames
+from deslant_core.formats.scans.kinds import Frame
+
+from .batch import Batch, plain_task, retrying_task
+from .jobs import Outcome, ScanFile
+
+
+@retrying_task("headers")
+def _headers(batch: Batch[ScanFile]) -> None:
+    def look(file: ScanFile, _: dict[str, Any]) -> ScanFile:
+        with file.path(batch.root).open("rb") as stream:
+            sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+        try:
+            frames = list_frames(file.path(batch.root))
+        except ImageError as error:
+            frames = (Frame(0, 0, str(error)),)
+        return replace(file, sha256=sha256, frames=frames)
+
+    batch.each("headers", look)
+
+
+@plain_task("survey", task_run_name="survey: {batch.name}")
+def survey(batch: Batch[ScanFile]) -> list[Outcome]:
+    """Runs in a worker, because even reading a header can crash or hang."""
+    _headers(batch)
+    return [batch.failures.get(f.id) or Outcome(f.id, surveyed=batch.results[f.id]["headers"]) for f in batch.items]

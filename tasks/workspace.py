@@ -1,0 +1,68 @@
+"""Where everything lives in an output folder."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import filelock
+
+from deslant_core.errors import DeslantError
+from deslant_core.formats.atomic import UNFINISHED, write_bytes, writing
+
+#: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
+LOCK = ".deslant.lock"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """The output folder of one collection."""
+
+    out: Path
+
+    @property
+    def cache(self) -> Path:
+        """Safe to delete: the next run fills it again."""
+        return self.out / "cache"
+
+    @property
+    def scratch(self) -> Path:
+        """Unfinished files and the workers' markers. Emptied when a run starts."""
+        return self.cache / "scratch"
+
+    def write(self, path: Path | str, data: bytes) -> None:
+        """Write a file atomically; a relative path is inside the folder."""
+        write_bytes(self.out / path, data, self.scratch)
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Lock the folder, and clear away what a killed run left."""
+        with locked(self.out):
+            with writing(self.scratch):
+                shutil.rmtree(self.scratch, ignore_errors=True)
+                self.scratch.mkdir(parents=True, exist_ok=True)
+                for leftover in self.out.glob(f".*{UNFINISHED}"):
+                    leftover.unlink()
+            yield
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system's own file lock, which ends with its process however that dies."""
+    lock = filelock.FileLock(folder / LOCK, blocking=False)
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise DeslantError(f"another deslant run is using {folder}; wait for it to end") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def preview_paths(page_id: str) -> dict[str, str]:
+    """The report's pictures of a page, relative to the folder."""
+    return {kind: f"previews/{page_id}-{kind}.jpg" for kind in ("scan", "page", "thumb")}
