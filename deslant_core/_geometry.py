@@ -57,8 +57,8 @@ def densified(points: Points, step: float, *, closed: bool = True) -> Points:
     """An outline or polyline with extra points, so that it can follow a curved map."""
     path = np.vstack([points, points[:1]]) if closed else points
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(path, axis=0).T))]
-    at = np.union1d(along[: len(points)], np.arange(0, along[-1], step))
-    return np.c_[np.interp(at, along, path[:, 0]), np.interp(at, along, path[:, 1])]
+    at = np.sort(np.concatenate([along[: len(points)], np.arange(step, along[-1], step)]))
+    return np.column_stack([np.interp(at, along, path[:, 0]), np.interp(at, along, path[:, 1])])
 
 
 def tangent(degrees: float) -> float:

@@ -1,7 +1,7 @@
 """How every numba kernel is compiled."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 
@@ -17,7 +17,7 @@ def kernel(function: Function) -> Function:
     numba writes beside the source, or else to the user's cache folder. Where neither can be
     written, the kernel is compiled anew in each process.
     """
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:

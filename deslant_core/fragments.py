@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ._arrays import INK_LEVEL, Array, Ink, Points
+from ._jit import kernel
 from ._statistics import weighted_quantile
 
 #: Width and height in main bodies. Tall enough for ascenders, which show slant best.
@@ -14,6 +15,7 @@ WINDOW = (8.0, 4.0)
 _PAPER_WINDOW, _PAPER_INK_SHARE, _PAPER_COUNT, _PAPER_SKIP = (5.0, 2.0), 0.14, 5, 0.2
 #: Strokes to a main body below which a row holds no writing.
 _LEAST_STROKES = 0.1
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,22 @@ class Fragments:
 
 def stroke_density(ink: Ink, size: tuple[int, int]) -> Array:
     """Strokes crossed per pixel along a row, averaged into an image of `size` (width, height)."""
-    padded = cv2.copyMakeBorder(ink, 0, 0, 1, 0, cv2.BORDER_CONSTANT, value=(0,))
-    entered = cv2.subtract(padded[:, 1:], padded[:, :-1])
-    return cv2.resize(entered.astype(np.float32), size, interpolation=cv2.INTER_AREA) / 255
+    edges = np.linspace(0, ink.shape[1], size[0] + 1).round().astype(np.int64)
+    return cv2.resize(_entered(ink, edges), size, interpolation=cv2.INTER_AREA)
+
+
+@kernel
+def _entered(ink: Ink, edges: Array) -> Array:
+    result = np.empty((len(ink), len(edges) - 1), np.float32)
+    rise = np.zeros(ink.shape[1] + 1, np.int64)
+    for y in range(len(ink)):
+        total = before = np.int64(0)
+        for x in range(ink.shape[1]):
+            total += max(np.int64(ink[y, x]) - before, 0)
+            rise[x + 1], before = total, np.int64(ink[y, x])
+        for i in range(len(edges) - 1):
+            result[y, i] = (rise[edges[i + 1]] - rise[edges[i]]) / (255 * max(edges[i + 1] - edges[i], 1))
+    return result
 
 
 def locate_fragments(ink: Ink, body: float, most: int = 300) -> Fragments:
@@ -46,8 +61,13 @@ def locate_fragments(ink: Ink, body: float, most: int = 300) -> Fragments:
     if len(centres):
         found = density[row, column]
         centres = centres[found > 0.55 * weighted_quantile(found, found**2)]
-        centres = centres[np.linspace(0, len(centres) - 1, min(most, len(centres))).astype(int)]
+        centres = spread(centres, most)
     return Fragments(centres, WINDOW[0] * body, WINDOW[1] * body)
+
+
+def spread(centres: Points, most: int) -> Points:
+    """At most this many, from all parts. A fixed stride could keep hitting one column of the page."""
+    return centres[np.sort(np.argsort(np.arange(len(centres)) * _GOLDEN % 1)[:most])]
 
 
 def locate_fragments_as_published(ink: Ink, body: float) -> Fragments:

@@ -6,7 +6,7 @@ from ._arrays import INK_LEVEL, Array, Grey
 from ._geometry import angle, apply, compose, corners, invert, scaling, tangent
 from ._resample import reduce, warp
 from .cleaning import CleanPage
-from .fragments import Fragments
+from .fragments import Fragments, spread
 from .lines import Line, PageLines
 from .local.stretch import removed
 from .local_slant import LocalShear
@@ -25,7 +25,7 @@ _BLANK_INK = 0.004
 #: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
 _FAINT = 35
 #: Fragments that are measured again on the output.
-_CHECKED_FRAGMENTS = 300
+_CHECKED_FRAGMENTS = 200
 
 
 def correct_page(
@@ -112,7 +112,7 @@ def _residual_slant(
 ) -> float | None:
     if not len(fragments.centres):
         return None
-    chosen = fragments.centres[:: -(-len(fragments.centres) // _CHECKED_FRAGMENTS)]
+    chosen = spread(fragments.centres, _CHECKED_FRAGMENTS)
     centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), chosen)
     return vote(255 - reduce(image, round(1 / clean.scale)), size.height, centres).degrees
 

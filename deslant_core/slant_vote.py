@@ -7,9 +7,10 @@ import numpy as np
 
 from ._arrays import Array, Ink
 from ._geometry import angle, apply, scaling
+from ._jit import kernel
 from ._projections import project
 from ._statistics import peak, smoothed
-from .fragments import WINDOW
+from .fragments import WINDOW, spread
 from .wvd import analytic, intensity
 
 #: Windows are scored at this main-body height in pixels.
@@ -24,11 +25,13 @@ _CUTOFF = 0.3
 _SHARPEN = np.array([[-0.3], [1.6], [-0.3]], np.float32) / 255
 _AGREEMENT_DEG = 4.0
 _RESAMPLINGS = 64
+#: Enough to find the right neighbourhood; the fine search uses every window.
+_COARSE_WINDOWS = 100
 
 
 @dataclass(frozen=True)
 class Vote:
-    """`scores` has one row per window and one column per entry of `SHEARS`."""
+    """`scores` has one row per window of the coarse search and one column per entry of `SHEARS`."""
 
     degrees: float
     confidence: float
@@ -44,7 +47,7 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     image = cv2.filter2D(np.pad(small, ((1, 1), (4, 4))), cv2.CV_32F, _SHARPEN)
     centres = apply(scaling(across, down), centres) + (4, 1)
 
-    scores = _score(image, centres, SHEARS)
+    scores = _score(image, spread(centres, _COARSE_WINDOWS), SHEARS)
     total = scores.sum(axis=0)
     if not total.any():
         return Vote(0.0, 0.0, scores)
@@ -59,9 +62,19 @@ def _score(image: Array, centres: Array, shears: Array) -> Array:
     width, height = (round(side * _BODY) for side in WINDOW)
     lefts, tops = np.ascontiguousarray(np.round(centres - ((width - 1) / 2, (height - 1) / 2)).astype(np.int64).T)
     profiles = project(image, lefts, tops, width, _taper(height), shears)
-    profiles -= profiles.mean(axis=2, keepdims=True)
-    profiles *= _taper(width).astype(np.float32)
-    return intensity(analytic(profiles, _CUTOFF / _BODY))
+    rows = profiles.reshape(-1, width)
+    _window(rows, _taper(width))
+    return intensity(*analytic(rows, _CUTOFF / _BODY)).reshape(len(centres), len(shears))
+
+
+@kernel
+def _window(profiles: Array, taper: Array) -> None:
+    for row in profiles:
+        total = np.float32(0)
+        for k in range(len(row)):
+            total += row[k]
+        for k in range(len(row)):
+            row[k] = (row[k] - total / len(row)) * taper[k]
 
 
 def _taper(length: int) -> Array:
@@ -89,6 +102,8 @@ def _confidence(scores: Array) -> float:
 
 def vote_along(ink: Ink, body: float, middle: float, *, spacing: float, refine: bool = True) -> Vote:
     """The vote of windows every `spacing` main bodies along the row `middle` of a word or line."""
+    first = max(0, int(middle - WINDOW[1] / 2 * body) - 2)
+    ink, middle = ink[first : int(middle + WINDOW[1] / 2 * body) + 3], middle - first
     count = max(1, round(ink.shape[1] / (spacing * body)))
     x = (np.arange(count) + 0.5) * ink.shape[1] / count - 0.5
     return vote(ink, body, np.c_[x, np.full(count, middle)], refine=refine)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._arrays import Array, Ink, Points
 from ._geometry import densified, tangent
-from ._resample import sample
+from ._jit import kernel
 from ._statistics import smoothed
 
 #: The main body of every strip is this many pixels high.
@@ -30,25 +30,65 @@ class LineFrame:
         self.along = chord / self.length if self.length else np.array([1.0, 0.0])
         self.down = np.array([-self.along[1], self.along[0]]) - tangent(slant_deg) * self.along
         self._origin = baseline[0]
-        self._inverse = np.linalg.inv(np.array([self.along, self.down]))
+        self._inverse = np.array(
+            [[self.down[1], -self.along[1]], [-self.down[0], self.along[0]]]
+        )  # its determinant is 1
         u, self._bend = ((baseline - self._origin) @ self._inverse).T
         self._knots = np.maximum.accumulate(u)
 
     def to_image(self, u: Array, v: Array | float) -> Points:
         """Points of the image, for arrays of one shape."""
-        depth = v + np.interp(u, self._knots, self._bend)
-        return self._origin + np.multiply.outer(u, self.along) + np.multiply.outer(depth, self.down)
+        depth, points = v + np.interp(u, self._knots, self._bend), np.empty((*u.shape, 2))
+        for axis in (0, 1):
+            points[..., axis] = self._origin[axis] + u * self.along[axis] + depth * self.down[axis]
+        return points
 
     def from_image(self, points: Points) -> Points:
         """The inverse of `to_image`."""
         u, depth = ((points - self._origin) @ self._inverse).T
         return np.c_[u, depth - np.interp(u, self._knots, self._bend)]
 
-    def cut(self, image: Array, u: Array, v: Array, interpolation: int = cv2.INTER_LINEAR) -> Array:
-        """Sample the image with a column for each u and a row for each v."""
-        base = self.to_image(u, 0.0).astype(np.float32)
-        x, y = (base[:, axis] + (v * self.down[axis]).astype(np.float32)[:, None] for axis in (0, 1))
-        return sample(image, x, y, 0, interpolation)
+    def cut(self, ink: Ink, u: Array, v: Array) -> Ink:
+        """Sample the ink bilinearly, with a column for each u and a row for each v."""
+        return _bilinear(ink, self.to_image(u, 0.0), np.outer(v, self.down))
+
+    def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
+        """The same for values that must not be mixed."""
+        return _nearest(labels, self.to_image(u, 0.0), np.outer(v, self.down))
+
+
+@kernel
+def _bilinear(ink: Ink, base: Points, offsets: Points) -> Ink:
+    """Fixed point, in 256ths of a pixel. Unsigned, so one comparison finds both sides of the image."""
+    result = np.zeros((len(offsets), len(base)), np.uint8)
+    fixed, pixels = (base * 256).astype(np.int64), ink.ravel()
+    height, width = np.uint64(ink.shape[0] - 1), np.uint64(ink.shape[1])
+    one = np.uint64(1)
+    for row in range(len(offsets)):
+        dx, dy = int(offsets[row, 0] * 256), int(offsets[row, 1] * 256)
+        for column in range(len(base)):
+            x, y = fixed[column, 0] + dx, fixed[column, 1] + dy
+            if np.uint64(x >> 8) < width - one and np.uint64(y >> 8) < height:
+                at = np.uint64(y >> 8) * width + np.uint64(x >> 8)
+                a, b, c, d = pixels[at], pixels[at + one], pixels[at + width], pixels[at + width + one]
+                if a | b | c | d:
+                    upper = np.int64(a) * (256 - (x & 255)) + np.int64(b) * (x & 255)
+                    lower = np.int64(c) * (256 - (x & 255)) + np.int64(d) * (x & 255)
+                    result[row, column] = (upper * (256 - (y & 255)) + lower * (y & 255) + 32768) >> 16
+    return result
+
+
+@kernel
+def _nearest(labels: Array, base: Points, offsets: Points) -> Array:
+    result = np.zeros((len(offsets), len(base)), labels.dtype)
+    fixed = ((base + 0.5) * 256).astype(np.int64)
+    for row in range(len(offsets)):
+        dx, dy = int(offsets[row, 0] * 256), int(offsets[row, 1] * 256)
+        for column in range(len(base)):
+            x, y = np.uint64((fixed[column, 0] + dx) >> 8), np.uint64((fixed[column, 1] + dy) >> 8)
+            if x < np.uint64(labels.shape[1]) and y < np.uint64(labels.shape[0]):
+                result[row, column] = labels[y, x]
+    return result
 
 
 @dataclass(frozen=True)
@@ -73,18 +113,33 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     outline = frame.from_image(densified(polygon, body))
     start = float(outline[:, 0].min())
     width = int((outline[:, 0].max() - start) / step) + 2
-    cut = frame.cut(ink, start + step * np.arange(width), step * np.arange(-ABOVE, BELOW))
-    inside = np.zeros_like(cut)
-    cv2.fillPoly(inside, [np.round((outline - (start, 0)) / step + (0, ABOVE)).astype(np.int32)], (255,))
-    bottom = len(inside) - 1 - inside[::-1].argmax(axis=0)
-    top, bottom = np.where(inside.any(axis=0), (inside.argmax(axis=0), bottom), [[ABOVE - BODY], [ABOVE]])
-    return Strip(cut & inside, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
+    ring = np.round((outline - (start, 0)) / step + (0, ABOVE)).astype(np.int32)
+    strip = np.zeros((ABOVE + BELOW, width), np.uint8)
+    cv2.fillPoly(strip, [ring], (255,))
+    top, bottom = _extent(strip)
+    first, last = top.min(), bottom.max() + 1
+    strip[first:last] &= frame.cut(ink, start + step * np.arange(width), step * (np.arange(first, last) - ABOVE))
+    return Strip(strip, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
+
+
+@kernel
+def _extent(mask: Array) -> tuple[Array, Array]:
+    """The first and last marked row of each column; the main body where there is none."""
+    top, bottom = np.full(mask.shape[1], len(mask), np.int32), np.full(mask.shape[1], -1, np.int32)
+    for row in range(len(mask)):
+        for column in range(mask.shape[1]):
+            top[column] = min(top[column], row if mask[row, column] else len(mask))
+            bottom[column] = row if mask[row, column] else bottom[column]
+    for column in range(mask.shape[1]):
+        if bottom[column] < 0:
+            top[column], bottom[column] = ABOVE - BODY, ABOVE
+    return top, bottom
 
 
 def core_rows(ink: Array, near: slice = slice(None)) -> tuple[float, float]:
     """Top and bottom of the core region: the rows about the busiest one that cross half as many
     strokes. The busiest row is sought among the rows `near`."""
-    strokes = np.abs(np.diff(ink.astype(np.int16), axis=1, prepend=0)).sum(axis=1)
+    strokes = _edges(ink)
     profile = np.r_[0, smoothed(strokes, 1.0), 0]
     busiest = 1 + (near.start or 0) + int(profile[1:-1][near].argmax())
     half = profile[busiest] / 2
@@ -95,3 +150,15 @@ def core_rows(ink: Array, near: slice = slice(None)) -> tuple[float, float]:
     top = above + (half - profile[above]) / (profile[above + 1] - profile[above])
     bottom = below - (half - profile[below]) / (profile[below - 1] - profile[below])
     return float(top - 1), float(bottom - 1)
+
+
+@kernel
+def _edges(ink: Ink) -> Array:
+    """How much the ink rises and falls along each row."""
+    result = np.zeros(len(ink))
+    for y in range(len(ink)):
+        row, total = ink[y], np.int32(ink[y, 0])
+        for x in range(len(row) - 1):
+            total += np.int32(max(row[x], row[x + 1]) - min(row[x], row[x + 1]))
+        result[y] = total
+    return result

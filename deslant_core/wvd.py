@@ -8,6 +8,7 @@ Upright writing has the profile that alternates most strongly, and so the most i
 Only maxima are needed, so the plane is never stored.
 """
 
+import cv2
 import numpy as np
 
 from ._arrays import Array
@@ -19,32 +20,42 @@ FREQUENCIES = 8
 LAG_WINDOW = (np.cos(np.pi * np.arange(1, LAGS + 1) / (2 * LAGS + 2)) ** 2).astype(np.float32)
 
 
-def analytic(profiles: Array, cutoff: float = 0.0) -> Array:
-    """The analytic signal of each profile (last axis), without its mean.
+def analytic(profiles: Array, cutoff: float = 0.0) -> tuple[Array, Array]:
+    """The real and imaginary part of the analytic signal of each row, without its mean.
 
     Frequencies below `cutoff`, in cycles per sample, are faded out as well.
     """
-    length = profiles.shape[-1]
-    gain = np.full(length // 2 + 1, 2.0)
-    gain[0] = 0
-    if length % 2 == 0:
-        gain[-1] = 1
-    if cutoff:
-        gain *= 1 - np.exp(-((np.arange(len(gain)) / length / cutoff) ** 2))
-    return np.fft.ifft(np.fft.rfft(profiles) * gain.astype(profiles.dtype), length)
+    length = profiles.shape[1]
+    # OpenCV packs a real row's spectrum as: mean, re 1, im 1, re 2, im 2, ...
+    frequency = (np.arange(length) + 1) // 2 / length
+    gain = 1 - np.exp(-((frequency / cutoff) ** 2)) if cutoff else frequency > 0
+    spectrum = cv2.dft(profiles, flags=cv2.DFT_ROWS)
+    turned = _filter_and_turn(spectrum, (gain / length).astype(profiles.dtype))
+    real, imaginary = (cv2.idft(part, flags=cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT) for part in (spectrum, turned))
+    return real, imaginary
 
 
-def intensity(signals: Array) -> Array:
+@kernel
+def _filter_and_turn(spectrum: Array, gain: Array) -> Array:
+    """Apply the gain in place, and return the Hilbert transform: each frequency times -i."""
+    turned = np.zeros_like(spectrum)
+    for row in range(len(spectrum)):
+        for k in range(len(gain)):
+            spectrum[row, k] *= gain[k]
+        for k in range(1, len(gain) - 1, 2):
+            turned[row, k], turned[row, k + 1] = spectrum[row, k + 1], -spectrum[row, k]
+    return turned
+
+
+def intensity(real: Array, imaginary: Array) -> Array:
     """The 3-norm of the curve of maximum intensity of each signal's windowed (pseudo) WVD.
 
     The paper takes that curve's one highest point, which a single stroke decides; a norm hears
     every stroke and still favours long ones.
     """
-    flat = signals.reshape(-1, signals.shape[-1])
     phase = 2 * np.pi * np.outer(np.arange(FREQUENCIES), np.arange(1, LAGS + 1)) / FREQUENCIES
     cos, sin = ((2 * LAG_WINDOW * wave(phase)).astype(np.float32) for wave in (np.cos, np.sin))
-    real, imaginary = (np.ascontiguousarray(part, np.float32) for part in (flat.real, flat.imag))
-    return _intensity(real, imaginary, cos, sin).reshape(signals.shape[:-1])
+    return _intensity(real, imaginary, cos, sin)
 
 
 @kernel
@@ -72,18 +83,18 @@ def _intensity(real: Array, imaginary: Array, cos: Array, sin: Array) -> Array:
         for n in range(length):
             value = best[n] + real[i, n] ** 2 + imaginary[i, n] ** 2
             total += value * value * value
-        result[i] = max(total, 0) ** (1 / 3)
+        result[i] = np.cbrt(total)
     return result
 
 
-def highest_peak(signals: Array) -> tuple[int, float]:
-    """Which row of `signals` has the highest point of the full distribution, and how high it is.
+def highest_peak(real: Array, imaginary: Array) -> tuple[int, float]:
+    """Which row has the highest point of the full distribution, and how high it is.
 
     The answer is exact. W(n, k) cannot exceed the sum of the magnitudes of its terms, so only the
     few positions whose bound beats the best value so far need a Fourier transform.
     """
-    length = signals.shape[1]
-    bounds = _bounds(np.abs(signals)).ravel()
+    signals, length = real + 1j * imaginary, real.shape[1]
+    bounds = _bounds(np.sqrt(real * real + imaginary * imaginary)).ravel()
     waiting, best, winner, batch = np.arange(len(bounds)), -1.0, 0, 8
     while len(waiting):
         split = max(0, len(waiting) - batch)

@@ -3,8 +3,9 @@
 import time
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
-from prefect import flow, get_run_logger, states
+from prefect import State, flow, get_run_logger, states
 
 from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
@@ -20,7 +21,7 @@ from .run_info import ArchiveInfo, readable
 @flow(name="deslant-archive", flow_run_name=named_for("root"), persist_result=False)
 def archive_flow(
     root: str, out: str, settings: Settings | None = None, layout: str | None = None, dask: str | None = None
-) -> states.State[None]:
+) -> State[None]:
     """Run each subfolder of an archive as a collection. One that is broken does not stop the others.
 
     Args:
@@ -62,8 +63,9 @@ def archive_flow(
 
 def _run(
     scans: Path, out: Path, settings: Settings | None, layout: str | None, dask: str | None
-) -> tuple[str | None, states.State[None]]:
+) -> tuple[str | None, State[None]]:
     """Why the collection could not be run, if so, and its state."""
+    state: State[Any]
     try:
         state = collection_flow(str(scans), str(out), settings, layout, None, dask, return_state=True)
     except Exception as error:  # Prefect could not start or close the run

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from uuid import UUID
 
-from prefect import flow, get_run_logger, states
+from prefect import State, flow, get_run_logger, states
 from prefect.runtime import flow_run, task_run
 
 from deslant_core.settings import Settings
@@ -44,7 +44,7 @@ def collection_flow(
     layout: str | None = None,
     overrides: str | None = None,
     dask: str | None = None,
-) -> states.State[None]:
+) -> State[None]:
     """Correct the new and changed pages of one collection, and write its tables and report.
 
     Args:
@@ -101,7 +101,7 @@ def collection_flow(
     return final_state(summary, settings)
 
 
-def final_state(summary: Summary, settings: Settings) -> states.State[None]:
+def final_state(summary: Summary, settings: Settings) -> State[None]:
     """Failed pages show in the state's name; too many of them fail the run."""
     failed, message = len(summary.failures()), summary.sentence()
     if failed > settings.max_failed_share * len(summary.pages):

@@ -6,12 +6,12 @@ from contextvars import ContextVar
 from typing import Any
 from uuid import UUID
 
-from prefect import get_client, get_run_logger
+from prefect import State, get_client, get_run_logger
 from prefect.artifacts import create_progress_artifact, create_table_artifact, update_progress_artifact
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.runtime import flow_run
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
-from prefect.states import Crashed, State
+from prefect.states import Crashed
 
 from deslant_core.errors import DeslantError
 
@@ -93,8 +93,8 @@ class Monitor:
         """A dead worker cannot report on its own task runs, which would stay Running for ever."""
         with get_client(sync_client=True) as client:
             for run in client.read_task_runs(
-                flow_run_filter=FlowRunFilter(id={"any_": [flow_run.id]}),
-                task_run_filter=TaskRunFilter(state={"type": {"any_": ["RUNNING", "PENDING"]}}),
+                flow_run_filter=FlowRunFilter.model_validate({"id": {"any_": [flow_run.id]}}),
+                task_run_filter=TaskRunFilter.model_validate({"state": {"type": {"any_": ["RUNNING", "PENDING"]}}}),
             ):
                 if run.name.partition(": ")[2] in batches:
                     client.set_task_run_state(run.id, Crashed(message="The worker process died"), force=True)

@@ -75,10 +75,11 @@ class DaskRunner:
 
     def __init__(self, address: str, workers: int | None) -> None:
         try:
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
         except ImportError as error:
             raise DeslantError("--dask needs the extra of that name: pip install '.[dask]'") from error
-        self._runner = DaskTaskRunner(address=address, client_kwargs={"timeout": 15}).__enter__()
+        runner: Any = DaskTaskRunner(address=address, client_kwargs={"timeout": 15})
+        self._runner = runner.__enter__()
         try:
             self._runner.client.wait_for_workers(1, timeout=60)
             self.slots = workers or len(self._runner.client.nthreads())

@@ -3,8 +3,8 @@
 from typing import Any
 
 import cv2
-from prefect import get_run_logger
-from prefect.states import Completed, State
+from prefect import State, get_run_logger
+from prefect.states import Completed
 
 from deslant_core.formats.layout_xml import read_layout
 from deslant_core.formats.scans import read_frame

@@ -4,13 +4,14 @@ import cv2
 import numpy as np
 
 from .._arrays import Array, Grey
+from .._jit import kernel
 from .._resample import reduce
 
 #: The stored map of the paper has about this many cells to a main body.
 _CELLS_PER_BODY = 4
 #: Share of the page's brightness below which a broad area is not paper.
 _NOT_PAPER = 0.55
-_BAND_CELLS = 128
+_BAND_CELLS = 32
 #: Shares of a typical stroke's darkness that become white and black.
 _WHITE, _BLACK = 0.08, 1.05
 
@@ -35,20 +36,24 @@ def paper_map(level: Grey, brightness: float, body: float) -> tuple[Grey, int]:
 
 def even_out(grey: Grey, level: Grey, cell: int, contrast: float, *, negative: bool) -> Grey:
     """Divide the scan by its paper map, whose cells are `cell` scan pixels, and deepen the ink."""
-    darkness = 255.0 - np.arange(256)
+    paper, pixel = np.mgrid[:256, :256]
+    darkness = 255 - 255 * np.maximum(255 - pixel if negative else pixel, 1) / np.maximum(paper, 1)
     # Grain and faint show-through turn white; typical strokes nearly black. The gain is limited
     # so that an almost empty page does not have its stains turned into ink.
     white, black = _WHITE * max(contrast, 60), min(255.0, _BLACK * max(contrast, 30))
-    tones: Array = np.clip(255.5 - 255 * (darkness - white) / (black - white), 0, 255).astype(np.uint8)
-    height, width = grey.shape
-    level = np.pad(level, ((1, 2), (0, 1)), mode="edge")
-    result = np.empty_like(grey)
-    for first in range(0, -(-height // cell), _BAND_CELLS):  # in bands, to stay in the cache
-        rows = slice(first * cell, (first + _BAND_CELLS) * cell)
-        band = 255 - grey[rows] if negative else grey[rows]
+    tones = np.clip(255.5 - 255 * (darkness - white) / (black - white), 0, 255).astype(np.uint8)
+    rows, columns = (-(-side // cell) for side in grey.shape)
+    level = np.pad(level, ((1, max(0, rows - len(level)) + 1), (0, max(0, columns - level.shape[1]))), mode="edge")
+    result = np.empty(grey.shape, np.uint8)
+    for first in range(0, rows, _BAND_CELLS):  # in bands, to stay in the processor's cache
+        band = slice(first * cell, (first + _BAND_CELLS) * cell)
         under = cv2.resize(level[first : first + _BAND_CELLS + 2], None, fx=cell, fy=cell)[cell:]
-        short = ((0, max(0, len(band) - len(under))), (0, max(0, width - under.shape[1])))
-        under = (np.pad(under, short, mode="edge") if short[0][1] or short[1][1] else under)[: len(band), :width]
-        evened = cv2.divide(np.maximum(band, np.uint8(1)), np.maximum(under, np.uint8(1)), scale=255)
-        result[rows] = cv2.LUT(evened, tones)
+        _look_up(tones, under, grey[band], result[band])
     return result
+
+
+@kernel
+def _look_up(tones: Array, paper: Grey, grey: Grey, result: Grey) -> None:
+    for y in range(grey.shape[0]):
+        for x in range(grey.shape[1]):
+            result[y, x] = tones[paper[y, x], grey[y, x]]

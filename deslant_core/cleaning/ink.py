@@ -28,7 +28,8 @@ def find_ink(paper: Paper, body: float) -> Ink:
     nearby = cv2.dilate(paper.darkness, np.ones((side, side), np.uint8))
     ink = cv2.divide(paper.darkness, np.maximum(nearby, np.uint8(max(1, 0.5 * paper.contrast))), scale=255)
     marks = cv2.bitwise_and(
-        cv2.compare(ink, (INK_LEVEL,), cv2.CMP_GE), cv2.compare(paper.darkness, paper.noise, cv2.CMP_GT)
+        cv2.threshold(ink, INK_LEVEL - 1, 255, cv2.THRESH_BINARY)[1],
+        cv2.compare(paper.darkness, paper.noise, cv2.CMP_GT),
     )
     rules = find_rules(marks, body)
     marks = cv2.subtract(marks, rules)

@@ -72,7 +72,9 @@ def measure_paper(grey: Grey, body: float) -> Paper:
 def is_negative(grey: Grey) -> bool:
     """Whether the marks are lighter than their ground, as on microfilm."""
     small = reduce(grey, 2 if min(grey.shape) > 600 else 1)
-    ground = cv2.medianBlur(small, 15)
+    ground = cv2.resize(
+        cv2.medianBlur(np.ascontiguousarray(small[1::3, 1::3] if min(small.shape) > 2 else small), 5), small.shape[::-1]
+    )
     # Clipped, so that a few black or white slivers at the border cannot outvote the writing.
     light, dark = (np.clip(d, 8, 48).sum(dtype=np.int64) - 8 * d.size
                    for d in (cv2.subtract(small, ground), cv2.subtract(ground, small)))  # fmt: skip
@@ -92,7 +94,8 @@ def _block_statistics(depth: Array, block: int) -> Array:
     for row in range(result.shape[1]):
         for column in range(result.shape[2]):
             histogram[:] = 0
-            xx = xy = yy = count = 0
+            xx = xy = yy = np.int64(0)
+            count = 0
             for y in range(row * block, min((row + 1) * block, height), 2):
                 below = min(y + 1, height - 1)
                 for x in range(column * block, min((column + 1) * block, width), 2):

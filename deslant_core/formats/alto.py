@@ -27,7 +27,7 @@ def alto(document: Document) -> bytes:
         )
 
     size = {"WIDTH": str(document.width), "HEIGHT": str(document.height)}
-    used = {part.id for region in document.regions for part in (region, *region.lines)}
+    used = document.ids()
     blocks = (
         e.TextBlock(shape(r.outline), *map(text_line, r.lines), _box(r.outline), ID=r.id) for r in document.regions
     )

@@ -46,6 +46,10 @@ class Document:
     height: int
     regions: tuple[Region, ...]
 
+    def ids(self) -> set[str]:
+        """Those of its regions and lines."""
+        return {region.id for region in self.regions} | {line.id for region in self.regions for line in region.lines}
+
 
 def describe(
     page: PageRow, lines: Sequence[LineRow], words: Sequence[WordRow], image_name: str, *, original: bool = False

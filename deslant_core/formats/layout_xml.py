@@ -55,7 +55,7 @@ def _parse(path: Path) -> Element:
         raise LayoutError(f"layout {path.name} is neither ALTO nor PAGE")
     # libxml2 would still expand an internal entity inside an attribute.
     dtd = root.getroottree().docinfo.internalDTD
-    if dtd is not None and dtd.entities():  # type: ignore[attr-defined]
+    if dtd is not None and dtd.entities():  # type: ignore[union-attr]
         raise LayoutError(f"layout {path.name} declares entities, which are not resolved")
     return root
 

@@ -27,7 +27,7 @@ def page_xml(document: Document, year: int = 2019) -> bytes:
         )
 
     now = datetime.now(UTC).isoformat(timespec="seconds")
-    used = {part.id for region in document.regions for part in (region, *region.lines)}
+    used = document.ids()
     order = [e.RegionRefIndexed(index=str(i), regionRef=region.id) for i, region in enumerate(document.regions)]
     root = e.PcGts(
         e.Metadata(e.Creator(f"deslant {__version__}"), e.Created(now), e.LastChange(now)),

@@ -69,7 +69,10 @@ def with_slants(
         line_slant(vote, line.slant_deg, page_deg or 0.0) if own else page_deg or 0.0
         for line, vote in zip(lines, votes, strict=True)
     ]
-    return [replace(line, slant_deg=slant) for line, slant in zip(lines, slants, strict=True)], page_deg
+    return [
+        line if slant == line.slant_deg else replace(line, slant_deg=slant)
+        for line, slant in zip(lines, slants, strict=True)
+    ], page_deg
 
 
 def ink_outside(lines: list[Line], page: CleanPage) -> float:

@@ -79,7 +79,13 @@ def _absorb(lines: list[list[Phrase]], size: MainBody) -> list[list[Phrase]]:
     """Give a line the chains that lie along it, in a blank that it stepped over."""
     kept: list[tuple[Phrase, list[Phrase]]] = []
     for whole, line in sorted(((merged(line, size.height), line) for line in lines), key=lambda e: -len(e[0].y)):
+        level = whole.y[len(whole.y) // 2]
         for other, members in kept:
+            if (
+                abs(other.y[min(max(whole.left + len(whole.y) // 2 - other.left, 0), len(other.y) - 1)] - level)
+                > size.pitch
+            ):
+                continue
             start, end = max(whole.left, other.left), min(whole.right, other.right)
             if end - start > 0.6 * len(whole.y):
                 apart = whole.y[start - whole.left : end - whole.left] - other.y[start - other.left : end - other.left]
@@ -107,21 +113,24 @@ def _is_gutter(boxes: Array, a: int, b: int, size: MainBody, space: float) -> bo
     offset = (np.where(left + right < start + end, last, first) - level) / pitch
     near = (right > start - 3 * pitch) & (left < end + 3 * pitch) & (np.abs(offset) < _GUTTER_REACH)
     near &= np.abs(offset) > 0.5
-    x = np.arange(start, end)
+    stride = max(1, round(body / 5))
+    x = np.arange(start, end, stride)
     covers = (left[near, None] <= x) & (x < right[near, None])
     left, right, offset = left[near], right[near], offset[near]
     # For each column of the blank: how far up and down it stays free.
     up = np.where(covers & (offset < 0)[:, None], offset[:, None], -np.inf).max(axis=0, initial=-np.inf)
     down = np.where(covers & (offset > 0)[:, None], offset[:, None], np.inf).min(axis=0, initial=np.inf)
+    if (down - up).max() < 3.5:  # fewer than two lines beside it
+        return False
     beside = (offset[:, None] > up + 0.5) & (offset[:, None] < down - 0.5)
     row = np.round(offset).astype(int)[:, None] == np.arange(-int(_GUTTER_REACH), int(_GUTTER_REACH) + 1)
 
     def lines(which: Array) -> Array:
-        return (row.T.astype(np.float32) @ (beside & which).astype(np.float32) > 0).sum(axis=0)
+        return (row.T @ (beside & which)).sum(axis=0)
 
     def width(free: Array) -> int:
         starts, ends = runs(free)
-        return int((ends - starts).max(initial=0))
+        return stride * int((ends - starts).max(initial=0))
 
     both = np.minimum(lines(right[:, None] <= x), lines(left[:, None] > x))
     # A marginal note has no neighbours, but the text beside it has a straight edge.

@@ -22,9 +22,14 @@ class Line:
     text: str | None = None
 
     def strip(self, page: CleanPage) -> Strip:
-        """The line's ink, straightened and sheared by its slant."""
-        frame = LineFrame(apply(page.to_ink, self.course), self.slant_deg)
-        return cut_strip(page.ink, frame, apply(page.to_ink, self.polygon), self.main_body_px * page.scale)
+        """The line's ink, straightened and sheared by its slant. Four stages want it, so it is kept."""
+        if "_strip" not in self.__dict__:
+            frame, polygon = (
+                LineFrame(apply(page.to_ink, self.course), self.slant_deg),
+                apply(page.to_ink, self.polygon),
+            )
+            self.__dict__["_strip"] = cut_strip(page.ink, frame, polygon, self.main_body_px * page.scale)
+        return self.__dict__["_strip"]
 
 
 @dataclass(frozen=True)

@@ -14,16 +14,20 @@ from .baselines import Course
 _MARGIN = 0.55
 #: In main bodies: how far a flourish is followed beyond the ends of the baseline.
 _FLOURISH = 3.0
+_NEAR = np.ones((3, 3), np.uint8)
+#: The cost of taking a pixel in: a little for any, a gain for the margin (bit 0) and for the line's
+#: own ink (bit 1), a loss for a neighbour's (bit 2).
+_COSTS = np.array([0.1 - 0.3 * (k & 1) - 8 * (k >> 1 & 1) + 6 * (k >> 2 & 1) for k in range(256)], np.float32)
 
 
 def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, size: MainBody) -> Points:
     """Trace above and below the ink, along slanted columns so that leaning strokes stay apart."""
     body, frame = course.body, LineFrame(course.baseline, slant_deg)
-    step = max(1.0, body / 14)
+    step = max(1.0, body / 10)
     above, below = max(4.2 * body, size.pitch), max(3 * body, 0.75 * size.pitch)
     u = np.arange(-_FLOURISH * body, frame.length + _FLOURISH * body, step)
     v = np.arange(-above, below, step)
-    cut = frame.cut(owner, u, v, cv2.INTER_NEAREST)
+    cut = frame.cut_labels(owner, u, v)
     own = (cut == number).astype(np.uint8)
     margin = round(_MARGIN * body / step)
     inked = np.flatnonzero(own.any(axis=0) | ((u >= 0) & (u <= frame.length)))
@@ -33,11 +37,11 @@ def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, s
     core = np.searchsorted(v, [-body, 0])
     own[core[0] : core[1]] = 1
     wanted = cv2.dilate(own, np.ones((2 * margin + 1, 2 * margin + 1), np.uint8))
-    small = np.ones((3, 3), np.uint8)
-    cost = 6.0 * cv2.dilate(foreign, np.ones((5, 5), np.uint8)) + 0.1 - 0.3 * wanted - 8.0 * cv2.dilate(own, small)
+    kinds = wanted + 2 * cv2.dilate(own, _NEAR) + 4 * cv2.dilate(foreign, _NEAR)
+    cost = cv2.LUT(kinds, _COSTS)
     middle = int(core.sum() // 2)
-    top = v[middle - _seam(np.ascontiguousarray(cost[middle::-1].T))] - step / 2
-    bottom = v[middle + _seam(np.ascontiguousarray(cost[middle:].T))] + step / 2
+    top = v[middle - _seam(cv2.transpose(cost[middle::-1]))] - step / 2
+    bottom = v[middle + _seam(cv2.transpose(cost[middle:]))] + step / 2
     ring = np.vstack([frame.to_image(u, top), frame.to_image(u, bottom)[::-1]])
     return simplified(ring, 0.07 * body, closed=True)
 

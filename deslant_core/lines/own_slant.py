@@ -16,7 +16,7 @@ _LEAST_CONFIDENCE = 0.45
 
 def measure_line(strip: Strip) -> Vote:
     """The vote on what slant is left in a strip."""
-    return vote_along(strip.ink, BODY, MIDDLE, spacing=5, refine=False)
+    return vote_along(strip.ink, BODY, MIDDLE, spacing=6, refine=False)
 
 
 def line_slant(left_over: Vote, cut_at_deg: float, page_deg: float) -> float:
@@ -27,7 +27,7 @@ def line_slant(left_over: Vote, cut_at_deg: float, page_deg: float) -> float:
         return page_deg
     gain = 1 - np.interp(page - tangent(cut_at_deg), SHEARS, total) / total.max()
     trust = np.clip(gain * np.sqrt(len(left_over.scores)) / _MARGIN - 1, 0, 1)
-    return float(np.clip(angle(page + trust * (own - page)), -66, 66))
+    return float(np.clip(angle(page + trust * (own - page)), -66, 66)) if trust else page_deg
 
 
 def slant_of_lines(votes: list[Vote]) -> float | None:

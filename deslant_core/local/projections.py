@@ -77,7 +77,7 @@ def interpolate(lines: Array, width: int) -> Array:
 
 def damp(word: Array, angles: Array) -> Array:
     """Equations 10 and 11: correct the word, and reduce all angles if it looks smeared."""
-    height, width = word.shape
+    height = len(word)
     y, x = np.nonzero(word)
     moved = np.round(x + (y - (height - 1) / 2) * np.tan(np.radians(angles[x]))).astype(int)  # equations 8 and 9
     corrected = np.zeros((height, np.ptp(moved) + 4), bool)

@@ -1,5 +1,6 @@
 """The default word skew: coarse to fine, then sharpened on the edges of the core region."""
 
+import cv2
 import numpy as np
 
 from .._arrays import Array, Ink
@@ -8,7 +9,7 @@ from .centres import ink_points, iterate, stroke_starts
 
 _ROUNDS = 8
 #: Degrees to each side of the coarse-to-fine estimate, and how far it is typically off.
-_OFFSETS = np.linspace(-9, 9, 37)
+_OFFSETS = np.linspace(-9, 9, 31)
 _SPREAD_DEG = 6.0
 #: In core heights: how much the feet of letters stray from the baseline.
 _BLUR = 0.06
@@ -24,13 +25,16 @@ def core_edges(ink: Ink) -> float:
     """
     rough, core = iterate(*ink_points(ink), stroke_starts(ink), _ROUNDS, 1 / 6)
     angles = np.degrees(rough) + _OFFSETS
-    scores = _alignment(ink, np.radians(angles), max(0.7, _BLUR * core))
+    blur = max(0.7, _BLUR * core)
+    # Columns this close together stay level with each other, to well within the blur.
+    narrow = cv2.resize(ink, (max(1, round(ink.shape[1] / (4 * blur))), len(ink)), interpolation=cv2.INTER_AREA)
+    scores = _alignment(narrow, ink.shape[1] / narrow.shape[1], np.radians(angles), blur)
     weights = (scores / max(scores.max(), 1e-9)) ** _SHARPNESS * np.exp(-0.5 * (_OFFSETS / _SPREAD_DEG) ** 2)
     return float(np.average(angles, weights=weights + 1e-30))
 
 
 @kernel
-def _alignment(ink: Ink, angles: Array, blur: float) -> Array:
+def _alignment(ink: Ink, column_width: float, angles: Array, blur: float) -> Array:
     """Energy of the slope of the horizontal projection profile, at each angle."""
     height, width = ink.shape
     rows, columns = np.nonzero(ink)
@@ -38,7 +42,7 @@ def _alignment(ink: Ink, angles: Array, blur: float) -> Array:
     kernel_ = np.arange(-6, 7) * np.exp(-0.5 * (np.arange(-6, 7) / 2.0) ** 2)
     scores = np.zeros(len(angles))
     for i, angle in enumerate(angles):
-        cos, sin = np.cos(angle) * per_pixel, np.sin(angle) * per_pixel
+        cos, sin = np.cos(angle) * per_pixel, np.sin(angle) * per_pixel * column_width
         low = min(0.0, width * sin) + min(0.0, height * cos) - 13
         profile = np.zeros(int(abs(width * sin) + abs(height * cos)) + 28)
         for k in range(len(rows)):
@@ -46,9 +50,11 @@ def _alignment(ink: Ink, angles: Array, blur: float) -> Array:
             value, bin_ = ink[rows[k], columns[k]], int(at)
             profile[bin_] += value * (1 - (at - bin_))
             profile[bin_ + 1] += value * (at - bin_)
-        for bin_ in range(len(profile) - 12):
-            slope = 0.0
-            for k in range(13):
-                slope += kernel_[k] * profile[bin_ + k]
-            scores[i] += slope * slope
+        slope = np.zeros(len(profile) - 12)
+        for k in range(13):
+            shifted = profile[k:]
+            for bin_ in range(len(slope)):
+                slope[bin_] += kernel_[k] * shifted[bin_]
+        for bin_ in range(len(slope)):
+            scores[i] += slope[bin_] * slope[bin_]
     return scores

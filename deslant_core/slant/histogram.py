@@ -29,7 +29,7 @@ def wvd_as_published(ink: Ink) -> float:
     best = 0
     for steps in (_COARSE, _FINE):
         angles = best + steps[np.argsort(np.abs(steps), kind="stable")]
-        best = angles[highest_peak(analytic(histograms(ink, np.tan(np.radians(angles)))))[0]]
+        best = angles[highest_peak(*analytic(histograms(ink, np.tan(np.radians(angles)))))[0]]
     return float(best)
 
 
@@ -37,7 +37,7 @@ def wvd_as_published(ink: Ink) -> float:
 def histograms(ink: Ink, shears: Array) -> Array:
     """Ink pixels per column after removing each shear; wide enough for 45 degrees."""
     height, width = ink.shape
-    result = np.zeros((len(shears), width + height + 1))
+    result = np.zeros((len(shears), (width + height + 16) // 16 * 16))
     for y in range(height):
         row = (ink[y] >= INK_LEVEL).astype(np.float64)
         for i, shear in enumerate(shears):

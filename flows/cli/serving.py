@@ -31,8 +31,8 @@ def serve(arguments: Namespace) -> int:
     parameters = {name: absolute(getattr(arguments, name)) for name in ("root", "out", "layout")}
     quiet_prefect()
     with prefect_server(arguments.port, schedules=True) as server:
-        from prefect.deployments.runner import EntrypointType
         from prefect.schedules import Cron
+        from prefect.types.entrypoint import EntrypointType
 
         from tasks.cache import digest
 
@@ -45,7 +45,7 @@ def serve(arguments: Namespace) -> int:
         check_reachable(server)
         where = server.url.removesuffix("/api")
         print(
-            f"Sweeping {arguments.root} at '{arguments.cron}' ({arguments.timezone}). Prefect UI: {where}. Ctrl-C stops.",
+            f"Sweeping at '{arguments.cron}' ({arguments.timezone}). Prefect UI: {where}. Ctrl-C stops.",
             flush=True,
         )
         # Prefect imports the flow from the working directory first, where the user may have a flows/ of their own.
