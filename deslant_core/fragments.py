@@ -8,6 +8,7 @@ import numpy as np
 from ._arrays import INK_LEVEL, Array, Ink, Points
 from ._jit import kernel
 from ._statistics import weighted_quantile
+from .main_body import MOST_STROKES
 
 #: Width and height in main bodies. Tall enough for ascenders, which show slant best.
 WINDOW = (8.0, 4.0)
@@ -60,6 +61,9 @@ def locate_fragments(ink: Ink, body: float, most: int = 300) -> Fragments:
     centres = (np.c_[column, row] + 0.5) * (width / columns, height / len(density)) - 0.5
     if len(centres):
         found = density[row, column]
+        # Writing thins out above or below its main body; a picture goes on.
+        clear = np.minimum(*(density[np.clip(row + way * 7, 0, len(density) - 1), column] for way in (-1, 1)))
+        found *= (clear < 0.7 * found) & (found < MOST_STROKES)
         centres = centres[found > 0.55 * weighted_quantile(found, found**2)]
         centres = spread(centres, most)
     return Fragments(centres, WINDOW[0] * body, WINDOW[1] * body)

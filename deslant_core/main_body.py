@@ -18,6 +18,8 @@ _STRIP_WIDTH = 7
 #: Line pitch in main bodies, for a page with a single line, and its plausible range.
 _USUAL_PITCH, _PITCH_RANGE = 4.0, (1.6, 8.0)
 _SMALLEST_BODY_PX = 3.0
+#: Strokes along one main body's length. Writing has 0.4 to 1.7; hatching and ornament have more.
+MOST_STROKES = 2.2
 
 
 @dataclass(frozen=True)
@@ -32,16 +34,19 @@ def measure_main_body(ink: Ink, guess: float = 12.0) -> MainBody | None:
     """Measure roughly level writing; None when there is no ink. The guess only saves rounds."""
     body = guess
     for _ in range(4):
-        profiles = smoothed(_crossings(ink, max(8, round(_STRIP_WIDTH * body))), max(0.7, 0.1 * body))
+        strip_width = max(8, round(_STRIP_WIDTH * body))
+        profiles = smoothed(_crossings(ink, strip_width), max(0.7, 0.1 * body))
         strip, centre, width, height = _humps(profiles).T
         if not len(strip):
             return None
         # A lone tall stroke makes a low hump; many strokes side by side are writing.
-        weight = height**2 * np.sqrt(width)
+        # But a hump with far more strokes than letters of its height would have is a picture.
+        crowding = np.maximum(height * width / strip_width / MOST_STROKES, 1)
+        weight = height**2 * np.sqrt(width) / crowding**6
         before, body = body, max(_SMALLEST_BODY_PX, weighted_quantile(width, weight))
         if abs(body / before - 1) < 0.15:
             break
-    strong = height >= 0.5 * weighted_quantile(height, weight)
+    strong = (height >= 0.5 * weighted_quantile(height, weight)) & (crowding < 1.2)
     steps = np.diff(centre[strong])[np.diff(strip[strong]) == 0]
     steps = steps[steps > _PITCH_RANGE[0] * body]
     # Below the median, since a gap between words doubles some steps.

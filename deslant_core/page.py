@@ -24,6 +24,8 @@ MUCH_INK_OUTSIDE = 0.15
 _BLANK_INK = 0.004
 #: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
 _FAINT = 35
+#: Darkness, of 255, below which marks that form no lines are stains and fibres.
+_STAINS = 50
 #: Fragments that are measured again on the output.
 _CHECKED_FRAGMENTS = 200
 
@@ -67,7 +69,7 @@ def correct_page(
             )
         )  # fmt: skip
 
-    blank = not results and (clean.blank or np.mean(clean.ink >= INK_LEVEL) < _BLANK_INK)
+    blank = not results and _is_blank(clean)
     if page_image == "layout" or blank:
         to_page, size = page_map(clean, 0.0)
         image = render_in_place(evened, to_page, size, [(line._map, line.polygon) for line in results])
@@ -100,6 +102,12 @@ def fragment_corners(fragments: Fragments, clean: CleanPage) -> Array:
     return apply(invert(clean.to_ink), fragments.centres[:, None] + box - box.mean(axis=0))
 
 
+def _is_blank(clean: CleanPage) -> bool:
+    """For a page without lines: whether it has nothing but stains, specks and edges."""
+    sparse = not clean.sideways and np.mean(clean.ink >= INK_LEVEL) < _BLANK_INK
+    return bool(clean.blank or sparse or clean.contrast < _STAINS)
+
+
 def _word_results(line: Line, own: LineWords, local: LocalShear) -> tuple[WordResult, ...]:
     return tuple(
         WordResult(w.polygon, w.skew_deg, angle(tangent(line.slant_deg) + local.shear[w.start : w.end].mean()))
@@ -120,9 +128,10 @@ def _residual_slant(
 def _warnings(clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
     weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
     checks = (
+        (clean.sideways, "the page seems to lie on its side; turn it with an override"),
         (not lines.lines, "no lines were found, though the page has ink"),
         (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
-        (lines.slant_source == "none", f"{weak}; it was not corrected"),
+        (lines.lines and lines.slant_source == "none", f"{weak}; it was not corrected"),
         (
             lines.lines and lines.ink_outside > MUCH_INK_OUTSIDE,
             f"{lines.ink_outside:.0%} of the ink lies outside all lines",

@@ -59,11 +59,11 @@ def _clean(scan: Grey, *, deskew: bool, quarter_turns: int) -> CleanPage:
 
 def _main_body(clean: CleanPage) -> MainBody:
     # A user's layout can put lines on a page that looks blank, so there is always a size.
-    return measure_main_body(clean.ink) or MainBody(12.0, 48.0)
+    return measure_main_body(np.ascontiguousarray(clean.ink.T) if clean.sideways else clean.ink) or MainBody(12.0, 48.0)
 
 
 def _fragments(clean: CleanPage, main_body: MainBody, *, fragments: str) -> Fragments:
-    if clean.blank:
+    if clean.blank or clean.sideways:
         return Fragments(np.zeros((0, 2)), 0.0, 0.0)
     return (locate_fragments if fragments == "dense" else locate_fragments_as_published)(clean.ink, main_body.height)
 
@@ -88,7 +88,7 @@ def _lines(
     if layout is not None:
         lines = adopt_lines(layout, clean, main_body, degrees or 0.0)
     else:
-        lines = [] if clean.blank else extract_lines(clean, main_body, degrees or 0.0)
+        lines = [] if clean.blank or clean.sideways else extract_lines(clean, main_body, degrees or 0.0)
     lines, settled = with_slants(lines, clean, degrees, own=line_slant and slant_deg is None)
     source = source if degrees is not None else "none" if settled is None else "lines"
     return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean))

@@ -21,6 +21,8 @@ _WORKING_BODY = 11.0
 _MOST_WORKING_PIXELS = 60e6
 #: A page is blank with less ink than this, in square main bodies: about two letters.
 _LEAST_INK = 0.6
+#: On its side, a whole word passes for the main body, which is then this many times too high.
+_SIDEWAYS = 3
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class CleanPage:
     height: int
     negative: bool
     blank: bool
+    sideways: bool  # the lines seem to run up or down
     skew_deg: float
     contrast: float
     paper: Grey
@@ -53,11 +56,15 @@ def clean_page(grey: Grey, *, deskew: bool = True, quarter_turns: int = 0) -> Cl
     finest = int(np.ceil(np.sqrt(grey.size / _MOST_WORKING_PIXELS)))
     factor, body = max(1, round(np.sqrt(grey.size / _PROBE_PIXELS))), _PROBE_BODY
     small = reduce(grey, factor)
-    negative = is_negative(small)
+    negative, sideways = is_negative(small), False
     for rounds_left in (2, 1, 0):
         paper = measure_paper(np.ascontiguousarray(np.rot90(255 - small if negative else small, -quarter_turns)), body)
         ink = find_ink(paper, body)
         found = measure_main_body(ink, body)
+        if found and found.height > _SIDEWAYS * body:
+            turned = measure_main_body(np.ascontiguousarray(ink.T), body)
+            sideways = turned is not None and found.height > _SIDEWAYS * turned.height
+            found = turned if sideways else found
         if found is None:
             # Hairlines may vanish in the first look, so a blank verdict needs a closer one.
             wanted, size = max(finest, (factor + 1) // 2 if rounds_left == 2 else factor), body * factor
@@ -73,7 +80,7 @@ def clean_page(grey: Grey, *, deskew: bool = True, quarter_turns: int = 0) -> Cl
 
     body = size / factor
     blank = found is None or np.count_nonzero(ink >= INK_LEVEL) < _LEAST_INK * body**2
-    skew = measure_page_skew(ink, body) if deskew and not blank else 0.0
+    skew = measure_page_skew(ink, body) if deskew and not (blank or sideways) else 0.0
     turn, canvas = framed(levelling(skew), ink.shape[1], ink.shape[0])
     upright, _ = framed(np.round(levelling(90 * quarter_turns)), small.shape[1], small.shape[0])
     level, cell = paper_map(np.ascontiguousarray(np.rot90(paper.level, quarter_turns)), paper.brightness, body)
@@ -82,6 +89,7 @@ def clean_page(grey: Grey, *, deskew: bool = True, quarter_turns: int = 0) -> Cl
         height=grey.shape[0],
         negative=negative,
         blank=bool(blank),
+        sideways=sideways,
         skew_deg=skew,
         contrast=paper.contrast,
         paper=level,

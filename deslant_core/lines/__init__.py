@@ -11,7 +11,7 @@ from ..cleaning import CleanPage
 from ..layout import Layout
 from ..main_body import MainBody
 from .baselines import Course, fit_course
-from .debris import DebrisFilter
+from .debris import DebrisFilter, is_convincing
 from .given import follow, scale_to
 from .joining import join_phrases
 from .line import Line, PageLines
@@ -26,7 +26,11 @@ __all__ = ["Line", "PageLines", "adopt_lines", "extract_lines", "ink_outside", "
 
 
 def extract_lines(page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
-    """Find the lines, in reading order, each with the page's slant."""
+    """Find the lines, in reading order, each with the page's slant.
+
+    Without writing to measure them against, the specks of a blank leaf line up as well. So there
+    are no lines where none is convincing and they leave most of the ink unexplained.
+    """
     labels, centroids = _components(page)
     debris = DebrisFilter(page, size.height)
     phrases = find_phrases(find_ridges(page.ink, size), labels, len(centroids), size)
@@ -38,7 +42,8 @@ def extract_lines(page: CleanPage, size: MainBody, slant_deg: float) -> list[Lin
         for i in members:
             outline = trace_outline(owner, i + 1, courses[i], slant_deg, size)
             lines.append(_line(page, f"l{len(lines) + 1:03}", f"r{region}", courses[i], outline, slant_deg))
-    return lines
+    is_dirt = not any(is_convincing(line.strip(page)) for line in lines) and ink_outside(lines, page) > 0.5
+    return [] if is_dirt else lines
 
 
 def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:

@@ -5,7 +5,8 @@ import numpy as np
 from .._arrays import INK_LEVEL, Array, Points
 from .._geometry import apply, compose, invert, scaling
 from ..cleaning import CleanPage
-from ..strip import LineFrame
+from ..main_body import MOST_STROKES
+from ..strip import ABOVE, BODY, LineFrame, Strip
 from .baselines import Course
 from .phrases import Phrase
 
@@ -42,7 +43,7 @@ class DebrisFilter:
         strokes = crossed[reach - half : reach + half + 1].mean()
         if strokes < 1.8:
             return False
-        density = strokes * body / max(frame.length, body)  # writing has 0.4 to 1.7 strokes a body
+        density = strokes * body / max(frame.length, body)
         # Writing has clear paper above or below it; a stamp or a picture is as busy there.
         clutter = min(crossed[:half].mean(), crossed[-half:].mean()) / strokes
         u, v = np.meshgrid(np.arange(-body, frame.length + body, body / 2), np.linspace(-2.2, 1.2, 8) * body)
@@ -53,7 +54,8 @@ class DebrisFilter:
             or (step > 4 * _EDGE_STEP and short)
             or (density < 0.42 and strength < 0.45)
             or (clutter > 0.15 and strength < 0.5)
-            or (clutter > 0.6 and strength < 0.75)
+            or (clutter > 0.6 and (strength < 0.75 or short))
+            or (clutter > 0.4 and density > MOST_STROKES)
             or (short and self._is_on_facing_page(course))
         )
 
@@ -75,6 +77,13 @@ class DebrisFilter:
         paper = self._page.paper
         at = np.clip(np.round(apply(self._to_paper, points)).astype(int), 0, np.array(paper.shape[::-1]) - 1)
         return paper[at[..., 1], at[..., 0]].astype(np.float64)
+
+
+def is_convincing(strip: Strip) -> bool:
+    """Whether a line has the strokes of a word: four close together, or a dozen further apart."""
+    core = strip.ink[ABOVE - BODY : ABOVE] >= INK_LEVEL
+    strokes = np.count_nonzero(core[:, 1:] & ~core[:, :-1]) / BODY
+    return bool(strokes * strokes * BODY / core.shape[1] >= 3.5)
 
 
 def _step(levels: Array) -> Array:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._arrays import Array
-from .._statistics import runs
 from ..main_body import MainBody
+from .gutters import is_gutter, sever
 from .phrases import Phrase, merged
 
-#: In line pitches: the widest blank inside a line, and how far a gutter is followed up and down.
-_WIDEST_GAP, _GUTTER_REACH = 2.6, 8.0
+#: In line pitches: the widest blank inside a line.
+_WIDEST_GAP = 2.6
 
 
 def join_phrases(phrases: list[Phrase], size: MainBody) -> list[list[Phrase]]:
@@ -22,7 +22,7 @@ def join_phrases(phrases: list[Phrase], size: MainBody) -> list[list[Phrase]]:
     space = min(float(np.median(gaps)), 3 * body) if len(gaps) > 15 else 1.3 * body
 
     def chains(links: dict[int, int], groups: list[list[int]]) -> list[list[int]]:
-        links = {a: b for a, b in links.items() if not _is_gutter(boxes, groups[a][-1], groups[b][0], size, space)}
+        links = {a: b for a, b in links.items() if not is_gutter(boxes, groups[a][-1], groups[b][0], size, space)}
         found = []
         for at in sorted(set(range(len(groups))) - set(links.values())):
             found.append(list(groups[at]))
@@ -35,7 +35,7 @@ def join_phrases(phrases: list[Phrase], size: MainBody) -> list[list[Phrase]]:
     lines = [line for line in lines if not all(phrases[i].doubtful for i in line)]
     # Capitals and figures lift a ridge and break a chain. Whole chains show the way better.
     lines = chains(_link([merged([phrases[i] for i in line], body) for line in lines], size), lines)
-    return _absorb([[phrases[i] for i in line] for line in lines], size)
+    return sever(_absorb([[phrases[i] for i in line] for line in lines], size), size)
 
 
 def _boxes(phrases: list[Phrase], body: float) -> Array:
@@ -96,52 +96,3 @@ def _absorb(lines: list[list[Phrase]], size: MainBody) -> list[list[Phrase]]:
         else:
             kept.append((whole, line))
     return [sorted(line, key=lambda phrase: phrase.left) for _, line in kept]
-
-
-def _is_gutter(boxes: Array, a: int, b: int, size: MainBody, space: float) -> bool:
-    """Whether the blank between two phrases goes on through the lines above and below.
-
-    A wide channel needs few lines beside it to be believed; a narrow one needs many, because
-    word spaces line up by chance. `space` is the page's usual blank between phrases.
-    """
-    body, pitch = size.height, size.pitch
-    left, right, first, last = boxes.T
-    start, end = int(right[a]), int(left[b])
-    if end - start < 0.8 * body:
-        return False
-    level = (last[a] + first[b]) / 2
-    offset = (np.where(left + right < start + end, last, first) - level) / pitch
-    near = (right > start - 3 * pitch) & (left < end + 3 * pitch) & (np.abs(offset) < _GUTTER_REACH)
-    near &= np.abs(offset) > 0.5
-    stride = max(1, round(body / 5))
-    x = np.arange(start, end, stride)
-    covers = (left[near, None] <= x) & (x < right[near, None])
-    left, right, offset = left[near], right[near], offset[near]
-    # For each column of the blank: how far up and down it stays free.
-    up = np.where(covers & (offset < 0)[:, None], offset[:, None], -np.inf).max(axis=0, initial=-np.inf)
-    down = np.where(covers & (offset > 0)[:, None], offset[:, None], np.inf).min(axis=0, initial=np.inf)
-    if (down - up).max() < 3.5:  # fewer than two lines beside it
-        return False
-    beside = (offset[:, None] > up + 0.5) & (offset[:, None] < down - 0.5)
-    row = np.round(offset).astype(int)[:, None] == np.arange(-int(_GUTTER_REACH), int(_GUTTER_REACH) + 1)
-
-    def lines(which: Array) -> Array:
-        return (row.T @ (beside & which)).sum(axis=0)
-
-    def width(free: Array) -> int:
-        starts, ends = runs(free)
-        return stride * int((ends - starts).max(initial=0))
-
-    both = np.minimum(lines(right[:, None] <= x), lines(left[:, None] > x))
-    # A marginal note has no neighbours, but the text beside it has a straight edge.
-    edge = np.maximum(lines(np.abs(left - end)[:, None] < 1.5 * body), lines(np.abs(right - start)[:, None] < body))
-    # An initial that stands apart, as in verse, still belongs to its line.
-    if boxes[a, 1] - boxes[a, 0] < 2.5 * body and end - start < 2.5 * body:
-        return False
-    return bool(
-        width(both >= 7) >= 0.6 * body
-        or width(both >= 4) >= 1.3 * space
-        or width(both >= 2) >= max(3 * body, 2.2 * space)
-        or (end - start >= 1.5 * space and width(edge >= 4) >= body)
-        or (end - start >= 4 * space and width(edge >= 2) >= 2 * body)
-    )

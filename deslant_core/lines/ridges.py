@@ -18,6 +18,8 @@ _SLOPES = np.linspace(-0.24, 0.24, 13)
 _ALONG = 2.0
 #: Shares of a typical line's response, at which a ridge may start and must end.
 _START, _END = 0.3, 0.15
+#: Share of a line's stroke density that stands above its surroundings, even in crowded writing.
+_CLEAR = 0.3
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,9 @@ def find_ridges(ink: Ink, size: MainBody) -> list[Ridge]:
     crest[:, 1:-1] = (response[:, 1:-1] > np.maximum(response[:, :-2], 0)) & (response[:, 1:-1] >= response[:, 2:])
     if not crest.any():
         return []
-    response /= weighted_quantile(response[crest], response[crest] ** 2)
+    # A typical line: pictures, whose crests hardly stand above their surroundings, have no say.
+    clear = np.minimum(bands[crest] / np.maximum(narrow.T[crest], 1e-6) / _CLEAR, 1).clip(0)
+    response /= weighted_quantile(response[crest], response[crest] ** 2 * clear**6)
     crest &= response > _END
     seeds = np.argwhere(crest & (response > _START))
     seeds = seeds[np.argsort(-response[seeds[:, 0], seeds[:, 1]], kind="stable")]

@@ -34,16 +34,12 @@ def own_concerns(row: PageRow) -> list[Concern]:
     if row.status != "ok":
         return []
     if not row.line_count:
-        return [Concern(10, "No lines were found, though the page has ink.")]
+        return [Concern(10, _sentence(text)) for text in row.warnings]
     outside, ragged, confidence = row.ink_outside or 0, row.ragged_share or 0, row.confidence or 0
     concerns = [
         Concern(outside / _INK_OUTSIDE, f"{outside:.0%} of the ink lies outside all lines."),
         Concern(ragged / _RAGGED, f"{ragged:.0%} of the lines are short scraps; the layout may be misread."),
-        *(
-            Concern(1, f"{text[0].upper()}{text[1:]}.")
-            for text in row.warnings
-            if "faint" in text or "layout file" in text
-        ),
+        *(Concern(1, _sentence(text)) for text in row.warnings if "faint" in text or "layout file" in text),
     ]
     if row.slant_source != "set":  # a reviewer's decision is not questioned
         used = {"lines": "; the slant of its lines was used", "none": "; it was not corrected"}.get(
@@ -57,6 +53,10 @@ def own_concerns(row: PageRow) -> list[Concern]:
                 Concern(abs(left) / _LEFT_OVER_DEG, f"A slant of {left:+.0f}° is left over after correction.")
             )
     return concerns
+
+
+def _sentence(warning: str) -> str:
+    return f"{warning[0].upper()}{warning[1:]}."
 
 
 def against_neighbours(slants: list[float], index: int) -> Concern:

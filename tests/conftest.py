@@ -1,0 +1,57 @@
+import os
+import shutil
+from types import SimpleNamespace
+
+import pytest
+from support import BIN, api, deslant, free_port, running, wait_for, write_scan
+
+collect_ignore = ["faults"]
+
+ODD_NAME = "=1+1 <img src=x onerror=alert(1)> & 手紙.png"
+
+
+@pytest.fixture(scope="session")
+def bare_env(tmp_path_factory):
+    """No server is set, and nothing of the user's own Prefect is touched."""
+    env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return env | {
+        "PREFECT_HOME": str(tmp_path_factory.mktemp("prefect")),
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+        "DO_NOT_TRACK": "1",
+        "PATH": f"{BIN}{os.pathsep}{env['PATH']}",
+    }
+
+
+@pytest.fixture(scope="session")
+def env(bare_env):
+    """Points at a real Prefect server on loopback."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}/api"
+    with running("server", "start", "--host", "127.0.0.1", "--port", port, program="prefect", env=bare_env):
+        wait_for(lambda: api(url, "/health"))
+        yield bare_env | {"PREFECT_API_URL": url}
+
+
+@pytest.fixture(scope="session")
+def collection(env, tmp_path_factory):
+    """A small, awkward collection after one run. Tests that change it work on a `copy`."""
+    folder = tmp_path_factory.mktemp("collection")
+    scans, out = folder / "letters", folder / "out"
+    drawn = {
+        "p2.png": write_scan(scans / "p2.png", 30, skew_deg=2, bend=1),
+        "p10.jpg": write_scan(scans / "p10.jpg", -15, seed=1),
+        "p10.png": write_scan(scans / "p10.png", 10, columns=2, lines=6, seed=2),
+        ODD_NAME: write_scan(scans / ODD_NAME, 40, seed=3),
+    }
+    write_scan(scans / "z" / "blank.png", lines=0)
+    (scans / "z" / "cut.jpg").write_bytes((scans / "p10.jpg").read_bytes()[:9000])
+    (scans / "notes.txt").write_text("not a scan")
+    (scans / ".DS_Store").write_bytes(b"\0")
+    printed = deslant("run", scans, "--out", out, "--workers", 2, env=env, status=3)
+    return SimpleNamespace(scans=scans, out=out, drawn=drawn, printed=printed, odd_name=ODD_NAME)
+
+
+@pytest.fixture
+def copy(collection, tmp_path):
+    """A copy of the collection's output folder."""
+    return shutil.copytree(collection.out, tmp_path / "out")

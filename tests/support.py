@@ -1,0 +1,147 @@
+"""Running the real command, and reading what it wrote."""
+
+import hashlib
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import cv2
+import psutil
+import pyarrow.parquet as pq
+import pytest
+
+from deslant_core.synthetic import draw_page
+
+ROOT = Path(__file__).parents[1]
+SHARED = Path(os.environ.get("DESLANT_SHARED", ROOT.parent / "shared"))
+BIN = Path(sys.executable).parent
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no corpus and schemas; set DESLANT_SHARED")
+
+
+def needs_program(name):
+    return pytest.mark.skipif(not shutil.which(name), reason=f"{name} is not installed")
+
+
+def start(*arguments, env=None, program="deslant", **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    return subprocess.Popen([BIN / program, *map(str, arguments)], env=env, start_new_session=True, **options)
+
+
+def finish(process, status=0):
+    """Wait for a command, check its exit status, and return all that it printed."""
+    try:
+        out, err = process.communicate(timeout=400)
+    except subprocess.TimeoutExpired:
+        kill_tree(process)
+        raise
+    assert process.returncode == status, out + err
+    assert "Traceback" not in err, err
+    return out + err
+
+
+def deslant(*arguments, status=0, **options):
+    return finish(start(*arguments, **options), status)
+
+
+def family(process):
+    return [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+
+
+def kill_tree(process):
+    with suppress(psutil.NoSuchProcess):
+        for member in family(process):
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+    process.wait()
+
+
+def all_gone(members):
+    def gone(member):
+        try:
+            return member.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return wait_for(lambda: all(map(gone, members)), 30)
+
+
+@contextmanager
+def running(*arguments, **options):
+    process = start(*arguments, **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options)
+    try:
+        yield process
+    finally:
+        kill_tree(process)
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.1)
+    return result
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def api(url, path, body=None):
+    """Ask a Prefect server that the tests started; None while it is not up."""
+    data = None if body is None else json.dumps(body).encode()
+    request = urllib.request.Request(url + path, data, {"Content-Type": "application/json"})
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=30) as response:
+            return json.load(response)
+    except OSError:
+        return None
+
+
+def last_run(url, name):
+    found = api(url, "/flow_runs/filter", {"flow_runs": {"name": {"any_": [name]}}, "sort": "START_TIME_DESC"})
+    return found and found[0]
+
+
+def with_faults(env, folder, *faults):
+    """The environment, and each fault's log. See faults/sitecustomize.py."""
+    logs = [folder / f"{time.time_ns()}-{i}.fired" for i in range(len(faults))]
+    listed = [{"within": "read_frame", **fault, "log": str(log)} for fault, log in zip(faults, logs, strict=True)]
+    return env | {"PYTHONPATH": str(ROOT / "tests" / "faults"), "FAULTS": json.dumps(listed)}, logs
+
+
+def fired(log):
+    return [int(pid) for pid in log.read_text().split()] if log.exists() else []
+
+
+def write_scan(path, slant_deg=20, **options):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    page = draw_page(slant_deg=slant_deg, **{"lines": 4, "body": 14} | options)
+    path.write_bytes(cv2.imencode(path.suffix, page.image)[1].tobytes())
+    return page
+
+
+def rows(out, table="pages"):
+    return pq.read_table(out / f"{table}.parquet").to_pylist()
+
+
+def by_source(out):
+    return {row["source"]: row for row in rows(out)}
+
+
+def fingerprint(out):
+    """Every row and every image of a run."""
+    images = {str(p.relative_to(out)): hashlib.sha256(p.read_bytes()).hexdigest() for p in out.glob("*/**/*.png")}
+    return [rows(out, table) for table in ("pages", "lines", "words")], images
+
+
+def written(out, pattern="**/*"):
+    """When each file was written."""
+    return {str(p.relative_to(out)): p.stat().st_mtime_ns for p in out.glob(pattern) if p.is_file()}

@@ -1,0 +1,71 @@
+"""Seeded properties of the maps and outlines."""
+
+import numpy as np
+import pytest
+import shapely
+
+from deslant_core import _resample
+from deslant_core._geometry import apply, corners, framed, levelling
+from deslant_core.formats.document import whole_baseline, whole_outline
+from deslant_core.line_map import LineMap, thinned
+from deslant_core.lines.order import reading_order
+from deslant_core.strip import LineFrame
+
+
+@pytest.fixture(params=range(10))
+def random(request):
+    return np.random.default_rng(request.param)
+
+
+def test_a_framed_map_cuts_nothing_off(random):
+    matrix, size = framed(np.eye(2, 3) + random.normal(0, 0.6, (2, 3)), 300, 200)
+    moved = apply(matrix, corners(300, 200))
+    assert (moved > -1e-5).all() and (moved < np.array(size) - 1 + 1e-5).all()
+
+
+def test_a_line_frame_is_invertible_and_zero_on_the_baseline(random):
+    baseline = apply(levelling(random.uniform(-180, 180)), np.c_[np.arange(8) * 50, random.normal(0, 4, 8)])
+    frame, points = LineFrame(baseline, random.uniform(-55, 55)), random.uniform(-40, 400, (30, 2))
+    np.testing.assert_allclose(frame.from_image(frame.to_image(*points.T)), points, atol=1e-6)
+    np.testing.assert_allclose(frame.from_image(baseline)[:, 1], 0, atol=1e-6)
+
+
+def test_a_line_map_is_invertible_and_survives_thinning(random):
+    x = np.arange(400.0)
+    lean, sag = 30 * np.sin(x / 90 + random.random()), 9 * np.sin(x / 70 + random.random())
+    top, bottom = np.c_[2 * x + lean, sag], np.c_[2 * x - lean, 100 + sag]
+    full, thin = LineMap(400, 64, x, top, bottom), thinned(400, 64, x, top, bottom, 0.1)
+    points = random.uniform((0, 0), (399, 63), (50, 2))
+    assert len(thin.columns) < 80
+    np.testing.assert_allclose(thin.to_scan(points), full.to_scan(points), atol=0.11)
+    np.testing.assert_allclose(thin.from_scan(thin.to_scan(points)), points, atol=0.01)
+
+
+def test_any_points_become_a_valid_outline_and_baseline_inside_the_image(random):
+    limit = np.array([99, 49])
+    for count, spread in [(1, 1), (2, 50), (3, 0.3), (6, 2), (12, 40), (40, 200)] * 5:
+        points = random.uniform(-20, 120, 2) + random.normal(0, spread, (count, 2))
+        outline, baseline = whole_outline(points, limit), whole_baseline(points, limit)
+        assert shapely.Polygon(outline).is_valid and len(np.unique(baseline, axis=0)) >= 2
+        assert all(p.dtype.kind == "i" and (p >= 0).all() and (p <= limit).all() for p in (outline, baseline))
+
+
+def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
+    image = (np.add.outer(np.arange(150), np.arange(190)) * 0.7).astype(np.uint8)
+    matrix, size = framed(levelling(random.uniform(-30, 30)), 190, 150)
+    y, x = np.mgrid[:40, :300].astype(np.float32) * random.uniform(0.5, 0.7)
+    x, y = x.astype(np.float32), y.astype(np.float32)
+    whole = _resample.warp(image, matrix, size, 9), _resample.sample(image, x, y, 9)
+    monkeypatch.setattr(_resample, "_LARGEST_SIDE", 100)
+    monkeypatch.setattr(_resample, "_TILE", 50)
+    for tiled, expected in zip(
+        (_resample.warp(image, matrix, size, 9), _resample.sample(image, x, y, 9)), whole, strict=True
+    ):
+        assert np.abs(tiled.astype(int) - expected).mean() < 0.05
+
+
+def test_a_heading_comes_first_and_then_each_column_whole(random):
+    spans = [(200, 800, 0)] + [(x, x + 400, y) for x in (0, 520) for y in range(50, 400, 50)] + [(0, 900, 420)]
+    order = random.permutation(len(spans))
+    baselines = [np.array([[a, y], [b, y]]) + random.normal(0, 3, (2, 2)) for a, b, y in np.array(spans)[order]]
+    assert [order[i] for region in reading_order(baselines, 50) for i in region] == list(range(len(spans)))

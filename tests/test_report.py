@@ -1,0 +1,105 @@
+"""The report, in a real browser."""
+
+import csv
+import json
+import shutil
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from support import by_source, needs_program
+
+from deslant_core.formats.rows import PageRow
+from flows.cli import main
+from flows.report.review import against_neighbours, own_concerns
+
+GOOD = PageRow(
+    "a", "a.png", 0, "", "ok", slant_deg=30, confidence=1, residual_slant_deg=0, strength=1, ink_outside=0, line_count=9
+)
+
+
+@pytest.fixture
+def browser():
+    """A page that fails the test on any console error, dialog or request that leaves the disk."""
+    trouble = []
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = chromium.new_page()
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on("pageerror", trouble.append)
+        page.on("dialog", trouble.append)
+        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
+        yield page
+        chromium.close()
+    assert not trouble
+
+
+@needs_program("chromium")
+@pytest.mark.parametrize("width", [1366, 768])
+def test_filter_open_a_page_and_switch_an_overlay_by_keyboard(browser, collection, width):
+    def fits():
+        return browser.evaluate("document.documentElement.scrollWidth") <= width
+
+    browser.set_viewport_size({"width": width, "height": 900})
+    browser.goto((collection.out / "report" / "index.html").as_uri())
+    cards = browser.locator("#pages li")
+    expect(cards).to_have_count(6)
+    expect(browser.locator("#review")).to_contain_text("Copy the file again")
+    assert fits()
+    browser.get_by_label("Sort by").select_option("slant")
+    expect(cards.first).to_contain_text("p10.jpg")
+    browser.locator("#filter").select_option("failed")
+    expect(cards).to_have_text(["z/cut.jpg" + "failed" + "z/cut.jpg: the JPEG data is truncated"])
+    browser.locator("#filter").select_option("")
+    browser.get_by_label("Search").fill("手紙")
+    for _ in range(4):
+        browser.keyboard.press("Tab")
+    browser.keyboard.press("Enter")
+    expect(browser.locator("h1")).to_have_text(collection.odd_name)
+    outline = browser.locator(".overlay.words polygon").first
+    expect(outline).to_be_hidden()
+    browser.get_by_label("Word outlines").press("Space")
+    expect(outline).to_be_visible()
+    expect(browser.locator(".lines li")).to_have_count(4)
+    expect(browser.locator(".rows")).to_contain_text(
+        f"{by_source(collection.out)[collection.odd_name]['page_id']},40,,"
+    )
+    assert fits()
+
+
+def test_summary_and_csv_carry_the_same_facts_and_no_formula(collection):
+    summary = json.loads((collection.out / "report" / "summary.json").read_text())
+    with (collection.out / "report" / "pages.csv").open(encoding="utf-8-sig", newline="") as file:
+        pages = list(csv.DictReader(file))
+    assert pages[0]["source"] == f"'{collection.odd_name}" and float(pages[2]["slant_deg"]) < 0
+    assert all(
+        summary[verdict] == sum(page["verdict"] == verdict for page in pages)
+        for verdict in ("ready", "review", "blank", "failed")
+    )
+    assert summary["lines"] == 24 and not summary["ready_for_ocr"] and summary["slant_after_deg"] < 1.5
+
+
+def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
+    for folder in ("report", "cache"):
+        shutil.rmtree(copy / folder)
+    assert main(["report", str(copy)]) == 0
+    files = [path for path in (collection.out / "report").rglob("*") if path.is_file()]
+    assert len(files) == 10 and all(
+        (copy / path.relative_to(collection.out)).read_bytes() == path.read_bytes() for path in files
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [({}, None), ({"strength": 0.5, "residual_slant_deg": 15}, None), ({"confidence": 0, "slant_source": "set"}, None),
+     ({"confidence": 0.4}, "Low confidence"), ({"ink_outside": 0.3}, "30% of the ink"), ({"residual_slant_deg": -9}, "-9° is left"),
+     ({"line_count": 0, "warnings": ("no lines were found",)}, "No lines")],
+)  # fmt: skip
+def test_reasons_for_review(changes, reason):
+    texts = [concern.text for concern in own_concerns(replace(GOOD, **changes)) if concern.weight >= 1]
+    assert [reason in text for text in texts] == [True] * bool(reason)
+
+
+def test_an_outlier_is_far_from_its_neighbours_but_a_change_of_scribe_is_not():
+    slants = [30, 31, 29, -5, 30, 31, 30, 8, 9, 8, 7]
+    assert [i for i in range(len(slants)) if against_neighbours(slants, i).weight >= 1] == [3]
