@@ -34,12 +34,3 @@ def project(image: Array, lefts: Array, tops: Array, width: int, weights: Array,
                 for k in range(len(target)):
                     target[k] += a * source[k] + b * source[k + 1] + c * source[k + 2] + d * source[k + 3]
     return result
-
-
-def project_whole(ink: Array, shears: Array) -> Array:
-    """One profile per shear of a whole image, wide enough to lose no ink at any of them."""
-    height, width = ink.shape
-    margin = int(np.abs(shears).max() * height / 2) + 3
-    image = np.pad(ink.astype(np.float32) / 255, ((0, 0), (4, 4)))
-    origin = np.zeros(1, np.int64)
-    return project(image, origin + 4 - margin, origin, width + 2 * margin, np.ones(height), shears)[0]

@@ -40,21 +40,23 @@ def runs(flags: Array) -> tuple[Array, Array]:
     return edges[::2], edges[1::2]
 
 
-def local_fit(values: Array, weights: Array, sigma: float, stiffness: float = 0.0) -> Array:
+@kernel
+def local_fit(values: Array, weights: Array, sigma: float, stiffness: float) -> Array:
     """Smooth evenly spaced values by fitting a line about each one, so ends keep their trend.
 
     `stiffness`, in squared samples, pulls the slope to zero where the data are few.
     """
-    offset = np.arange(-int(4 * sigma) - 1, int(4 * sigma) + 2)
-    bell = np.exp(-0.5 * (offset / sigma) ** 2)
-
-    def moment(data: Array, power: int) -> Array:
-        return np.convolve(data, bell * offset**power)[-offset[0] : -offset[0] + len(data)]
-
-    weights = weights + 1e-9
-    s0, s1, s2 = (moment(weights, power) for power in range(3))
-    s2 += (stiffness + 1e-6) * s0
-    return (s2 * moment(weights * values, 0) - s1 * moment(weights * values, 1)) / (s0 * s2 - s1 * s1)
+    reach = int(4 * sigma) + 1
+    bell, result = np.exp(-0.5 * (np.arange(reach + 1) / sigma) ** 2), np.empty(len(values))
+    for i in range(len(values)):
+        s0 = s1 = s2 = t0 = t1 = 0.0
+        for j in range(max(0, i - reach), min(len(values), i + reach + 1)):
+            weight, offset = (weights[j] + 1e-9) * bell[abs(j - i)], j - i
+            s0, s1, s2 = s0 + weight, s1 + weight * offset, s2 + weight * offset * offset
+            t0, t1 = t0 + weight * values[j], t1 + weight * offset * values[j]
+        s2 += (stiffness + 1e-6) * s0
+        result[i] = (s2 * t0 - s1 * t1) / (s0 * s2 - s1 * s1)
+    return result
 
 
 @kernel

@@ -122,7 +122,7 @@ def _residual_slant(
         return None
     chosen = spread(fragments.centres, _CHECKED_FRAGMENTS)
     centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), chosen)
-    return vote(255 - reduce(image, round(1 / clean.scale)), size.height, centres).degrees
+    return vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees
 
 
 def _warnings(clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ def render_line(evened: Grey, line_map: LineMap, polygon: Points) -> Grey:
         return np.full((line_map.height, line_map.width), 255, np.uint8)
     top, bottom = (apply(scaling(1 / factor), end - low).astype(np.float32) for end in (top, bottom))
     down = np.linspace(0, 1, line_map.height, dtype=np.float32)[:, None]
-    x, y = (top[:, axis] + down * (bottom - top)[:, axis] for axis in (0, 1))
+    x, y = (start + down * (end - start) for start, end in zip(top.T.copy(), bottom.T.copy(), strict=True))
     image = sample(reduce(source, factor), x, y, 255)
     return image | _outside(image.shape, line_map.from_scan(densified(polygon, 6 * shrink)))
 

@@ -24,9 +24,10 @@ _CUTOFF = 0.3
 #: and makes them look 2% more upright. This kernel takes that much blur out.
 _SHARPEN = np.array([[-0.3], [1.6], [-0.3]], np.float32) / 255
 _AGREEMENT_DEG = 4.0
-_RESAMPLINGS = 64
 #: Enough to find the right neighbourhood; the fine search uses every window.
 _COARSE_WINDOWS = 100
+#: Weights of the windows in the vote itself, and in 64 resamplings of it.
+_WEIGHTS = np.vstack([np.ones(_COARSE_WINDOWS), np.random.default_rng(0).exponential(size=(64, _COARSE_WINDOWS))])
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,10 @@ class Vote:
 
 def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     """Search coarsely, then finely, for the slant with the highest total score."""
-    scale = _BODY / body
+    reach = np.array([WINDOW[0] + SHEARS[-1] * WINDOW[1], WINDOW[1]]) * body / 2 + 3
+    low = np.clip(centres.min(axis=0) - reach, 0, np.array(ink.shape[::-1]) - 1).astype(int)
+    high = np.maximum(centres.max(axis=0) + reach, low + 1).astype(int)
+    ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
     size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
     across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
     small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 0.6 else cv2.INTER_LINEAR)
@@ -88,9 +92,8 @@ def _confidence(scores: Array) -> float:
     best = int(total.argmax())
     if best in (0, len(total) - 1):
         return 0.0
-    weights = np.random.default_rng(0).exponential(size=(_RESAMPLINGS, len(scores)))
     # A high power turns the mean shear under each curve into the place of its peak.
-    curves = np.einsum("rw,ws->rs", np.vstack([np.ones(len(scores)), weights]), scores)
+    curves = np.einsum("rw,ws->rs", _WEIGHTS[:, : len(scores)], scores)
     curves = (curves / curves.max(axis=1, keepdims=True)) ** 40
     again = np.degrees(np.arctan((curves * SHEARS).sum(axis=1) / curves.sum(axis=1)))
     agreement = np.mean(np.abs(again[1:] - again[0]) < _AGREEMENT_DEG)
@@ -102,8 +105,6 @@ def _confidence(scores: Array) -> float:
 
 def vote_along(ink: Ink, body: float, middle: float, *, spacing: float, refine: bool = True) -> Vote:
     """The vote of windows every `spacing` main bodies along the row `middle` of a word or line."""
-    first = max(0, int(middle - WINDOW[1] / 2 * body) - 2)
-    ink, middle = ink[first : int(middle + WINDOW[1] / 2 * body) + 3], middle - first
     count = max(1, round(ink.shape[1] / (spacing * body)))
     x = (np.arange(count) + 0.5) * ink.shape[1] / count - 0.5
     return vote(ink, body, np.c_[x, np.full(count, middle)], refine=refine)

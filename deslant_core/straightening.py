@@ -9,7 +9,7 @@ from .cleaning import CleanPage
 from .line_map import LineMap, thinned
 from .lines import Line
 from .local.stretch import bounded, removed
-from .strip import ABOVE, BODY, MIDDLE, Strip
+from .strip import ABOVE, BODY, MIDDLE, Strip, column_extents
 from .words import Word
 
 #: In main bodies: the least room above and below the baseline, and the paper kept around the ink.
@@ -33,7 +33,12 @@ def plan_line(
     """The map of a corrected line image that holds all of the line's ink."""
     strip = line.strip(page)
     drop = _word_drops(words, len(local))
-    rows, columns = np.nonzero(strip.ink >= INK_LEVEL)
+    inked = strip.ink >= INK_LEVEL
+    columns = np.flatnonzero(inked.any(axis=0))
+    rows, columns = (
+        np.concatenate([edge[columns] for edge in column_extents(inked.view(np.uint8))]),
+        np.tile(columns, 2),
+    )
     depth = np.r_[rows - ABOVE - drop[columns], -_LEAST_ABOVE * BODY, _LEAST_BELOW * BODY]
     above, below = depth.min() - _MARGIN * BODY, depth.max() + _MARGIN * BODY
     scale = (height - 1) / (below - above)

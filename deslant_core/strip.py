@@ -116,14 +116,14 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     ring = np.round((outline - (start, 0)) / step + (0, ABOVE)).astype(np.int32)
     strip = np.zeros((ABOVE + BELOW, width), np.uint8)
     cv2.fillPoly(strip, [ring], (255,))
-    top, bottom = _extent(strip)
+    top, bottom = column_extents(strip)
     first, last = top.min(), bottom.max() + 1
     strip[first:last] &= frame.cut(ink, start + step * np.arange(width), step * (np.arange(first, last) - ABOVE))
     return Strip(strip, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
 
 
 @kernel
-def _extent(mask: Array) -> tuple[Array, Array]:
+def column_extents(mask: Array) -> tuple[Array, Array]:
     """The first and last marked row of each column; the main body where there is none."""
     top, bottom = np.full(mask.shape[1], len(mask), np.int32), np.full(mask.shape[1], -1, np.int32)
     for row in range(len(mask)):

@@ -111,10 +111,10 @@ def _outline(strip: Strip, left: int, right: int) -> Points:
     """The line's own outline between two cuts, drawn in to the word's ink."""
     inked = np.flatnonzero(strip.ink[:, left:right].any(axis=0))
     first, last = max(left, left + inked[0] - BODY // 4), min(right, left + inked[-1] + BODY // 4 + 1)
-    edges = np.linspace(first, last, max(2, (last - first) // 3 + 1)).astype(int)
+    edges = np.arange(first, last + 3, 3)
     at = np.minimum(edges, last - 1)
-    u = strip.u(edges - 0.5)
-    ring = np.vstack([strip.frame.to_image(u, strip.top[at]), strip.frame.to_image(u, strip.bottom[at])[::-1]])
+    u = strip.u(np.minimum(edges, last) - 0.5)
+    ring = strip.frame.to_image(np.concatenate([u, u[::-1]]), np.concatenate([strip.top[at], strip.bottom[at[::-1]]]))
     return simplified(ring, strip.step, closed=True)
 
 

@@ -4,6 +4,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -67,6 +68,9 @@ class Supervisor:
     def __exit__(self, *_: object) -> None:
         if "_runner" in self.__dict__:
             self._runner.close(busy=bool(self._running))
+            for slot in range(self._runner.slots):
+                with suppress(OSError):
+                    self._marker(slot).unlink()
 
     @cached_property
     def _runner(self) -> Runner:

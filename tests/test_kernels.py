@@ -90,7 +90,7 @@ def test_tairas_second_term_peaks_at_the_contours_direction():
         word[y, 35 - y // 2 : 38 - y // 2] = True
     closeness = objective(word, 15, (0.0, 1.0, 0.0))[0]
     assert closeness.max() <= 0
-    assert abs(closeness[26].argmax() - 15 - 10) <= 1
+    assert abs(closeness[26, 16:].argmax() + 1 - 10) <= 1
 
 
 @seeds

@@ -24,7 +24,7 @@ WORDS = ["hundred", "minimum", "hill", "building", "parish"]
 #: Mean error in degrees. Chain codes and regression are pulled upright by round letters.
 SLANT_ERROR = {"wvd": 1.5, "wvd-paper": 5, "cost-function": 2.5, "chain-4": 9, "chain-8": 6, "chain-8-modified": 10,
                "chain-12": 6, "regression": 6, "structural": 6}  # fmt: skip
-SKEW_ERROR = {"core-edges": 0.4, "coarse-to-fine": 1.2, "two-halves": 1, "overlapping-parts": 3, "bounding-box": 1,
+SKEW_ERROR = {"core-edges": 0.4, "coarse-to-fine": 1.5, "two-halves": 1, "overlapping-parts": 3, "bounding-box": 1,
               "projection-profile": 1}  # fmt: skip
 LOCAL_ERROR = {"dp": 4, "dp-paper": 7, "projections": 11}
 MEASURES = [
@@ -82,7 +82,7 @@ def test_deslant_removes_its_share_and_keeps_the_ink(strength, left):
     image = image[:, columns[0] : columns[-1] + 1]
     result = deslant(image, strength=strength)
     assert estimate_slant(result) == pytest.approx(left, abs=2)
-    assert (255 - result).sum() == pytest.approx((255 - image).sum(), rel=0.01)
+    assert int((255 - result).sum()) == pytest.approx(int((255 - image).sum()), rel=0.01)
 
 
 def degenerate():

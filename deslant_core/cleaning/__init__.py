@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from .._arrays import INK_LEVEL, Affine, Grey, Ink
 from .._geometry import compose, framed, levelling, scaling
 from .._resample import reduce, warp
-from ..main_body import measure_main_body
+from ..main_body import MainBody, measure_main_body
 from .evening import even_out, paper_map
 from .ink import find_ink
-from .page_skew import measure_page_skew
+from .page_skew import measure_page_skew, runs_upright
 from .paper import is_negative, measure_paper
 
 #: The first look at a page has about this many pixels, and assumes this main body.
@@ -21,8 +22,8 @@ _WORKING_BODY = 11.0
 _MOST_WORKING_PIXELS = 60e6
 #: A page is blank with less ink than this, in square main bodies: about two letters.
 _LEAST_INK = 0.6
-#: On its side, a whole word passes for the main body, which is then this many times too high.
-_SIDEWAYS = 3
+#: With less skew than this, the main body can be measured as the page lies.
+_LEVEL_DEG = 2.0
 
 
 @dataclass(frozen=True)
@@ -56,15 +57,11 @@ def clean_page(grey: Grey, *, deskew: bool = True, quarter_turns: int = 0) -> Cl
     finest = int(np.ceil(np.sqrt(grey.size / _MOST_WORKING_PIXELS)))
     factor, body = max(1, round(np.sqrt(grey.size / _PROBE_PIXELS))), _PROBE_BODY
     small = reduce(grey, factor)
-    negative, sideways = is_negative(small), False
+    negative = is_negative(small)
     for rounds_left in (2, 1, 0):
         paper = measure_paper(np.ascontiguousarray(np.rot90(255 - small if negative else small, -quarter_turns)), body)
         ink = find_ink(paper, body)
-        found = measure_main_body(ink, body)
-        if found and found.height > _SIDEWAYS * body:
-            turned = measure_main_body(np.ascontiguousarray(ink.T), body)
-            sideways = turned is not None and found.height > _SIDEWAYS * turned.height
-            found = turned if sideways else found
+        found, skew, sideways = _measure(ink, body)
         if found is None:
             # Hairlines may vanish in the first look, so a blank verdict needs a closer one.
             wanted, size = max(finest, (factor + 1) // 2 if rounds_left == 2 else factor), body * factor
@@ -80,7 +77,7 @@ def clean_page(grey: Grey, *, deskew: bool = True, quarter_turns: int = 0) -> Cl
 
     body = size / factor
     blank = found is None or np.count_nonzero(ink >= INK_LEVEL) < _LEAST_INK * body**2
-    skew = measure_page_skew(ink, body) if deskew and not (blank or sideways) else 0.0
+    skew = skew if deskew and not (blank or sideways) else 0.0
     turn, canvas = framed(levelling(skew), ink.shape[1], ink.shape[0])
     upright, _ = framed(np.round(levelling(90 * quarter_turns)), small.shape[1], small.shape[0])
     level, cell = paper_map(np.ascontiguousarray(np.rot90(paper.level, quarter_turns)), paper.brightness, body)
@@ -97,3 +94,15 @@ def clean_page(grey: Grey, *, deskew: bool = True, quarter_turns: int = 0) -> Cl
         ink=warp(ink, turn, canvas, 0),
         to_ink=compose(turn, compose(upright, scaling(1 / factor))),
     )
+
+
+def _measure(ink: Ink, guess: float) -> tuple[MainBody | None, float, bool]:
+    """The size of the writing, its skew, and whether it lies on its side."""
+    # Large upright letters pass the first test too, but not at the size that they measure.
+    if runs_upright(ink, guess):
+        turned = measure_main_body(cv2.transpose(ink), guess)
+        if turned and runs_upright(ink, 1.3 * turned.height):
+            return turned, 0.0, True
+    skew = measure_page_skew(ink, guess)
+    level = warp(ink, *framed(levelling(skew), ink.shape[1], ink.shape[0]), 0) if abs(skew) > _LEVEL_DEG else ink
+    return measure_main_body(level, guess), skew, False

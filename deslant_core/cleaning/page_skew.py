@@ -1,9 +1,11 @@
 """The skew of a page's lines."""
 
+import cv2
 import numpy as np
 
 from .._arrays import INK_LEVEL, Array, Ink
 from .._jit import kernel
+from .._resample import reduce
 from .._statistics import peak, smoothed
 
 _LIMIT_DEG = 20.0
@@ -12,6 +14,8 @@ _LIMIT_DEG = 20.0
 _STRETCH = 30
 #: Writing that spans fewer main bodies than this cannot show how the page lies.
 _LEAST_SPAN = 10
+#: Change across the page over change down it. Level writing gives about a half; on its side, two.
+_UPRIGHT = 1.2
 
 
 def measure_page_skew(ink: Ink, body: float) -> float:
@@ -22,9 +26,20 @@ def measure_page_skew(ink: Ink, body: float) -> float:
         return 0.0
     strips = (smoothed(strips, max(1.0, 0.15 * body)) - smoothed(strips, body)).astype(np.float32)
     coarse = np.arange(-_LIMIT_DEG, _LIMIT_DEG + 0.1, 1.0)
-    rough = peak(coarse, _sharpness(strips, np.tan(np.radians(coarse)) * step, _STRETCH))
+    scores = _sharpness(strips, np.tan(np.radians(coarse)) * step, _STRETCH)
+    # The middle of the high ground: curved lines have a peak for each of their ends.
+    rough = float(np.average(coarse, weights=np.maximum(scores - 0.3 * scores.min() - 0.7 * scores.max(), 1e-12)))
     fine = rough + np.linspace(-1, 1, 9)
-    return peak(fine, smoothed(_sharpness(strips, np.tan(np.radians(fine)) * step, _STRETCH), 0.7))
+    best = peak(fine, smoothed(_sharpness(strips, np.tan(np.radians(fine)) * step, _STRETCH), 0.7))
+    return best if fine[0] < best < fine[-1] else rough
+
+
+def runs_upright(ink: Ink, body: float) -> bool:
+    """Whether the ink, blurred until letters merge, forms bands that run up and down."""
+    cell = max(1, round(body / 2.5))
+    blurred = cv2.GaussianBlur(reduce(ink, cell).astype(np.float32), (0, 0), 1.5)
+    down, across = (float(np.abs(np.diff(blurred, axis=axis)).sum()) for axis in (0, 1))
+    return across > _UPRIGHT * down > 0
 
 
 @kernel

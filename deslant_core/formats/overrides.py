@@ -55,7 +55,14 @@ def read_overrides(path: Path, known: Container[str] = ()) -> dict[str, Override
         data = path.read_bytes()
     except OSError as error:
         raise SettingsError(f"cannot read {path}: {error.strerror}") from error
-    readings = [_parse(text, path) for text in _decodings(data, path)]
+    readings, errors = [], []
+    for text in _decodings(data, path):
+        try:
+            readings.append(_parse(text, path))
+        except SettingsError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
     return max(readings, key=lambda found: sum(name in known for name in found))
 
 

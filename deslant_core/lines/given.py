@@ -34,7 +34,7 @@ def follow(baseline: Points, polygon: Points, ink: Ink, body: float) -> Course:
     u = np.linspace(0, max(frame.length, 1), max(2, round(frame.length / body) + 1))
     guide = frame.to_image(u, -0.3 * body)
     bend = guide @ frame.down
-    return settle(guide + np.outer(local_fit(bend, np.ones(len(u)), 2.0) - bend, frame.down), ink, body)
+    return settle(guide + np.outer(local_fit(bend, np.ones(len(u)), 2.0, 0.0) - bend, frame.down), ink, body)
 
 
 def _through(polygon: Points, ink: Ink, body: float) -> Points:

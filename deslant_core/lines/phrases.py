@@ -40,13 +40,12 @@ def merged(phrases: list[Phrase], body: float) -> Phrase:
     order = np.argsort(known, kind="stable")
     y = np.interp(x, known[order], np.concatenate([p.y for p in phrases])[order])
     weight = np.full(len(x), 0.02)
-    for phrase in phrases:
-        weight[(x >= phrase.left - 1) & (x <= phrase.right)] = phrase.strength
+    for phrase, (start, end) in zip(phrases, x.searchsorted([(p.left - 1, p.right + 1) for p in phrases]), strict=True):
+        weight[start:end] = phrase.strength
     lengths = np.array([len(p.y) for p in phrases])
     slope, strength = lengths @ [(p.slope, p.strength) for p in phrases] / lengths.sum()
-    y = slope * x + local_fit(y - slope * x, weight, _SMOOTHING, stiffness=4.0)
-    components = np.concatenate([p.components for p in phrases])
-    return Phrase(left, np.interp(np.arange(left, right), x, y), float(slope), float(strength), components)
+    y = slope * x + local_fit(y - slope * x, weight, _SMOOTHING, stiffness=60 / max(len(x), 15))
+    return Phrase(left, np.interp(np.arange(left, right), x, y), float(slope), float(strength), np.zeros(0, int))
 
 
 def find_phrases(ridges: list[Ridge], labels: Array, count: int, size: MainBody) -> list[Phrase]:
@@ -61,7 +60,7 @@ def find_phrases(ridges: list[Ridge], labels: Array, count: int, size: MainBody)
     for phrase in candidates:
         column = np.arange(phrase.left, phrase.right, cell) // cell
         row = np.clip(np.round(phrase.y[::cell] / cell).astype(int), 0, distance.shape[1] - 1)
-        nearest = float(np.median(distance[column, row])) * cell
+        nearest = float(np.sort(distance[column, row])[len(row) // 2]) * cell
         if _is_ghost(phrase, nearest, float(claimed[phrase.components].mean()), size):
             if nearest > max(1.5 * size.height, 0.42 * size.pitch):  # perhaps a short word on a crowded line
                 phrases.append(replace(phrase, doubtful=True))
@@ -93,7 +92,7 @@ def _cut(ridge: Ridge, labels: Array, body: float) -> list[Phrase]:
     y = np.interp(x, ridge.x, smoothed(ridge.y, 1.0))
     half = max(1, round(0.5 * body))
     rows = np.clip(np.round(y).astype(int)[:, None] + np.arange(-half, half + 1), 0, labels.shape[0] - 1)
-    band = labels[rows, x[:, None]]
+    band = labels.ravel().take(rows * labels.shape[1] + x[:, None])
     starts, ends = runs(band.any(axis=1))
     if not len(starts):
         return []

@@ -1,14 +1,16 @@
 """Nonuniform slant from generalized projections (Hafiz and Bhat).
 
 Equations 2 to 4 are garbled; as the text describes, the generalized projection is read as one
-vertical projection for each angle, here a shear about mid-height, stacked into an image.
+vertical projection for each angle, here a shear about mid-height, stacked into an image. The
+text speaks of plain pixel counts, with which a steep line across several letters is as hot as a
+stem. As in the generalized projection that it cites, the n-th pixel of a run counts n here.
 """
 
 import cv2
 import numpy as np
 
 from .._arrays import INK_LEVEL, Array, Ink
-from .._projections import project_whole
+from .._jit import kernel
 from .._word_ink import resized
 
 _ANGLES = np.arange(-60.0, 61.0)
@@ -24,21 +26,34 @@ def generalized_projections(ink: Ink) -> Array:
     height, width = word.shape
     if not word.any():
         return np.zeros(ink.shape[1])
-    stack = project_whole(word.astype(np.uint8) * np.uint8(255), np.tan(np.radians(_ANGLES)))
-    lines = merge_crossing(slant_lines(stack, (stack.shape[1] - width) // 2), height)
+    margin = int(np.tan(np.radians(_ANGLES[-1])) * height / 2) + 1
+    stack = _project(np.pad(word, ((0, 0), (2 * margin, 2 * margin))), np.tan(np.radians(_ANGLES)), margin)
+    lines = merge_crossing(slant_lines(stack, margin), height)
     angles = damp(word, interpolate(lines, width))
     at = (np.arange(ink.shape[1]) + 0.5) * width / ink.shape[1] - 0.5
     return np.tan(np.radians(np.interp(at, np.arange(width), angles)))
 
 
+@kernel
+def _project(padded: Array, shears: Array, margin: int) -> Array:
+    height = len(padded)
+    stack = np.zeros((len(shears), padded.shape[1] - 2 * margin), np.int32)
+    for i, shear in enumerate(shears):
+        run = np.zeros(stack.shape[1], np.int32)
+        for y in range(height):
+            pixels = padded[y, int(margin + ((height - 1) / 2 - y) * shear + 0.5) :]
+            for x in range(len(run)):
+                run[x] = (run[x] + 1) * pixels[x]
+                stack[i, x] += run[x]
+    return stack
+
+
 def slant_lines(stack: Array, margin: int) -> Array:
     """Rows of (x, degrees, length), one for each hot spot, from left to right.
 
-    Equations 5 and 6 give the threshold. They put it below 0.4 of the maximum, where whole letters
-    merge, so it is applied to the squared projection: a generalized projection weighs a long stroke
-    more than its pixels. A spot's line is the mean of its hottest tenth.
+    Equations 5 and 6 give the threshold. A spot's line is the mean of its hottest part.
     """
-    heat = (stack / stack.max()) ** 2
+    heat = stack / stack.max()
     threshold = 0.4 - np.exp(-(22 * heat.mean() + 1))
     count, labels, boxes, _ = cv2.connectedComponentsWithStats((heat > threshold).astype(np.uint8))
     lines = []
@@ -46,7 +61,7 @@ def slant_lines(stack: Array, margin: int) -> Array:
         box = np.s_[y : y + height, x : x + width]
         spot = stack[box] * (labels[box] == label)
         row, column = np.nonzero(spot >= 0.95 * spot.max())
-        lines.append((x + column.mean() - margin, _ANGLES[y + row].mean(), spot.max()))
+        lines.append((x + column.mean() - margin, _ANGLES[y + row].mean(), np.sqrt(2 * spot.max())))
     return np.array(sorted(lines))
 
 

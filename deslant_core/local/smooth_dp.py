@@ -68,7 +68,7 @@ def varying_shear(
 
     strokes = np.abs(along(across, shears))
     strokes *= strokes * strokes
-    best = smoothed(strokes.max(axis=1), 0.2 * BODY)
+    best = smoothed(cv2.reduce(strokes, 1, cv2.REDUCE_MAX)[:, 0], 0.2 * BODY)
     if best.max() <= 0:
         return np.full(width, even or 0.0)
     strokes /= float((best**2).sum() / best.sum())

@@ -1,6 +1,7 @@
 """Running a flow from the terminal: a server, a progress bar, and none of Prefect's log."""
 
 import os
+import signal
 import sys
 import time
 from collections.abc import Iterator
@@ -33,6 +34,9 @@ def quiet_prefect() -> None:
 def run_flow(name: str, info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: Any) -> None:
     """Run the `collection` or `archive` flow. If this returns, the results are on disk."""
     quiet_prefect()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Prefect passes it on once the run is marked
+    # Prefect's five retries of each last call would hold a finished run for minutes if the server is gone.
+    os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "3" if os.environ.get("PREFECT_API_URL") else "2")
     with prefect_server() as server:
         flow = getattr(import_module(f"flows.{name}"), f"{name}_flow")  # while the server starts
         from prefect.exceptions import TerminationSignal

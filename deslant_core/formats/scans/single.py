@@ -37,14 +37,22 @@ def read(path: Path, index: int) -> Grey:
             check_jpeg_end(path.read_bytes())
             image.draft("L", image.size)  # only the brightness is decoded
         image.seek(index)
-        deep_colour = kind == "png" and image.mode in ("RGB", "RGBA", "LA") and path.read_bytes()[_PNG_DEPTH_AT] == 16
-        if deep_colour:  # Pillow would drop the low byte, where 12-bit scanners put most of the picture
-            import imagecodecs
-
-            grey = as_grey(imagecodecs.png_decode(path.read_bytes()))
-        else:
-            grey = as_grey(pixels(image))
+        grey = as_grey(_deep_samples(path, kind) if _may_be_deep(path, kind, image) else _pixels(image))
         return oriented(grey, _orientation(image))
+
+
+def _may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:
+    """Pillow narrows colour to 8 bits: it loses a 12-bit PNG's picture, and turns JPEG 2000's white black."""
+    if image.mode not in ("RGB", "RGBA", "LA"):
+        return False
+    with path.open("rb") as file:
+        return kind == "jpeg2000" or (kind == "png" and file.read(_PNG_DEPTH_AT + 1)[-1] == 16)
+
+
+def _deep_samples(path: Path, kind: str | None) -> Array:
+    import imagecodecs
+
+    return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
 
 
 def is_plain(path: Path) -> bool:
@@ -71,7 +79,7 @@ def _end_of_headers(data: bytes) -> int:
     return at
 
 
-def pixels(image: Image.Image) -> Array:
+def _pixels(image: Image.Image) -> Array:
     """Grey samples, with alpha where there is any."""
     if image.mode.startswith(("I", "F")):
         return np.asarray(image)

@@ -1,0 +1,72 @@
+"""Time and memory as pages and collections grow.
+
+size.py page        one corpus page, tiled and enlarged up to 200 megapixels
+size.py collection  300 and 3,000 small pages
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import cv2
+import numpy as np
+import psutil
+from common import DESLANT, scans, table
+
+from deslant_core.synthetic import draw_page
+
+
+def peak(pid: int) -> float:
+    """The most memory that a process has held, in gigabytes. Linux only."""
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
+def watch(source: Path, out: Path) -> tuple[float, float, float, dict[str, int]]:
+    """Seconds, the peaks of the parent and of the largest worker, and the summary."""
+    start, parent, worker = time.perf_counter(), 0.0, 0.0
+    process = psutil.Popen([DESLANT, "run", source, "--out", out], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error, OSError, IndexError):
+            parent = max(parent, peak(process.pid))
+            worker = max([worker, *(peak(c.pid) for c in process.children() if "spawn_main" in " ".join(c.cmdline()))])
+        time.sleep(0.2)
+    assert process.returncode == 0
+    return time.perf_counter() - start, parent, worker, json.loads((out / "report" / "summary.json").read_text())
+
+
+def pages(folder: Path) -> None:
+    colour, rows = cv2.imread(str(next(path for path in scans() if "candide" in path.name))), []
+    for name, tiles, zoom in [
+        ("as scanned", (1, 1), 1),
+        ("tiled 2 x 5", (2, 5), 1),
+        ("tiled 2 x 11", (2, 11), 1),
+        ("enlarged", (1, 1), 4.75),
+    ]:
+        image = cv2.resize(np.tile(colour, (*tiles, 1)), None, fx=zoom, fy=zoom)
+        path, size = folder / f"{name}.tif", f"{image.shape[1]} x {image.shape[0]}"
+        cv2.imwrite(str(path), image, [cv2.IMWRITE_TIFF_COMPRESSION, 1])
+        megapixels = image.size / 3e6
+        del image
+        seconds, _, worker, summary = watch(path, folder / name)
+        rows.append([name, size, f"{megapixels:.0f}", summary["lines"], f"{seconds:.0f}", f"{worker:.2f}"])
+    table(["Colour TIFF", "Pixels", "Megapixels", "Lines", "Seconds", "Worker, GB"], rows)
+
+
+def collections(folder: Path) -> None:
+    data, rows = cv2.imencode(".jpg", draw_page(slant_deg=25, lines=1, body=9).image)[1].tobytes(), []
+    for count in (300, 3000):
+        (folder / str(count)).mkdir()
+        for n in range(count):
+            (folder / str(count) / f"{n}.jpg").write_bytes(data + str(n).encode())
+        seconds, parent, _, _ = watch(folder / str(count), folder / f"out{count}")
+        rows.append([count, f"{1e3 * seconds / count:.0f}", f"{parent:.2f}"])
+    table(["Pages", "ms a page", "Parent, GB"], rows)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        {"page": pages, "collection": collections}.get(sys.argv[-1], lambda _: sys.exit(__doc__))(Path(temporary))
