@@ -16,9 +16,12 @@ def project(image: Array, lefts: Array, tops: Array, width: int, weights: Array,
     """
     result = np.zeros((len(lefts), len(shears), width), np.float32)
     middle = (len(weights) - 1) / 2
+    reach = int(middle * np.abs(shears).max()) + 4
     for window in range(len(lefts)):
         for row in range(max(0, -tops[window]), min(len(weights), image.shape[0] - tops[window])):
             pixels = image[tops[window] + row]
+            if _is_empty(pixels[max(lefts[window] - reach, 0) : max(lefts[window] + width + reach, 0)]):
+                continue
             for i in range(len(shears)):
                 x = lefts[window] + (middle - row) * shears[i]
                 start = int(np.floor(x)) - 1
@@ -30,7 +33,22 @@ def project(image: Array, lefts: Array, tops: Array, width: int, weights: Array,
                 b = np.float32(weight * (3 * u**3 - 6 * u**2 + 4) / 6)
                 d = np.float32(weight * u**3 / 6)
                 c = np.float32(weight - a - b - d)
-                source, target = pixels[start + first :], result[window, i, first:last]
-                for k in range(len(target)):
-                    target[k] += a * source[k] + b * source[k + 1] + c * source[k + 2] + d * source[k + 3]
+                # Unsigned indices need no check for wrapping, and no slice has to be made.
+                source, target, one = np.uint64(start + first), np.uint64(first), np.uint64(1)
+                for k in range(np.uint64(last - first)):
+                    at = source + k
+                    result[window, i, target + k] += (
+                        a * pixels[at]
+                        + b * pixels[at + one]
+                        + c * pixels[at + one + one]
+                        + d * pixels[at + one + one + one]
+                    )
     return result
+
+
+@kernel
+def _is_empty(pixels: Array) -> bool:
+    count = 0
+    for k in range(len(pixels)):
+        count += pixels[k] != 0
+    return count == 0

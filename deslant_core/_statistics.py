@@ -27,7 +27,7 @@ def peak(positions: Array, scores: Array) -> float:
 
 def smoothed(values: Array, sigma: float) -> Array:
     """Gaussian smoothing along the last axis of one or two, repeating the end values."""
-    rows = np.atleast_2d(np.asarray(values, np.float64))
+    rows = np.atleast_2d(values if values.dtype == np.float32 else np.asarray(values, np.float64))
     size = 2 * int(3 * sigma + 1) + 1
     return cv2.GaussianBlur(rows, (size, 1), sigma, borderType=cv2.BORDER_REPLICATE).reshape(np.shape(values))
 

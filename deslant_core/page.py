@@ -27,7 +27,7 @@ _FAINT = 35
 #: Darkness, of 255, below which marks that form no lines are stains and fibres.
 _STAINS = 50
 #: Fragments that are measured again on the output.
-_CHECKED_FRAGMENTS = 200
+_CHECKED_FRAGMENTS = 150
 
 
 def correct_page(

@@ -78,6 +78,6 @@ def _word_drops(words: tuple[Word, ...], width: int) -> Array:
     """
     if not words:
         return np.zeros(width)
-    rises = [float(np.clip(tangent(w.skew_deg) * (w.end - w.start) / 2, -0.4 * BODY, 0.4 * BODY)) for w in words]
+    rises = [min(max(tangent(w.skew_deg) * (w.end - w.start) / 2, -0.4 * BODY), 0.4 * BODY) for w in words]
     knots = [end for word in words for end in (word.start, word.end - 1)]
     return smoothed(np.interp(np.arange(width), knots, [v for rise in rises for v in (rise, -rise)]), 0.4 * BODY)

@@ -8,7 +8,6 @@ from . import skew
 from ._arrays import INK_LEVEL, Array, Ink, Points
 from ._geometry import apply, invert, simplified
 from ._statistics import runs
-from ._word_ink import ink_box
 from .cleaning import CleanPage
 from .lines import Line
 from .strip import ABOVE, BODY, Strip
@@ -119,8 +118,8 @@ def _outline(strip: Strip, left: int, right: int) -> Points:
 
 
 def _skew(ink: Ink, method: str) -> float:
-    trust = np.clip((ink.shape[1] / BODY - _SHORT) / (_LONG - _SHORT), 0, 1)
+    trust = min(max((ink.shape[1] / BODY - _SHORT) / (_LONG - _SHORT), 0), 1)
     core = np.ascontiguousarray(ink[ABOVE - 2 * BODY : ABOVE + BODY])
-    if method == "none" or not trust or ink_box(core) is None:
+    if method == "none" or not trust or core.max() < INK_LEVEL:
         return 0.0
-    return float(trust * np.clip(skew.METHODS[method](core), -_MOST_SKEW_DEG, _MOST_SKEW_DEG))
+    return trust * min(max(skew.METHODS[method](core), -_MOST_SKEW_DEG), _MOST_SKEW_DEG)

@@ -17,6 +17,7 @@ from ._jit import kernel
 #: The windowed distribution looks this many samples to each side, about a stroke's width.
 LAGS = 3
 FREQUENCIES = 8
+_BATCH = 128  # positions transformed at a time
 LAG_WINDOW = (np.cos(np.pi * np.arange(1, LAGS + 1) / (2 * LAGS + 2)) ** 2).astype(np.float32)
 
 
@@ -93,29 +94,28 @@ def highest_peak(real: Array, imaginary: Array) -> tuple[int, float]:
     The answer is exact. W(n, k) cannot exceed the sum of the magnitudes of its terms, so only the
     few positions whose bound beats the best value so far need a Fourier transform.
     """
-    signals, length = real + 1j * imaginary, real.shape[1]
+    real, imaginary, length = real.astype(np.float32), imaginary.astype(np.float32), real.shape[1]
     bounds = _bounds(np.sqrt(real * real + imaginary * imaginary)).ravel()
-    waiting, best, winner, batch = np.arange(len(bounds)), -1.0, 0, 8
+    waiting, best, winner = np.argsort(-bounds), -1.0, 0
     while len(waiting):
-        split = max(0, len(waiting) - batch)
-        order = np.argpartition(bounds[waiting], split)
-        chosen, waiting = waiting[order[split:]], waiting[order[:split]]
-        peaks = np.fft.hfft(_lag_products(signals, chosen), length).max(axis=1)
-        if peaks.max() > best:
-            best, winner = float(peaks.max()), int(chosen[peaks.argmax()]) // length
-        waiting, batch = waiting[bounds[waiting] > best], min(4 * batch, 256)
+        chosen, waiting = waiting[:_BATCH], waiting[_BATCH:]
+        rows = cv2.idft(_lag_products(real, imaginary, chosen), flags=cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT)
+        at = int(rows.argmax())
+        if rows.flat[at] > best:
+            best, winner = float(rows.flat[at]), int(chosen[at // length]) // length
+        waiting = waiting[bounds[waiting] > best]
     return winner, best
 
 
 @kernel
 def _bounds(magnitudes: Array) -> Array:
     count, length = magnitudes.shape
-    result = np.empty((count, length))
+    result = np.empty((count, length), np.float32)
     for i in range(count):
         forward, backward = magnitudes[i], magnitudes[i, ::-1].copy()
         for n in range(length):
             after, before = forward[n + 1 :], backward[length - n :]
-            total = 0.0
+            total = np.float32(0)
             for lag in range(min(len(after), len(before))):
                 total += after[lag] * before[lag]
             result[i, n] = forward[n] ** 2 + 2 * total
@@ -123,11 +123,15 @@ def _bounds(magnitudes: Array) -> Array:
 
 
 @kernel
-def _lag_products(signals: Array, positions: Array) -> Array:
-    length = signals.shape[1]
-    result = np.zeros((len(positions), length // 2 + 1), np.complex128)
+def _lag_products(real: Array, imaginary: Array, positions: Array) -> Array:
+    """The products are Hermitian in the lag, so they are packed as the spectrum of a real row."""
+    length = real.shape[1]
+    result = np.zeros((len(positions), length), np.float32)
     for i, position in enumerate(positions):
-        z, n = signals[position // length], position % length
-        for lag in range(min(n, length - 1 - n) + 1):
-            result[i, lag] = z[n + lag] * np.conj(z[n - lag])
+        re, im, n = real[position // length], imaginary[position // length], position % length
+        result[i, 0] = re[n] ** 2 + im[n] ** 2
+        one, here = np.uint64(1), np.uint64(n)
+        for lag in range(one, np.uint64(min(n, length - 1 - n)) + one):
+            a, b, c, d = re[here + lag], im[here + lag], re[here - lag], im[here - lag]
+            result[i, lag + lag - one], result[i, lag + lag] = a * c + b * d, b * c - a * d
     return result

@@ -35,7 +35,7 @@ def test_the_analytic_signal_of_a_cosine_is_a_complex_exponential(length):
 def test_the_highest_peak_is_that_of_the_full_distribution(seed):
     real, imaginary = wvd.analytic(np.random.default_rng(seed).random((5, 16 + seed)))
     peaks = [distribution(z, len(z), len(z)).max() for z in real + 1j * imaginary]
-    assert wvd.highest_peak(real, imaginary) == (np.argmax(peaks), pytest.approx(max(peaks)))
+    assert wvd.highest_peak(real, imaginary) == (np.argmax(peaks), pytest.approx(max(peaks), rel=1e-5))
 
 
 @seeds

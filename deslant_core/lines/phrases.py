@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Array
+from .._jit import kernel
 from .._statistics import local_fit, runs, smoothed
 from ..main_body import MainBody
 from .ridges import Ridge
@@ -54,7 +55,6 @@ def find_phrases(ridges: list[Ridge], labels: Array, count: int, size: MainBody)
     candidates.sort(key=lambda phrase: -(phrase.strength**2) * min(len(phrase.y), 12 * size.height) ** 0.5)
     cell = max(1, round(size.height / 3))
     distance = np.full((labels.shape[1] // cell + 1, labels.shape[0] // cell + 1), np.inf, np.float32)
-    reach = np.arange(-round(size.pitch / cell), round(size.pitch / cell) + 1)
     claimed = np.zeros(count, bool)
     phrases = []
     for phrase in candidates:
@@ -67,13 +67,19 @@ def find_phrases(ridges: list[Ridge], labels: Array, count: int, size: MainBody)
             continue
         phrases.append(phrase)
         claimed[phrase.components] = True
-        # A neighbour's flourishes reach a little past its ends.
-        column = np.clip(np.arange(column[0] - 3, column[-1] + 4), 0, len(distance) - 1)[:, None]
-        rows = np.clip(np.r_[[row[0]] * 3, row, [row[-1]] * 3][:, None] + reach, 0, distance.shape[1] - 1)
-        beside = np.abs(reach) + np.zeros(column.shape)
-        beside[:3], beside[-3:] = (np.where(np.abs(reach) > 3, np.abs(reach), np.inf),) * 2
-        distance[column, rows] = np.minimum(distance[column, rows], beside)
+        _mark(distance, column, row, round(size.pitch / cell))
     return phrases
+
+
+@kernel
+def _mark(distance: Array, columns: Array, rows: Array, reach: int) -> None:
+    """Note how far each cell is from a phrase. Its flourishes reach a little past its ends."""
+    for i in range(-3, len(columns) + 3):
+        column, middle = columns[0] + i, rows[min(max(i, 0), len(rows) - 1)]
+        if 0 <= column < len(distance):
+            for row in range(max(middle - reach, 0), min(middle + reach + 1, distance.shape[1])):
+                if 0 <= i < len(columns) or abs(row - middle) > 3:
+                    distance[column, row] = min(distance[column, row], abs(row - middle))
 
 
 def _is_ghost(phrase: Phrase, nearest: float, shared: float, size: MainBody) -> bool:

@@ -15,7 +15,7 @@ _ACCURACY_DEG, _ROUNDS = 0.1, 4
 
 def two_halves(ink: Ink) -> float:
     """Blumenstein, Cheng and Liu: the centres of the left and the right half."""
-    return float(np.degrees(_inclination(*ink_points(ink), 1 / 2, 0.0, -np.inf, np.inf)))
+    return float(np.degrees(_inclination(*ink_points(ink)[:2], 1 / 2, 0.0, -np.inf, np.inf)))
 
 
 def overlapping_parts(ink: Ink) -> float:
@@ -23,7 +23,7 @@ def overlapping_parts(ink: Ink) -> float:
 
     That shift about halves the angle. It is kept, as published.
     """
-    return float(np.degrees(_inclination(*ink_points(ink), 2 / 3, 1 / 3, -np.inf, np.inf)))
+    return float(np.degrees(_inclination(*ink_points(ink)[:2], 2 / 3, 1 / 3, -np.inf, np.inf)))
 
 
 def coarse_to_fine(ink: Ink) -> float:
@@ -32,21 +32,20 @@ def coarse_to_fine(ink: Ink) -> float:
     The paper only cites its core-region detector. Here each row's ink is reinforced by the number
     of strokes it crosses, and the core is the band about the top of that profile above half of it.
     """
-    return float(np.degrees(iterate(*ink_points(ink), stroke_starts(ink), _ROUNDS, 1 / 3)[0]))
+    return float(np.degrees(iterate(*ink_points(ink), _ROUNDS, 1 / 3)[0]))
 
 
-def ink_points(ink: Ink) -> tuple[Array, Array]:
-    """x and y of each ink pixel."""
-    y, x = np.nonzero(ink >= INK_LEVEL)
-    return x.astype(np.float64), y.astype(np.float64)
-
-
-def stroke_starts(ink: Ink) -> Array:
-    """For each of `ink_points`, whether paper lies to its left."""
-    inked = ink >= INK_LEVEL
-    starts = inked.copy()
-    starts[:, 1:] &= ~inked[:, :-1]
-    return starts[inked]
+@kernel
+def ink_points(ink: Ink) -> tuple[Array, Array, Array]:
+    """x and y of each ink pixel, and whether paper lies to its left."""
+    x, y, starts = np.empty(ink.size), np.empty(ink.size), np.empty(ink.size, np.bool_)
+    count = 0
+    for row in range(ink.shape[0]):
+        for column in range(ink.shape[1]):
+            if ink[row, column] >= INK_LEVEL:
+                x[count], y[count], starts[count] = column, row, column == 0 or ink[row, column - 1] < INK_LEVEL
+                count += 1
+    return x[:count], y[:count], starts[:count]
 
 
 @kernel

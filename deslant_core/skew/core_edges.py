@@ -5,7 +5,7 @@ import numpy as np
 
 from .._arrays import Array, Ink
 from .._jit import kernel
-from .centres import ink_points, iterate, stroke_starts
+from .centres import ink_points, iterate
 
 _ROUNDS = 8
 #: Degrees to each side of the coarse-to-fine estimate, and how far it is typically off.
@@ -23,14 +23,14 @@ def core_edges(ink: Ink) -> float:
     Centres of mass are pulled by the shapes of the letters (a "t" is heavy above, a "u" below);
     the edges of the core region are not.
     """
-    rough, core = iterate(*ink_points(ink), stroke_starts(ink), _ROUNDS, 1 / 6)
+    rough, core = iterate(*ink_points(ink), _ROUNDS, 1 / 6)
     angles = np.degrees(rough) + _OFFSETS
     blur = max(0.7, _BLUR * core)
     # Columns this close together stay level with each other, to well within the blur.
     narrow = cv2.resize(ink, (max(1, round(ink.shape[1] / (4 * blur))), len(ink)), interpolation=cv2.INTER_AREA)
     scores = _alignment(narrow, ink.shape[1] / narrow.shape[1], np.radians(angles), blur)
     weights = (scores / max(scores.max(), 1e-9)) ** _SHARPNESS * np.exp(-0.5 * (_OFFSETS / _SPREAD_DEG) ** 2)
-    return float(np.average(angles, weights=weights + 1e-30))
+    return float((angles * (weights + 1e-30)).sum() / (weights + 1e-30).sum())
 
 
 @kernel

@@ -15,7 +15,7 @@ _ANGLES = np.linspace(-15, 15, 121)
 
 def bounding_box(ink: Ink) -> float:
     """Safabakhsh and Khadivi: the rotation that gives the smallest upright bounding box."""
-    x, y = cv2.convexHull(np.c_[ink_points(ink)].astype(np.float32))[:, 0].T
+    x, y = cv2.convexHull(np.c_[ink_points(ink)[:2]].astype(np.float32))[:, 0].T
     cos, sin = np.cos(np.radians(_ANGLES))[:, None], np.sin(np.radians(_ANGLES))[:, None]
     return peak(_ANGLES, -(np.ptp(x * cos - y * sin, axis=1) + 1) * (np.ptp(x * sin + y * cos, axis=1) + 1))
 
@@ -25,7 +25,7 @@ def projection_profile(ink: Ink) -> float:
 
     Pixels are spread evenly over their own height first; on whole rows 0 degrees would always win.
     """
-    x, y = ink_points(ink)
+    x, y, _ = ink_points(ink)
     y = y + np.random.default_rng(0).random(len(y))
     scores = []
     for turn in np.radians(_ANGLES):

@@ -1,5 +1,6 @@
 """Slant from the Wigner-Ville distribution of the vertical projection histogram."""
 
+import cv2
 import numpy as np
 
 from .._arrays import INK_LEVEL, Array, Ink
@@ -33,11 +34,15 @@ def wvd_as_published(ink: Ink) -> float:
     return float(best)
 
 
-@kernel
 def histograms(ink: Ink, shears: Array) -> Array:
     """Ink pixels per column after removing each shear; wide enough for 45 degrees."""
+    return _count(ink, shears, cv2.getOptimalDFTSize(sum(ink.shape) + 1))
+
+
+@kernel
+def _count(ink: Ink, shears: Array, length: int) -> Array:
     height, width = ink.shape
-    result = np.zeros((len(shears), (width + height + 16) // 16 * 16))
+    result = np.zeros((len(shears), length))
     for y in range(height):
         row = (ink[y] >= INK_LEVEL).astype(np.float64)
         for i, shear in enumerate(shears):
