@@ -12,7 +12,7 @@ from natsort import natsort_keygen, ns
 from deslant_core.errors import DeslantError
 from deslant_core.formats.scans.kinds import EXTENSIONS, kind_of
 from tasks.jobs import ScanFile, stamp_of
-from tasks.workspace import LOCK
+from tasks.workspace import LOCK, OWN_FOLDERS
 
 _LITTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "@eadir", "$recycle.bin", "#recycle",
            "system volume information", "lost+found"}  # fmt: skip
@@ -47,8 +47,8 @@ def list_scans(scans: Path, out: Path, settle_s: float | None) -> Listing:
     """List a folder, recursively, or a single file. Finding none is an error, so nothing is wiped."""
     if not scans.exists():
         raise DeslantError(f"{scans} does not exist")
-    if scans == out:
-        raise DeslantError(f"the output folder must not be the folder of scans, {scans}")
+    if scans == out or any(scans.is_relative_to(out / part) for part in OWN_FOLDERS):
+        raise DeslantError(f"results in {out} would be written among the scans in {scans}; choose another --out")
     root = scans if scans.is_dir() else scans.parent
     files, ignored = [], []
     for path in walk(scans, out) if scans.is_dir() else [scans]:

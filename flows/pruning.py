@@ -7,6 +7,7 @@ from deslant_core.formats.stored import page_rows
 from deslant_core.stages import MEASURING
 from tasks import records
 from tasks.cache import read_table
+from tasks.jobs import PAGE_ID
 from tasks.workspace import Workspace
 
 
@@ -33,11 +34,8 @@ def prune(out: Path, *, outputs: bool, dry_run: bool) -> tuple[int, int]:
         if outputs:
             unknown = tuple(listed - pages)  # without its record, a listed page's files cannot be judged
             for pattern in ("pages/*.png", "pages/*.xml", "lines/*/*.png", "previews/*.jpg"):
-                unused += [
-                    p
-                    for p in out.glob(pattern)
-                    if p.relative_to(out).as_posix() not in files and not p.name.startswith(unknown)
-                ]
+                ours = (p for p in out.glob(pattern) if PAGE_ID.match(p.name) and not p.name.startswith(unknown))
+                unused += [p for p in ours if p.relative_to(out).as_posix() not in files]
         size = sum(path.stat().st_size for path in unused)
         for path in [] if dry_run else unused:
             with writing(path):

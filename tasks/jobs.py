@@ -13,6 +13,8 @@ from deslant_core.settings import Settings
 
 #: Peak bytes that a worker holds for each pixel of a page (see docs/performance.md).
 _BYTES_PER_PIXEL = 11
+#: How the name of every file that belongs to a page begins.
+PAGE_ID = re.compile(r"[a-z][a-z0-9-]*-[0-9a-f]{12}")
 
 
 @dataclass(frozen=True)

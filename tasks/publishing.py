@@ -6,11 +6,13 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from deslant_core._arrays import Grey, Points
+from deslant_core._geometry import apply
 from deslant_core.formats import images
 from deslant_core.formats.atomic import writing
 from deslant_core.formats.document import describe, unique
 from deslant_core.formats.page_xml import page_xml
 from deslant_core.formats.rows import LineRow, PageRow, WordRow
+from deslant_core.lines.regularity import crowded_share, ragged_share
 from deslant_core.page_slant import SlantMeasure
 from deslant_core.results import PageResult
 from deslant_core.slant_vote import SHEARS
@@ -20,8 +22,6 @@ from .jobs import PageJob
 from .workspace import Workspace, preview_paths
 
 _PREVIEW_PIXELS, _THUMBNAIL_PIXELS = 1e6, 3e4
-#: A line shorter than this share of the page's long ones is a scrap or a stub.
-_RAGGED = 0.25
 
 
 def publish(
@@ -61,7 +61,7 @@ def publish(
 
 
 def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tuple[str, ...]) -> PageRow:
-    lengths = np.array([np.hypot(*(line.baseline[-1] - line.baseline[0])) for line in result.lines])
+    baselines = [apply(result.to_page, line.baseline) for line in result.lines]
     return PageRow(
         page_id=job.id,
         source=job.file.source,
@@ -82,7 +82,8 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tupl
         strength=job.settings.strength,
         quarter_turns=job.settings.quarter_turns,
         ink_outside=result.ink_outside,
-        ragged_share=float(np.mean(lengths < _RAGGED * np.quantile(lengths, 0.8))) if len(lengths) else None,
+        ragged_share=ragged_share(baselines) if baselines else None,
+        crowded_share=crowded_share(baselines) if baselines else None,
         line_count=len(result.lines),
         word_count=sum(len(line.words) for line in result.lines),
         image_kind=job.settings.page_image,

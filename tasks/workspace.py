@@ -13,6 +13,8 @@ from deslant_core.formats.atomic import UNFINISHED, write_bytes, writing
 
 #: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
 LOCK = ".deslant.lock"
+#: The folders that a run writes in.
+OWN_FOLDERS = ("pages", "lines", "previews", "report", "cache")
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Workspace:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """The system's own file lock, which ends with its process however that dies."""
-    lock = filelock.FileLock(folder / LOCK, blocking=False)
+    lock = filelock.FileLock(folder / LOCK, timeout=1)  # `deslant status` holds it for an instant
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         try:

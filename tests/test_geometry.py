@@ -9,6 +9,7 @@ from deslant_core._geometry import apply, corners, framed, levelling
 from deslant_core.formats.document import whole_baseline, whole_outline
 from deslant_core.line_map import LineMap, thinned
 from deslant_core.lines.order import reading_order
+from deslant_core.lines.regularity import crowded_share, ragged_share
 from deslant_core.strip import LineFrame
 
 
@@ -69,3 +70,10 @@ def test_a_heading_comes_first_and_then_each_column_whole(random):
     order = random.permutation(len(spans))
     baselines = [np.array([[a, y], [b, y]]) + random.normal(0, 3, (2, 2)) for a, b, y in np.array(spans)[order]]
     assert [order[i] for region in reading_order(baselines, 50) for i in region] == list(range(len(spans)))
+
+
+def test_an_insertion_makes_a_page_ragged_and_crowded():
+    block = [np.array([[0, y], [900, y]], float) for y in range(0, 450, 50)]
+    assert (ragged_share(block), crowded_share(block)) == (0, 0)
+    block.append(np.array([[300, 70], [400, 70]], float))
+    assert (ragged_share(block), crowded_share(block)) == (0.1, 0.3)

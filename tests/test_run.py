@@ -167,10 +167,10 @@ def test_a_sweep_of_an_archive(env, tmp_path):
     index = (out / "index.html").read_text()
     assert "b &lt;i&gt;" in index and "b%20%3Ci%3E/report/index.html" in index and "Earlier results are kept" in index
     assert json.loads((out / "summary.json").read_text())["pages"] == 4
-    assert (
-        "Removed 1 files" not in deslant("cache", "prune", out, "--outputs")
-        and not (out / "a" / first["1.png"]["image"]).exists()
-    )
+    stale, mine = out / "a" / first["1.png"]["image"], out / "a" / "pages" / "mine.png"
+    mine.touch()
+    assert stale.exists() and "Removed" in deslant("cache", "prune", out, "--outputs")
+    assert mine.exists() and not stale.exists() and (out / "a" / second["2.png"]["image"]).exists()
 
 
 def test_mistakes_are_named_before_any_work(bare_env, tmp_path):

@@ -156,3 +156,15 @@ def test_an_empty_or_missing_folder_is_an_error(tmp_path):
     for folder, message in [(tmp_path, "no scans in"), (tmp_path / "gone", "does not exist")]:
         with pytest.raises(DeslantError, match=message):
             list_scans(folder, tmp_path / "out", None)
+
+
+def test_results_are_never_written_among_the_scans(file, tmp_path):
+    file("x", name="pages/1.png")
+    for scans in (tmp_path, tmp_path / "pages"):
+        with pytest.raises(DeslantError, match="among the scans"):
+            list_scans(scans, tmp_path, None)
+
+
+def test_a_misspelt_column_of_overrides_is_named(file):
+    with pytest.raises(SettingsError, match="unknown column 'slnat'"):
+        read_overrides(file("page,slnat,skip\na,3,"))

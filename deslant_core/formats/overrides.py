@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import difflib
 import io
 import unicodedata
 from collections.abc import Container, Iterator
@@ -99,8 +100,9 @@ def _parse(text: str, path: Path) -> dict[str, Override]:
 
 
 def _overrides(names: list[str], rows: list[list[str]], first: int, path: Path) -> dict[str, Override]:
-    if unknown := [name for name in names if name not in (*HEADER, "note", "")]:
-        raise SettingsError(f"{path}: unknown column {unknown[0]!r}; the columns are {', '.join(HEADER)} and note")
+    for name in set(names) - set(HEADER):  # other columns are the reviewer's own, unless they look like a slip
+        if close := difflib.get_close_matches(name, set(HEADER) - set(names), 1):
+            raise SettingsError(f"{path}: unknown column {name!r} (did you mean {close[0]!r}?)")
     result: dict[str, Override] = {}
     for number, row in enumerate(rows, first):
         cells = dict(zip(names, row, strict=False))

@@ -36,6 +36,7 @@ class PageRow:
     quarter_turns: int = 0
     ink_outside: float | None = None
     ragged_share: float | None = None
+    crowded_share: float | None = None
     line_count: int = 0
     word_count: int = 0
     image_kind: str | None = None

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from deslant_core.errors import DeslantError, SettingsError
-from tasks.workspace import LOCK, Workspace, locked
+from tasks.workspace import LOCK, OWN_FOLDERS, Workspace, locked
 
 from ..report import write_report
 from ..report.archive import write_archive_report
@@ -21,9 +21,8 @@ def status(arguments: Namespace) -> int:
                 pass
         except DeslantError as error:
             if type(error) is DeslantError:  # not just a read-only folder
-                print(
-                    f"A run is in progress; {len(list(out.glob('**/cache/write/*.parquet')))} pages are stored so far."
-                )
+                stored = sum(1 for below in ("", "*/") for _ in out.glob(f"{below}cache/write/*.parquet"))
+                print(f"A run is in progress; {stored} pages are stored so far.")
                 if not (RunInfo.path(out).exists() or ArchiveInfo.path(out).exists()):
                     return 0
     show(out, most_failures=None)
@@ -112,7 +111,7 @@ def export(arguments: Namespace) -> int:
     scans = arguments.scans or Path(RunInfo.load(out).scans)
     name = form + "-original" * original + "-words" * arguments.words + ".parquet" * (form == "parquet")
     target = arguments.to or out / "export" / name
-    own = [out / part for part in ("pages", "lines", "cache", "pages.parquet", "lines.parquet", "words.parquet")]
+    own = [out / part for part in (*OWN_FOLDERS, "pages.parquet", "lines.parquet", "words.parquet")]
     if any(target.resolve().is_relative_to(path.resolve()) for path in own):
         raise SettingsError(f"--to {target} would write over the run's own results")
     count = exporting.export(exporting.Request(out, form, target, scans if original else None, arguments.words))

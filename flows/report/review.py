@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from deslant_core.formats.rows import PageRow
 
 #: Each measure counts as a reason from its limit on, and ranks pages by its share of that limit.
-_LOW_CONFIDENCE, _INK_OUTSIDE, _LEFT_OVER_DEG, _FROM_NEIGHBOURS_DEG, _RAGGED = 0.6, 0.15, 5.0, 15.0, 0.3
+_LOW_CONFIDENCE, _INK_OUTSIDE, _LEFT_OVER_DEG, _FROM_NEIGHBOURS_DEG, _RAGGED, _CROWDED = 0.6, 0.15, 5.0, 15.0, 0.3, 0.2
 #: Neighbours only set a norm when they agree among themselves to within this.
 _NEIGHBOURS, _NEIGHBOURS_AGREE_DEG = 3, 6.0
 _REMEDIES = {
@@ -36,9 +36,11 @@ def own_concerns(row: PageRow) -> list[Concern]:
     if not row.line_count:
         return [Concern(10, _sentence(text)) for text in row.warnings]
     outside, ragged, confidence = row.ink_outside or 0, row.ragged_share or 0, row.confidence or 0
+    crowded = row.crowded_share or 0
     concerns = [
         Concern(outside / _INK_OUTSIDE, f"{outside:.0%} of the ink lies outside all lines."),
         Concern(ragged / _RAGGED, f"{ragged:.0%} of the lines are short scraps; the layout may be misread."),
+        Concern(crowded / _CROWDED, f"{crowded:.0%} of the lines run into each other; some may be mixed up."),
         *(Concern(1, _sentence(text)) for text in row.warnings if "faint" in text or "layout file" in text),
     ]
     if row.slant_source != "set":  # a reviewer's decision is not questioned
