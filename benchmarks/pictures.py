@@ -43,7 +43,7 @@ def screenshots(folder: Path) -> None:
             page.screenshot(path=PICTURES / "report.png")
             page.route(lambda address: not address.startswith(url), lambda route: route.abort())
             run = page.request.post(f"{url}/api/flow_runs/filter", data={}).json()[0]
-            page.goto(f"{url}/runs/flow-run/{run['id']}")
+            page.goto(f"{url}/v2/runs/flow-run/{run['id']}")
             page.wait_for_timeout(6000)
             page.screenshot(path=PICTURES / "prefect-ui.png")
     finally:

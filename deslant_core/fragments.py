@@ -41,7 +41,7 @@ def _entered(ink: Ink, edges: Array) -> Array:
     for y in range(len(ink)):
         total = before = np.int64(0)
         for x in range(ink.shape[1]):
-            total += max(np.int64(ink[y, x]) - before, 0)
+            total += np.maximum(np.int64(ink[y, x]) - before, 0)
             rise[x + 1], before = total, np.int64(ink[y, x])
         for i in range(len(edges) - 1):
             result[y, i] = (rise[edges[i + 1]] - rise[edges[i]]) / (255 * max(edges[i + 1] - edges[i], 1))

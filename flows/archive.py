@@ -63,7 +63,7 @@ def archive_flow(
 
 def _run(
     scans: Path, out: Path, settings: Settings | None, layout: str | None, dask: str | None
-) -> tuple[str | None, State[None]]:
+) -> tuple[str | None, State[Any]]:
     """Why the collection could not be run, if so, and its state."""
     state: State[Any]
     try:

@@ -44,7 +44,7 @@ class _Work:
     @property
     def name(self) -> str:
         first, last = (item.source[-60:] for item in (self.items[0], self.items[-1]))
-        return (first if len(self.items) == 1 else f"{first} … {last}") + (
+        return (first if len(self.items) == 1 else f"{first} to {last}") + (
             f" (try {self.again + 1})" if self.again else ""
         )
 

@@ -1,6 +1,7 @@
 """A few files or pages that pass through tasks together, each failing on its own."""
 
 import errno
+import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -25,6 +26,9 @@ _PASSING = {
     for name in "EIO EAGAIN EBUSY EINTR ESTALE ETIMEDOUT ENETDOWN ENETUNREACH ENETRESET ECONNRESET ECONNABORTED "
     "EHOSTDOWN EHOSTUNREACH ENOTCONN EREMOTEIO EMFILE ENFILE".split()
 } - {None}
+
+# The state already says so, and ten such lines for each batch would bury the pages' own.
+logging.getLogger("prefect.task_runs").addFilter(lambda record: record.getMessage() != "Finished in state Completed()")
 
 
 class PassingError(Exception):

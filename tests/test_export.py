@@ -17,7 +17,10 @@ from support import ROOT, SHARED, by_source, deslant, needs_shared, rows, write_
 
 from deslant_core import DeslantError, open_results
 from deslant_core.formats.layout_xml import read_layout
+from deslant_core.stages import MEASURING
 from flows.cli import main
+from tasks import cache, records
+from tasks.workspace import Workspace
 
 SCHEMAS = {"page": "page-2019-07-15.xsd", "page2013": "page-2013-07-15.xsd", "alto": "alto-4-3.xsd"}
 
@@ -162,6 +165,13 @@ def test_results_of_format_1_still_open(tmp_path):
     assert len(read_layout(next(export(out, tmp_path / "alto", "--format", "alto").glob("*.xml"))).lines) == 2
     line = rows(out, "lines")[0]
     assert open_results(out).line_to_scan(line["line_id"], [0, 0]).tolist() == line["map_top"][0]
+
+
+def test_the_cache_of_format_1_still_opens():
+    workspace = Workspace(ROOT / "tests" / "format-1")
+    record = records.load(workspace, rows(workspace.out)[0]["page_id"])
+    for stage, key in zip(MEASURING, record["entries"][0].as_py(), strict=False):
+        assert cache.load(workspace, stage, key) is not None
 
 
 def test_results_of_a_later_format_are_refused_and_left_alone(collection, copy, env):

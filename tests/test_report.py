@@ -91,11 +91,18 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
 
 @pytest.mark.parametrize(
     ("changes", "reason"),
-    [({}, None), ({"strength": 0.5, "residual_slant_deg": 15}, None), ({"confidence": 0, "slant_source": "set"}, None),
-     ({"confidence": 0.4}, "Low confidence"), ({"ink_outside": 0.3}, "30% of the ink"),
-     ({"crowded_share": 0.4}, "run into each other"), ({"ragged_share": 0.5}, "short scraps"), ({"residual_slant_deg": -9}, "-9° is left"),
-     ({"line_count": 0, "warnings": ("no lines were found",)}, "No lines")],
-)  # fmt: skip
+    [
+        ({}, None),
+        ({"strength": 0.5, "residual_slant_deg": 15}, None),
+        ({"confidence": 0, "slant_source": "set"}, None),
+        ({"confidence": 0.4}, "Low confidence"),
+        ({"ink_outside": 0.3}, "30% of the ink"),
+        ({"crowded_share": 0.4}, "run into each other"),
+        ({"ragged_share": 0.5}, "short scraps"),
+        ({"residual_slant_deg": -9}, "-9° is left"),
+        ({"line_count": 0, "warnings": ("no lines were found",)}, "No lines"),
+    ],
+)
 def test_reasons_for_review(changes, reason):
     texts = [concern.text for concern in own_concerns(replace(GOOD, **changes)) if concern.weight >= 1]
     assert [reason in text for text in texts] == [True] * bool(reason)

@@ -12,18 +12,23 @@ from deslant_core.lines.given import scale_to
 from flows.discovery import list_scans
 from flows.layouts import match_layouts
 
-ALTO = """<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#"><Description><MeasurementUnit>pixel</MeasurementUnit>
+ALTO = """<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#">
+<Description><MeasurementUnit>pixel</MeasurementUnit>
 <sourceImageInformation><fileName>C:\\scans\\{image}</fileName></sourceImageInformation></Description>
-<Layout><Page WIDTH="200" HEIGHT="100"><PrintSpace><TextBlock ID="b">{lines}</TextBlock></PrintSpace></Page></Layout></alto>"""
+<Layout><Page WIDTH="200" HEIGHT="100"><PrintSpace><TextBlock ID="b">{lines}</TextBlock>
+</PrintSpace></Page></Layout></alto>"""
 PAGE = """<PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/{year}-07-15">
 <Page imageFilename="a.jpg" imageWidth="200" imageHeight="100"><ReadingOrder><OrderedGroup id="g">
-<RegionRefIndexed index="1" regionRef="late"/><RegionRefIndexed index="0" regionRef="early"/></OrderedGroup></ReadingOrder>
+<RegionRefIndexed index="1" regionRef="late"/>
+<RegionRefIndexed index="0" regionRef="early"/></OrderedGroup></ReadingOrder>
 <TextRegion id="late"><TextLine id="c"><Baseline points="90,80 0,80"/></TextLine></TextRegion>
 <TextRegion id="early">
 <TextLine id="b" custom="readingOrder {{index:1;}}"><Coords points="0,0 9,0 9,9"/>
-<Word><TextEquiv><Unicode>one</Unicode></TextEquiv></Word><Word><TextEquiv><Unicode>two</Unicode></TextEquiv></Word></TextLine>
+<Word><TextEquiv><Unicode>one</Unicode></TextEquiv></Word>
+<Word><TextEquiv><Unicode>two</Unicode></TextEquiv></Word></TextLine>
 <TextLine id="a" custom="readingOrder {{index:0;}}"><Baseline points="0,5 9,5"/>
-<TextEquiv index="2"><Unicode>guess</Unicode></TextEquiv><TextEquiv index="1"><Unicode>é &lt;&amp;</Unicode></TextEquiv></TextLine>
+<TextEquiv index="2"><Unicode>guess</Unicode></TextEquiv>
+<TextEquiv index="1"><Unicode>é &lt;&amp;</Unicode></TextEquiv></TextLine>
 </TextRegion></Page></PcGts>"""
 
 
@@ -45,9 +50,15 @@ def test_config_as_windows_saves_it_and_flags_win(file, encoding):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("strenght = 1", "unknown setting 'strenght' .did you mean 'strength'"), ("strength = 2", "strength = 2"),
-     ("strength = nan", "strength"), ('deskew = "no"', "deskew"), ('local_slant = "x"', "'dp'"), ("strength =", "TOML")],
-)  # fmt: skip
+    [
+        ("strenght = 1", "unknown setting 'strenght' .did you mean 'strength'"),
+        ("strength = 2", "strength = 2"),
+        ("strength = nan", "strength"),
+        ('deskew = "no"', "deskew"),
+        ('local_slant = "x"', "'dp'"),
+        ("strength =", "TOML"),
+    ],
+)
 def test_a_bad_config_is_named(file, text, message):
     with pytest.raises(SettingsError, match=f"file.*{message}"):
         load_settings(file(text), {})
@@ -56,11 +67,13 @@ def test_a_bad_config_is_named(file, text, message):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252", "mac_roman"])
 @pytest.mark.parametrize(
     "text",
-    ["page,slant,turn,skip\nBoîte/a.jpg,-12.5,1,\nb,,,yes\n",
-     'page,slant,turn,skip\nBoîte/a.jpg,"-12,5",90,no\nb,,,TRUE\n,,,\n',
-     "sep=;\r\nSkip;Turn;Slant;Page\r\n;-3;-12,5°;Boîte\\a.jpg\r\nx;;;b\r\n",
-     "page\tslant\tturn\tskip\tnote\rBoîte/a.jpg\t-12,5\t1,0\rb\t\t\t1\ttorn, stained\r"],
-)  # fmt: skip
+    [
+        "page,slant,turn,skip\nBoîte/a.jpg,-12.5,1,\nb,,,yes\n",
+        'page,slant,turn,skip\nBoîte/a.jpg,"-12,5",90,no\nb,,,TRUE\n,,,\n',
+        "sep=;\r\nSkip;Turn;Slant;Page\r\n;-3;-12,5°;Boîte\\a.jpg\r\nx;;;b\r\n",
+        "page\tslant\tturn\tskip\tnote\rBoîte/a.jpg\t-12,5\t1,0\rb\t\t\t1\ttorn, stained\r",
+    ],
+)
 def test_overrides_as_spreadsheets_save_them(file, text, encoding):
     found = read_overrides(file(text, encoding), {"Boîte/a.jpg"})
     assert found == {"Boîte/a.jpg": Override(-12.5, 1), "b": Override(skip=True)}
@@ -68,9 +81,16 @@ def test_overrides_as_spreadsheets_save_them(file, text, encoding):
 
 @pytest.mark.parametrize(
     ("row", "message"),
-    [("a,steep,,", "'steep' is not a number"), ("a,80,,", "between"), ("a,nan,,", "between"), ("a,,5,", "quarter"),
-     ("a,,,maybe", "yes or no"), ("a,12,1,,yes", "decimal comma"), ("b,2,,", "different row")],
-)  # fmt: skip
+    [
+        ("a,steep,,", "'steep' is not a number"),
+        ("a,80,,", "between"),
+        ("a,nan,,", "between"),
+        ("a,,5,", "quarter"),
+        ("a,,,maybe", "yes or no"),
+        ("a,12,1,,yes", "decimal comma"),
+        ("b,2,,", "different row"),
+    ],
+)
 def test_a_bad_override_names_its_row(file, row, message):
     with pytest.raises(SettingsError, match=f"row 3: .*{message}"):
         read_overrides(file(f"page,slant,turn,skip\nb,1,,\n{row}\n"))

@@ -21,7 +21,7 @@ def ragged_share(baselines: Sequence[Points]) -> float:
 def crowded_share(baselines: Sequence[Points]) -> float:
     """The share of roughly level lines that run into the line above or below, as insertions do."""
     x = np.linspace(min(line[:, 0].min() for line in baselines), max(line[:, 0].max() for line in baselines), 60)
-    y = np.array([np.interp(x, *line.T, left=np.nan, right=np.nan) for line in baselines])
+    y = np.array([np.interp(x, line[:, 0], line[:, 1], left=np.nan, right=np.nan) for line in baselines])
     order = np.argsort(y, axis=0)  # NaN comes last
     gaps = np.diff(np.take_along_axis(y, order, axis=0), axis=0)
     if np.isnan(gaps).all():
