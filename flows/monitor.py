@@ -9,6 +9,7 @@ from uuid import UUID
 from prefect import State, get_client, get_run_logger
 from prefect.artifacts import create_progress_artifact, create_table_artifact, update_progress_artifact
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
+from prefect.context import SyncClientContext
 from prefect.runtime import flow_run
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 from prefect.states import Crashed
@@ -20,7 +21,7 @@ from .report.summary import Summary
 #: The terminal's progress bar: called with the collection's name, pages done and pages to do.
 on_progress: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("on_progress", default=None)
 
-_UPDATE_S, _SILENCE_S = 3.0, 60.0
+_UPDATE_S, _SILENCE_S = 5.0, 60.0
 _MOST_ROWS = 500
 
 
@@ -83,7 +84,8 @@ class Monitor:
 
     def _check_cancelled(self) -> None:
         """Prefect only stops runs that one of its workers started; others must look for themselves."""
-        with get_client(sync_client=True) as client:
+        with SyncClientContext.get_or_create() as context:  # the flow's own client; a new one is costly
+            client = context.client
             for run_id in filter(None, (flow_run.id, flow_run.parent_flow_run_id)):
                 state = client.read_flow_run(UUID(run_id)).state
                 if state and (state.is_cancelling() or state.is_cancelled()):

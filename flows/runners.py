@@ -1,5 +1,6 @@
 """Where batches run: in local processes, or on a Dask cluster."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -60,6 +61,7 @@ class LocalRunner:
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # else every full collection walks all that Prefect has imported
 
     def wait() -> None:
         parent = multiprocessing.parent_process()

@@ -4,6 +4,7 @@ Prefect reads its settings from the environment when it is imported, so this mod
 import it; run as a script, it is the server.
 """
 
+import gc
 import os
 import socket
 import subprocess
@@ -34,6 +35,11 @@ _IDLE_SERVICES = (
     "REPOSSESSOR",
     "CLEANUP_RECONCILER",
 )
+#: One commit for many task states. Prefect truncates the interval to whole seconds, and spins at 0.
+_BATCHED_RECORDING = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "50",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+}
 
 
 class Server:
@@ -83,6 +89,7 @@ def prefect_server(port: int = 0, *, schedules: bool = False) -> Iterator[Server
     own = {"PREFECT_UI_API_URL": url, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}
     if not schedules:
         own |= {f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _IDLE_SERVICES}
+        own |= _BATCHED_RECORDING
     log = _home() / "deslant-server.log"
     with writing(log):
         log.parent.mkdir(parents=True, exist_ok=True)
@@ -121,6 +128,7 @@ def _serve(port: int) -> None:
         os._exit(0)  # SQLite commits are atomic, and an orderly stop takes seconds
 
     threading.Thread(target=follow_parent, daemon=True).start()
+    gc.disable()  # collections would slow the imports, and find nothing
     import filelock
     import uvicorn
     from prefect.server.api.server import create_app
@@ -131,6 +139,8 @@ def _serve(port: int) -> None:
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
             starting.release()
+            gc.freeze()
+            gc.enable()
 
     starting = filelock.FileLock(_home() / "deslant-server.lock")
     starting.acquire()

@@ -26,7 +26,7 @@ from .runners import DaskRunner, LocalRunner, Runner
 _ATTEMPTS = 3
 #: A batch's pages wait in memory between stages, at about a sixth of their peak.
 _WAITING_SHARE, _MOST_BATCH_BYTES = 1 / 6, 600e6
-_POLL_S = 0.02
+_POLL_S = 0.05
 
 
 @dataclass
@@ -99,7 +99,7 @@ class Supervisor:
         limit, start = min(_MOST_BATCH_BYTES, self._budget / self._runner.slots), 0
         while start < len(items):
             size = min(most, -(-(len(items) - start) // (self._runner.slots + 1)))
-            work = _Work(list(items[start : start + max(size, min(2, len(items) // self._runner.slots))]))
+            work = _Work(list(items[start : start + max(size, min(most // 6, -(-len(items) // self._runner.slots)))]))
             while len(work.items) > 1 and work.memory > limit:
                 work.items.pop()
             start += len(work.items)
