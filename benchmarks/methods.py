@@ -20,6 +20,7 @@ from deslant_core import (
 )
 from deslant_core._word_ink import word_ink
 from deslant_core.local.taira import WEIGHTS, taira
+from deslant_core.synthetic import TEXT, draw_word
 
 #: What each paper reports, on its own data.
 PUBLISHED = {
@@ -30,6 +31,7 @@ PUBLISHED = {
 }  # fmt: skip
 #: The page paper's slant for Washington's hand.
 WASHINGTON_DEG = 42.5
+SLANTS = (-30, -15, 0, 15, 30, 45)
 Cases = list[tuple[np.ndarray, Any]]
 
 
@@ -63,12 +65,15 @@ def word_tables() -> None:
     y, own = yardstick(), np.tan(np.radians(WASHINGTON_DEG))
     printed, real = [y.printed(word, 64, 4) for word in y.WORDS], list(y.real_words(CORPUS))
     leaning = [
-        [(y.lean(word, np.tan(np.radians(d)) - start), d) for word in words for d in (-30, -15, 0, 15, 30, 45)]
+        [(y.lean(word, np.tan(np.radians(d)) - start), d) for word in words for d in SLANTS]
         for words, start in ((printed, 0), (real, own))
     ]
+    leaning.insert(
+        0, [(draw_word(word, slant_deg=d), d) for word in sorted(set(TEXT))[::2] if len(word) > 3 for d in SLANTS]
+    )
     header = ["Printed", "Washington", "ms", "Paper, on other data"]
     table(
-        ["Uniform slant", *header],
+        ["Uniform slant", "Drawn", *header],
         [row(f"`{n}`", lambda i, n=n: estimate_slant(i, n), *leaning) for n in slant.METHODS],
     )
 

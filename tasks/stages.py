@@ -49,7 +49,7 @@ def _measuring_task(stage: Stage) -> Any:
 
         batch.each(stage.name, cached)
         reused = len(batch.items) - len(batch.failures) - len(computed)
-        get_run_logger().info("%d computed, %d from the cache", len(computed), reused)
+        get_run_logger().info("%s: %d computed, %d from the cache", stage.name, len(computed), reused)
         return batch
 
     measure.__name__ = measure.__qualname__ = stage.name

@@ -29,6 +29,8 @@ def quiet_prefect() -> None:
     """Keep Prefect's log off the terminal, in the workers too. It still goes to the UI."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
+    # After workers were stopped, multiprocessing frees their semaphores, and would warn that it did.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
 
 def run_flow(name: str, info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: Any) -> None:

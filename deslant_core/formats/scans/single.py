@@ -1,5 +1,6 @@
 """JPEG, JPEG 2000, PNG, WebP and BMP, through Pillow."""
 
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -60,7 +61,7 @@ def is_plain(path: Path) -> bool:
     kind = kind_of(path)
     if kind not in ("jpeg", "png"):
         return False
-    with _OPENERS[kind](path) as image:
+    with warnings.catch_warnings(action="ignore"), _OPENERS[kind](path) as image:  # about damaged metadata
         simple = image.mode in ("1", "L", "RGB") and getattr(image, "n_frames", 1) == 1
         return simple and _orientation(image) not in range(2, 9)
 
