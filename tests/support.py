@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+import urllib.error
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -98,11 +99,17 @@ def api(url, path, body=None):
     """Ask a Prefect server that the tests started; None while it is not up."""
     data = None if body is None else json.dumps(body).encode()
     request = urllib.request.Request(url + path, data, {"Content-Type": "application/json"})
-    try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=30) as response:
-            return json.load(response)
-    except OSError:
-        return None
+    for tries_left in range(20, -1, -1):
+        try:
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60) as response:
+                return json.load(response)
+        except urllib.error.HTTPError as error:
+            if error.code != 503 or not tries_left:  # 503 is a busy SQLite, which Prefect's own client retries too
+                raise
+            time.sleep(0.5)
+        except OSError:
+            break
+    return None
 
 
 def last_run(url, name):
