@@ -1,5 +1,7 @@
 """Affine maps (2 x 3 matrices) and polylines."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -8,7 +10,8 @@ from ._arrays import Array, Points
 
 def apply(matrix: Array, points: Array) -> Points:
     """Map `[x, y]` points."""
-    return np.asarray(points, np.float64) @ matrix[:, :2].T + matrix[:, 2]
+    points = np.asarray(points, np.float64)
+    return cv2.transform(points.reshape(1, -1, 2), matrix).reshape(points.shape) if points.size else points
 
 
 def invert(matrix: Array) -> Array:
@@ -18,7 +21,7 @@ def invert(matrix: Array) -> Array:
 
 def compose(second: Array, first: Array) -> Array:
     """The map that applies `first`, then `second`."""
-    return second @ np.vstack([first, [0, 0, 1]])
+    return second @ np.concatenate([first, [[0, 0, 1]]])
 
 
 def scaling(x: float, y: float | None = None) -> Array:
@@ -55,17 +58,25 @@ def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Poin
 
 def densified(points: Points, step: float, *, closed: bool = True) -> Points:
     """An outline or polyline with extra points, so that it can follow a curved map."""
-    path = np.vstack([points, points[:1]]) if closed else points
-    along = np.r_[0, np.cumsum(np.hypot(*np.diff(path, axis=0).T))]
+    x, y = (np.concatenate([points, points[:1]]) if closed else points).T
+    along = np.zeros(len(x))
+    np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]).cumsum(out=along[1:])
     at = np.sort(np.concatenate([along[: len(points)], np.arange(step, along[-1], step)]))
-    return np.column_stack([np.interp(at, along, path[:, 0]), np.interp(at, along, path[:, 1])])
+    return paired(np.interp(at, along, x), np.interp(at, along, y))
+
+
+def paired(x: Array, y: Array) -> Points:
+    """Points from their coordinates. NumPy's stacking functions take several times as long."""
+    points = np.empty((*x.shape, 2))
+    points[..., 0], points[..., 1] = x, y
+    return points
 
 
 def tangent(degrees: float) -> float:
     """The shear factor of a slant."""
-    return float(np.tan(np.radians(degrees)))
+    return math.tan(math.radians(degrees))
 
 
 def angle(shear: float) -> float:
     """The slant, in degrees, of a shear factor."""
-    return float(np.degrees(np.arctan(shear)))
+    return math.degrees(math.atan(shear))

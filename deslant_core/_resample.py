@@ -5,6 +5,7 @@ import numpy as np
 
 from ._arrays import Array
 from ._geometry import apply, corners, invert
+from ._jit import kernel
 
 #: OpenCV's warps address pixels with 16 bits, so larger images go through in tiles.
 _LARGEST_SIDE = 32_000
@@ -20,7 +21,29 @@ def reduce(image: Array, factor: int) -> Array:
     while factor % 2 == 0 and min(image.shape) > 1 and image.shape == (height * factor, width * factor):
         factor //= 2  # halving is OpenCV's fastest case by far
         image = cv2.resize(image, (width * factor, height * factor), interpolation=cv2.INTER_AREA)
-    return image if factor == 1 else cv2.resize(image, (width, height), interpolation=cv2.INTER_AREA)
+    if factor == 1:
+        return image
+    if image.shape != (height * factor, width * factor):
+        return cv2.resize(image, (width, height), interpolation=cv2.INTER_AREA)
+    return _block_means(np.ascontiguousarray(image), factor)
+
+
+@kernel
+def _block_means(image: Array, factor: int) -> Array:
+    result = np.empty((image.shape[0] // factor, image.shape[1] // factor), np.uint8)
+    down, across = np.empty(image.shape[1], np.uint32), np.empty(image.shape[1] - factor + 1, np.uint32)
+    for y in range(len(result)):
+        down[:], across[:] = 0, 0
+        for row in image[y * factor : (y + 1) * factor]:
+            for x in range(len(down)):
+                down[x] += row[x]
+        for shift in range(factor):  # a sum for every column, since that vectorises and a stride does not
+            shifted = down[shift:]
+            for x in range(len(across)):
+                across[x] += shifted[x]
+        for x in range(result.shape[1]):
+            result[y, x] = np.float32(across[np.uint64(x * factor)]) * np.float32(1 / factor**2) + np.float32(0.5)
+    return result
 
 
 def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:

@@ -1,6 +1,5 @@
 """Small estimators on one-dimensional data."""
 
-import cv2
 import numpy as np
 
 from ._arrays import Array
@@ -27,16 +26,33 @@ def peak(positions: Array, scores: Array) -> float:
 
 def smoothed(values: Array, sigma: float) -> Array:
     """Gaussian smoothing along the last axis of one or two, repeating the end values."""
-    rows = np.atleast_2d(values if values.dtype == np.float32 else np.asarray(values, np.float64))
-    size = 2 * int(3 * sigma + 1) + 1
-    return cv2.GaussianBlur(rows, (size, 1), sigma, borderType=cv2.BORDER_REPLICATE).reshape(np.shape(values))
+    rows = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)
+    return _smoothed(rows.reshape(-1, rows.shape[-1]), float(sigma)).reshape(rows.shape)
 
 
-def runs(flags: Array) -> tuple[Array, Array]:
+@kernel
+def _smoothed(rows: Array, sigma: float) -> Array:
+    reach, length = int(3 * sigma + 1), rows.shape[1]
+    bell, padded = np.empty(reach + 1, rows.dtype), np.empty(length + 2 * reach, rows.dtype)
+    for k in range(len(bell)):
+        bell[k] = np.exp(-0.5 * (k / sigma) ** 2) / (1 if k else 2)
+    bell /= 2 * bell.sum()
+    result = np.zeros(rows.shape, rows.dtype)
+    for row in range(len(rows)):
+        for x in range(len(padded)):
+            padded[x] = rows[row, min(max(x - reach, 0), length - 1)]
+        for k in range(reach + 1):  # the bell's two sides at once
+            weight, before, after = bell[k], padded[reach - k :], padded[reach + k :]
+            for x in range(length):
+                result[row, x] += weight * (before[x] + after[x])
+    return result
+
+
+def stretches(flags: Array) -> tuple[Array, Array]:
     """Starts and (exclusive) ends of the stretches where `flags` is true."""
     padded = np.zeros(len(flags) + 2, bool)
     padded[1:-1] = flags
-    edges = np.flatnonzero(padded[1:] != padded[:-1])
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return edges[::2], edges[1::2]
 
 

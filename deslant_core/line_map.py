@@ -43,6 +43,14 @@ class LineMap:
         top, bottom = (edge[i] + part * (edge[i + 1] - edge[i]) for edge in (self.top, self.bottom))
         return top, bottom
 
+    def grid(self, from_scan: Array) -> Array:
+        """x and y, as float32, of every pixel of the line image, in the image that `from_scan` leads to."""
+        x = np.arange(self.width)
+        top, bottom = (
+            [np.interp(x, self.columns, axis) for axis in apply(from_scan, end).T] for end in (self.top, self.bottom)
+        )
+        return _between(np.array(top, np.float32), np.array(bottom, np.float32), self.height)
+
     def placement(self, to_page: Array) -> Array:
         """The affine map that puts the line image back where it stood on the page."""
         x = np.linspace(0, self.width - 1, 32)
@@ -56,10 +64,21 @@ class LineMap:
 
 def thinned(width: int, height: int, columns: Array, top: Points, bottom: Points, tolerance: float) -> LineMap:
     """A map with only the columns that interpolation could not replace, rounded as it is stored."""
-    keep = _corners(np.c_[top, bottom], tolerance)
+    keep = _corners(np.concatenate([top, bottom], axis=1), tolerance)
     return LineMap(
         width, height, *(part[keep].astype(np.float32).astype(np.float64) for part in (columns, top, bottom))
     )
+
+
+@kernel
+def _between(top: Array, bottom: Array, height: int) -> Array:
+    result = np.empty((2, height, top.shape[1]), np.float32)
+    for axis in range(2):
+        for y in range(height):
+            part = np.float32(y / (height - 1))
+            for x in range(top.shape[1]):
+                result[axis, y, x] = top[axis, x] + part * (bottom[axis, x] - top[axis, x])
+    return result
 
 
 @kernel

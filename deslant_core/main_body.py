@@ -11,6 +11,7 @@ import numpy as np
 
 from ._arrays import INK_LEVEL, Array, Ink
 from ._jit import kernel
+from ._runs import runs_of, strokes_in_strips
 from ._statistics import smoothed, weighted_quantile
 
 #: In main bodies. Wide enough to hold a word, narrow enough for a sloping line to look level.
@@ -32,10 +33,11 @@ class MainBody:
 
 def measure_main_body(ink: Ink, guess: float = 12.0) -> MainBody | None:
     """Measure roughly level writing; None when there is no ink. The guess only saves rounds."""
-    body = guess
+    body, runs = guess, runs_of(ink, INK_LEVEL)
     for _ in range(4):
         strip_width = max(8, round(_STRIP_WIDTH * body))
-        profiles = smoothed(_crossings(ink, strip_width), max(0.7, 0.1 * body))
+        counts = np.pad(strokes_in_strips(runs, ink.shape, strip_width), ((0, 0), (1, 1)))
+        profiles = smoothed(counts, max(0.7, 0.1 * body))
         strip, centre, width, height = _humps(profiles).T
         if not len(strip):
             return None
@@ -52,21 +54,6 @@ def measure_main_body(ink: Ink, guess: float = 12.0) -> MainBody | None:
     # Below the median, since a gap between words doubles some steps.
     pitch = float(np.quantile(steps, 0.4)) if len(steps) >= 3 else _USUAL_PITCH * body
     return MainBody(body, min(pitch, _PITCH_RANGE[1] * body))
-
-
-@kernel
-def _crossings(ink: Ink, strip_width: int) -> Array:
-    """Strokes entered on each row of each strip, with an empty row above and below."""
-    height, width = ink.shape
-    counts = np.zeros(((width + strip_width - 1) // strip_width, height + 2))
-    for y in range(height):
-        for strip in range(len(counts)):
-            part = ink[y, max(strip * strip_width - 1, 0) : (strip + 1) * strip_width]
-            count = 0
-            for x in range(len(part) - 1):
-                count += (part[x + 1] >= INK_LEVEL) & (part[x] < INK_LEVEL)
-            counts[strip, y + 1] = count
-    return counts
 
 
 @kernel

@@ -6,7 +6,7 @@ from ._arrays import INK_LEVEL, Array, Grey
 from ._geometry import angle, apply, compose, corners, invert, scaling, tangent
 from ._resample import reduce, warp
 from .cleaning import CleanPage
-from .fragments import Fragments, spread
+from .fragments import Fragments
 from .lines import Line, PageLines
 from .local.stretch import removed
 from .local_slant import LocalShear
@@ -26,8 +26,6 @@ _BLANK_INK = 0.004
 _FAINT = 35
 #: Darkness, of 255, below which marks that form no lines are stains and fibres.
 _STAINS = 50
-#: Fragments that are measured again on the output.
-_CHECKED_FRAGMENTS = 150
 
 
 def correct_page(
@@ -120,8 +118,7 @@ def _residual_slant(
 ) -> float | None:
     if not len(fragments.centres):
         return None
-    chosen = spread(fragments.centres, _CHECKED_FRAGMENTS)
-    centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), chosen)
+    centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), fragments.centres)
     return vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees
 
 

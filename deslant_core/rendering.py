@@ -1,5 +1,7 @@
 """Output pixels: taken from the evened scan through one map, resampled once."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -21,17 +23,14 @@ def page_map(page: CleanPage, removed_shear: float) -> tuple[Array, tuple[int, i
 
 def render_line(evened: Grey, line_map: LineMap, polygon: Points) -> Grey:
     """The corrected line, white outside its outline."""
-    top, bottom = (end.astype(np.float32) for end in line_map.ends(np.arange(line_map.width)))
-    shrink = float(np.hypot(*(top[-1] - top[0]))) / max(line_map.width - 1, 1)
-    factor = max(1, int(shrink + 0.7))
-    low = np.maximum(np.minimum(top, bottom).min(axis=0).astype(int) - 2 * factor, 0)
-    high = np.maximum(np.maximum(top, bottom).max(axis=0).astype(int) + 3 * factor, 0)
+    shrink = math.dist(line_map.top[0], line_map.top[-1]) / max(line_map.width - 1, 1)
+    factor, ends = max(1, int(shrink + 0.7)), np.concatenate([line_map.top, line_map.bottom])
+    low = np.maximum(ends.min(axis=0).astype(int) - 2 * factor, 0)
+    high = np.maximum(ends.max(axis=0).astype(int) + 3 * factor, 0)
     source = evened[low[1] : high[1], low[0] : high[0]]
     if min(source.shape) < factor:
         return np.full((line_map.height, line_map.width), 255, np.uint8)
-    top, bottom = (apply(scaling(1 / factor), end - low).astype(np.float32) for end in (top, bottom))
-    down = np.linspace(0, 1, line_map.height, dtype=np.float32)[:, None]
-    x, y = (start + down * (end - start) for start, end in zip(top.T.copy(), bottom.T.copy(), strict=True))
+    x, y = line_map.grid(compose(scaling(1 / factor), np.array([[1, 0, -low[0]], [0, 1, -low[1]]])))
     image = sample(reduce(source, factor), x, y, 255)
     return image | _outside(image.shape, line_map.from_scan(densified(polygon, 6 * shrink)))
 

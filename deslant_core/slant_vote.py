@@ -22,7 +22,10 @@ _FINE = np.linspace(-0.3, 0.3, 13)
 _CUTOFF = 0.3
 #: Scanning, cleaning and resampling blur rows into each other, which rounds the ends of strokes
 #: and makes them look 2% more upright. This kernel takes that much blur out.
-_SHARPEN = np.array([[-0.3], [1.6], [-0.3]], np.float32) / 255
+_SHARPEN = (-3, 16, -3)
+#: How a window fades towards its sides, and towards its top and bottom; the first also scales the ink to 1.
+_ACROSS, _DOWN = (np.sin(np.linspace(0, np.pi, round(side * _BODY) + 2)[1:-1]).astype(np.float32) for side in WINDOW)
+_ACROSS /= 255 * sum(_SHARPEN)
 _AGREEMENT_DEG = 4.0
 #: Enough to find the right neighbourhood; the fine search uses every window.
 _COARSE_WINDOWS = 100
@@ -48,8 +51,8 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
     across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
     small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 0.6 else cv2.INTER_LINEAR)
-    image = cv2.filter2D(np.pad(small, ((1, 1), (4, 4))), cv2.CV_32F, _SHARPEN)
-    centres = apply(scaling(across, down), centres) + (4, 1)
+    image = _sharpened(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)))
+    centres = apply(scaling(across, down), centres) + (0, 1)
 
     scores = _score(image, spread(centres, _COARSE_WINDOWS), SHEARS)
     total = scores.sum(axis=0)
@@ -62,27 +65,31 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     return Vote(angle(shear * down / across), _confidence(scores), scores)
 
 
+@kernel
+def _sharpened(ink: Ink) -> Array:
+    result = np.empty((ink.shape[0] - 2, ink.shape[1]), np.int16)
+    for y in range(len(result)):
+        for x in range(result.shape[1]):
+            result[y, x] = _SHARPEN[0] * ink[y, x] + _SHARPEN[1] * ink[y + 1, x] + _SHARPEN[2] * ink[y + 2, x]
+    return result
+
+
 def _score(image: Array, centres: Array, shears: Array) -> Array:
-    width, height = (round(side * _BODY) for side in WINDOW)
-    lefts, tops = np.ascontiguousarray(np.round(centres - ((width - 1) / 2, (height - 1) / 2)).astype(np.int64).T)
-    profiles = project(image, lefts, tops, width, _taper(height), shears)
-    rows = profiles.reshape(-1, width)
-    _window(rows, _taper(width))
+    corners = np.rint(centres - ((len(_ACROSS) - 1) / 2, (len(_DOWN) - 1) / 2))
+    rows = project(image, corners, len(_ACROSS), _DOWN, shears).reshape(-1, len(_ACROSS))
+    _window(rows, _ACROSS)
     return intensity(*analytic(rows, _CUTOFF / _BODY)).reshape(len(centres), len(shears))
 
 
 @kernel
 def _window(profiles: Array, taper: Array) -> None:
-    for row in profiles:
-        total = np.float32(0)
-        for k in range(len(row)):
-            total += row[k]
-        for k in range(len(row)):
-            row[k] = (row[k] - total / len(row)) * taper[k]
-
-
-def _taper(length: int) -> Array:
-    return np.sin(np.pi * np.arange(1, length + 1) / (length + 1))
+    for row in range(len(profiles)):
+        mean = np.float32(0)
+        for k in range(len(taper)):
+            mean += profiles[row, k]
+        mean /= np.float32(len(taper))
+        for k in range(len(taper)):
+            profiles[row, k] = (profiles[row, k] - mean) * taper[k]
 
 
 def _confidence(scores: Array) -> float:
@@ -94,7 +101,7 @@ def _confidence(scores: Array) -> float:
         return 0.0
     # A high power turns the mean shear under each curve into the place of its peak.
     curves = np.einsum("rw,ws->rs", _WEIGHTS[:, : len(scores)], scores)
-    curves = (curves / curves.max(axis=1, keepdims=True)) ** 40
+    curves = cv2.pow(curves / curves.max(axis=1, keepdims=True), 40)
     again = np.degrees(np.arctan((curves * SHEARS).sum(axis=1) / curves.sum(axis=1)))
     agreement = np.mean(np.abs(again[1:] - again[0]) < _AGREEMENT_DEG)
     # Both flanks must fall: specks and blots give a flat curve, a frame a lopsided one.

@@ -1,12 +1,13 @@
 """A line of writing as a straight, upright strip."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
 from ._arrays import Array, Ink, Points
-from ._geometry import densified, tangent
+from ._geometry import apply, densified, invert, paired, tangent
 from ._jit import kernel
 from ._statistics import smoothed
 
@@ -25,56 +26,55 @@ class LineFrame:
     """
 
     def __init__(self, baseline: Points, slant_deg: float = 0.0) -> None:
-        chord = baseline[-1] - baseline[0]
-        self.length = float(np.hypot(*chord))
-        self.along = chord / self.length if self.length else np.array([1.0, 0.0])
-        self.down = np.array([-self.along[1], self.along[0]]) - tangent(slant_deg) * self.along
-        self._origin = baseline[0]
-        self._inverse = np.array(
-            [[self.down[1], -self.along[1]], [-self.down[0], self.along[0]]]
-        )  # its determinant is 1
-        u, self._bend = ((baseline - self._origin) @ self._inverse).T
+        (x, y), (dx, dy) = baseline[0].tolist(), (baseline[-1] - baseline[0]).tolist()
+        self.length, shear = math.hypot(dx, dy), tangent(slant_deg)
+        cos, sin = (dx / self.length, dy / self.length) if self.length else (1.0, 0.0)
+        self._to_image = np.array([[cos, -sin - shear * cos, x], [sin, cos - shear * sin, y]])
+        self.along, self.down = self._to_image[:, 0], self._to_image[:, 1]
+        self._from_image = invert(self._to_image)
+        u, self._bend = apply(self._from_image, baseline).T
         self._knots = np.maximum.accumulate(u)
 
     def to_image(self, u: Array, v: Array | float) -> Points:
         """Points of the image, for arrays of one shape."""
-        depth, points = v + np.interp(u, self._knots, self._bend), np.empty((*u.shape, 2))
-        for axis in (0, 1):
-            points[..., axis] = self._origin[axis] + u * self.along[axis] + depth * self.down[axis]
-        return points
+        return apply(self._to_image, paired(u, v + np.interp(u, self._knots, self._bend)))
 
     def from_image(self, points: Points) -> Points:
         """The inverse of `to_image`."""
-        u, depth = ((points - self._origin) @ self._inverse).T
-        return np.c_[u, depth - np.interp(u, self._knots, self._bend)]
+        result = apply(self._from_image, points)
+        result[:, 1] -= np.interp(result[:, 0], self._knots, self._bend)
+        return result
 
-    def cut(self, ink: Ink, u: Array, v: Array) -> Ink:
-        """Sample the ink bilinearly, with a column for each u and a row for each v."""
-        return _bilinear(ink, self.to_image(u, 0.0), np.outer(v, self.down))
+    def cut(self, ink: Ink, u: Array, v: Array, inside: Array | None = None) -> Ink:
+        """Sample the ink bilinearly, with a column for each u and a row for each v; 0 where `inside` is."""
+        inside = np.ones((len(v), len(u)), np.uint8) if inside is None else inside
+        return _bilinear(ink, self.to_image(u, 0.0), v[:, None] * self.down, inside)
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
         """The same for values that must not be mixed."""
-        return _nearest(labels, self.to_image(u, 0.0), np.outer(v, self.down))
+        return _nearest(labels, self.to_image(u, 0.0), v[:, None] * self.down)
 
 
 @kernel
-def _bilinear(ink: Ink, base: Points, offsets: Points) -> Ink:
+def _bilinear(ink: Ink, base: Points, offsets: Points, inside: Array) -> Ink:
     """Fixed point, in 256ths of a pixel. Unsigned, so one comparison finds both sides of the image."""
     result = np.zeros((len(offsets), len(base)), np.uint8)
-    fixed, pixels = (base * 256).astype(np.int64), ink.ravel()
+    fixed, pixels = (base * 256).astype(np.int64).ravel(), ink.ravel()
     height, width = np.uint64(ink.shape[0] - 1), np.uint64(ink.shape[1])
     one = np.uint64(1)
     for row in range(len(offsets)):
-        dx, dy = int(offsets[row, 0] * 256), int(offsets[row, 1] * 256)
+        dx, dy, wanted, target = int(offsets[row, 0] * 256), int(offsets[row, 1] * 256), inside[row], result[row]
         for column in range(len(base)):
-            x, y = fixed[column, 0] + dx, fixed[column, 1] + dy
+            if not wanted[column]:
+                continue
+            x, y = fixed[np.uint64(2 * column)] + dx, fixed[np.uint64(2 * column + 1)] + dy
             if np.uint64(x >> 8) < width - one and np.uint64(y >> 8) < height:
                 at = np.uint64(y >> 8) * width + np.uint64(x >> 8)
                 a, b, c, d = pixels[at], pixels[at + one], pixels[at + width], pixels[at + width + one]
                 if a | b | c | d:
                     upper = np.int64(a) * (256 - (x & 255)) + np.int64(b) * (x & 255)
                     lower = np.int64(c) * (256 - (x & 255)) + np.int64(d) * (x & 255)
-                    result[row, column] = (upper * (256 - (y & 255)) + lower * (y & 255) + 32768) >> 16
+                    target[column] = (upper * (256 - (y & 255)) + lower * (y & 255) + 32768) >> 16
     return result
 
 
@@ -118,7 +118,8 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     cv2.fillPoly(strip, [ring], (255,))
     top, bottom = column_extents(strip)
     first, last = top.min(), bottom.max() + 1
-    strip[first:last] &= frame.cut(ink, start + step * np.arange(width), step * (np.arange(first, last) - ABOVE))
+    u, v = start + step * np.arange(width), step * np.arange(first - ABOVE, last - ABOVE)
+    strip[first:last] = frame.cut(ink, u, v, strip[first:last])
     return Strip(strip, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
 
 
@@ -140,7 +141,7 @@ def core_rows(ink: Array, near: slice = slice(None)) -> tuple[float, float]:
     """Top and bottom of the core region: the rows about the busiest one that cross half as many
     strokes. The busiest row is sought among the rows `near`."""
     strokes = _edges(ink)
-    profile = np.r_[0, smoothed(strokes, 1.0), 0]
+    profile = np.concatenate([[0], smoothed(strokes, 1.0), [0]])
     busiest = 1 + (near.start or 0) + int(profile[1:-1][near].argmax())
     half = profile[busiest] / 2
     if half == 0:

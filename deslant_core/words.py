@@ -1,5 +1,6 @@
 """Words of each line, and their skew."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from . import skew
 from ._arrays import INK_LEVEL, Array, Ink, Points
 from ._geometry import apply, invert, simplified
-from ._statistics import runs
+from ._statistics import stretches
 from .cleaning import CleanPage
 from .lines import Line
 from .strip import ABOVE, BODY, Strip
@@ -58,10 +59,10 @@ def find_words(lines: tuple[Line, ...], page: CleanPage, skew_method: str) -> tu
     for strip, (starts, ends, gaps) in zip(strips, pieces, strict=True):
         wide = np.flatnonzero(gaps >= space + _OWN_SHARE * (_least_space(gaps, space) - space))
         cuts = [0, *(_cut(strip.ink, ends[i], starts[i + 1]) for i in wide), strip.ink.shape[1]]
-        spans = zip(starts[np.r_[0, wide + 1]], ends[np.r_[wide, -1]], strict=True) if len(starts) else ()
+        spans = zip(starts[[0, *wide + 1]].tolist(), ends[[*wide, -1]].tolist(), strict=True) if len(starts) else ()
         words = [
-            Word(int(a), int(b), apply(back, _outline(strip, left, right)), _skew(strip.ink[:, a:b], skew_method))
-            for (a, b), left, right in zip(spans, cuts, cuts[1:], strict=False)
+            Word(start, end, outline, _skew(strip.ink[:, start:end], skew_method))
+            for (start, end), outline in zip(spans, _outlines(strip, cuts, back), strict=False)
         ]
         result.append(LineWords(tuple(words)))
     return tuple(result)
@@ -69,24 +70,31 @@ def find_words(lines: tuple[Line, ...], page: CleanPage, skew_method: str) -> tu
 
 def _pieces(ink: Ink) -> tuple[Array, Array, Array]:
     """Starts and ends of the inked stretches, and the width of the blanks between, in bodies."""
-    mass = (ink[ABOVE - round(_ZONE * BODY) : ABOVE] >= INK_LEVEL).sum(axis=0)
-    starts, ends = runs(mass > 0)
-    total = np.r_[0, np.cumsum(mass)]
-    tall = np.r_[0, np.cumsum(mass > _HAIRLINE * BODY)]
-    solid = (total[ends] - total[starts] >= _LEAST_INK * BODY**2) & (tall[ends] > tall[starts])
+    inked = (ink[: ABOVE + BODY // 4] >= INK_LEVEL).view(np.uint8)
+    mass = inked[ABOVE - round(_ZONE * BODY) : ABOVE].sum(axis=0, dtype=np.uint8)
+    starts, ends = stretches(mass > 0)
+    (thick,) = (mass > _HAIRLINE * BODY).nonzero()
+    total = _running(mass)
+    solid = (total[ends] - total[starts] >= _LEAST_INK * BODY**2) & (
+        thick.searchsorted(ends) > thick.searchsorted(starts)
+    )
     if not solid.any():
         return starts[:1], ends[-1:], np.zeros(0)
     # A small mark joins the nearer neighbour: of the blanks between two letters, the widest counts.
-    kept, blank = np.flatnonzero(solid), starts[1:] - ends[:-1]
+    kept, blank = solid.nonzero()[0].tolist(), starts[1:] - ends[:-1]
     widest = np.array([a + blank[a:b].argmax() for a, b in zip(kept, kept[1:], strict=False)], int)
-    thick = np.r_[-1, np.flatnonzero(mass > _HAIRLINE * BODY), len(mass)]
-    after = np.searchsorted(thick, ends[widest])
-    loose = np.minimum(thick[after] - thick[after - 1] - 1, blank[widest] + 2 * BODY)
+    left, right = ends[widest], starts[widest + 1]
+    after = thick.searchsorted(left)
+    loose = np.minimum(thick[after] - thick[after - 1] - 1, right - left + 2 * BODY)
     # What reaches over a blank, such as the top of a capital, ties its two sides together.
-    bridged = np.r_[0, np.cumsum((ink[: ABOVE + BODY // 4] >= INK_LEVEL).any(axis=0))]
-    tied = bridged[starts[widest + 1]] - bridged[ends[widest]]
-    gaps = (blank[widest] + _HAIRLINE_WEIGHT * (loose - blank[widest]) - _TIE_WEIGHT * tied) / BODY
-    return starts[np.r_[0, widest + 1]], ends[np.r_[widest, -1]], gaps
+    bridged = _running(inked.max(axis=0))
+    gaps = right - left + _HAIRLINE_WEIGHT * (loose - (right - left)) - _TIE_WEIGHT * (bridged[right] - bridged[left])
+    return np.concatenate([starts[:1], right]), np.concatenate([left, ends[-1:]]), gaps / BODY
+
+
+def _running(values: Array) -> Array:
+    """The sum of the values before each place."""
+    return np.concatenate([[0], values.cumsum(dtype=np.int64)])
 
 
 def _least_space(gaps: Array, otherwise: float) -> float:
@@ -97,7 +105,7 @@ def _least_space(gaps: Array, otherwise: float) -> float:
     count = np.arange(1, len(values))
     low = np.cumsum(values)[:-1]
     apart = count * count[::-1] * (low / count - (values.sum() - low) / count[::-1]) ** 2
-    return float(np.clip(values[apart.argmax() : apart.argmax() + 2].mean() ** 2, *_SPACE_RANGE))
+    return min(max(float(values[apart.argmax() : apart.argmax() + 2].sum() / 2) ** 2, _SPACE_RANGE[0]), _SPACE_RANGE[1])
 
 
 def _cut(ink: Ink, start: int, end: int) -> int:
@@ -106,20 +114,20 @@ def _cut(ink: Ink, start: int, end: int) -> int:
     return int(start + (ink[:, start:end].sum(axis=0) + off_centre).argmin())
 
 
-def _outline(strip: Strip, left: int, right: int) -> Points:
-    """The line's own outline between two cuts, drawn in to the word's ink."""
-    inked = np.flatnonzero(strip.ink[:, left:right].any(axis=0))
-    first, last = max(left, left + inked[0] - BODY // 4), min(right, left + inked[-1] + BODY // 4 + 1)
-    edges = np.arange(first, last + 3, 3)
-    at = np.minimum(edges, last - 1)
-    u = strip.u(np.minimum(edges, last) - 0.5)
-    ring = strip.frame.to_image(np.concatenate([u, u[::-1]]), np.concatenate([strip.top[at], strip.bottom[at[::-1]]]))
-    return simplified(ring, strip.step, closed=True)
+def _outlines(strip: Strip, cuts: list[int], to_scan: Array) -> Iterator[Points]:
+    """The line's own outline between each two cuts, drawn in to the word's ink."""
+    u = strip.u(np.arange(strip.ink.shape[1] + 1) - 0.5)
+    top, bottom = (strip.frame.to_image(u, np.append(v, v[-1])) for v in (strip.top, strip.bottom))
+    (inked,) = strip.ink.max(axis=0).nonzero()
+    bounds = inked.searchsorted(cuts)
+    for left, right, start, end in zip(cuts, cuts[1:], bounds, bounds[1:], strict=False):
+        first, last = max(left, inked[start] - BODY // 4), min(right, inked[end - 1] + BODY // 4 + 1)
+        ring = np.concatenate([top[first:last:3], top[last, None], bottom[last, None], bottom[first:last:3][::-1]])
+        yield apply(to_scan, simplified(ring, strip.step, closed=True))
 
 
 def _skew(ink: Ink, method: str) -> float:
     trust = min(max((ink.shape[1] / BODY - _SHORT) / (_LONG - _SHORT), 0), 1)
-    core = np.ascontiguousarray(ink[ABOVE - 2 * BODY : ABOVE + BODY])
-    if method == "none" or not trust or core.max() < INK_LEVEL:
+    if method == "none" or not trust or (core := ink[ABOVE - 2 * BODY : ABOVE + BODY].copy()).max() < INK_LEVEL:
         return 0.0
     return trust * min(max(skew.METHODS[method](core), -_MOST_SKEW_DEG), _MOST_SKEW_DEG)

@@ -14,11 +14,10 @@ import numpy as np
 from ._arrays import Array
 from ._jit import kernel
 
-#: The windowed distribution looks this many samples to each side, about a stroke's width.
-LAGS = 3
-FREQUENCIES = 8
+#: The windowed distribution has eight frequencies, and looks three samples to each side: a stroke's width.
+LAG_WINDOW = (np.cos(np.pi * np.arange(1, 4) / 8) ** 2).astype(np.float32)
+_HALF_ROOT = np.float32(0.5**0.5)
 _BATCH = 128  # positions transformed at a time
-LAG_WINDOW = (np.cos(np.pi * np.arange(1, LAGS + 1) / (2 * LAGS + 2)) ** 2).astype(np.float32)
 
 
 def analytic(profiles: Array, cutoff: float = 0.0) -> tuple[Array, Array]:
@@ -48,44 +47,37 @@ def _filter_and_turn(spectrum: Array, gain: Array) -> Array:
     return turned
 
 
+@kernel
 def intensity(real: Array, imaginary: Array) -> Array:
     """The 3-norm of the curve of maximum intensity of each signal's windowed (pseudo) WVD.
 
     The paper takes that curve's one highest point, which a single stroke decides; a norm hears
     every stroke and still favours long ones.
     """
-    phase = 2 * np.pi * np.outer(np.arange(FREQUENCIES), np.arange(1, LAGS + 1)) / FREQUENCIES
-    cos, sin = ((2 * LAG_WINDOW * wave(phase)).astype(np.float32) for wave in (np.cos, np.sin))
-    return _intensity(real, imaginary, cos, sin)
-
-
-@kernel
-def _intensity(real: Array, imaginary: Array, cos: Array, sin: Array) -> Array:
     count, length = real.shape
-    result = np.zeros(count)
-    re, im = np.zeros(length + 2 * LAGS, np.float32), np.zeros(length + 2 * LAGS, np.float32)
-    products = np.empty((2, LAGS, length), np.float32)
-    best = np.empty(length, np.float32)
+    result = np.empty(count)
+    re, im = np.zeros(length + 6, np.float32), np.zeros(length + 6, np.float32)
     for i in range(count):
         for n in range(length):
-            re[n + LAGS], im[n + LAGS], best[n] = real[i, n], imaginary[i, n], -np.inf
-        for lag in range(LAGS):
-            a, b, c, d = re[LAGS + lag + 1 :], im[LAGS + lag + 1 :], re[LAGS - lag - 1 :], im[LAGS - lag - 1 :]
-            for n in range(length):
-                products[0, lag, n] = a[n] * c[n] + b[n] * d[n]
-                products[1, lag, n] = b[n] * c[n] - a[n] * d[n]
-        for k in range(FREQUENCIES):
-            for n in range(length):
-                value = np.float32(0)
-                for lag in range(LAGS):
-                    value += cos[k, lag] * products[0, lag, n] + sin[k, lag] * products[1, lag, n]
-                best[n] = value if value > best[n] else best[n]
+            re[n + 3], im[n + 3] = real[i, n], imaginary[i, n]
         total = np.float32(0)
         for n in range(length):
-            value = best[n] + real[i, n] ** 2 + imaginary[i, n] ** 2
+            a1, b1 = _lag_term(re[n + 4], im[n + 4], re[n + 2], im[n + 2], LAG_WINDOW[0])
+            a2, b2 = _lag_term(re[n + 5], im[n + 5], re[n + 1], im[n + 1], LAG_WINDOW[1])
+            a3, b3 = _lag_term(re[n + 6], im[n + 6], re[n], im[n], LAG_WINDOW[2])
+            # Frequencies k and k + 4 of the eight differ only in the sign of the odd lags.
+            even = max(a2 + abs(a1 + a3), abs(b1 - b3) - a2)
+            odd = max(b2 + _HALF_ROOT * abs(a1 + b1 - a3 + b3), _HALF_ROOT * abs(b1 - a1 + a3 + b3) - b2)
+            value = max(even, odd) + re[n + 3] * re[n + 3] + im[n + 3] * im[n + 3]
             total += value * value * value
         result[i] = np.cbrt(total)
     return result
+
+
+@kernel
+def _lag_term(a: float, b: float, c: float, d: float, weight: float) -> tuple[float, float]:
+    """(a + ib) times the conjugate of (c + id), counted for the lag and its negative."""
+    return (weight + weight) * (a * c + b * d), (weight + weight) * (b * c - a * d)
 
 
 def highest_peak(real: Array, imaginary: Array) -> tuple[int, float]:

@@ -1,6 +1,7 @@
 """A corrected page as files and rows."""
 
 import re
+from functools import partial
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -35,17 +36,17 @@ def publish(
 ) -> None:
     """Write the images and the XML, then the record."""
     lines, words = _line_rows(job.id, result)
-    page, bilevel = _page_row(job, result, slant, notes), job.settings.bilevel
+    page, png = _page_row(job, result, slant, notes), partial(images.png_of_writing, bilevel=job.settings.bilevel)
     assert page.image and page.page_xml
     shown, previews = images.preview(result.image, _PREVIEW_PIXELS), preview_paths(job.id)
     before = images.preview(scan, _PREVIEW_PIXELS)
     files = {
-        page.image: images.png(result.image, bilevel=bilevel),
+        page.image: png(result.image),
         page.page_xml: page_xml(describe(page, lines, words, PurePosixPath(page.image).name)),
         previews["scan"]: images.jpeg(before),
         previews["page"]: images.jpeg(shown),
         previews["thumb"]: images.jpeg(images.preview(before, _THUMBNAIL_PIXELS)),
-        **{row.image: images.png(line.image, bilevel=bilevel) for row, line in zip(lines, result.lines, strict=True)},
+        **{row.image: png(line.image) for row, line in zip(lines, result.lines, strict=True)},
     }
     with writing(workspace.out):
         records.record_path(workspace, job.id).unlink(missing_ok=True)  # it vouches for the old files
@@ -97,8 +98,10 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tupl
 
 
 def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], tuple[WordRow, ...]]:
+    limit = np.array([result.width - 1, result.height - 1], float)
+
     def inside(points: Points) -> Points:
-        return np.clip(points, 0, (result.width - 1, result.height - 1)).round(1)
+        return np.minimum(np.maximum(points, 0), limit).round(1)
 
     lines, words, xml_ids, names = [], [], set[str](), set[str]()
     for number, line in enumerate(result.lines, 1):

@@ -6,7 +6,7 @@ import shapely
 
 from deslant_core import _resample
 from deslant_core._geometry import apply, corners, framed, levelling
-from deslant_core.formats.document import whole_baseline, whole_outline
+from deslant_core.formats.document import whole_baseline, whole_outlines
 from deslant_core.line_map import LineMap, thinned
 from deslant_core.lines.order import reading_order
 from deslant_core.lines.regularity import crowded_share, ragged_share
@@ -44,9 +44,11 @@ def test_a_line_map_is_invertible_and_survives_thinning(random):
 
 def test_any_points_become_a_valid_outline_and_baseline_inside_the_image(random):
     limit = np.array([99, 49])
-    for count, spread in [(1, 1), (2, 50), (3, 0.3), (6, 2), (12, 40), (40, 200)] * 5:
-        points = random.uniform(-20, 120, 2) + random.normal(0, spread, (count, 2))
-        outline, baseline = whole_outline(points, limit), whole_baseline(points, limit)
+    kinds = [(1, 1), (2, 50), (3, 0.3), (3, 20), (6, 2), (12, 40), (40, 200)] * 5
+    shapes = [random.uniform(-20, 120, 2) + random.normal(0, spread, (count, 2)) for count, spread in kinds]
+    for points, outline in zip(shapes, whole_outlines(shapes, limit), strict=True):
+        baseline = whole_baseline(points, limit)
+        np.testing.assert_array_equal(outline, whole_outlines([points], limit)[0])
         assert shapely.Polygon(outline).is_valid and len(np.unique(baseline, axis=0)) >= 2
         assert all(p.dtype.kind == "i" and (p >= 0).all() and (p <= limit).all() for p in (outline, baseline))
 

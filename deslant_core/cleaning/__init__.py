@@ -80,7 +80,7 @@ def clean_page(grey: Grey, *, deskew: bool = True, quarter_turns: int = 0) -> Cl
     skew = skew if deskew and not (blank or sideways) else 0.0
     turn, canvas = framed(levelling(skew), ink.shape[1], ink.shape[0])
     upright, _ = framed(np.round(levelling(90 * quarter_turns)), small.shape[1], small.shape[0])
-    level, cell = paper_map(np.ascontiguousarray(np.rot90(paper.level, quarter_turns)), paper.brightness, body)
+    level, cell = paper_map(np.ascontiguousarray(np.rot90(paper.level(), quarter_turns)), paper.brightness, body)
     return CleanPage(
         width=grey.shape[1],
         height=grey.shape[0],

@@ -5,6 +5,7 @@ import numpy as np
 
 from .._arrays import INK_LEVEL, Array, Ink
 from .._jit import kernel
+from .._runs import Runs, connect, paint, runs_of
 from .._statistics import weighted_quantile
 from .paper import Paper
 from .rules import find_rules
@@ -13,6 +14,8 @@ from .rules import find_rules
 #: reaches `_PALE` and is as sharp as the writing: pencil is, show-through and stains are not.
 _DARK, _PALE = 0.6, 0.3
 _SHARP = 0.8
+#: Somewhere, a mark must be this many times darker than the grain can be.
+_CLEAR = 1.5
 #: In square main bodies: smaller marks are dust.
 _SPECK = 0.025
 #: A mark longer than this many main bodies and this many times thicker than the pen is a frame,
@@ -26,57 +29,75 @@ def find_ink(paper: Paper, body: float) -> Ink:
         return np.zeros_like(paper.darkness)
     side = max(3, round(0.3 * body) | 1)
     nearby = cv2.dilate(paper.darkness, np.ones((side, side), np.uint8))
-    ink = cv2.divide(paper.darkness, np.maximum(nearby, np.uint8(max(1, 0.5 * paper.contrast))), scale=255)
-    marks = cv2.bitwise_and(
-        cv2.threshold(ink, INK_LEVEL - 1, 255, cv2.THRESH_BINARY)[1],
-        cv2.compare(paper.darkness, paper.noise, cv2.CMP_GT),
-    )
+    marks = _marks(paper.darkness, nearby, paper.noise, max(1, int(0.5 * paper.contrast)))
     rules = find_rules(marks, body)
-    marks = cv2.subtract(marks, rules)
-    count, labels = cv2.connectedComponents(marks)
+    rules.erase(marks)
+    runs = runs_of(marks)
+    labels, count = connect(runs)
     if count == 1:
-        return np.zeros_like(ink)
-    area, darkest, steepest, clearance, rim, length = _describe(labels, count, paper.darkness, paper.noise)
+        return np.zeros_like(marks)
+    area, darkest, steepest, clear, rim, length = _describe(runs, labels, count, marks, paper.darkness, paper.noise)
     dark = darkest >= _DARK * paper.contrast
-    sharpness = steepest / np.maximum(darkest, 1)
+    sharpness = np.sqrt(steepest) / np.maximum(darkest, 1)
     usual = weighted_quantile(sharpness, area * dark)
     pale = (darkest >= _PALE * paper.contrast) & (sharpness >= _SHARP * usual)
     thickness = area / np.maximum(rim, 1)
     bar = (length > _BAR_LENGTH * body) & (thickness > _BAR_THICKNESS * weighted_quantile(thickness, rim * dark))
-    keep = (dark | pale) & ~bar & (area >= max(2, _SPECK * body**2)) & (clearance >= 1.5)
-    kept = cv2.dilate(_select(labels, keep), np.ones((3, 3), np.uint8))
-    # Hairlines count as ink, but less than the downstrokes, which are what the eye reads slant from.
-    weighed = cv2.divide(paper.darkness, np.maximum(nearby, np.uint8(max(1, paper.contrast))), scale=255)
-    return cv2.bitwise_and(cv2.max(weighed, np.minimum(ink, np.uint8(INK_LEVEL))), cv2.subtract(kept, rules))
+    keep = (dark | pale) & ~bar & (area >= max(2, _SPECK * body**2)) & (clear > 0)
+    dropped = runs[~keep[labels]]
+    paint(marks, dropped, np.zeros(len(dropped), np.uint8))
+    kept = cv2.dilate(marks, np.ones((3, 3), np.uint8))
+    rules.erase(kept)
+    return _weigh(kept, paper.darkness, nearby, max(1, int(0.5 * paper.contrast)), max(1, int(paper.contrast)))
 
 
 @kernel
-def _describe(labels: Array, count: int, darkness: Array, noise: Array) -> Array:
-    """Per component: area; most darkness, slope and darkness over noise; rim; longer side."""
-    result = np.zeros((6, count))
-    first = np.full((2, count), 1 << 30)
-    height, width = labels.shape
-    for y in range(height):
-        for x in range(width):
-            label = labels[y, x]
-            if label:
-                across = float(darkness[y, min(x + 1, width - 1)]) - float(darkness[y, max(x - 1, 0)])
-                down = float(darkness[min(y + 1, height - 1), x]) - float(darkness[max(y - 1, 0), x])
-                result[0, label] += 1
-                result[1, label] = max(result[1, label], darkness[y, x])
-                result[2, label] = max(result[2, label], np.sqrt(across * across + down * down))
-                result[3, label] = max(result[3, label], darkness[y, x] / noise[y, x])
-                result[4, label] += (x == 0 or labels[y, x - 1] == 0) + (y == 0 or labels[y - 1, x] == 0)
-                first[0, label], first[1, label] = min(first[0, label], x), min(first[1, label], y)
-                result[5, label] = max(result[5, label], x - first[0, label], y - first[1, label])
+def _marks(darkness: Array, nearby: Array, noise: Array, least: int) -> Array:
+    """1 where a pixel is darker than the grain, and reaches `INK_LEVEL` against the darkest one nearby."""
+    result = np.empty(darkness.shape, np.uint8)
+    for y in range(darkness.shape[0]):
+        for x in range(darkness.shape[1]):
+            full = np.float32(max(nearby[y, x], np.uint8(least)))
+            inside = np.float32(darkness[y, x]) >= np.float32((INK_LEVEL - 0.501) / 255) * full
+            result[y, x] = inside & (darkness[y, x] > noise[y, x])
     return result
 
 
 @kernel
-def _select(labels: Array, keep: Array) -> Array:
-    mask = np.zeros(labels.shape, np.uint8)
-    for y in range(labels.shape[0]):
-        for x in range(labels.shape[1]):
-            if labels[y, x] and keep[labels[y, x]]:
-                mask[y, x] = 255
-    return mask
+def _weigh(kept: Array, darkness: Array, nearby: Array, least: int, contrast: int) -> Ink:
+    """Hairlines count as ink, but less than the downstrokes, which are what the eye reads slant from."""
+    result = np.empty(darkness.shape, np.uint8)
+    for y in range(darkness.shape[0]):
+        for x in range(darkness.shape[1]):
+            dark = np.float32(255) * np.float32(darkness[y, x])
+            hairline = min(dark / np.float32(max(nearby[y, x], np.uint8(least))), np.float32(INK_LEVEL))
+            stroke = dark / np.float32(max(nearby[y, x], np.uint8(contrast)))
+            result[y, x] = np.int32(np.rint(max(hairline, stroke))) * kept[y, x]
+    return result
+
+
+@kernel
+def _describe(runs: Runs, labels: Array, count: int, marks: Array, darkness: Array, noise: Array) -> Array:
+    """Per component: area; most darkness and squared slope; pixels well clear of the noise; rim; longer side."""
+    result = np.zeros((count, 6))
+    first = np.full((count, 2), 1 << 30)
+    height, width = marks.shape
+    for i in range(len(runs)):
+        y, start, end, label = runs[i, 0], runs[i, 1], runs[i, 2], labels[i]
+        above, below = np.uint64(max(y - 1, 0)), np.uint64(min(y + 1, height - 1))
+        darkest = steepest = clear = covered = 0
+        for column in range(start, end):
+            row, x = np.uint64(y), np.uint64(column)
+            across = np.int64(darkness[row, np.uint64(min(column + 1, width - 1))])
+            across -= np.int64(darkness[row, np.uint64(max(column - 1, 0))])
+            down = np.int64(darkness[below, x]) - np.int64(darkness[above, x])
+            darkest, steepest = max(darkest, np.int64(darkness[row, x])), max(steepest, across * across + down * down)
+            clear += darkness[row, x] >= _CLEAR * noise[row, x]
+            covered += y > 0 and marks[above, x] > 0
+        first[label, 0], first[label, 1] = min(first[label, 0], start), min(first[label, 1], y)
+        result[label, 0] += end - start
+        result[label, 1], result[label, 2] = max(result[label, 1], darkest), max(result[label, 2], steepest)
+        result[label, 3] += clear
+        result[label, 4] += 1 + end - start - covered
+        result[label, 5] = max(result[label, 5], end - 1 - first[label, 0], y - first[label, 1])
+    return result.T

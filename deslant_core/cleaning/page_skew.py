@@ -6,6 +6,7 @@ import numpy as np
 from .._arrays import INK_LEVEL, Array, Ink
 from .._jit import kernel
 from .._resample import reduce
+from .._runs import runs_of, strokes_in_strips
 from .._statistics import peak, smoothed
 
 _LIMIT_DEG = 20.0
@@ -21,10 +22,10 @@ _UPRIGHT = 1.2
 def measure_page_skew(ink: Ink, body: float) -> float:
     """Degrees, positive when lines rise to the right: where their profile is sharpest."""
     step = max(2, round(body))
-    strips = _stroke_counts(ink, step)
+    strips = strokes_in_strips(runs_of(ink, INK_LEVEL), ink.shape, step)
     if np.count_nonzero(strips.any(axis=1)) < _LEAST_SPAN:
         return 0.0
-    strips = (smoothed(strips, max(1.0, 0.15 * body)) - smoothed(strips, body)).astype(np.float32)
+    strips = smoothed(strips, max(1.0, 0.15 * body)) - smoothed(strips, body)
     coarse = np.arange(-_LIMIT_DEG, _LIMIT_DEG + 0.1, 1.0)
     scores = _sharpness(strips, np.tan(np.radians(coarse)) * step, _STRETCH)
     # The middle of the high ground: curved lines have a peak for each of their ends.
@@ -40,16 +41,6 @@ def runs_upright(ink: Ink, body: float) -> bool:
     blurred = cv2.GaussianBlur(reduce(ink, cell).astype(np.float32), (0, 0), 1.5)
     down, across = (float(np.abs(np.diff(blurred, axis=axis)).sum()) for axis in (0, 1))
     return across > _UPRIGHT * down > 0
-
-
-@kernel
-def _stroke_counts(ink: Ink, step: int) -> Array:
-    counts = np.zeros((ink.shape[1] // step + 1, ink.shape[0]), np.float32)
-    for y in range(ink.shape[0]):
-        for x in range(1, ink.shape[1]):
-            if ink[y, x] >= INK_LEVEL and ink[y, x - 1] < INK_LEVEL:
-                counts[x // step, y] += 1
-    return counts
 
 
 @kernel

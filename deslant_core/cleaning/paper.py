@@ -25,11 +25,16 @@ _BLACK = 0.3
 class Paper:
     """Maps of a page. Darkness is the share of the paper's light that is missing, 0 to 255."""
 
-    level: Grey  # brightness of the bare paper; broad dark areas keep their own
+    closed: Grey  # the page with its strokes filled in
+    grain: Array  # darkness by which `closed` rides on top of the paper's grain
     darkness: Array
     noise: Array  # darkness that the grain alone can reach
-    brightness: float  # typical `level` under the writing
+    brightness: float  # typical `closed` under the writing
     contrast: float  # typical darkness of a stroke; 0 when nothing stands out
+
+    def level(self) -> Grey:
+        """The brightness of the bare paper. Broad dark areas keep their own."""
+        return cv2.multiply(self.closed, ~self.grain, scale=1 / 255)
 
 
 def measure_paper(grey: Grey, body: float) -> Paper:
@@ -39,10 +44,9 @@ def measure_paper(grey: Grey, body: float) -> Paper:
     # A closing fills strokes but keeps the step at a page's edge, so edges do not become ink.
     # Repeating the outermost pixels makes a narrow scanner border as broad as any other.
     padded = cv2.copyMakeBorder(soft, side, side, side, side, cv2.BORDER_REPLICATE)
-    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))[side:-side, side:-side]
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))[side:-side, side:-side].copy()
     bright = max(1.0, float(np.quantile(closed[::8, ::8], 0.9)))
-    depth = cv2.divide(cv2.subtract(closed, soft), np.maximum(closed, np.uint8(max(1, 0.5 * bright))), scale=255)
-    depth[closed < _BLACK * bright] = 0
+    depth = _depth(closed, soft, max(1, int(0.5 * bright)), _BLACK * bright)
 
     block = max(12, round(_BLOCK * body))
     grain, deepest, busyness = _block_statistics(depth, block)
@@ -55,13 +59,13 @@ def measure_paper(grey: Grey, body: float) -> Paper:
 
     def spread(blocks: Array) -> Array:
         size = (blocks.shape[1] * block, blocks.shape[0] * block)
-        return cv2.resize(np.clip(blocks, 0, 255).astype(np.uint8), size)[: grey.shape[0], : grey.shape[1]]
+        return cv2.resize(np.clip(blocks, 0, 255).astype(np.uint8), size)[: grey.shape[0], : grey.shape[1]].copy()
 
-    # The closing rides on top of the grain; taking the grain off gives the paper itself.
     grain = cv2.medianBlur(grain.astype(np.float32), 3)
     offset = spread(grain)
     return Paper(
-        level=cv2.multiply(closed, 255 - offset, scale=1 / 255),
+        closed=closed,
+        grain=offset,
         darkness=cv2.subtract(depth, offset),
         noise=spread((_GRAIN_FACTOR - 1) * grain + _LEAST_DEPTH),
         brightness=brightness,
@@ -82,6 +86,18 @@ def is_negative(grey: Grey) -> bool:
 
 
 @kernel
+def _depth(closed: Grey, grey: Grey, least: int, black: float) -> Array:
+    """The share of the paper's light that is missing; none where the paper itself is black."""
+    result = np.empty(grey.shape, np.uint8)
+    for y in range(grey.shape[0]):
+        for x in range(grey.shape[1]):
+            paper = np.float32(closed[y, x])
+            depth = np.float32(255) * (paper - np.float32(grey[y, x])) / np.float32(max(closed[y, x], np.uint8(least)))
+            result[y, x] = np.int32(np.rint(depth)) * (paper >= np.float32(black))
+    return result
+
+
+@kernel
 def _block_statistics(depth: Array, block: int) -> Array:
     """Per block: the depth of bare paper, that of the deepest marks, and how busy it is.
 
@@ -90,16 +106,16 @@ def _block_statistics(depth: Array, block: int) -> Array:
     """
     height, width = depth.shape
     result = np.zeros((3, (height + block - 1) // block, (width + block - 1) // block))
-    histogram = np.zeros(256, np.int64)
+    histogram, one, two = np.zeros(256, np.int32), np.uint64(1), np.uint64(2)
     for row in range(result.shape[1]):
         for column in range(result.shape[2]):
             histogram[:] = 0
             xx = xy = yy = np.int64(0)
             count = 0
-            for y in range(row * block, min((row + 1) * block, height), 2):
-                below = min(y + 1, height - 1)
-                for x in range(column * block, min((column + 1) * block, width), 2):
-                    right = min(x + 1, width - 1)
+            for y in range(np.uint64(row * block), np.uint64(min((row + 1) * block, height)), two):
+                below = min(y + one, np.uint64(height - 1))
+                for x in range(np.uint64(column * block), np.uint64(min((column + 1) * block, width)), two):
+                    right = min(x + one, np.uint64(width - 1))
                     falling = np.int64(depth[below, right]) - np.int64(depth[y, x])
                     rising = np.int64(depth[y, right]) - np.int64(depth[below, x])
                     xx, xy, yy = xx + falling * falling, xy + falling * rising, yy + rising * rising

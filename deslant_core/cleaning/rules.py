@@ -1,10 +1,13 @@
 """Long, nearly straight marks: ruling, frames, folds and the edges of leaves."""
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
 from .._arrays import Array
 from .._jit import kernel
+from .._runs import Runs, paint, runs_of
 
 #: Least lengths in main bodies. A joined word can be followed for a long way sideways, but it
 #: is thick or steep most of the way; no letter is this tall.
@@ -15,63 +18,85 @@ _THICKEST = 0.55
 _MOST_BUMPS = 0.5
 
 
-def find_rules(marks: Array, body: float) -> Array:
-    """Mask (0 or 255) of the rules among `marks`, less the strokes that cross them."""
-    thickest = max(3, round(_THICKEST * body))
-    across = _follow(cv2.transpose(marks), round(_ACROSS * body), thickest, round(0.9 * body), _MOST_BUMPS / body)
-    upright = _follow(marks, round(_UPRIGHT * body), round(1.6 * body), round(0.9 * body), np.inf)
-    return cv2.bitwise_or(cv2.transpose(across), upright)
+@dataclass(frozen=True)
+class Rules:
+    """Cross-sections of the rules, less the strokes that cross them."""
+
+    across: Runs  # of the transposed image
+    upright: Runs
+
+    def erase(self, image: Array) -> None:
+        """Set the pixels under the rules to 0."""
+        for runs, view in ((self.across, image.T), (self.upright, image)):
+            paint(view, runs, np.zeros(len(runs), np.uint8))
+
+
+def find_rules(marks: Array, body: float) -> Rules:
+    """The rules among the pixels of `marks` that are not 0."""
+    turned, thickest, gap = cv2.transpose(marks), max(3, round(_THICKEST * body)), round(0.9 * body)
+    return Rules(
+        _follow(turned, runs_of(turned), round(_ACROSS * body), thickest, gap, _MOST_BUMPS / body),
+        _follow(marks, runs_of(marks), round(_UPRIGHT * body), round(1.6 * body), gap, np.inf),
+    )
 
 
 @kernel
-def _follow(marks: Array, least: int, thickest: int, longest_gap: int, most_bumps: float) -> Array:
-    """Track thin runs down the image, and mark the tracks that are long, full, even and straight."""
+def _follow(marks: Array, runs: Runs, least: int, thickest: int, longest_gap: int, most_bumps: float) -> Runs:
+    """Track thin runs down the image, and keep the tracks that are long, full, even and straight."""
     height, width = marks.shape
-    rules = np.zeros((height, width), np.uint8)
-    seen = np.zeros((height, width), np.uint8)
-    track = np.empty((height, 3), np.int64)  # row, first column, column after the last
-    for first_row in range(height - least // 2):
-        for first in range(width):
-            if not marks[first_row, first] or seen[first_row, first] or (first and marks[first_row, first - 1]):
-                continue
-            count, y, x, slope, usual = 0, first_row, float(first), 0.0, 0.0
-            last_row = y
-            while y < height and y - last_row <= (longest_gap if count > 8 else 1):
-                at = int(x + 0.5)
-                if at < 0 or at >= width:
-                    break
-                if not marks[y, at]:
-                    at += 1 if at + 1 < width and marks[y, at + 1] else -1
-                if at >= 0 and marks[y, at]:
-                    left, right = at, at + 1
-                    while left > 0 and marks[y, left - 1] and right - left <= thickest:
-                        left -= 1
-                    while right < width and marks[y, right] and right - left <= thickest:
-                        right += 1
-                    if right - left <= thickest and (count < 8 or right - left <= 1.5 * usual + 2):
-                        middle = (left + right - 1) / 2
-                        x += (middle - x) * (1.0 if count < 4 else 0.25)
-                        track[count, 0], track[count, 1], track[count, 2] = y, left, right
-                        count += 1
-                        usual += (right - left - usual) / min(count, 16)
-                        seen[y, left] = 1
-                        last_row = y
-                        if count > 8:
-                            back = track[max(0, count - 40)]
-                            slope = (middle - (back[1] + back[2] - 1) / 2) / (y - back[0])
-                x += slope
-                y += 1
-            span = last_row - first_row + 1
-            if span < least or count < 0.7 * span:
-                continue
-            if _bumps(track[:count]) <= most_bumps * span and _straight(track[:count], least):
-                for row, left, right in track[:count]:
-                    rules[row, max(left - 1, 0) : right + 1] = 255
-    return rules
+    seen, track = np.zeros((height, width), np.uint8), np.empty((height, 3), np.int64)
+    rules, kept = np.empty((height, 3), np.int64), 0
+    for i in range(len(runs)):
+        first_row, first = runs[i, 0], runs[i, 1]
+        if seen[first_row, first] or runs[i, 2] - first > thickest or first_row >= height - least // 2:
+            continue
+        count = _track(marks, first_row, first, thickest, longest_gap, seen, track)
+        span = track[count - 1, 0] - first_row + 1
+        if span < least or count < 0.7 * span:
+            continue
+        if _bumps(track[:count]) <= most_bumps * span and _straight(track[:count], least):
+            if kept + count > len(rules):
+                rules = np.concatenate((rules, rules))
+            for row, left, right in track[:count]:
+                rules[kept, 0], rules[kept, 1], rules[kept, 2] = row, max(left - 1, 0), min(right + 1, width)
+                kept += 1
+    return rules[:kept]
 
 
 @kernel
-def _bumps(track: Array) -> int:
+def _track(marks: Array, y: int, first: int, thickest: int, longest_gap: int, seen: Array, track: Runs) -> int:
+    """Fill `track` with the runs that continue the one at (first, y), and return their number."""
+    height, width = marks.shape
+    count, last_row, x, slope, usual = 0, y, float(first), 0.0, 0.0
+    while y < height and y - last_row <= (longest_gap if count > 8 else 1):
+        at = int(x + 0.5)
+        if at < 0 or at >= width:
+            break
+        if not marks[y, at]:
+            at += 1 if at + 1 < width and marks[y, at + 1] else -1
+        if at >= 0 and marks[y, at]:
+            left, right = at, at + 1
+            while left > 0 and marks[y, left - 1] and right - left <= thickest:
+                left -= 1
+            while right < width and marks[y, right] and right - left <= thickest:
+                right += 1
+            if right - left <= thickest and (count < 8 or right - left <= 1.5 * usual + 2):
+                middle = (left + right - 1) / 2
+                x += (middle - x) * (1.0 if count < 4 else 0.25)
+                track[count, 0], track[count, 1], track[count, 2] = y, left, right
+                count += 1
+                usual += (right - left - usual) / min(count, 16)
+                seen[y, left], last_row = 1, y
+                if count > 8:
+                    back = max(0, count - 40)
+                    slope = (middle - (track[back, 1] + track[back, 2] - 1) / 2) / (y - track[back, 0])
+        x += slope
+        y += 1
+    return count
+
+
+@kernel
+def _bumps(track: Runs) -> int:
     count = 0
     for i in range(1, len(track)):
         rows, left, right = track[i, 0] - track[i - 1, 0], track[i, 1] - track[i - 1, 1], track[i, 2] - track[i - 1, 2]
@@ -80,7 +105,7 @@ def _bumps(track: Array) -> int:
 
 
 @kernel
-def _straight(track: Array, length: int) -> bool:
+def _straight(track: Runs, length: int) -> bool:
     """Whether the track hardly leaves its chords, and leans less than slanted writing does."""
     reach = min(length // 4, (len(track) - 1) // 2)
     off = 0.0

@@ -57,28 +57,23 @@ def describe(
     """The layout on the page's corrected image, or on the `original` scan."""
     width, height = (page.width, page.height) if original else (page.image_width, page.image_height)
     limit = np.array([(width or 1) - 1, (height or 1) - 1])
-    of_line = defaultdict(list)
+    of_line: defaultdict[str, list[LineRow | WordRow]] = defaultdict(list)
     for word in words:
         of_line[word.line_id].append(word)
     used = {line.xml_id for line in lines}
 
     def text_line(line: LineRow) -> TextLine:
         move = (lambda points, closed: points) if original else mover(page, line)
-        parts = tuple(
-            (unique(f"{line.xml_id}_w{n}", used), whole_outline(move(word.polygon, True), limit))
-            for n, word in enumerate(of_line[line.line_id], 1)
-        )
-        baseline, outline = (
-            whole_baseline(move(line.baseline, False), limit),
-            whole_outline(move(line.polygon, True), limit),
-        )
+        outline, *others = whole_outlines([move(row.polygon, True) for row in (line, *of_line[line.line_id])], limit)
+        parts = tuple((unique(f"{line.xml_id}_w{n}", used), other) for n, other in enumerate(others, 1))
+        baseline = whole_baseline(move(line.baseline, False), limit)
         return TextLine(line.xml_id, baseline, outline, None if line.text is None else xml_text(line.text), parts)
 
     regions = []
     for region_id, members in groupby(lines, lambda line: line.region_id):
         name, found = unique(region_id, used), tuple(map(text_line, members))
         hull = cv2.convexHull(np.vstack([line.outline for line in found]).astype(np.int32))[:, 0]
-        regions.append(Region(name, whole_outline(hull, limit), found))
+        regions.append(Region(name, whole_outlines([hull], limit)[0], found))
     return Document(xml_text(image_name), int(limit[0]) + 1, int(limit[1]) + 1, tuple(regions))
 
 
@@ -99,18 +94,27 @@ def xml_text(text: str) -> str:
 
 def whole_baseline(points: Points, limit: Array) -> Array:
     """Two or more different whole-number points from 0 to `limit`."""
-    whole = _without_repeats(np.clip(np.round(points), 0, limit).astype(int))
+    whole, _ = _rounded([points], limit)
     if len(whole) < 2:
         x, y = whole[0]
         return np.array([[max(x - 1, 0), y], [min(max(x, 1), limit[0]), y]])
     return whole
 
 
-def whole_outline(points: Points, limit: Array) -> Array:
-    """A ring of whole-number points from 0 to `limit` that neither crosses nor touches itself."""
-    whole = _without_repeats(np.clip(np.round(points), 0, limit).astype(int))
-    if len(whole) >= 3 and (whole[0] != whole[-1]).any() and shapely.is_valid(shapely.polygons(whole)):
-        return whole
+def whole_outlines(shapes: Sequence[Points], limit: Array) -> list[Array]:
+    """Rings of whole-number points from 0 to `limit` that neither cross nor touch themselves."""
+    whole, owner = _rounded(shapes, limit)
+    counts = np.bincount(owner)
+    ends = counts.cumsum()
+    sound = (counts >= 3) & (whole[ends - counts] != whole[ends - 1]).any(axis=1)
+    if sound.any():
+        rings = shapely.linearrings(whole[sound[owner]], indices=np.arange(sound.sum()).repeat(counts[sound]))
+        sound[sound] = shapely.is_valid(rings)
+    rounded = (whole[end - count : end] for end, count in zip(ends, counts, strict=True))
+    return [ring if ok else _mended(shape, ring, limit) for shape, ring, ok in zip(shapes, rounded, sound, strict=True)]
+
+
+def _mended(points: Points, whole: Array, limit: Array) -> Array:
     if len(points) >= 3:
         # Growing the shape a little heals pinched places, which would otherwise split it in two.
         grown = shapely.make_valid(shapely.polygons(np.asarray(points, float))).buffer(1.0, join_style="bevel")
@@ -123,7 +127,10 @@ def whole_outline(points: Points, limit: Array) -> Array:
     return np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
 
 
-def _without_repeats(points: Array) -> Array:
-    keep = np.ones(len(points), bool)
-    keep[1:] = (points[1:] != points[:-1]).any(axis=1)
-    return points[keep]
+def _rounded(shapes: Sequence[Points], limit: Array) -> tuple[Array, Array]:
+    """The points of all the shapes, without those that repeat the one before; and the shape of each."""
+    whole = np.minimum(np.maximum(np.rint(np.concatenate(shapes)), 0), limit).astype(int)
+    owner = np.arange(len(shapes)).repeat([len(shape) for shape in shapes])
+    keep = np.ones(len(whole), bool)
+    keep[1:] = (whole[1:, 0] != whole[:-1, 0]) | (whole[1:, 1] != whole[:-1, 1]) | (owner[1:] != owner[:-1])
+    return whole[keep], owner[keep]

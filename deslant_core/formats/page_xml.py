@@ -51,7 +51,7 @@ def page_xml(document: Document, year: int = 2019) -> bytes:
 
 
 def _points(points: Array) -> str:
-    return " ".join(f"{x},{y}" for x, y in points.tolist())
+    return ("%d,%d " * len(points) % tuple(points.ravel().tolist()))[:-1]
 
 
 def _position(index: int) -> str:

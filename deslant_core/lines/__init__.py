@@ -5,12 +5,13 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Points
+from .._arrays import INK_LEVEL, Points
 from .._geometry import apply, invert, simplified
 from ..cleaning import CleanPage
 from ..layout import Layout
 from ..main_body import MainBody
 from .baselines import Course, fit_course
+from .components import find_components
 from .debris import DebrisFilter, is_convincing
 from .given import follow, scale_to
 from .joining import join_phrases
@@ -18,7 +19,7 @@ from .line import Line, PageLines
 from .order import reading_order
 from .outlines import trace_outline
 from .own_slant import line_slant, measure_line, slant_of_lines
-from .ownership import assign_ink, centres_of
+from .ownership import assign_ink
 from .phrases import find_phrases
 from .ridges import find_ridges
 
@@ -31,12 +32,12 @@ def extract_lines(page: CleanPage, size: MainBody, slant_deg: float) -> list[Lin
     Without writing to measure them against, the specks of a blank leaf line up as well. So there
     are no lines where none is convincing and they leave most of the ink unexplained.
     """
-    labels, centroids = _components(page)
+    components = find_components(page.ink)
     debris = DebrisFilter(page, size.height)
-    phrases = find_phrases(find_ridges(page.ink, size), labels, len(centroids), size)
+    phrases = find_phrases(find_ridges(page.ink, size), components, size)
     chains = join_phrases([phrase for phrase in phrases if not debris.is_scrap(phrase)], size)
     courses = [course for chain in chains if debris.is_writing(course := fit_course(chain, page.ink, size.height))]
-    owner = assign_ink(labels, centroids, courses)
+    owner = assign_ink(components, courses)
     lines: list[Line] = []
     for region, members in enumerate(reading_order([course.baseline for course in courses], size.pitch), 1):
         for i in members:
@@ -51,7 +52,7 @@ def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: floa
     factors = scale_to(layout, page.width, page.height)
     shapes = [(line.baseline * factors, line.polygon * factors) for line in layout.lines]
     courses = [follow(apply(page.to_ink, b), apply(page.to_ink, p), page.ink, size.height) for b, p in shapes]
-    owner = assign_ink(*_components(page), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)
+    owner = assign_ink(find_components(page.ink), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)
     lines = []
     for i, (given, (baseline, polygon), course) in enumerate(zip(layout.lines, shapes, courses, strict=True)):
         outline = (
@@ -87,11 +88,6 @@ def ink_outside(lines: list[Line], page: CleanPage) -> float:
     for line in lines:
         cv2.fillPoly(left, [np.round(apply(page.to_ink, line.polygon)).astype(np.int32)], (0,))
     return cv2.countNonZero(left) / max(total, 1)
-
-
-def _components(page: CleanPage) -> tuple[Array, Array]:
-    count, labels = cv2.connectedComponents((page.ink >= INK_LEVEL).view(np.uint8))
-    return labels, centres_of(labels, count)
 
 
 def _line(page: CleanPage, name: str, region: str, course: Course, outline: Points, slant_deg: float) -> Line:

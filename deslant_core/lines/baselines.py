@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Ink, Points
+from .._geometry import paired
 from ..strip import LineFrame, core_rows
 from .phrases import Phrase, merged
 
 #: In main bodies: at this length, a line's own main body counts as much as the page's.
 _TRUSTED_LENGTH = 6.0
+#: Rows at the edge of a band in which smoothing cannot tell where the main body ends.
+_RIM = 2
 
 
 @dataclass(frozen=True)
@@ -26,17 +29,20 @@ def fit_course(phrases: list[Phrase], ink: Ink, body: float) -> Course:
     ridge = merged(phrases, body)
     x = np.linspace(0, max(1, len(ridge.y) - 1), max(2, round(len(ridge.y) / body) + 1))
     x, y = ridge.left + x, np.interp(x, np.arange(len(ridge.y)), ridge.y)
-    return settle(np.c_[x, y], ink, body, ridge.strength)
+    return settle(paired(x, y), ink, body, ridge.strength)
 
 
 def settle(guide: Points, ink: Ink, body: float, strength: float = 1.0) -> Course:
     """The course of the main body that a guide line runs through, to within half a body."""
-    frame, reach = LineFrame(guide), round(2.5 * body)
-    band = frame.cut(ink, np.arange(0, frame.length + 1), np.arange(-reach, reach + 1))
+    frame, half = LineFrame(guide), round(0.5 * body)
+    for reach in (round(1.25 * body), round(2.5 * body)):  # the wider look is for headings
+        band = frame.cut(ink, np.arange(0, frame.length + 1), np.arange(-reach, reach + 1))
+        top, bottom = core_rows(band, slice(reach - half, reach + half + 1))
+        if top > _RIM and bottom < 2 * reach - _RIM:
+            break
     if not band.any():
         return Course(guide + frame.down * body / 2, body, strength)
-    top, bottom = core_rows(band, slice(reach - round(0.5 * body), reach + round(0.5 * body) + 1))
     trust = frame.length / (frame.length + _TRUSTED_LENGTH * body)
-    own = body * float(np.clip((bottom - top) / body, 0.6, 3.0)) ** trust
-    drop = np.clip((top + bottom) / 2 - reach, -body, body) + own / 2
+    own = body * min(max((bottom - top) / body, 0.6), 3.0) ** trust
+    drop = min(max((top + bottom) / 2 - reach, -body), body) + own / 2
     return Course(guide + frame.down * drop, own, strength)

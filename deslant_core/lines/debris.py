@@ -1,9 +1,11 @@
 """Telling lines of writing from what else leaves a ridge: page edges, stamps and pictures."""
 
+from statistics import median
+
 import numpy as np
 
 from .._arrays import INK_LEVEL, Array, Points
-from .._geometry import apply, compose, invert, scaling
+from .._geometry import apply, compose, invert, paired, scaling
 from ..cleaning import CleanPage
 from ..main_body import MOST_STROKES
 from ..strip import ABOVE, BODY, LineFrame, Strip
@@ -16,6 +18,8 @@ _EDGE_STEP, _GUTTER_STEP = 0.06, 0.15
 _SHORT = 12
 #: Share of the scan's width in which a strip of the facing page can show.
 _SLIVER = 0.12
+#: In main bodies below the baseline: where the paper under a line is looked at.
+_ACROSS_LINE = np.linspace(-2.2, 1.2, 8)[:, None, None]
 
 
 class DebrisFilter:
@@ -31,23 +35,26 @@ class DebrisFilter:
         if phrase.strength >= 0.38:
             return False
         x = np.linspace(phrase.left - self._body, phrase.right + self._body, 12)
-        around = [np.c_[x, np.full(12, phrase.y.mean() + dy * self._body)] for dy in (-1.5, 0, 1.5)]
-        return float(_step(self._paper(np.vstack(around)))) > 2.5 * _EDGE_STEP
+        y = phrase.y.mean() + self._body * np.array([-1.5, 0, 1.5])
+        return float(_step(self._paper(paired(np.tile(x, 3), y.repeat(len(x)))))) > 2.5 * _EDGE_STEP
 
     def is_writing(self, course: Course) -> bool:
         """Whether a whole line is worth keeping."""
         frame, body, strength = LineFrame(course.baseline), course.body, course.strength
         reach, half = round(1.6 * body), max(1, round(0.4 * body))
-        band = frame.cut(self._page.ink, np.arange(-1, frame.length + 1), np.arange(-reach, reach + 1) - body / 2)
-        crossed = ((band[:, 1:] >= INK_LEVEL) & (band[:, :-1] < INK_LEVEL)).sum(axis=1)
-        strokes = crossed[reach - half : reach + half + 1].mean()
+        rows = np.concatenate([np.arange(half) - reach, np.arange(-half, half + 1), reach - np.arange(half)])
+        inked = frame.cut(self._page.ink, np.arange(-1, frame.length + 1), rows - body / 2) >= INK_LEVEL
+        entered = inked[:, 1:] > inked[:, :-1]
+        above, strokes, below = (
+            np.count_nonzero(part) / len(part) for part in (entered[:half], entered[half:-half], entered[-half:])
+        )
         if strokes < 1.8:
             return False
         density = strokes * body / max(frame.length, body)
         # Writing has clear paper above or below it; a stamp or a picture is as busy there.
-        clutter = min(crossed[:half].mean(), crossed[-half:].mean()) / strokes
-        u, v = np.meshgrid(np.arange(-body, frame.length + body, body / 2), np.linspace(-2.2, 1.2, 8) * body)
-        step = np.median(_step(self._paper(frame.to_image(u, v))))
+        clutter = min(above, below) / strokes
+        along = frame.to_image(np.arange(-body, frame.length + body, body / 2), 0.0)
+        step = median(_step(self._paper(along + _ACROSS_LINE * body * frame.down)).tolist())
         short = frame.length < _SHORT * self._body
         return not (
             (step > _EDGE_STEP and (density < 0.62 or strength < 0.55 or body < 0.8 * self._body))
@@ -74,9 +81,8 @@ class DebrisFilter:
         return bool(outer < body or _step(self._paper(path)) > _GUTTER_STEP)
 
     def _paper(self, points: Points) -> Array:
-        paper = self._page.paper
-        at = np.clip(np.round(apply(self._to_paper, points)).astype(int), 0, np.array(paper.shape[::-1]) - 1)
-        return paper[at[..., 1], at[..., 0]].astype(np.float64)
+        paper, at = self._page.paper, np.rint(apply(self._to_paper, points)).astype(int)
+        return paper.take(np.ravel_multi_index((at[..., 1], at[..., 0]), paper.shape, "clip")).astype(np.float64)
 
 
 def is_convincing(strip: Strip) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Array
-from .._statistics import runs
+from .._jit import kernel
+from .._statistics import stretches
 from ..main_body import MainBody
 from .phrases import Phrase
 
@@ -19,47 +20,59 @@ def is_gutter(boxes: Array, a: int, b: int, size: MainBody, space: float) -> boo
     A wide channel needs few lines beside it to be believed; a narrow one needs many, because
     word spaces line up by chance. `space` is the page's usual blank between phrases.
     """
-    body, pitch = size.height, size.pitch
-    left, right, first, last = boxes.T
-    start, end = int(right[a]), int(left[b])
-    if end - start < 0.8 * body:
+    body, start, end = size.height, int(boxes[a, 1]), int(boxes[b, 0])
+    # An initial that stands apart, as in verse, still belongs to its line.
+    if end - start < (2.5 if boxes[a, 1] - boxes[a, 0] < 2.5 * body else 0.8) * body:
         return False
-    level = (last[a] + first[b]) / 2
-    offset = (np.where(left + right < start + end, last, first) - level) / pitch
-    near = (right > start - 3 * pitch) & (left < end + 3 * pitch) & (np.abs(offset) < _GUTTER_REACH)
-    near &= np.abs(offset) > 0.5
     stride = max(1, round(body / 5))
-    x = np.arange(start, end, stride)
-    covers = (left[near, None] <= x) & (x < right[near, None])
-    left, right, offset = left[near], right[near], offset[near]
-    # For each column of the blank: how far up and down it stays free.
-    up = np.where(covers & (offset < 0)[:, None], offset[:, None], -np.inf).max(axis=0, initial=-np.inf)
-    down = np.where(covers & (offset > 0)[:, None], offset[:, None], np.inf).min(axis=0, initial=np.inf)
-    if (down - up).max() < 3.5:  # fewer than two lines beside it
+    both, edge = _lines_beside(boxes, start, end, stride, (boxes[a, 3] + boxes[b, 2]) / 2, body, size.pitch)
+    if max(both.max(), edge.max()) < 2:
         return False
-    beside = (offset[:, None] > up + 0.5) & (offset[:, None] < down - 0.5)
-    row = np.round(offset).astype(int)[:, None] == np.arange(-int(_GUTTER_REACH), int(_GUTTER_REACH) + 1)
-
-    def lines(which: Array) -> Array:
-        return (row.T @ (beside & which)).sum(axis=0)
 
     def width(free: Array) -> int:
-        starts, ends = runs(free)
+        starts, ends = stretches(free)
         return stride * int((ends - starts).max(initial=0))
 
-    both = np.minimum(lines(right[:, None] <= x), lines(left[:, None] > x))
-    # A marginal note has no neighbours, but the text beside it has a straight edge.
-    edge = np.maximum(lines(np.abs(left - end)[:, None] < 1.5 * body), lines(np.abs(right - start)[:, None] < body))
-    # An initial that stands apart, as in verse, still belongs to its line.
-    if boxes[a, 1] - boxes[a, 0] < 2.5 * body and end - start < 2.5 * body:
-        return False
     return bool(
         width(both >= 7) >= 0.6 * body
         or width(both >= 4) >= 1.3 * space
         or width(both >= 2) >= max(3 * body, 2.2 * space)
+        # A marginal note has no neighbours, but the text beside it has a straight edge.
         or (end - start >= 1.5 * space and width(edge >= 4) >= body)
         or (end - start >= 4 * space and width(edge >= 2) >= 2 * body)
     )
+
+
+@kernel
+def _lines_beside(
+    boxes: Array, start: int, end: int, stride: int, level: float, body: float, pitch: float
+) -> tuple[Array, Array]:
+    """For each column of a blank, as far up and down as it stays free: the number of lines that have
+    writing on both its sides, and of those that begin or end level with one of the blank's own edges."""
+    near = []
+    for i in range(len(boxes)):
+        left, right = boxes[i, 0], boxes[i, 1]
+        offset = (boxes[i, 3 if left + right < start + end else 2] - level) / pitch
+        if right > start - 3 * pitch and left < end + 3 * pitch and 0.5 < abs(offset) < _GUTTER_REACH:
+            near.append((left, right, offset))
+    counts = np.zeros((4, (end - start - 1) // stride + 1), np.int64)
+    last = np.full((4, 2 * int(_GUTTER_REACH) + 1), -1)  # the column for which each line was last counted
+    widest = 0.0
+    for column, x in enumerate(range(start, end, stride)):
+        up, down = -np.inf, np.inf
+        for left, right, offset in near:
+            if left <= x < right:
+                up, down = (max(up, offset), down) if offset < 0 else (up, min(down, offset))
+        widest = max(widest, down - up)
+        for left, right, offset in near:
+            if up + 0.5 < offset < down - 0.5:
+                kinds = (right <= x, left > x, abs(left - end) < 1.5 * body, abs(right - start) < body)
+                for kind in range(4):
+                    if kinds[kind] and last[kind, round(offset)] != column:
+                        last[kind, round(offset)] = column
+                        counts[kind, column] += 1
+    counts *= widest >= 3.5  # else there are fewer than two lines beside it
+    return np.minimum(counts[0], counts[1]), np.maximum(counts[2], counts[3])
 
 
 def sever(lines: list[list[Phrase]], size: MainBody) -> list[list[Phrase]]:

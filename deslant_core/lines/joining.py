@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._arrays import Array
+from .._jit import kernel
 from ..main_body import MainBody
 from .gutters import is_gutter, sever
 from .phrases import Phrase, merged
@@ -46,22 +47,9 @@ def _boxes(phrases: list[Phrase], body: float) -> Array:
 
 def _link(phrases: list[Phrase], size: MainBody) -> dict[int, int]:
     """The phrase that follows each one, giving the closest and straightest pairs first choice."""
-    body = size.height
-    left, right, first, last = _boxes(phrases, body).T
-    slope, inset = np.array([p.slope for p in phrases]), np.minimum((right - left) / 2, 2 * body)
-    doubtful = np.array([p.doubtful for p in phrases])
-    links = []
-    for a in range(len(phrases)):
-        gap = left - right[a]
-        near = np.flatnonzero((gap > -4 * body) & (gap < max(_WIDEST_GAP * size.pitch, 8 * body)))
-        near = near[(left[near] > left[a]) & (right[near] > right[a])]
-        expected = last[a] + (slope[a] + slope[near]) / 2 * (gap[near] + inset[a] + inset[near])
-        off = np.abs(first[near] - expected)
-        unsure = doubtful[a] | doubtful
-        fits = np.where(unsure[near], (off < 0.6 * body) & (gap[near] < 3 * body), off < _leeway(size))
-        links += [
-            (unsure[b], max(gap[b], 0) + 4 * step, a, int(b)) for b, step in zip(near[fits], off[fits], strict=True)
-        ]
+    body, reach = size.height, max(_WIDEST_GAP * size.pitch, 8 * size.height)
+    facts = np.array([(p.slope, p.doubtful) for p in phrases], float)
+    links = _candidates(_boxes(phrases, body), facts, body, reach, _leeway(size))
     following: dict[int, int] = {}
     taken: set[int] = set()
     for _, _, a, b in sorted(links):
@@ -69,6 +57,24 @@ def _link(phrases: list[Phrase], size: MainBody) -> dict[int, int]:
             following[a] = b
             taken.add(b)
     return following
+
+
+@kernel
+def _candidates(
+    boxes: Array, facts: Array, body: float, reach: float, leeway: float
+) -> list[tuple[bool, float, int, int]]:
+    """Pairs that could follow each other: whether either is doubtful, a cost, the first and the second."""
+    links = []
+    for a in range(len(boxes)):
+        for b in range(len(boxes)):
+            gap = boxes[b, 0] - boxes[a, 1]
+            if -4 * body < gap < reach and boxes[b, 0] > boxes[a, 0] and boxes[b, 1] > boxes[a, 1]:
+                insets = min((boxes[a, 1] - boxes[a, 0]) / 2, 2 * body) + min((boxes[b, 1] - boxes[b, 0]) / 2, 2 * body)
+                off = abs(boxes[b, 2] - boxes[a, 3] - (facts[a, 0] + facts[b, 0]) / 2 * (gap + insets))
+                unsure = facts[a, 1] + facts[b, 1] > 0
+                if (off < 0.6 * body and gap < 3 * body) if unsure else off < leeway:
+                    links.append((unsure, max(gap, 0) + 4 * off, a, b))
+    return links
 
 
 def _leeway(size: MainBody) -> float:

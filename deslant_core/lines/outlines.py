@@ -28,11 +28,14 @@ def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, s
     u = np.arange(-_FLOURISH * body, frame.length + _FLOURISH * body, step)
     v = np.arange(-above, below, step)
     cut = frame.cut_labels(owner, u, v)
-    own = (cut == number).astype(np.uint8)
+    own = (cut == number).view(np.uint8)
     margin = round(_MARGIN * body / step)
-    inked = np.flatnonzero(own.any(axis=0) | ((u >= 0) & (u <= frame.length)))
-    span = slice(max(0, inked[0] - margin // 2), inked[-1] + margin // 2 + 2)
-    u, own, foreign = u[span], own[:, span], ((cut != number) & (cut > 0))[:, span].astype(np.uint8)
+    (columns,) = (own.max(axis=0) | ((u >= 0) & (u <= frame.length))).nonzero()
+    (rows,) = (own.max(axis=1) | ((v >= -body - step) & (v <= 0))).nonzero()
+    across = slice(max(0, columns[0] - margin // 2), columns[-1] + margin // 2 + 2)
+    down = slice(max(0, rows[0] - margin - 1), rows[-1] + margin + 2)  # further out, nothing is worth taking in
+    u, v, own = u[across], v[down], own[down, across]
+    foreign = (cut[down, across] > 0).view(np.uint8) - own
 
     core = np.searchsorted(v, [-body, 0])
     own[core[0] : core[1]] = 1
@@ -54,14 +57,16 @@ def _seam(cost: Array) -> Array:
     total = np.zeros(rows)
     came = np.empty((columns, rows), np.int32)
     for column in range(columns):
+        best, origin = np.inf, 0
         for row in range(rows):
-            came[column, row] = row
-        for row in range(1, rows):
-            if total[row - 1] + jump < total[row]:
-                total[row], came[column, row] = total[row - 1] + jump, came[column, row - 1]
-        for row in range(rows - 2, -1, -1):
-            if total[row + 1] + jump < total[row]:
-                total[row], came[column, row] = total[row + 1] + jump, came[column, row + 1]
+            best += jump
+            best, origin = (best, origin) if best < total[row] else (total[row], row)
+            total[row], came[column, row] = best, origin
+        best = np.inf
+        for row in range(rows - 1, -1, -1):
+            best += jump
+            best, origin = (best, origin) if best < total[row] else (total[row], came[column, row])
+            total[row], came[column, row] = best, origin
         inside = 0.0
         for row in range(rows):
             inside += cost[column, row]

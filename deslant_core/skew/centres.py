@@ -65,30 +65,42 @@ def iterate(x: Array, y: Array, starts: Array, rounds: int, apart: float) -> tup
 @kernel
 def _inclination(x: Array, y: Array, part: float, apart: float, top: float, bottom: float) -> float:
     """Radians. Each part is `part` of the width; only ink between `top` and `bottom` counts."""
-    left, width = x.min(), x.max() - x.min()
-    sums = np.zeros((2, 3))
+    left, right = _extremes(x)
+    first = _centre(x, y, left, left + part * (right - left), top, bottom)
+    last = _centre(x, y, left + (1 - part) * (right - left), np.inf, top, bottom)
+    run = last[0] - first[0] + apart * (right - left)
+    return np.arctan((first[1] - last[1]) / run) if run > 0 else 0.0  # not if either is empty
+
+
+@kernel
+def _centre(x: Array, y: Array, left: float, right: float, top: float, bottom: float) -> tuple[float, float]:
+    """The centre of the points in a box; NaN if there are none."""
+    across = down = count = 0.0
     for i in range(len(x)):
-        if top <= y[i] <= bottom:
-            for side, inside in enumerate((x[i] <= left + part * width, x[i] >= left + (1 - part) * width)):
-                if inside:
-                    sums[side, 0] += x[i]
-                    sums[side, 1] += y[i]
-                    sums[side, 2] += 1
-    if sums[0, 2] == 0 or sums[1, 2] == 0:
-        return 0.0
-    run = sums[1, 0] / sums[1, 2] - sums[0, 0] / sums[0, 2] + apart * width
-    return np.arctan((sums[0, 1] / sums[0, 2] - sums[1, 1] / sums[1, 2]) / run) if run > 0 else 0.0
+        inside = 1.0 if (left <= x[i]) & (x[i] <= right) & (top <= y[i]) & (y[i] <= bottom) else 0.0
+        across, down, count = across + inside * x[i], down + inside * y[i], count + inside
+    return across / count, down / count
+
+
+@kernel
+def _extremes(values: Array) -> tuple[float, float]:
+    low = high = values[0]
+    for i in range(len(values)):
+        low, high = values[i] if values[i] < low else low, values[i] if values[i] > high else high
+    return low, high
 
 
 @kernel
 def _core(y: Array, starts: Array) -> tuple[float, float]:
-    first = y.min() - 2
-    counts = np.zeros((2, int(y.max() - first) + 5))
+    low, high = _extremes(y)
+    first = low - 2
+    counts = np.zeros((2, int(high - first) + 5))
     for i in range(len(y)):
-        row = int(y[i] - first)
-        for kind in range(2 if starts[i] else 1):
-            counts[kind, row] += 1 - (y[i] - first - row)
-            counts[kind, row + 1] += y[i] - first - row
+        row = np.uint64(int(y[i] - first))
+        part = y[i] - first - row
+        for kind, weight in enumerate((1.0, 1.0 * starts[i])):
+            counts[kind, row] += weight * (1 - part)
+            counts[kind, row + np.uint64(1)] += weight * part
     profile = np.sqrt(counts[0] * counts[1])
     profile[1:-1] = (profile[:-2] + profile[1:-1] + profile[2:]) / 3
     top = bottom = profile.argmax()

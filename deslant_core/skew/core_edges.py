@@ -1,18 +1,24 @@
 """The default word skew: coarse to fine, then sharpened on the edges of the core region."""
 
-import cv2
+import math
+
 import numpy as np
 
 from .._arrays import Array, Ink
 from .._jit import kernel
+from .._statistics import smoothed
 from .centres import ink_points, iterate
 
 _ROUNDS = 8
 #: Degrees to each side of the coarse-to-fine estimate, and how far it is typically off.
 _OFFSETS = np.linspace(-9, 9, 31)
 _SPREAD_DEG = 6.0
+_SLOPES, _LIKELIHOOD = np.tan(np.radians(_OFFSETS)), np.exp(-0.5 * (_OFFSETS / _SPREAD_DEG) ** 2)
 #: In core heights: how much the feet of letters stray from the baseline.
 _BLUR = 0.06
+#: Bins are this share of the blur, so that binning adds little of its own. Pixels this many bins
+#: apart stay level with each other, and the blur dies out over this many.
+_BIN, _COLUMN_BINS, _PAPER_BINS = 0.5, 8, 8
 #: Near-equal angles are averaged rather than picked between, so the answer does not jump.
 _SHARPNESS = 16
 
@@ -24,37 +30,46 @@ def core_edges(ink: Ink) -> float:
     the edges of the core region are not.
     """
     rough, core = iterate(*ink_points(ink), _ROUNDS, 1 / 6)
-    angles = np.degrees(rough) + _OFFSETS
     blur = max(0.7, _BLUR * core)
-    # Columns this close together stay level with each other, to well within the blur.
-    narrow = cv2.resize(ink, (max(1, round(ink.shape[1] / (4 * blur))), len(ink)), interpolation=cv2.INTER_AREA)
-    scores = _alignment(narrow, ink.shape[1] / narrow.shape[1], np.radians(angles), blur)
-    weights = (scores / max(scores.max(), 1e-9)) ** _SHARPNESS * np.exp(-0.5 * (_OFFSETS / _SPREAD_DEG) ** 2)
-    return float((angles * (weights + 1e-30)).sum() / (weights + 1e-30).sum())
+    scores = _alignment(smoothed(_columns(ink, rough, blur), 1 / _BIN), _SLOPES)
+    weights = (scores / max(scores.max(), 1e-9)) ** _SHARPNESS * _LIKELIHOOD + 1e-30
+    return math.degrees(rough) + float(_OFFSETS @ weights / weights.sum())
 
 
 @kernel
-def _alignment(ink: Ink, column_width: float, angles: Array, blur: float) -> Array:
-    """Energy of the slope of the horizontal projection profile, at each angle."""
+def _columns(ink: Ink, angle: float, blur: float) -> Array:
+    """The ink, turned level, as the vertical profile of each of its columns, with paper above and below."""
     height, width = ink.shape
-    rows, columns = np.nonzero(ink)
-    per_pixel = 2.0 / blur  # bins are half a blur wide, so that binning adds little of its own
-    kernel_ = np.arange(-6, 7) * np.exp(-0.5 * (np.arange(-6, 7) / 2.0) ** 2)
-    scores = np.zeros(len(angles))
-    for i, angle in enumerate(angles):
-        cos, sin = np.cos(angle) * per_pixel, np.sin(angle) * per_pixel * column_width
-        low = min(0.0, width * sin) + min(0.0, height * cos) - 13
-        profile = np.zeros(int(abs(width * sin) + abs(height * cos)) + 28)
-        for k in range(len(rows)):
-            at = columns[k] * sin + rows[k] * cos - low
-            value, bin_ = ink[rows[k], columns[k]], int(at)
-            profile[bin_] += value * (1 - (at - bin_))
-            profile[bin_ + 1] += value * (at - bin_)
-        slope = np.zeros(len(profile) - 12)
-        for k in range(13):
-            shifted = profile[k:]
-            for bin_ in range(len(slope)):
-                slope[bin_] += kernel_[k] * shifted[bin_]
-        for bin_ in range(len(slope)):
-            scores[i] += slope[bin_] * slope[bin_]
+    cos, sin = np.cos(angle) / (_BIN * blur), np.sin(angle) / (_BIN * blur)
+    left, top = min(0.0, -height * sin), min(0.0, width * sin) - _PAPER_BINS
+    columns, bins = (width * cos + height * abs(sin)) / _COLUMN_BINS, width * abs(sin) + height * cos + 2 * _PAPER_BINS
+    result = np.zeros((int(columns) + 1, int(bins) + 2), np.float32)
+    for y in range(height):
+        for x in range(width):
+            if ink[y, x]:
+                u, v = (x * cos - y * sin - left) / _COLUMN_BINS, x * sin + y * cos - top
+                result[int(u), int(v)] += ink[y, x] * (1 - v + int(v))
+                result[int(u), int(v) + 1] += ink[y, x] * (v - int(v))
+    return result
+
+
+@kernel
+def _alignment(columns: Array, slopes: Array) -> Array:
+    """Energy of the change of the horizontal projection profile, along each slope."""
+    count, bins = columns.shape
+    margin = int(np.abs(slopes).max() * _COLUMN_BINS * count) + 2
+    scores, profile = np.zeros(len(slopes)), np.empty(bins + 2 * margin, np.float32)
+    for i in range(len(slopes)):
+        profile[:] = 0
+        for column in range(count):
+            at = margin + column * _COLUMN_BINS * slopes[i]
+            start, part = np.uint64(int(at) + 1), np.float32(at - int(at))
+            for k in range(bins - 1):
+                profile[start + np.uint64(k)] += columns[column, k + 1] + part * (
+                    columns[column, k] - columns[column, k + 1]
+                )
+        energy = np.float32(0)
+        for k in range(len(profile) - 1):
+            energy += (profile[k + 1] - profile[k]) ** 2
+        scores[i] = energy
     return scores

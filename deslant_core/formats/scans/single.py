@@ -1,9 +1,10 @@
-"""JPEG, JPEG 2000, PNG, WebP and BMP, through Pillow."""
+"""JPEG, JPEG 2000, PNG, WebP and BMP."""
 
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
 from PIL import BmpImagePlugin, Image, ImageFile, Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
 
@@ -34,12 +35,18 @@ def read(path: Path, index: int) -> Grey:
     """Decode one page."""
     kind = kind_of(path)
     with _OPENERS[kind](path) as image:
-        if kind == "jpeg":
-            check_jpeg_end(path.read_bytes())
-            image.draft("L", image.size)  # only the brightness is decoded
         image.seek(index)
-        grey = as_grey(_deep_samples(path, kind) if _may_be_deep(path, kind, image) else _pixels(image))
-        return oriented(grey, _orientation(image))
+        return oriented(as_grey(_samples(path, kind, image)), _orientation(image))
+
+
+def _samples(path: Path, kind: str | None, image: Image.Image) -> Array:
+    if kind == "jpeg":
+        check_jpeg_end(data := path.read_bytes())
+        if image.mode in ("L", "RGB"):  # only the brightness is decoded, and straight into an array
+            return imagecodecs.jpeg8_decode(data, outcolorspace="GRAYSCALE")
+    if _may_be_deep(path, kind, image):
+        return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
+    return _pixels(image)
 
 
 def _may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:
@@ -48,12 +55,6 @@ def _may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:
         return False
     with path.open("rb") as file:
         return kind == "jpeg2000" or (kind == "png" and file.read(_PNG_DEPTH_AT + 1)[-1] == 16)
-
-
-def _deep_samples(path: Path, kind: str | None) -> Array:
-    import imagecodecs
-
-    return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
 
 
 def is_plain(path: Path) -> bool:

@@ -1,0 +1,29 @@
+"""The connected pieces of a page's ink."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import INK_LEVEL, Array, Ink, Points
+from .._runs import Runs, connect, paint, runs_of
+
+
+@dataclass(frozen=True)
+class Components:
+    """Numbered from 1; 0 is paper."""
+
+    runs: Runs
+    labels: Array  # of each run
+    image: Array  # of each pixel
+    centres: Points  # of each number
+
+
+def find_components(ink: Ink) -> Components:
+    """Pixels belong together if they touch, at a corner too."""
+    runs = runs_of(ink, INK_LEVEL)
+    labels, count = connect(runs)
+    image = np.zeros(ink.shape, np.int32)
+    paint(image, runs, labels)
+    rows, starts, ends = runs.T
+    area, x, y = (np.bincount(labels, (ends - starts) * value, count) for value in (1, (starts + ends - 1) / 2, rows))
+    return Components(runs, labels, image, np.c_[x, y] / np.maximum(area, 1)[:, None])
