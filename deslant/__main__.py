@@ -1,10 +1,14 @@
 """The entry point of `deslant` and `python -m deslant`."""
 
+import gc
 import io
 import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
+
+# Collections would take a quarter of the time that importing Prefect does. Workers import this module too.
+gc.set_threshold(200_000)
 
 
 def main() -> None:

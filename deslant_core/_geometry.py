@@ -65,7 +65,7 @@ def densified(points: Points, step: float, *, closed: bool = True) -> Points:
     return paired(np.interp(at, along, x), np.interp(at, along, y))
 
 
-def paired(x: Array, y: Array) -> Points:
+def paired(x: Array, y: Array | float) -> Points:
     """Points from their coordinates. NumPy's stacking functions take several times as long."""
     points = np.empty((*x.shape, 2))
     points[..., 0], points[..., 1] = x, y

@@ -18,7 +18,9 @@ def runs_of(image: Array, level: int = 1) -> Runs:
     """The runs of pixels that reach `level`."""
     height, width = image.shape
     bits = np.zeros((height, width // 64 + 1), "<u8")  # a spare bit ends each row's last run
-    bits.view(np.uint8)[:, : -(-width // 8)] = np.packbits(image >= level, axis=1, bitorder="little")
+    bits.view(np.uint8)[:, : -(-width // 8)] = np.packbits(
+        image >= level if level > 1 else image, axis=1, bitorder="little"
+    )
     flat = bits.ravel()
     carried = flat[:-1] >> 63
     flat ^= flat << 1  # now each bit says whether its pixel differs from the one before

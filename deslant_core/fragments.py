@@ -30,21 +30,21 @@ class Fragments:
 
 def stroke_density(ink: Ink, size: tuple[int, int]) -> Array:
     """Strokes crossed per pixel along a row, averaged into an image of `size` (width, height)."""
+    rises = _rises_in_bands(ink, size[1])
     edges = np.linspace(0, ink.shape[1], size[0] + 1).round().astype(np.int64)
-    return cv2.resize(_entered(ink, edges), size, interpolation=cv2.INTER_AREA)
+    return np.add.reduceat(rises, edges[:-1], axis=1) / (255 * np.maximum(np.diff(edges), 1)).astype(np.float32)
 
 
 @kernel
-def _entered(ink: Ink, edges: Array) -> Array:
-    result = np.empty((len(ink), len(edges) - 1), np.float32)
-    rise = np.zeros(ink.shape[1] + 1, np.int64)
-    for y in range(len(ink)):
-        total = before = np.int64(0)
-        for x in range(ink.shape[1]):
-            total += np.maximum(np.int64(ink[y, x]) - before, 0)
-            rise[x + 1], before = total, np.int64(ink[y, x])
-        for i in range(len(edges) - 1):
-            result[y, i] = (rise[edges[i + 1]] - rise[edges[i]]) / (255 * max(edges[i + 1] - edges[i], 1))
+def _rises_in_bands(ink: Ink, count: int) -> Array:
+    """How much the ink rises from each pixel's left neighbour, averaged over `count` bands of rows."""
+    result, height = np.zeros((count, ink.shape[1]), np.float32), len(ink) / count
+    for band in range(count):
+        for y in range(int(band * height), min(int((band + 1) * height) + 1, len(ink))):
+            share = np.float32((min(y + 1, (band + 1) * height) - max(y, band * height)) / height)
+            result[band, 0] += share * ink[y, 0]
+            for x in range(ink.shape[1] - 1):
+                result[band, x + 1] += share * max(np.float32(ink[y, x + 1]) - np.float32(ink[y, x]), np.float32(0))
     return result
 
 

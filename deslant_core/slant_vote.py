@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ._arrays import Array, Ink
-from ._geometry import angle, apply, scaling
+from ._geometry import angle, apply, paired, scaling
 from ._jit import kernel
 from ._projections import project
 from ._statistics import peak, smoothed
@@ -75,7 +75,7 @@ def _sharpened(ink: Ink) -> Array:
 
 
 def _score(image: Array, centres: Array, shears: Array) -> Array:
-    corners = np.rint(centres - ((len(_ACROSS) - 1) / 2, (len(_DOWN) - 1) / 2))
+    corners = np.rint(centres - ((len(_ACROSS) - 1) / 2, (len(_DOWN) - 1) / 2)).astype(np.int64)
     rows = project(image, corners, len(_ACROSS), _DOWN, shears).reshape(-1, len(_ACROSS))
     _window(rows, _ACROSS)
     return intensity(*analytic(rows, _CUTOFF / _BODY)).reshape(len(centres), len(shears))
@@ -114,4 +114,4 @@ def vote_along(ink: Ink, body: float, middle: float, *, spacing: float, refine: 
     """The vote of windows every `spacing` main bodies along the row `middle` of a word or line."""
     count = max(1, round(ink.shape[1] / (spacing * body)))
     x = (np.arange(count) + 0.5) * ink.shape[1] / count - 0.5
-    return vote(ink, body, np.c_[x, np.full(count, middle)], refine=refine)
+    return vote(ink, body, paired(x, middle), refine=refine)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ._arrays import INK_LEVEL, Array
-from ._geometry import apply, invert, tangent
+from ._geometry import apply, invert, paired, tangent
+from ._runs import runs_of
 from ._statistics import smoothed
 from .cleaning import CleanPage
 from .line_map import LineMap, thinned
@@ -33,42 +34,39 @@ def plan_line(
     """The map of a corrected line image that holds all of the line's ink."""
     strip = line.strip(page)
     drop = _word_drops(words, len(local))
-    inked = strip.ink >= INK_LEVEL
-    columns = np.flatnonzero(inked.any(axis=0))
-    rows, columns = (
-        np.concatenate([edge[columns] for edge in column_extents(inked.view(np.uint8))]),
-        np.tile(columns, 2),
-    )
-    depth = np.r_[rows - ABOVE - drop[columns], -_LEAST_ABOVE * BODY, _LEAST_BELOW * BODY]
-    above, below = depth.min() - _MARGIN * BODY, depth.max() + _MARGIN * BODY
+    inked = (strip.ink >= INK_LEVEL).view(np.uint8)
+    (columns,) = inked.max(axis=0).nonzero()
+    rows = np.array(column_extents(inked))[:, columns]
+    depth = rows - ABOVE - drop[columns]
+    above = depth.min(initial=-_LEAST_ABOVE * BODY) - _MARGIN * BODY
+    below = depth.max(initial=_LEAST_BELOW * BODY) + _MARGIN * BODY
     scale = (height - 1) / (below - above)
     if widen:
-        scale *= np.clip(_STROKE_SPACING * (below - above) / _stroke_spacing(strip.ink), 1, _MOST_WIDENING)
+        scale *= min(max(_STROKE_SPACING * (below - above) / _stroke_spacing(inked), 1), _MOST_WIDENING)
 
     own = tangent(line.slant_deg)
     shear = bounded(removed(own + local, strength) - own, 1.5 * BODY)  # against the strip's columns
     # Slant that is left in, or added, moves the ends of the line outwards.
-    moved = np.r_[columns + shear[columns] * (rows - MIDDLE), 0, len(local) - 1]
-    first, last = min(0, moved.min() - _MARGIN * BODY), max(len(local) - 1, moved.max() + _MARGIN * BODY)
+    moved = columns + shear[columns] * (rows - MIDDLE)
+    first, last = moved.min(initial=0) - _MARGIN * BODY, moved.max(initial=len(local) - 1) + _MARGIN * BODY
     width = max(min_width, 2, round((last - first) * scale) + 1)
     x = np.linspace(0, width - 1, max(2, round(width / scale)))
     at = first + x / scale
     shear, drop = (np.interp(at, np.arange(len(local)), values) for values in (shear, drop))
-    top, bottom = (apply(invert(page.to_ink), _row(strip, at, shear, drop, v)) for v in (above, below))
+    top, bottom = apply(invert(page.to_ink), np.array([_row(strip, at, shear, drop, v) for v in (above, below)]))
     return thinned(width, height, x, top, bottom, 0.01 * line.main_body_px)
 
 
-def _stroke_spacing(ink: Array) -> float:
+def _stroke_spacing(inked: Array) -> float:
     """The mean distance between strokes in the main body, with wide blanks left out."""
-    core = ink[ABOVE - BODY + 2 : ABOVE - 1] >= INK_LEVEL
-    row, column = np.nonzero(core[:, 1:] & ~core[:, :-1])
+    row, column, _ = runs_of(inked[ABOVE - BODY + 2 : ABOVE - 1]).T
     steps = np.diff(column)[np.diff(row) == 0]
     return float(np.minimum(steps, 1.5 * BODY).sum() + 16 * BODY) / (len(steps) + 20)  # short lines tend to the usual
 
 
 def _row(strip: Strip, at: Array, shear: Array, drop: Array, v: float) -> Array:
     sideways = shear * (MIDDLE - ABOVE - v - drop) * strip.step
-    return strip.frame.to_image(strip.u(at), (v + drop) * strip.step) + np.outer(sideways, strip.frame.along)
+    return strip.frame.to_image(strip.u(at), (v + drop) * strip.step) + paired(*np.outer(strip.frame.along, sideways))
 
 
 def _word_drops(words: tuple[Word, ...], width: int) -> Array:

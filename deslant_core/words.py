@@ -58,7 +58,8 @@ def find_words(lines: tuple[Line, ...], page: CleanPage, skew_method: str) -> tu
     result = []
     for strip, (starts, ends, gaps) in zip(strips, pieces, strict=True):
         wide = np.flatnonzero(gaps >= space + _OWN_SHARE * (_least_space(gaps, space) - space))
-        cuts = [0, *(_cut(strip.ink, ends[i], starts[i + 1]) for i in wide), strip.ink.shape[1]]
+        mass = strip.ink.sum(axis=0, dtype=np.uint16)
+        cuts = [0, *(_cut(mass, int(ends[i]), int(starts[i + 1])) for i in wide), len(mass)]
         spans = zip(starts[[0, *wide + 1]].tolist(), ends[[*wide, -1]].tolist(), strict=True) if len(starts) else ()
         words = [
             Word(start, end, outline, _skew(strip.ink[:, start:end], skew_method))
@@ -108,10 +109,9 @@ def _least_space(gaps: Array, otherwise: float) -> float:
     return min(max(float(values[apart.argmax() : apart.argmax() + 2].sum() / 2) ** 2, _SPACE_RANGE[0]), _SPACE_RANGE[1])
 
 
-def _cut(ink: Ink, start: int, end: int) -> int:
+def _cut(mass: Array, start: int, end: int) -> int:
     """The column of a blank that crosses the fewest ascenders and descenders."""
-    off_centre = np.abs(np.arange(start, end) - (start + end - 1) / 2)
-    return int(start + (ink[:, start:end].sum(axis=0) + off_centre).argmin())
+    return start + int((mass[start:end] + np.abs(np.arange(start, end) - (start + end - 1) / 2)).argmin())
 
 
 def _outlines(strip: Strip, cuts: list[int], to_scan: Array) -> Iterator[Points]:

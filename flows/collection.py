@@ -26,7 +26,7 @@ from .supervisor import Supervisor
 from .tables import check_writable, write_tables
 
 #: Enough to make the ten task runs of a batch a small share of its cost.
-_PAGES_IN_BATCH = 24
+_PAGES_IN_BATCH = 48
 #: The command waits for this task run to reach the history before it stops its server.
 last_task_run: dict[str, UUID] = {}
 

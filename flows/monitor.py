@@ -9,9 +9,9 @@ from uuid import UUID
 from prefect import State, get_client, get_run_logger
 from prefect.artifacts import create_progress_artifact, create_table_artifact, update_progress_artifact
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
-from prefect.context import SyncClientContext
+from prefect.context import SettingsContext, SyncClientContext, get_settings_context
 from prefect.runtime import flow_run
-from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
 from prefect.states import Crashed
 
 from deslant_core.errors import DeslantError
@@ -43,6 +43,8 @@ class Monitor:
         self._bar = on_progress.get()
         self._artifact: UUID | None = None
         self._due = self._silent_until = 0.0
+        # Made once: copying Prefect's settings takes a tenth of a second.
+        self._impatient = get_current_settings().copy_with_update({PREFECT_CLIENT_MAX_RETRIES: 0})
 
     def start(self, total: int) -> None:
         """The number of pages to work on is known."""
@@ -105,7 +107,7 @@ class Monitor:
         if time.monotonic() < self._silent_until:
             return
         try:
-            with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
+            with SettingsContext(profile=get_settings_context().profile, settings=self._impatient):
                 action()
         except Cancelled:
             raise

@@ -12,6 +12,13 @@ from prefect.task_runners import ProcessPoolTaskRunner
 
 from deslant_core.errors import DeslantError
 
+#: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
+WORKER_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
+}
+
 
 class Runner(Protocol):
     """A number of slots, each of which runs one task at a time."""
@@ -39,8 +46,7 @@ class LocalRunner:
 
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
         if slot not in self._pools:
-            for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-                os.environ.setdefault(name, "1")
+            os.environ.update(WORKER_ENVIRONMENT | os.environ)
             self._pools[slot] = ProcessPoolTaskRunner(max_workers=1, initializer=_follow_parent).__enter__()
         return self._pools[slot].submit(task, parameters)
 
@@ -62,6 +68,7 @@ def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.freeze()  # else every full collection walks all that Prefect has imported
+    gc.set_threshold(20_000)
 
     def wait() -> None:
         parent = multiprocessing.parent_process()

@@ -25,7 +25,7 @@ from .runners import DaskRunner, LocalRunner, Runner
 #: Times that an item may take its worker down before it is failed. All but the first are alone.
 _ATTEMPTS = 3
 #: A batch's pages wait in memory between stages, at about a sixth of their peak.
-_WAITING_SHARE, _MOST_BATCH_BYTES = 1 / 6, 600e6
+_WAITING_SHARE, _MOST_BATCH_BYTES = 1 / 6, 1e9
 _POLL_S = 0.05
 
 
@@ -95,14 +95,17 @@ class Supervisor:
                 yield from self._collect(slot)
 
     def _batches(self, items: Sequence[Any], most: int) -> Iterator[_Work]:
-        """Batches shrink towards the end, so that the workers finish together."""
-        limit, start = min(_MOST_BATCH_BYTES, self._budget / self._runner.slots), 0
-        while start < len(items):
-            size = min(most, -(-(len(items) - start) // (self._runner.slots + 1)))
-            work = _Work(list(items[start : start + max(size, min(most // 6, -(-len(items) // self._runner.slots)))]))
-            while len(work.items) > 1 and work.memory > limit:
-                work.items.pop()
-            start += len(work.items)
+        """Each batch takes its worker's share of the pixels that are left, so that the workers finish together."""
+        slots, waiting = self._runner.slots, deque(items)
+        limit, least = min(_MOST_BATCH_BYTES, self._budget / slots), min(most // 6, -(-len(items) // slots))
+        left = sum(item.memory + 1 for item in items)
+        while waiting:
+            work, enough = _Work([]), left - left / slots
+            while waiting and len(work.items) < most and (left > enough or len(work.items) < least or not work.items):
+                if work.items and _Work([*work.items, waiting[0]]).memory > limit:
+                    break
+                work.items.append(waiting.popleft())
+                left -= work.items[-1].memory + 1
             yield work
 
     def _admit(self, task: Any) -> None:

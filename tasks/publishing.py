@@ -22,7 +22,8 @@ from . import records
 from .jobs import PageJob
 from .workspace import Workspace, preview_paths
 
-_PREVIEW_PIXELS, _THUMBNAIL_PIXELS = 1e6, 3e4
+#: The report cuts single lines from the scan's preview, so that one is the largest.
+_SCAN_PIXELS, _PAGE_PIXELS, _THUMBNAIL_PIXELS = 1e6, 5e5, 3e4
 
 
 def publish(
@@ -38,8 +39,8 @@ def publish(
     lines, words = _line_rows(job.id, result)
     page, png = _page_row(job, result, slant, notes), partial(images.png_of_writing, bilevel=job.settings.bilevel)
     assert page.image and page.page_xml
-    shown, previews = images.preview(result.image, _PREVIEW_PIXELS), preview_paths(job.id)
-    before = images.preview(scan, _PREVIEW_PIXELS)
+    shown, previews = images.preview(result.image, _PAGE_PIXELS), preview_paths(job.id)
+    before = images.preview(scan, _SCAN_PIXELS)
     files = {
         page.image: png(result.image),
         page.page_xml: page_xml(describe(page, lines, words, PurePosixPath(page.image).name)),

@@ -31,9 +31,10 @@ def watched(marker: Path, item: str, stage: str, seconds: float) -> Iterator[Non
     """The marker names the item for as long as the block runs."""
     with _TIMER:
         with writing(marker):
-            marker.write_text(f"{item} {stage}\n")
-            file = marker.open("a")
+            file = marker.open("ab", buffering=0)  # it is empty; truncating it here would wait for the disk
         with file:
+            with writing(marker):
+                file.write(f"{item} {stage}\n".encode())
             faulthandler.dump_traceback_later(seconds, file=file, exit=True)
             try:
                 yield

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from deslant_core import wvd
-from deslant_core._projections import project
+from deslant_core._projections import LARGEST, project
 from deslant_core._resample import reduce
 from deslant_core._runs import connect, paint, runs_of, strokes_in_strips
 from deslant_core._statistics import smoothed, spline
@@ -55,13 +55,13 @@ def test_intensity_is_the_norm_of_the_windowed_distributions_maxima(seed):
 def test_projection_keeps_the_ink_and_moves_it_by_the_shear(seed):
     random = np.random.default_rng(seed)
     image, shears = np.zeros((9, 60), np.int16), random.uniform(-2, 2, 5)
-    image[1, 30] = 1  # three rows above the middle
-    profiles = project(image, np.array([[10, 0]]), 40, np.ones(9), shears)[0]
+    image[1, 30] = LARGEST  # three rows above the middle
+    profiles = project(image, np.array([[10, 0]]), 40, np.ones(9), shears)[0] / LARGEST
     np.testing.assert_allclose(profiles.sum(axis=1), 1, atol=1e-3)
     np.testing.assert_allclose(np.average([range(40)] * 5, 1, profiles), 20 - 3 * shears, atol=1 / 16)
 
 
-@pytest.mark.parametrize("value", [-4080, 32767])
+@pytest.mark.parametrize("value", [-LARGEST, LARGEST])
 def test_projection_does_not_overflow_and_sees_paper_beyond_the_edges(value):
     corners = np.array([[40, 0], [40, -24], [-500, 0], [500, 0], [40, 100]])
     profiles = project(np.full((48, 200), value, np.int16), corners, 96, np.ones(48), np.array([-1, 0, 0.3]))

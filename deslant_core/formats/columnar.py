@@ -40,7 +40,11 @@ def encode(hint: Any, values: Sequence[Any]) -> pa.Array:
         table = to_table(hint, values)
         return pa.StructArray.from_arrays([column.chunk(0) for column in table.columns], table.column_names)
     if shape == "image":
-        return encode(_Image, [_Image(image.shape[0], image.shape[1], image.tobytes()) for image in values])
+        pixels = pa.py_buffer(np.concatenate([np.zeros(0, np.uint8), *(image.ravel() for image in values)]))
+        ends = pa.py_buffer(np.cumsum([0, *(image.size for image in values)], dtype=np.int64))
+        sides = [encode(int, [image.shape[axis] for image in values]) for axis in (0, 1)]
+        data = pa.Array.from_buffers(pa.large_binary(), len(values), [None, ends, pixels])  # saves two copies
+        return pa.StructArray.from_arrays([*sides, data], list(_fields(_Image)))
     if shape == "tuple":
         items, lengths = encode(inner, [item for value in values for item in value]), [len(v) for v in values]
     else:

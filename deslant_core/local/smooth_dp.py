@@ -28,7 +28,7 @@ _LIMIT = 1.8  # 61 degrees
 _DIRECTION, _CHANGE = 0.5, 0.09
 #: In main bodies: the reach of the average direction along the line, and of strokes up and down.
 _WINDOW, _REACH = 0.35, 1.0
-_ROWS = np.exp(-0.5 * np.linspace(-2, 2, 2 * round(2 * _REACH * BODY) + 1) ** 2)
+_ROWS = np.exp(-0.5 * np.linspace(-2, 2, 2 * round(2 * _REACH * BODY) + 1) ** 2, dtype=np.float32)
 #: In main bodies: smoothing that follows the slant word by word, and letter by letter.
 _BY_WORD, _BY_LETTER = 0.9, 0.25
 #: How many times better than a constant a curve must fit to count fully; it starts halfway there.
@@ -87,11 +87,9 @@ def varying_shear(
     weight = smoothed(strokes[path, columns], 1.0)
     result = np.full(width, constant if even is None else even)
     for smoothing, doubt in ((_BY_WORD, 1), (_BY_LETTER, np.interp(width / BODY, _WORD_OR_LINE, (1, _LETTER_DOUBT)))):
-        curve = np.clip(
-            spline(shears[path], weight, (smoothing * BODY) ** 4, (0.4 * smoothing * BODY) ** 2), -limit, limit
-        )
+        curve = spline(shears[path], weight, (smoothing * BODY) ** 4, (0.4 * smoothing * BODY) ** 2).clip(-limit, limit)
         gain = strokes[np.rint((curve - shears[0]) / _STEP).astype(int), columns].sum() / totals.max() - 1
-        result += np.clip(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0, 1) * (curve - result)
+        result += min(max(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0), 1) * (curve - result)
     return result
 
 

@@ -10,7 +10,7 @@ _MOST_STRETCH = 0.7
 
 def removed(shear: Array, strength: float) -> Array:
     """The shear to take out so that `1 - strength` of the angle is left."""
-    return shear - np.tan((1 - strength) * np.arctan(shear))
+    return shear if strength == 1 else shear - np.tan((1 - strength) * np.arctan(shear))
 
 
 def bounded(shear: Array, reach: float) -> Array:

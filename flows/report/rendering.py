@@ -28,7 +28,7 @@ def _engine() -> jinja2.Environment:
     engine.filters["number"] = lambda value, digits=0, unit="": (
         "\u2013" if value is None else f"{round(value, digits) + 0:,.{digits}f}{unit}"
     )
-    engine.filters["points"] = lambda points: " ".join(map(str, points.astype(int).ravel().tolist()))
+    engine.filters["points"] = lambda points: "%d " * points.size % tuple(points.astype(int).ravel().tolist())
     engine.filters["url"] = lambda name: quote(name, errors="surrogateescape")
     engine.filters["duration"] = _duration
     return engine
