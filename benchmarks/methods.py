@@ -18,9 +18,9 @@ from deslant_core import (
     skew,
     slant,
 )
+from deslant_core._local.taira import WEIGHTS, taira
+from deslant_core._synthetic import TEXT, draw_word
 from deslant_core._word_ink import word_ink
-from deslant_core.local.taira import WEIGHTS, taira
-from deslant_core.synthetic import TEXT, draw_word
 
 #: What each paper reports, on its own data.
 PUBLISHED = {

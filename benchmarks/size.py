@@ -17,7 +17,7 @@ import numpy as np
 import psutil
 from common import DESLANT, scans, table
 
-from deslant_core.synthetic import draw_page
+from deslant_core._synthetic import draw_page
 
 
 def peak(pid: int) -> float:

@@ -20,9 +20,9 @@ import numpy as np
 from common import DESLANT, scans, table, timed
 
 from deslant_core import Settings, process_page
-from deslant_core.formats.scans import read_frame
-from deslant_core.stages import MEASURING, STAGES, WRITE
-from deslant_core.synthetic import draw_word
+from deslant_core._formats.scans import read_frame
+from deslant_core._stages import MEASURING, STAGES, WRITE
+from deslant_core._synthetic import draw_word
 from tasks import cache
 from tasks.jobs import PageJob, ScanFile
 from tasks.publishing import publish

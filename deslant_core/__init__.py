@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .errors import DeslantError
-    from .formats.stored import open_results
-    from .pipeline import estimate_page_slant, process_page
-    from .results import LineResult, PageResult, PageSlant, WordResult
-    from .settings import Settings
-    from .word_images import deslant, estimate_local_slant, estimate_skew, estimate_slant
+    from ._errors import DeslantError
+    from ._formats.stored import open_results
+    from ._pipeline import estimate_page_slant, process_page
+    from ._results import LineResult, PageResult, PageSlant, WordResult
+    from ._settings import Settings
+    from ._word_images import deslant, estimate_local_slant, estimate_skew, estimate_slant
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,12 +30,12 @@ __all__ = [
 
 # Imported on first use, so that the command's help and the Prefect parent do not load numba.
 _HOMES = {
-    "errors": ("DeslantError",),
-    "formats.stored": ("open_results",),
-    "pipeline": ("estimate_page_slant", "process_page"),
-    "results": ("LineResult", "PageResult", "PageSlant", "WordResult"),
-    "settings": ("Settings",),
-    "word_images": ("deslant", "estimate_local_slant", "estimate_skew", "estimate_slant"),
+    "_errors": ("DeslantError",),
+    "_formats.stored": ("open_results",),
+    "_pipeline": ("estimate_page_slant", "process_page"),
+    "_results": ("LineResult", "PageResult", "PageSlant", "WordResult"),
+    "_settings": ("Settings",),
+    "_word_images": ("deslant", "estimate_local_slant", "estimate_skew", "estimate_slant"),
 }
 
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ._arrays import Array, Grey
-from .errors import ImageError
+from ._errors import ImageError
 
 
 def as_grey(image: Array) -> Grey:

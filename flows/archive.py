@@ -7,8 +7,8 @@ from typing import Any
 
 from prefect import State, flow, get_run_logger, states
 
-from deslant_core.errors import DeslantError
-from deslant_core.settings import Settings
+from deslant_core._errors import DeslantError
+from deslant_core._settings import Settings
 from tasks.workspace import LOCK, locked
 
 from .collection import collection_flow, named_for
@@ -16,6 +16,7 @@ from .discovery import is_litter, natural
 from .monitor import state_error
 from .report.archive import write_archive_report
 from .run_info import ArchiveInfo, readable
+from .runners import kept_workers
 
 
 @flow(name="deslant-archive", flow_run_name=named_for("root"), persist_result=False)
@@ -38,7 +39,7 @@ def archive_flow(
         raise DeslantError(f"the layout folder {layout} does not exist")
     errors: dict[str, str | None] = {}
     failing, flawed = [], []
-    with locked(target):
+    with locked(target), kept_workers(settings.workers if settings else None):
         for name in names:
             own = str(Path(layout, name)) if layout and Path(layout, name).is_dir() else None
             errors[name], state = _run(source / name, target / name, settings, own, dask)

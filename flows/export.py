@@ -13,18 +13,18 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from deslant_core.errors import DeslantError, ImageError
-from deslant_core.formats import images
-from deslant_core.formats.alto import alto
-from deslant_core.formats.atomic import replacing, write_bytes
-from deslant_core.formats.dataset import Sample, write_dataset
-from deslant_core.formats.document import Document, describe
-from deslant_core.formats.page_xml import page_xml
-from deslant_core.formats.placing import line_map
-from deslant_core.formats.scans import read_frame
-from deslant_core.formats.scans.kinds import kind_of
-from deslant_core.formats.scans.single import is_plain
-from deslant_core.formats.stored import StoredPage, stored_pages
+from deslant_core._errors import DeslantError, ImageError
+from deslant_core._formats import images
+from deslant_core._formats.alto import alto
+from deslant_core._formats.atomic import replacing, write_bytes
+from deslant_core._formats.dataset import Sample, write_dataset
+from deslant_core._formats.document import Document, describe
+from deslant_core._formats.page_xml import page_xml
+from deslant_core._formats.placing import line_map
+from deslant_core._formats.scans import read_frame
+from deslant_core._formats.scans.kinds import kind_of
+from deslant_core._formats.scans.single import is_plain
+from deslant_core._formats.stored import StoredPage, stored_pages
 
 Put = Callable[[str, bytes], None]
 XML_FORMATS: dict[str, Callable[[Document], bytes]] = {

@@ -7,9 +7,9 @@ from typing import Any, Self
 from pydantic import BaseModel, ValidationError
 
 from deslant_core import __version__
-from deslant_core.errors import DeslantError
-from deslant_core.formats.atomic import write_bytes
-from deslant_core.formats.parquet import FORMAT_VERSION
+from deslant_core._errors import DeslantError
+from deslant_core._formats.atomic import write_bytes
+from deslant_core._formats.parquet import FORMAT_VERSION
 
 
 class _Stored(BaseModel):

@@ -5,12 +5,15 @@ import multiprocessing
 import os
 import signal
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from importlib import import_module
 from typing import Any, Protocol
 
 from prefect.task_runners import ProcessPoolTaskRunner
 
-from deslant_core.errors import DeslantError
+from deslant_core._errors import DeslantError
 
 #: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
 WORKER_ENVIRONMENT = {
@@ -43,18 +46,19 @@ class LocalRunner:
         self.slots = workers or cores or 1
         self._pools: dict[int, ProcessPoolTaskRunner] = {}
         self._others = set(multiprocessing.active_children())
+        self._used = False
 
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
-        if slot not in self._pools:
-            os.environ.update(WORKER_ENVIRONMENT | os.environ)
-            self._pools[slot] = ProcessPoolTaskRunner(max_workers=1, initializer=_follow_parent).__enter__()
-        return self._pools[slot].submit(task, parameters)
+        self._used = True
+        return self._pool(slot).submit(task, parameters)
 
     def replace(self, slot: int) -> None:
         self._pools.pop(slot).__exit__(None, None, None)
 
     def close(self, *, busy: bool) -> None:
-        for worker in set(multiprocessing.active_children()) - self._others if busy else ():
+        if _kept.get() is self and not busy:
+            return
+        for worker in set(multiprocessing.active_children()) - self._others if busy or not self._used else ():
             worker.kill()  # every write is atomic, so there is nothing to wind up
         closing = [threading.Thread(target=pool.__exit__, args=(None, None, None)) for pool in self._pools.values()]
         self._pools.clear()
@@ -62,6 +66,49 @@ class LocalRunner:
             thread.start()
         for thread in closing:
             thread.join()
+
+    def start_early(self, count: int) -> None:
+        """Let this many workers load their code now, before there is a flow run to give them tasks."""
+        for slot in range(min(count, self.slots)):
+            # Prefect offers no public way. Without this one, a worker simply starts with its first task.
+            if executor := getattr(self._pool(slot), "_executor", None):
+                executor.submit(_load_code)
+
+    def _pool(self, slot: int) -> ProcessPoolTaskRunner:
+        if slot not in self._pools:
+            os.environ.update(WORKER_ENVIRONMENT | os.environ)
+            self._pools[slot] = ProcessPoolTaskRunner(max_workers=1, initializer=_follow_parent).__enter__()
+        return self._pools[slot]
+
+
+_kept: ContextVar[LocalRunner | None] = ContextVar("kept", default=None)
+
+
+def local_runner(workers: int | None) -> LocalRunner:
+    """The workers that are being kept, or new ones."""
+    return _kept.get() or LocalRunner(workers)
+
+
+@contextmanager
+def kept_workers(workers: int | None) -> Iterator[LocalRunner]:
+    """Runs inside the block share their local workers, which take seconds to start."""
+    runner = local_runner(workers)
+    token = _kept.set(runner)
+    try:
+        yield runner
+    finally:
+        _kept.reset(token)
+        runner.close(busy=False)
+
+
+def _load_code() -> None:
+    """Import the flow, and load the kernels by running them."""
+    from deslant_core import process_page
+    from deslant_core._synthetic import draw_page
+
+    import_module("flows.collection")
+    process_page(draw_page(lines=2).image)
+    gc.freeze()
 
 
 def _follow_parent() -> None:

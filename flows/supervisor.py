@@ -13,14 +13,14 @@ from typing import Any
 import psutil
 from prefect import get_run_logger
 
-from deslant_core.errors import DeslantError
-from deslant_core.settings import Settings
+from deslant_core._errors import DeslantError
+from deslant_core._settings import Settings
 from tasks.batch import Batch
 from tasks.jobs import Outcome
 from tasks.watchdog import last_words
 from tasks.workspace import Workspace
 
-from .runners import DaskRunner, LocalRunner, Runner
+from .runners import DaskRunner, Runner, local_runner
 
 #: Times that an item may take its worker down before it is failed. All but the first are alone.
 _ATTEMPTS = 3
@@ -75,7 +75,7 @@ class Supervisor:
     @cached_property
     def _runner(self) -> Runner:
         """Started when there is work: an unchanged collection needs no workers."""
-        return DaskRunner(self._dask, self._settings.workers) if self._dask else LocalRunner(self._settings.workers)
+        return DaskRunner(self._dask, self._settings.workers) if self._dask else local_runner(self._settings.workers)
 
     @cached_property
     def _budget(self) -> float:

@@ -1,15 +1,17 @@
 """The three tables, streamed from the pages' records."""
 
+import hashlib
 import os
 from contextlib import ExitStack
 
 import pyarrow as pa
 
-from deslant_core.errors import DeslantError
-from deslant_core.formats import columnar, parquet
-from deslant_core.formats.atomic import replacing
-from deslant_core.formats.rows import TABLES
+from deslant_core._errors import DeslantError
+from deslant_core._formats import columnar, parquet
+from deslant_core._formats.atomic import replacing
+from deslant_core._formats.rows import TABLES
 from tasks import records
+from tasks.cache import read_table
 from tasks.workspace import Workspace
 
 #: Pages to a row group, and so the most that are held in memory.
@@ -17,6 +19,30 @@ _GROUP = 64
 
 
 def write_tables(workspace: Workspace, page_ids: list[str]) -> None:
+    """Tables that are whole, and were made of these very records, are left as they are."""
+    seal = workspace.cache / "tables.parquet"
+    old = read_table(seal)
+    if not old or old.to_pydict() != _seal(workspace, page_ids):
+        _write(workspace, page_ids)
+        workspace.write(seal, parquet.to_bytes(pa.table(_seal(workspace, page_ids))))
+
+
+def _seal(workspace: Workspace, page_ids: list[str]) -> dict[str, list[str]]:
+    """A hash of the tables' bytes and of the records' sizes and times; empty if a file is missing."""
+    found = hashlib.sha256()
+    try:
+        for page_id in page_ids:
+            status = records.record_path(workspace, page_id).stat()
+            found.update(f"{page_id} {status.st_size} {status.st_mtime_ns}".encode())
+        for name in TABLES:
+            with (workspace.out / f"{name}.parquet").open("rb") as file:
+                found.update(hashlib.file_digest(file, "sha256").digest())
+    except OSError:
+        return {}
+    return {"sha256": [found.hexdigest()]}
+
+
+def _write(workspace: Workspace, page_ids: list[str]) -> None:
     """All three are complete before the first takes the place of an old one."""
     with ExitStack() as renames, ExitStack() as files:
         writers = {}

@@ -7,16 +7,16 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from deslant_core._arrays import Grey, Points
+from deslant_core._formats import images
+from deslant_core._formats.atomic import writing
+from deslant_core._formats.document import describe, unique
+from deslant_core._formats.page_xml import page_xml
+from deslant_core._formats.rows import LineRow, PageRow, WordRow
 from deslant_core._geometry import apply
-from deslant_core.formats import images
-from deslant_core.formats.atomic import writing
-from deslant_core.formats.document import describe, unique
-from deslant_core.formats.page_xml import page_xml
-from deslant_core.formats.rows import LineRow, PageRow, WordRow
-from deslant_core.lines.regularity import crowded_share, ragged_share
-from deslant_core.page_slant import SlantMeasure
-from deslant_core.results import PageResult
-from deslant_core.slant_vote import SHEARS
+from deslant_core._lines.regularity import crowded_share, ragged_share
+from deslant_core._page_slant import SlantMeasure
+from deslant_core._results import PageResult
+from deslant_core._slant_vote import SHEARS
 
 from . import records
 from .jobs import PageJob

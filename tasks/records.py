@@ -1,12 +1,13 @@
 """One record for each page: its rows, and what they were made from. The tables are built of these."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
 import pyarrow as pa
 
-from deslant_core.formats import columnar, parquet
-from deslant_core.formats.rows import LineRow, PageRow, WordRow
+from deslant_core._formats import columnar, parquet
+from deslant_core._formats.rows import LineRow, PageRow, WordRow
 
 from .cache import DAMAGED, read_table
 from .workspace import Workspace
@@ -52,8 +53,7 @@ def is_current(workspace: Workspace, page_id: str, key: str) -> bool:
     try:
         if table is None or table["key"][0].as_py() != key:
             return False
-        return [(workspace.out / name).stat().st_size for name in table["files"][0].as_py()] == table["sizes"][
-            0
-        ].as_py()
+        sizes = [os.path.getsize(f"{workspace.out}/{name}") for name in table["files"][0].as_py()]
+        return sizes == table["sizes"][0].as_py()
     except DAMAGED:
         return False

@@ -5,12 +5,12 @@ import pytest
 import shapely
 
 from deslant_core import _resample
+from deslant_core._formats.document import whole_baseline, whole_outlines
 from deslant_core._geometry import apply, corners, framed, levelling
-from deslant_core.formats.document import whole_baseline, whole_outlines
-from deslant_core.line_map import LineMap, thinned
-from deslant_core.lines.order import reading_order
-from deslant_core.lines.regularity import crowded_share, ragged_share
-from deslant_core.strip import LineFrame
+from deslant_core._line_map import LineMap, thinned
+from deslant_core._lines.order import reading_order
+from deslant_core._lines.regularity import crowded_share, ragged_share
+from deslant_core._strip import LineFrame
 
 
 @pytest.fixture(params=range(10))

@@ -7,8 +7,11 @@ import cv2
 import pytest
 from support import deslant, start
 
-from deslant_core import estimate_slant, local, skew, slant
-from deslant_core.synthetic import draw_word
+from deslant_core import _local as local
+from deslant_core import _skew as skew
+from deslant_core import _slant as slant
+from deslant_core import estimate_slant
+from deslant_core._synthetic import draw_word
 
 
 @pytest.fixture

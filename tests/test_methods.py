@@ -17,8 +17,8 @@ from deslant_core import (
     skew,
     slant,
 )
-from deslant_core.local.projections import damp, interpolate, merge_crossing
-from deslant_core.synthetic import draw_word
+from deslant_core._local.projections import damp, interpolate, merge_crossing
+from deslant_core._synthetic import draw_word
 
 WORDS = ["hundred", "minimum", "hill", "building", "parish"]
 #: Mean error in degrees. Chain codes and regression are pulled upright by round letters.

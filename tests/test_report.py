@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import by_source, needs_program
 
-from deslant_core.formats.rows import PageRow
+from deslant_core._formats.rows import PageRow
 from flows.cli import main
 from flows.report.review import against_neighbours, own_concerns
 
@@ -56,7 +56,7 @@ def test_filter_open_a_page_and_switch_an_overlay_by_keyboard(browser, collectio
         browser.keyboard.press("Tab")
     browser.keyboard.press("Enter")
     expect(browser.locator("h1")).to_have_text(collection.odd_name)
-    outline = browser.locator(".overlay.words polygon").first
+    outline = browser.locator(".overlay.words path").first
     expect(outline).to_be_hidden()
     browser.get_by_label("Word outlines").press("Space")
     expect(outline).to_be_visible()

@@ -1,6 +1,7 @@
 """`deslant run` and `archive`, with the real Prefect."""
 
 import json
+import os
 import shutil
 import threading
 
@@ -81,9 +82,8 @@ def test_a_second_run_opens_no_scan_and_recomputes_nothing(collection, copy, env
         "run", collection.scans, "--out", copy, "--max-failed-share", 0.1, env=spying, status=3
     )
     assert not fired(opened) and fingerprint(copy) == fingerprint(collection.out)
-    assert not [
-        name for name in changed(copy, before) if name.startswith(("cache/", "pages/", "lines/", "report/pages/"))
-    ]
+    kept = ("cache/", "pages", "lines", "words", "report/pages/")
+    assert not [name for name in changed(copy, before) if name.startswith(kept)]
     assert last_run(env["PREFECT_API_URL"], "letters")["state"]["type"] == "FAILED"
 
 
@@ -93,6 +93,7 @@ def test_a_dp_setting_recomputes_only_dp_and_the_output_and_prune_drops_the_old(
     assert {name.split("/")[1] for name in changed(copy, before) if name.startswith("cache/")} == {
         "local_slant",
         "write",
+        "tables.parquet",
     }
     assert "Would remove 5 files" in deslant("cache", "prune", copy, "--dry-run")
     kept = written(copy)
@@ -112,6 +113,14 @@ def test_deleted_output_and_damaged_cache_come_back(collection, copy, env):
         data[len(data) // 3] ^= 0xFF
         path.write_bytes(data)
     assert "3 pages needed work" in deslant("run", collection.scans, "--out", copy, "--workers", 1, env=env, status=3)
+    assert fingerprint(copy) == fingerprint(collection.out)
+
+
+def test_a_damaged_table_is_written_again_though_no_page_changed(collection, copy, env):
+    data = bytearray((copy / "lines.parquet").read_bytes())
+    data[len(data) // 3] ^= 0xFF
+    (copy / "lines.parquet").write_bytes(data)
+    assert "0 pages needed work" in deslant("run", collection.scans, "--out", copy, env=env, status=3)
     assert fingerprint(copy) == fingerprint(collection.out)
 
 
@@ -140,8 +149,11 @@ def test_a_sweep_of_an_archive(env, tmp_path):
     for decoy in ("tasks.py", "flows/__init__.py"):  # the user's own, in the working directory and on the path
         (tmp_path / decoy).parent.mkdir(exist_ok=True)
         (tmp_path / decoy).write_text("raise SystemExit('the wrong module')")
-    options = {"env": env | {"PYTHONPATH": str(tmp_path)}, "cwd": tmp_path, "status": 3}
+    spying, (readers,) = with_faults(env, tmp_path, {"path": "/1.png", "action": "count"})
+    spying["PYTHONPATH"] = f"{tmp_path}{os.pathsep}{spying['PYTHONPATH']}"
+    options = {"env": spying, "cwd": tmp_path, "status": 3}
     assert "empty: not run: no scans in" in deslant("archive", root, "--out", out, "--workers", 1, **options)
+    assert len(fired(readers)) >= 2 and len(set(fired(readers))) == 1  # one worker served both collections
     first, other = by_source(out / "a"), fingerprint(out / "b <i>")
 
     (root / "a/1.png").unlink()

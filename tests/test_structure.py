@@ -1,7 +1,10 @@
 """The import directions, and the public surface."""
 
 import ast
+import os
+import pkgutil
 import re
+import shutil
 import subprocess
 import sys
 
@@ -41,6 +44,26 @@ def test_help_loads_nothing_heavy():
 def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text()
     assert all(getattr(deslant_core, name) and f"`{name}" in manual for name in deslant_core.__all__)
+
+
+def test_every_module_of_the_library_is_private():
+    assert not [module.name for module in pkgutil.iter_modules(deslant_core.__path__) if module.name[0] != "_"]
+
+
+@pytest.mark.parametrize("home_is_writable", [True, False])
+def test_kernels_of_a_read_only_install_are_kept_in_the_users_cache_or_not_at_all(tmp_path, home_is_writable):
+    shutil.copytree(ROOT / "deslant_core", tmp_path / "deslant_core", ignore=shutil.ignore_patterns("__pycache__"))
+    blocked = tmp_path / "deslant_core" / "__pycache__"
+    blocked.touch()  # a file in the folder's place stops root as well
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    env["XDG_CACHE_HOME"] = str(tmp_path / "cache" if home_is_writable else blocked)
+    code = (
+        "import numpy; from deslant_core._runs import connect; "
+        "print(connect(numpy.array([[0, 0, 1]]))[1], connect.stats.cache_hits.total())"
+    )
+    printed = [subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env).split() for _ in range(2)]
+    assert printed == [[b"2", b"0"], [b"2", b"1" if home_is_writable else b"0"]]
+    assert any(tmp_path.glob("cache/**/*.nbi")) == home_is_writable
 
 
 def test_every_setting_is_documented():

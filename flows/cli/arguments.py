@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core import __version__
-from deslant_core.settings import LocalMethod, Settings, SlantMethod
+from deslant_core._settings import LocalMethod, Settings, SlantMethod
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -119,7 +119,7 @@ def _port(text: str) -> int:
 
 def settings_of(arguments: argparse.Namespace, **defaults: Any) -> Settings:
     """The settings that a command was given. `defaults` are the command's own."""
-    from deslant_core.formats.config import load_settings
+    from deslant_core._formats.config import load_settings
 
     settings = load_settings(arguments.config, {k: v for k, v in vars(arguments).items() if k in Settings.model_fields})
     return settings.model_copy(update={k: v for k, v in defaults.items() if k not in settings.model_fields_set})

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from deslant_core._arrays import Grey
+from deslant_core._errors import DeslantError, ImageError
+from deslant_core._formats.atomic import write_bytes
+from deslant_core._formats.config import load_settings
+from deslant_core._formats.images import png
+from deslant_core._formats.scans import check_frame, list_frames, read_frame
+from deslant_core._word_images import column_angles, estimate_skew, unslant
 from deslant_core._word_ink import word_ink
-from deslant_core.errors import DeslantError, ImageError
-from deslant_core.formats.atomic import write_bytes
-from deslant_core.formats.config import load_settings
-from deslant_core.formats.images import png
-from deslant_core.formats.scans import check_frame, list_frames, read_frame
-from deslant_core.word_images import column_angles, estimate_skew, unslant
 
 from ..discovery import list_scans
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from deslant_core.errors import DeslantError, SettingsError
+from deslant_core._errors import DeslantError, SettingsError
 from tasks.workspace import LOCK, OWN_FOLDERS, Workspace, locked
 
 from ..report import write_report
@@ -49,7 +49,8 @@ def _show_collection(out: Path, most_failures: int | None) -> int:
     summary = summarise(out)
     run, totals, failures = summary.run, summary.totals(), summary.failures()
     print(f"{run.name}: {summary.sentence()}")
-    print(f"  {totals['lines']} lines, {totals['words']} words; {run.processed} pages needed work; {run.seconds:.0f} s")
+    worked = f"{run.processed} page{'s' * (run.processed != 1)} needed work"
+    print(f"  {totals['lines']} lines, {totals['words']} words; {worked}; {run.seconds:.0f} s")
     for page in failures[:most_failures]:
         print(f"  failed: {_tame(str(page.error))}")
     if most_failures and len(failures) > most_failures:

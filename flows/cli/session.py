@@ -5,7 +5,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 
-from deslant_core.errors import DeslantError
+from deslant_core._errors import DeslantError
 
 from ..run_info import ArchiveInfo, RunInfo
 from ..server import Server, prefect_server
@@ -23,6 +23,8 @@ from ..server import Server, prefect_server
 _FLUSH_S = 10.0
 #: Where the bar cannot be redrawn, as in a log file, a line is printed this often.
 _LINE_S = 30.0
+#: Workers that start beside the server. More would only hold it up, and a small collection needs no more.
+_EARLY_WORKERS = 2
 
 
 def quiet_prefect() -> None:
@@ -39,8 +41,13 @@ def run_flow(name: str, info: type[RunInfo] | type[ArchiveInfo], out: Path, **pa
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Prefect passes it on once the run is marked
     # Prefect's five retries of each last call would hold a finished run for minutes if the server is gone.
     os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "3" if os.environ.get("PREFECT_API_URL") else "2")
-    with prefect_server() as server:
-        flow = getattr(import_module(f"flows.{name}"), f"{name}_flow")  # while the server starts
+    with prefect_server() as server, ExitStack() as workers:
+        from ..runners import kept_workers  # all of this is loaded while the server starts
+
+        runner = workers.enter_context(kept_workers(parameters["settings"].workers))
+        if not (info.path(out).exists() or parameters["dask"]):  # a first run is sure to need them
+            runner.start_early(1 if os.path.isfile(parameters.get("scans", "")) else _EARLY_WORKERS)
+        flow = getattr(import_module(f"flows.{name}"), f"{name}_flow")
         from prefect.exceptions import TerminationSignal
 
         from ..monitor import state_error
@@ -62,6 +69,7 @@ def run_flow(name: str, info: type[RunInfo] | type[ArchiveInfo], out: Path, **pa
             print(f"deslant: the Prefect server at {server.url} went away; the results are complete", file=sys.stderr)
             return
         finally:
+            workers.close()
             _flush(server)
     if cause := state_error(state):
         raise cause

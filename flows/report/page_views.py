@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from deslant_core import __version__
-from deslant_core.formats.atomic import writing
-from deslant_core.formats.stored import StoredPage, stored_pages
+from deslant_core._formats.atomic import writing
+from deslant_core._formats.stored import StoredPage, stored_pages
 from tasks.cache import digest
 from tasks.workspace import preview_paths
 
@@ -58,7 +58,9 @@ def _write(path: Path, page: StoredPage, facts: PageFacts, links: list[str | Non
         page=facts,
         row=row,
         lines=lines,
-        words=page.words(),
+        baselines=[line.baseline for line, _, _ in lines],
+        outlines=[line.polygon for line, _, _ in lines],
+        words=[word.polygon for word in page.words()],
         links=links,
         previews=preview_paths(row.page_id),
         chart=plots.score_curve(row.score_angles.tolist(), row.scores.tolist(), row.slant_deg),

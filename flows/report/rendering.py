@@ -1,13 +1,16 @@
 """The template engine, with escaping on."""
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
+import numpy as np
 
-from deslant_core.formats.atomic import write_bytes
+from deslant_core._arrays import Points
+from deslant_core._formats.atomic import write_bytes
 
 from . import plots
 
@@ -28,7 +31,7 @@ def _engine() -> jinja2.Environment:
     engine.filters["number"] = lambda value, digits=0, unit="": (
         "\u2013" if value is None else f"{round(value, digits) + 0:,.{digits}f}{unit}"
     )
-    engine.filters["points"] = lambda points: "%d " * points.size % tuple(points.astype(int).ravel().tolist())
+    engine.filters["path"] = _path
     engine.filters["url"] = lambda name: quote(name, errors="surrogateescape")
     engine.filters["duration"] = _duration
     return engine
@@ -43,6 +46,12 @@ def copy_static(folder: Path, *names: str) -> None:
     """Put the style sheet and the script beside a page."""
     for name in names:
         write_bytes(folder / name, (_HERE / "static" / name).read_bytes())
+
+
+def _path(shapes: Sequence[Points], closed: bool = True) -> str:
+    """Outlines or polylines as the data of one SVG path."""
+    form = "".join("M" + "%d " * shape.size + "Z" * closed for shape in shapes)
+    return form % tuple(np.concatenate(shapes).astype(int).ravel().tolist()) if shapes else ""
 
 
 def _duration(seconds: float) -> str:

@@ -1,0 +1,49 @@
+"""Settings from a TOML file and from flags."""
+
+import codecs
+import difflib
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from .._errors import SettingsError
+from .._settings import Settings
+
+
+def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
+    """The defaults, changed by the file, changed by the flags. Every fault is named."""
+    values = _read(config) if config else {}
+    _validate(values, f"{config}: ")
+    return _validate(values | flags, "")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+        text = data.decode(
+            "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig", "replace"
+        )
+        # No setting holds free text, so a byte that is not UTF-8 is in a comment or an error anyway.
+        return tomllib.loads("\n".join(text.splitlines()))
+    except OSError as error:
+        raise SettingsError(f"cannot read {path}: {error.strerror}") from error
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path} is not valid TOML: {error}") from error
+
+
+def _validate(values: dict[str, Any], where: str) -> Settings:
+    try:
+        return Settings.model_validate(values, strict=True)
+    except ValidationError as error:
+        faults = []
+        for fault in error.errors():
+            name = str(fault["loc"][0])
+            if fault["type"] == "extra_forbidden":
+                close = difflib.get_close_matches(name, Settings.model_fields, 1)
+                faults.append(f"unknown setting {name!r}" + (f" (did you mean {close[0]!r}?)" if close else ""))
+            else:
+                faults.append(f"{name} = {json.dumps(fault['input'], default=str)}: {fault['msg'].lower()}")
+        raise SettingsError(where + "; ".join(faults)) from error

@@ -1,0 +1,138 @@
+"""The reviewer's overrides: a CSV file, as any spreadsheet saves it."""
+
+import codecs
+import csv
+import difflib
+import io
+import unicodedata
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._errors import SettingsError
+
+HEADER = ("page", "slant", "turn", "skip")
+_ALIASES = {"page_id": "page", "source": "page", "slant_deg": "slant", "quarter_turns": "turn"}
+#: Tried in turn on a file that is not Unicode. Only file names can tell them apart.
+_CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "cp932", "gbk", "latin-1")
+_YES = {
+    "yes",
+    "y",
+    "x",
+    "1",
+    "true",
+    "skip",
+    "oui",
+    "vrai",
+    "ja",
+    "wahr",
+    "waar",
+    "si",
+    "sí",
+    "sì",
+    "vero",
+    "verdadero",
+}
+_NO = {"", "no", "n", "0", "false", "non", "faux", "nein", "falsch", "nee", "onwaar", "falso"}
+
+
+@dataclass(frozen=True)
+class Override:
+    """What a reviewer decided about one page."""
+
+    slant_deg: float | None = None
+    quarter_turns: int | None = None
+    skip: bool = False
+
+
+def page_name(text: str) -> str:
+    """A page id or a source path, in the one spelling by which rows are matched."""
+    return unicodedata.normalize("NFC", text.strip().replace("\\", "/"))
+
+
+def read_overrides(path: Path, known: Container[str] = ()) -> dict[str, Override]:
+    """Overrides by `page_name`. The `known` names settle which code page a legacy file is in."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise SettingsError(f"cannot read {path}: {error.strerror}") from error
+    readings, errors = [], []
+    for text in _decodings(data, path):
+        try:
+            readings.append(_parse(text, path))
+        except SettingsError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    return max(readings, key=lambda found: sum(name in known for name in found))
+
+
+def _decodings(data: bytes, path: Path) -> Iterator[str]:
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise SettingsError(f"{path} is a workbook; save it as CSV")
+    wide = ["utf-16"] if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else []
+    wide = wide or (["utf-16-be" if data[0] == 0 else "utf-16-le"] if b"\0" in data[:4] else [])
+    for encoding in wide or ("utf-8-sig", *_CODE_PAGES):
+        try:
+            yield data.decode(encoding, "replace" if wide else "strict")
+        except UnicodeDecodeError:
+            continue
+        if encoding == "utf-8-sig":
+            return
+
+
+def _parse(text: str, path: Path) -> dict[str, Override]:
+    for separator in ",;\t|":
+        try:
+            rows = [
+                [cell.strip() for cell in row]
+                for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+            ]
+        except csv.Error as error:
+            raise SettingsError(f"{path} is not CSV: {error}") from error
+        for start, row in enumerate(rows):  # a title or a "sep=" line may come first
+            names = [_ALIASES.get(cell.lower(), cell.lower()) for cell in row]
+            if "page" in names and len(set(names) & set(HEADER)) > 1:
+                return _overrides(names, rows[start + 1 :], start + 2, path)
+    if text.strip():
+        raise SettingsError(f"{path} has no header; its first row should be {','.join(HEADER)}")
+    return {}
+
+
+def _overrides(names: list[str], rows: list[list[str]], first: int, path: Path) -> dict[str, Override]:
+    for name in set(names) - set(HEADER):  # other columns are the reviewer's own, unless they look like a slip
+        if close := difflib.get_close_matches(name, set(HEADER) - set(names), 1):
+            raise SettingsError(f"{path}: unknown column {name!r} (did you mean {close[0]!r}?)")
+    result: dict[str, Override] = {}
+    for number, row in enumerate(rows, first):
+        cells = dict(zip(names, row, strict=False))
+        if not any(row) or (cells.get("page", "").startswith("#") and not any(row[1:])):
+            continue
+        try:
+            if any(row[len(names) :]) or not cells.get("page"):
+                raise ValueError("the row does not fit the header; quote a number that has a decimal comma")
+            name, override = page_name(cells["page"]), _override(cells)
+            if result.setdefault(name, override) != override:
+                raise ValueError(f"{name} already has a different row")
+        except ValueError as error:
+            raise SettingsError(f"{path}, row {number}: {error}") from error
+    return result
+
+
+def _override(cells: dict[str, str]) -> Override:
+    slant, turn, skip = _number(cells, "slant"), _number(cells, "turn"), cells.get("skip", "").lower()
+    if slant is not None and not abs(slant) <= 70:
+        raise ValueError(f"slant {cells['slant']!r} is not between -70 and 70 degrees")
+    if turn is not None and turn not in range(-3, 4) and turn not in range(-270, 271, 90):
+        raise ValueError(f"turn {cells['turn']!r} is not 1, 2 or 3 clockwise quarter turns (or 90, 180, 270)")
+    if skip not in _YES | _NO:
+        raise ValueError(f"skip {cells['skip']!r} is not yes or no")
+    return Override(slant, None if turn is None else int(turn if abs(turn) < 4 else turn / 90) % 4, skip in _YES)
+
+
+def _number(cells: dict[str, str], name: str) -> float | None:
+    text = cells.get(name, "")
+    try:
+        return float(text.replace(",", ".").replace("\u2212", "-").strip("°' ")) if text else None
+    except ValueError:
+        raise ValueError(f"{name} {text!r} is not a number") from None

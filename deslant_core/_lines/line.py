@@ -1,0 +1,42 @@
+"""What is known of a page's lines."""
+
+from dataclasses import dataclass
+
+from .._arrays import Points
+from .._cleaning import CleanPage
+from .._geometry import apply
+from .._strip import LineFrame, Strip, cut_strip
+
+
+@dataclass(frozen=True)
+class Line:
+    """In pixels of the scan. `course` is the measured baseline; `baseline` may be the user's own."""
+
+    id: str
+    region_id: str
+    baseline: Points
+    course: Points
+    polygon: Points
+    main_body_px: float
+    slant_deg: float
+    text: str | None = None
+
+    def strip(self, page: CleanPage) -> Strip:
+        """The line's ink, straightened and sheared by its slant. Four stages want it, so it is kept."""
+        if "_strip" not in self.__dict__:
+            frame, polygon = (
+                LineFrame(apply(page.to_ink, self.course), self.slant_deg),
+                apply(page.to_ink, self.polygon),
+            )
+            self.__dict__["_strip"] = cut_strip(page.ink, frame, polygon, self.main_body_px * page.scale)
+        return self.__dict__["_strip"]
+
+
+@dataclass(frozen=True)
+class PageLines:
+    """The lines in reading order, and the page slant that is to be corrected."""
+
+    lines: tuple[Line, ...]
+    slant_deg: float
+    slant_source: str  # "fragments", "lines", "none" or "set"
+    ink_outside: float  # share of the page's ink that lies in no line

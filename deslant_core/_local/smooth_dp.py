@@ -1,0 +1,118 @@
+"""The default nonuniform slant: Taira's dynamic program, in a form that does no harm.
+
+The three terms are the paper's: long strokes on the correction line, closeness to the average
+direction of the contour nearby, and a cost for changing slant across ink. As published, the path
+jumps between letters and smears the strokes where correction lines meet. Here
+
+- lengths are multiples of the main body, and correction lines turn about its middle;
+- a stroke counts by its edges, which fix its angle more sharply than its inside;
+- the path is smoothed, weighted by the evidence along it;
+- it is used only as far as it explains the strokes better than one constant slant does.
+"""
+
+import cv2
+import numpy as np
+
+from .._arrays import Array, Ink
+from .._jit import kernel
+from .._projections import WIDEST, project
+from .._statistics import peak, smoothed, spline
+from .._strip import BODY, core_rows
+from .._word_ink import resized
+from .path import best_path
+
+#: Shear between neighbouring states; also the most that it can change from column to column.
+_STEP = 0.05
+_LIMIT = 1.8  # 61 degrees
+#: Weights of the average-direction term and of one change of state, against a typical stroke.
+_DIRECTION, _CHANGE = 0.5, 0.09
+#: In main bodies: the reach of the average direction along the line, and of strokes up and down.
+_WINDOW, _REACH = 0.35, 1.0
+_ROWS = np.exp(-0.5 * np.linspace(-2, 2, 2 * round(2 * _REACH * BODY) + 1) ** 2, dtype=np.float32)
+#: In main bodies: smoothing that follows the slant word by word, and letter by letter.
+_BY_WORD, _BY_LETTER = 0.9, 0.25
+#: How many times better than a constant a curve must fit to count fully; it starts halfway there.
+_EVIDENCE = 1.4
+#: Even handwriting alternates upstrokes and downstrokes, and a letter-by-letter curve gains by
+#: chasing them. Along a line, where it can be afforded, it has to show this many times the gain.
+_LETTER_DOUBT = 3.5
+#: In main bodies: up to the first length writing is a word, from the second on a line.
+_WORD_OR_LINE = (9, 16)
+
+
+def smooth_dp(ink: Ink) -> Array:
+    """The shear at each column of a word or line, where it crosses mid-height."""
+    top, bottom = core_rows(ink)
+    small = resized(ink, BODY / max(bottom - top, 0.2 * len(ink), 4))
+    down, across = np.divide(small.shape, ink.shape)
+    middle = round(((top + bottom) / 2 + 0.5) * down - 0.5)
+    shear = varying_shear(small, middle, _LIMIT)
+    crossing = np.maximum.accumulate(np.arange(len(shear)) + shear * (middle - (len(small) - 1) / 2))
+    return np.interp((np.arange(ink.shape[1]) + 0.5) * across - 0.5, crossing, shear) * down / across
+
+
+def varying_shear(
+    ink: Ink, middle: int, limit: float, *, evidence: float = _EVIDENCE, even: float | None = None
+) -> Array:
+    """The shear at each column of writing `BODY` pixels high, about the row `middle`.
+
+    Shears within `limit` of zero are tried. Even writing gets `even`, or else its best constant.
+    """
+    width = ink.shape[1]
+    shears = np.arange(-round(limit / _STEP), round(limit / _STEP) + 1) * _STEP
+    image = cv2.copyMakeBorder(ink, 1, 1, 4, 4, cv2.BORDER_CONSTANT, value=(0,))
+    across, down = (cv2.Scharr(image, cv2.CV_16S, *axis) for axis in ((1, 0), (0, 1)))
+    corners = np.array([(left + 4, middle + 1 - len(_ROWS) // 2) for left in range(0, width, WIDEST)])
+
+    def along(values: Array, angles: Array) -> Array:
+        windows = project(values, corners, WIDEST, _ROWS, angles)
+        return windows.transpose(1, 0, 2).reshape(len(angles), -1)[:, :width]
+
+    strokes = np.abs(along(across, shears))
+    strokes *= strokes * strokes
+    best = smoothed(strokes.max(axis=0), 0.2 * BODY).astype(np.float64)
+    if best.max() <= 0:
+        return np.full(width, even or 0.0)
+    strokes /= float((best**2).sum() / best.sum())
+    totals = strokes.sum(axis=1)
+    constant = peak(shears, smoothed(totals, 0.7))
+
+    # The contour's mean direction, as a chain code measures it: sideways steps over upward ones.
+    steps = _steep_steps(across, down, constant)
+    rise, run = smoothed(np.vstack([along(part, np.array([constant])) for part in steps]), _WINDOW * BODY)
+    amount = rise * rise.sum() / max((rise**2).sum(), 1e-9)
+    path = best_path(*_terms(strokes, shears.astype(np.float32), run / np.maximum(rise, 0.01), amount))
+
+    columns = np.arange(width)
+    weight = smoothed(strokes[path, columns], 1.0)
+    result = np.full(width, constant if even is None else even)
+    for smoothing, doubt in ((_BY_WORD, 1), (_BY_LETTER, np.interp(width / BODY, _WORD_OR_LINE, (1, _LETTER_DOUBT)))):
+        curve = spline(shears[path], weight, (smoothing * BODY) ** 4, (0.4 * smoothing * BODY) ** 2).clip(-limit, limit)
+        gain = strokes[np.rint((curve - shears[0]) / _STEP).astype(int), columns].sum() / totals.max() - 1
+        result += min(max(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0), 1) * (curve - result)
+    return result
+
+
+@kernel
+def _steep_steps(across: Array, down: Array, shear: float) -> Array:
+    """From the two gradients: the upward and the sideways steps of edges that run roughly along the shear."""
+    steps = np.empty((2, *across.shape), np.int16)
+    for y in range(across.shape[0]):
+        for x in range(across.shape[1]):
+            dx, dy = np.float32(across[y, x]), np.float32(down[y, x])
+            steep = abs(dy - np.float32(shear) * dx) < np.float32(1.5) * abs(dx)
+            steps[0, y, x] = np.int32(abs(dx)) * steep
+            steps[1, y, x] = np.int32(dy if dx > 0 else -dy) * steep
+    return steps
+
+
+@kernel
+def _terms(strokes: Array, shears: Array, direction: Array, amount: Array) -> tuple[Array, Array]:
+    """The gain of each state at each column, and the cost of changing to it."""
+    gain, change = np.empty(strokes.shape[::-1], np.float32), np.empty(strokes.shape[::-1], np.float32)
+    for column in range(len(gain)):
+        pull, cost = np.float32(_DIRECTION * amount[column]), np.float32(_CHANGE * (1 + amount[column]) / 2)
+        for state in range(len(shears)):
+            gain[column, state] = strokes[state, column] - pull * abs(shears[state] - direction[column])
+            change[column, state] = cost
+    return gain, change

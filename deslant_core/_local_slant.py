@@ -1,0 +1,32 @@
+"""The slant that is left along each line once its own uniform slant is gone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import _local as local
+from ._arrays import Array
+from ._local.smooth_dp import varying_shear
+from ._strip import BODY, MIDDLE, Strip
+from ._word_ink import ink_box
+
+#: Shear to each side of the line's own slant. A line that swings 30 degrees each way may have
+#: taken one extreme as its own.
+_LIMIT = 1.3
+
+
+@dataclass(frozen=True)
+class LocalShear:
+    """One shear for each column of a line's strip, about the middle of its main body."""
+
+    shear: Array
+
+
+def measure_local_shear(strip: Strip, method: str, evidence: float) -> LocalShear:
+    """Zero throughout for "none", and for "dp" on even writing."""
+    rows = np.ascontiguousarray(strip.ink[int(MIDDLE) - 2 * BODY : int(MIDDLE) + 2 * BODY + 1])
+    if method == "none" or ink_box(rows) is None:
+        return LocalShear(np.zeros(rows.shape[1]))
+    if method == "dp":
+        return LocalShear(varying_shear(rows, 2 * BODY, _LIMIT, evidence=evidence, even=0.0))
+    return LocalShear(local.METHODS[method](rows))

@@ -1,0 +1,138 @@
+"""The last stage: the corrected page and lines, from the scan and all that was measured."""
+
+import numpy as np
+
+from ._arrays import INK_LEVEL, Array, Grey
+from ._cleaning import CleanPage
+from ._fragments import Fragments
+from ._geometry import angle, apply, compose, corners, invert, scaling, tangent
+from ._lines import Line, PageLines
+from ._local.stretch import removed
+from ._local_slant import LocalShear
+from ._main_body import MainBody
+from ._page_slant import SlantMeasure
+from ._rendering import page_map, render_in_place, render_line, two_tone
+from ._resample import reduce, warp
+from ._results import LineResult, PageResult, WordResult
+from ._slant_vote import vote
+from ._straightening import plan_line
+from ._words import LineWords
+
+#: Share of the ink outside all lines from which a page gets a warning.
+MUCH_INK_OUTSIDE = 0.15
+#: Share of its area that a page without lines may have inked, in specks and edges, and be blank.
+_BLANK_INK = 0.004
+#: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
+_FAINT = 35
+#: Darkness, of 255, below which marks that form no lines are stains and fibres.
+_STAINS = 50
+
+
+def correct_page(
+    scan: Grey,
+    clean: CleanPage,
+    main_body: MainBody,
+    fragments: Fragments,
+    page_slant: SlantMeasure,
+    lines: PageLines,
+    words: tuple[LineWords, ...],
+    local_slant: tuple[LocalShear, ...],
+    *,
+    strength: float,
+    line_height: int,
+    min_line_width: int,
+    widen_lines: bool,
+    page_image: str,
+    bilevel: bool,
+) -> PageResult:
+    """Render the page and its lines, and say what deserves a second look."""
+    evened = clean.evened(scan)
+    results = []
+    for line, own, local in zip(lines.lines, words, local_slant, strict=True):
+        plan = plan_line(
+            line,
+            own.words,
+            local.shear,
+            clean,
+            strength=strength,
+            height=line_height,
+            min_width=min_line_width,
+            widen=widen_lines,
+        )
+        image = render_line(evened, plan, line.polygon)
+        results.append(
+            LineResult(
+                line.id, line.region_id, line.baseline, line.polygon, line.main_body_px, line.slant_deg, line.text,
+                _word_results(line, own, local), two_tone(image) if bilevel else image, plan,
+            )
+        )  # fmt: skip
+
+    blank = not results and _is_blank(clean)
+    if page_image == "layout" or blank:
+        to_page, size = page_map(clean, 0.0)
+        image = render_in_place(evened, to_page, size, [(line._map, line.polygon) for line in results])
+    else:
+        to_page, size = page_map(clean, float(removed(np.array(tangent(lines.slant_deg)), strength)))
+        image = warp(evened, to_page, size, 255)
+    del evened
+    return PageResult(
+        status="blank" if blank else "ok",
+        warnings=() if blank else _warnings(clean, page_slant, lines),
+        width=clean.width,
+        height=clean.height,
+        main_body_px=None if blank else main_body.height / clean.scale,
+        skew_deg=None if blank else clean.skew_deg,
+        slant_deg=None if blank else lines.slant_deg,
+        slant_source="none" if blank else lines.slant_source,
+        confidence=0.0 if blank else page_slant.confidence,
+        residual_slant_deg=_residual_slant(image, to_page, clean, main_body, fragments) if results else None,
+        ink_outside=0.0 if blank else lines.ink_outside,
+        fragments=fragment_corners(fragments, clean),
+        lines=tuple(results),
+        image=two_tone(image) if bilevel else image,
+        to_page=to_page,
+    )
+
+
+def fragment_corners(fragments: Fragments, clean: CleanPage) -> Array:
+    """The four corners of each fragment, in the scan."""
+    box = corners(fragments.width + 1, fragments.height + 1)
+    return apply(invert(clean.to_ink), fragments.centres[:, None] + box - box.mean(axis=0))
+
+
+def _is_blank(clean: CleanPage) -> bool:
+    """For a page without lines: whether it has nothing but stains, specks and edges."""
+    sparse = not clean.sideways and np.mean(clean.ink >= INK_LEVEL) < _BLANK_INK
+    return bool(clean.blank or sparse or clean.contrast < _STAINS)
+
+
+def _word_results(line: Line, own: LineWords, local: LocalShear) -> tuple[WordResult, ...]:
+    return tuple(
+        WordResult(w.polygon, w.skew_deg, angle(tangent(line.slant_deg) + local.shear[w.start : w.end].mean()))
+        for w in own.words
+    )
+
+
+def _residual_slant(
+    image: Grey, to_page: Array, clean: CleanPage, size: MainBody, fragments: Fragments
+) -> float | None:
+    if not len(fragments.centres):
+        return None
+    centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), fragments.centres)
+    return vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees
+
+
+def _warnings(clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
+    weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
+    checks = (
+        (clean.sideways, "the page seems to lie on its side; turn it with an override"),
+        (not lines.lines, "no lines were found, though the page has ink"),
+        (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
+        (lines.lines and lines.slant_source == "none", f"{weak}; it was not corrected"),
+        (
+            lines.lines and lines.ink_outside > MUCH_INK_OUTSIDE,
+            f"{lines.ink_outside:.0%} of the ink lies outside all lines",
+        ),
+        (clean.contrast < _FAINT, "the writing is very faint, or shows through from the other side"),
+    )
+    return tuple(text for applies, text in checks if applies)

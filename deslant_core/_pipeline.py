@@ -1,0 +1,50 @@
+"""The stages of a page, run in memory."""
+
+from typing import Any
+
+from ._arrays import Array
+from ._grey import as_grey
+from ._page import fragment_corners
+from ._results import PageResult, PageSlant
+from ._settings import Settings
+from ._stages import STAGES
+
+
+def process_page(image: Array, settings: Settings | None = None) -> PageResult:
+    """Correct a page: grey, RGB or binary, with dark ink on light paper.
+
+    >>> import cv2, numpy as np
+    >>> image = np.full((600, 900), 255, np.uint8)
+    >>> for y in range(100, 550, 80):
+    ...     _ = cv2.putText(image, "the children rang the harbour bell", (60, y), 0, 1.2, 0, 2)
+    >>> page = process_page(image)
+    >>> page.status, len(page.lines), page.lines[0].image.shape[0]
+    ('ok', 6, 64)
+    """
+    result: PageResult = _Results(image, settings)("write")
+    return result
+
+
+def estimate_page_slant(image: Array, settings: Settings | None = None) -> PageSlant:
+    """Measure a page's slant in degrees, positive when strokes lean right, without finding lines.
+
+    The angle is what was measured, however weak the evidence: check `confidence` (0 to 1).
+    `Settings(fragments="paper", slant_method="wvd-paper")` is the recipe of Kavallieratou,
+    Likforman-Sulem and Vasilopoulos (2018).
+    """
+    result_of = _Results(image, settings)
+    found = result_of("page_slant")
+    return PageSlant(found.degrees, found.confidence, fragment_corners(result_of("fragments"), result_of("clean")))
+
+
+class _Results:
+    """Each stage's result by name, computed when it is first asked for."""
+
+    def __init__(self, image: Array, settings: Settings | None) -> None:
+        self._known: dict[str, Any] = {"scan": as_grey(image), "layout": None}
+        self._settings = settings or Settings()
+
+    def __call__(self, name: str) -> Any:
+        if name not in self._known:
+            self._known[name] = STAGES[name].run(self, self._settings)
+        return self._known[name]

@@ -1,0 +1,63 @@
+"""Output pixels: taken from the evened scan through one map, resampled once."""
+
+import math
+
+import cv2
+import numpy as np
+
+from ._arrays import Array, Grey, Points
+from ._cleaning import CleanPage
+from ._geometry import apply, compose, densified, framed, invert, scaling
+from ._line_map import LineMap
+from ._resample import reduce, sample, warp
+
+#: Grey level of the evened scan below which a bilevel pixel is black.
+_BLACK_BELOW = 170
+
+
+def page_map(page: CleanPage, removed_shear: float) -> tuple[Array, tuple[int, int]]:
+    """The affine map that levels and shears the scan without cutting any off, and its canvas."""
+    level = np.c_[page.to_ink[:, :2] / page.scale, (0, 0)]
+    return framed(compose(np.array([[1, removed_shear, 0], [0, 1, 0]]), level), page.width, page.height)
+
+
+def render_line(evened: Grey, line_map: LineMap, polygon: Points) -> Grey:
+    """The corrected line, white outside its outline."""
+    shrink = math.dist(line_map.top[0], line_map.top[-1]) / max(line_map.width - 1, 1)
+    factor, ends = max(1, int(shrink + 0.7)), np.concatenate([line_map.top, line_map.bottom])
+    low = np.maximum(ends.min(axis=0).astype(int) - 2 * factor, 0)
+    high = np.maximum(ends.max(axis=0).astype(int) + 3 * factor, 0)
+    source = evened[low[1] : high[1], low[0] : high[0]]
+    if min(source.shape) < factor:
+        return np.full((line_map.height, line_map.width), 255, np.uint8)
+    x, y = line_map.grid(compose(scaling(1 / factor), np.array([[1, 0, -low[0]], [0, 1, -low[1]]])))
+    image = sample(reduce(source, factor), x, y, 255)
+    return image | _outside(image.shape, line_map.from_scan(densified(polygon, 6 * shrink)))
+
+
+def render_in_place(evened: Grey, to_page: Array, size: tuple[int, int], lines: list[tuple[LineMap, Points]]) -> Grey:
+    """The level page with each line replaced by its corrected self, so columns stay rectangles."""
+    page = warp(evened, to_page, size, 255)
+    for _, polygon in lines:
+        cv2.fillPoly(page, [np.round(apply(to_page, polygon)).astype(np.int32)], (255,))
+    for line_map, polygon in lines:
+        placement = line_map.placement(to_page)
+        outline = apply(placement, line_map.from_scan(densified(polygon, 8)))
+        low = np.maximum(np.floor(outline.min(axis=0)).astype(int), 0)
+        high = np.maximum(np.ceil(outline.max(axis=0)).astype(int) + 1, 0)
+        target = page[low[1] : high[1], low[0] : high[0]]
+        for left in range(0, target.shape[1] if len(target) else 0, 1024):  # bounds the coordinate grids
+            part = target[:, left : left + 1024]
+            grid = np.mgrid[: part.shape[0], : part.shape[1]][::-1].transpose(1, 2, 0) + low + (left, 0)
+            x, y = line_map.to_scan(apply(invert(placement), grid)).astype(np.float32).transpose(2, 0, 1).copy()
+            np.minimum(part, sample(evened, x, y, 255) | _outside(part.shape, outline - low - (left, 0)), out=part)
+    return page
+
+
+def two_tone(image: Grey) -> Grey:
+    """Black and white, in place. The paper is already even, so one threshold serves."""
+    return cv2.threshold(image, _BLACK_BELOW - 1, 255, cv2.THRESH_BINARY, dst=image)[1]
+
+
+def _outside(shape: tuple[int, ...], outline: Points) -> Array:
+    return cv2.fillPoly(np.full(shape, 255, np.uint8), [np.round(outline * 8).astype(np.int32)], (0,), shift=3)

@@ -1,0 +1,66 @@
+"""What the page functions return. Coordinates are `[x, y]` pixels of the scan."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ._arrays import Affine, Array, Grey, Points
+from ._line_map import LineMap
+
+
+@dataclass(frozen=True)
+class PageSlant:
+    """A page's slant. `fragments` has shape (n, 4, 2): the corners of each window measured."""
+
+    degrees: float | None
+    confidence: float
+    fragments: Array = field(repr=False)
+
+
+@dataclass(frozen=True)
+class WordResult:
+    """`skew_deg` is against the line's baseline; `slant_deg` is the mean over the word."""
+
+    polygon: Points = field(repr=False)
+    skew_deg: float
+    slant_deg: float
+
+
+@dataclass(frozen=True)
+class LineResult:
+    """One line, and its corrected image."""
+
+    id: str
+    region_id: str
+    baseline: Points = field(repr=False)
+    polygon: Points = field(repr=False)
+    main_body_px: float
+    slant_deg: float
+    text: str | None
+    words: tuple[WordResult, ...] = field(repr=False)
+    image: Grey = field(repr=False)
+    _map: LineMap = field(repr=False)
+
+    def to_scan(self, points: Points) -> Points:
+        """Where points of `image` lie in the scan."""
+        return self._map.to_scan(points)
+
+
+@dataclass(frozen=True)
+class PageResult:
+    """Everything about a page. Sizes and angles are None on a blank one."""
+
+    status: Literal["ok", "blank"]
+    warnings: tuple[str, ...]
+    width: int
+    height: int
+    main_body_px: float | None
+    skew_deg: float | None
+    slant_deg: float | None
+    slant_source: str
+    confidence: float
+    residual_slant_deg: float | None
+    ink_outside: float
+    fragments: Array = field(repr=False)
+    lines: tuple[LineResult, ...] = field(repr=False)
+    image: Grey = field(repr=False)
+    to_page: Affine = field(repr=False)  # from the scan to `image`

@@ -1,0 +1,117 @@
+"""The slant on which the WVD scores of many windows agree."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ._arrays import Array, Ink
+from ._fragments import WINDOW, spread
+from ._geometry import angle, apply, paired, scaling
+from ._jit import kernel
+from ._projections import project
+from ._statistics import peak, smoothed
+from ._wvd import analytic, intensity
+
+#: Windows are scored at this main-body height in pixels.
+_BODY = 12
+#: Shear factors, not angles, are evenly spaced: shearing a page then only shifts its scores.
+SHEARS = np.linspace(-2.25, 2.25, 31)  # to 66 degrees
+_FINE = np.linspace(-0.3, 0.3, 13)
+#: Cycles per main body. Slower changes of the profile are words and gaps, not strokes.
+_CUTOFF = 0.3
+#: Scanning, cleaning and resampling blur rows into each other, which rounds the ends of strokes
+#: and makes them look 2% more upright. This kernel takes that much blur out.
+_SHARPEN = (-3, 16, -3)
+#: How a window fades towards its sides, and towards its top and bottom; the first also scales the ink to 1.
+_ACROSS, _DOWN = (np.sin(np.linspace(0, np.pi, round(side * _BODY) + 2)[1:-1]).astype(np.float32) for side in WINDOW)
+_ACROSS /= 255 * sum(_SHARPEN)
+_AGREEMENT_DEG = 4.0
+#: Enough to find the right neighbourhood; the fine search uses every window.
+_COARSE_WINDOWS = 100
+#: Weights of the windows in the vote itself, and in 64 resamplings of it.
+_WEIGHTS = np.vstack([np.ones(_COARSE_WINDOWS), np.random.default_rng(0).exponential(size=(64, _COARSE_WINDOWS))])
+
+
+@dataclass(frozen=True)
+class Vote:
+    """`scores` has one row per window of the coarse search and one column per entry of `SHEARS`."""
+
+    degrees: float
+    confidence: float
+    scores: Array
+
+
+def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
+    """Search coarsely, then finely, for the slant with the highest total score."""
+    reach = np.array([WINDOW[0] + SHEARS[-1] * WINDOW[1], WINDOW[1]]) * body / 2 + 3
+    low = np.clip(centres.min(axis=0) - reach, 0, np.array(ink.shape[::-1]) - 1).astype(int)
+    high = np.maximum(centres.max(axis=0) + reach, low + 1).astype(int)
+    ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
+    size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
+    across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
+    small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 0.6 else cv2.INTER_LINEAR)
+    image = _sharpened(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)))
+    centres = apply(scaling(across, down), centres) + (0, 1)
+
+    scores = _score(image, spread(centres, _COARSE_WINDOWS), SHEARS)
+    total = scores.sum(axis=0)
+    if not total.any():
+        return Vote(0.0, 0.0, scores)
+    shear = peak(SHEARS, smoothed(total, 0.5))
+    if refine:
+        fine = shear + _FINE
+        shear = peak(fine, smoothed(_score(image, centres, fine).sum(axis=0), 1.2))
+    return Vote(angle(shear * down / across), _confidence(scores), scores)
+
+
+@kernel
+def _sharpened(ink: Ink) -> Array:
+    result = np.empty((ink.shape[0] - 2, ink.shape[1]), np.int16)
+    for y in range(len(result)):
+        for x in range(result.shape[1]):
+            result[y, x] = _SHARPEN[0] * ink[y, x] + _SHARPEN[1] * ink[y + 1, x] + _SHARPEN[2] * ink[y + 2, x]
+    return result
+
+
+def _score(image: Array, centres: Array, shears: Array) -> Array:
+    corners = np.rint(centres - ((len(_ACROSS) - 1) / 2, (len(_DOWN) - 1) / 2)).astype(np.int64)
+    rows = project(image, corners, len(_ACROSS), _DOWN, shears).reshape(-1, len(_ACROSS))
+    _window(rows, _ACROSS)
+    return intensity(*analytic(rows, _CUTOFF / _BODY)).reshape(len(centres), len(shears))
+
+
+@kernel
+def _window(profiles: Array, taper: Array) -> None:
+    for row in range(len(profiles)):
+        mean = np.float32(0)
+        for k in range(len(taper)):
+            mean += profiles[row, k]
+        mean /= np.float32(len(taper))
+        for k in range(len(taper)):
+            profiles[row, k] = (profiles[row, k] - mean) * taper[k]
+
+
+def _confidence(scores: Array) -> float:
+    """The product of three shares: how often a resampled vote agrees, how far the best slant
+    stands above the others, and how much writing took part."""
+    total = scores.sum(axis=0)
+    best = int(total.argmax())
+    if best in (0, len(total) - 1):
+        return 0.0
+    # A high power turns the mean shear under each curve into the place of its peak.
+    curves = np.einsum("rw,ws->rs", _WEIGHTS[:, : len(scores)], scores)
+    curves = cv2.pow(curves / curves.max(axis=1, keepdims=True), 40)
+    again = np.degrees(np.arctan((curves * SHEARS).sum(axis=1) / curves.sum(axis=1)))
+    agreement = np.mean(np.abs(again[1:] - again[0]) < _AGREEMENT_DEG)
+    # Both flanks must fall: specks and blots give a flat curve, a frame a lopsided one.
+    flank = max(total[max(0, best - 7) : best].min(), total[best + 1 : best + 8].min())
+    prominence = np.clip((1 - flank / total[best] - 0.15) / 0.25, 0, 1)
+    return float(agreement * prominence * (1 - np.exp(-len(scores) / 4)))
+
+
+def vote_along(ink: Ink, body: float, middle: float, *, spacing: float, refine: bool = True) -> Vote:
+    """The vote of windows every `spacing` main bodies along the row `middle` of a word or line."""
+    count = max(1, round(ink.shape[1] / (spacing * body)))
+    x = (np.arange(count) + 0.5) * ink.shape[1] / count - 0.5
+    return vote(ink, body, paired(x, middle), refine=refine)

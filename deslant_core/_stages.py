@@ -1,0 +1,121 @@
+"""The stages of a page, in order. `process_page` and the Prefect flow both follow this list.
+
+A stage is a function. Its positional parameters name the earlier stages (or the inputs `scan`
+and `layout`) whose results it takes; its keyword-only parameters name the settings it takes.
+The cache key is built from the same names, so a stage cannot use what its key does not hold.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, get_type_hints
+
+import numpy as np
+
+from ._arrays import Grey
+from ._cleaning import CleanPage, clean_page
+from ._fragments import Fragments, locate_fragments, locate_fragments_as_published
+from ._layout import Layout
+from ._lines import PageLines, adopt_lines, extract_lines, ink_outside, with_slants
+from ._local_slant import LocalShear, measure_local_shear
+from ._main_body import MainBody, measure_main_body
+from ._page import correct_page
+from ._page_slant import SlantMeasure, measure_page_slant
+from ._settings import Settings
+from ._words import LineWords, find_words
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Raise `version` whenever the function's result changes, so that cached ones are not reused."""
+
+    name: str
+    version: int
+    function: Callable[..., Any]
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """Names of the results that the stage takes."""
+        return tuple(inspect.getfullargspec(self.function).args)
+
+    @cached_property
+    def result_type(self) -> Any:
+        """What the function returns."""
+        return get_type_hints(self.function, include_extras=True)["return"]
+
+    @cached_property
+    def _setting_names(self) -> list[str]:
+        return inspect.getfullargspec(self.function).kwonlyargs
+
+    def options(self, settings: Settings) -> dict[str, Any]:
+        """The settings that the stage takes."""
+        return {name: getattr(settings, name) for name in self._setting_names}
+
+    def run(self, result_of: Callable[[str], Any], settings: Settings) -> Any:
+        """Compute the stage, asking `result_of` for each input."""
+        return self.function(*map(result_of, self.inputs), **self.options(settings))
+
+
+def _clean(scan: Grey, *, deskew: bool, quarter_turns: int) -> CleanPage:
+    return clean_page(scan, deskew=deskew, quarter_turns=quarter_turns)
+
+
+def _main_body(clean: CleanPage) -> MainBody:
+    # A user's layout can put lines on a page that looks blank, so there is always a size.
+    return measure_main_body(np.ascontiguousarray(clean.ink.T) if clean.sideways else clean.ink) or MainBody(12.0, 48.0)
+
+
+def _fragments(clean: CleanPage, main_body: MainBody, *, fragments: str) -> Fragments:
+    if clean.blank or clean.sideways:
+        return Fragments(np.zeros((0, 2)), 0.0, 0.0)
+    return (locate_fragments if fragments == "dense" else locate_fragments_as_published)(clean.ink, main_body.height)
+
+
+def _page_slant(clean: CleanPage, main_body: MainBody, fragments: Fragments, *, slant_method: str) -> SlantMeasure:
+    return measure_page_slant(clean.ink, main_body.height, fragments, slant_method)
+
+
+def _lines(
+    clean: CleanPage,
+    main_body: MainBody,
+    page_slant: SlantMeasure,
+    layout: Layout | None,
+    *,
+    slant_deg: float | None,
+    min_confidence: float,
+    line_slant: bool,
+) -> PageLines:
+    degrees, source = slant_deg, "set"
+    if degrees is None:
+        degrees, source = (page_slant.degrees if page_slant.confidence >= min_confidence else None), "fragments"
+    if layout is not None:
+        lines = adopt_lines(layout, clean, main_body, degrees or 0.0)
+    else:
+        lines = [] if clean.blank or clean.sideways else extract_lines(clean, main_body, degrees or 0.0)
+    lines, settled = with_slants(lines, clean, degrees, own=line_slant and slant_deg is None)
+    source = source if degrees is not None else "none" if settled is None else "lines"
+    return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean))
+
+
+def _words(clean: CleanPage, lines: PageLines, *, word_skew: str) -> tuple[LineWords, ...]:
+    return find_words(lines.lines, clean, word_skew)
+
+
+def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evidence: float) -> tuple[LocalShear, ...]:
+    return tuple(measure_local_shear(line.strip(clean), local_slant, dp_evidence) for line in lines.lines)
+
+
+#: The stages that measure. Their results are small and are cached.
+MEASURING = (
+    Stage("clean", 2, _clean),
+    Stage("main_body", 2, _main_body),
+    Stage("fragments", 2, _fragments),
+    Stage("page_slant", 2, _page_slant),
+    Stage("lines", 2, _lines),
+    Stage("words", 2, _words),
+    Stage("local_slant", 2, _local_slant),
+)
+#: The last stage, whose result holds the images.
+WRITE = Stage("write", 2, correct_page)
+STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}
