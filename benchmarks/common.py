@@ -6,7 +6,10 @@ import importlib.util
 import os
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -68,6 +71,15 @@ def pp_ocr(image: np.ndarray) -> str:
     if key not in _READ:
         _READ[key] = yardstick().letters(_recogniser()(image))
     return _READ[key]
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    """A temporary folder, with a Prefect home of its own, so that runs leave the user's history alone."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.pop("PREFECT_API_URL", None)
+        os.environ["PREFECT_HOME"] = str(Path(folder, "prefect"))
+        yield Path(folder)
 
 
 def timed(*command: object) -> float:

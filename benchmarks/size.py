@@ -1,5 +1,6 @@
 """Time and memory as pages and collections grow.
 
+size.py growth      `process_page` on corpus pages, and on ten times their pixels
 size.py page        one corpus page, tiled and enlarged up to 200 megapixels
 size.py collection  300 and 3,000 small pages
 """
@@ -7,16 +8,17 @@ size.py collection  300 and 3,000 small pages
 import json
 import subprocess
 import sys
-import tempfile
 import time
+import tracemalloc
 from contextlib import suppress
 from pathlib import Path
 
 import cv2
 import numpy as np
 import psutil
-from common import DESLANT, scans, table
+from common import DESLANT, scans, scratch, table
 
+from deslant_core import process_page
 from deslant_core._synthetic import draw_page
 
 
@@ -36,6 +38,40 @@ def watch(source: Path, out: Path) -> tuple[float, float, float, dict[str, int]]
         time.sleep(0.2)
     assert process.returncode == 0
     return time.perf_counter() - start, parent, worker, json.loads((out / "report" / "summary.json").read_text())
+
+
+def cost(image: np.ndarray) -> tuple[float, float, float]:
+    """Pixels, CPU seconds, and the most bytes that arrays held beside the scan."""
+    start = time.process_time()
+    process_page(image)
+    seconds = time.process_time() - start
+    tracemalloc.start()
+    process_page(image)
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return image.size, seconds, most
+
+
+def growth(_: Path) -> None:
+    forms = {
+        "as scanned": lambda grey: grey,
+        "repeated": lambda grey: np.pad(grey, [(0, round(side * (10**0.5 - 1))) for side in grey.shape], "wrap"),
+        "enlarged": lambda grey: cv2.resize(grey, None, fx=10**0.5, fy=10**0.5),
+    }
+    greys = [cv2.imread(str(path), 0) for path in scans()[1::5]]
+    cost(greys[0])
+    means = np.mean([[cost(form(grey)) for form in forms.values()] for grey in greys], axis=0)
+    rows = [
+        [
+            name,
+            *(
+                f"{value:.{digits}f} ({times:.1f} x)"
+                for value, times, digits in zip(mean / (1e6, 1, 1e6), mean / means[0], (0, 2, 0), strict=True)
+            ),
+        ]
+        for name, mean in zip(forms, means, strict=True)
+    ]
+    table(["Mean of six pages", "Megapixels", "CPU seconds", "Peak MB"], rows)
 
 
 def pages(folder: Path) -> None:
@@ -68,5 +104,8 @@ def collections(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
-        {"page": pages, "collection": collections}.get(sys.argv[-1], lambda _: sys.exit(__doc__))(Path(temporary))
+    chosen = {"growth": growth, "page": pages, "collection": collections}.get(sys.argv[-1]) or sys.exit(__doc__)
+    with scratch() as folder:
+        if chosen is not growth:
+            watch(scans()[1], folder / "warm")  # creates Prefect's database
+        chosen(folder)

@@ -2,14 +2,15 @@
 
 speed.py page               CPU time of each stage, and the fixed costs of the commands
 speed.py run [--pages 300]  `deslant run` against a plain process pool, one worker, and itself again
+    [--kraken PYTHON]       and against kraken's segmenter, in the environment of that Python
 """
 
 import argparse
 import hashlib
-import json
 import multiprocessing
+import os
 import shutil
-import tempfile
+import subprocess
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -17,12 +18,13 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from common import DESLANT, scans, table, timed
+from common import DESLANT, ROOT, scans, scratch, table, timed
 
 from deslant_core import Settings, process_page
 from deslant_core._formats.scans import read_frame
 from deslant_core._stages import MEASURING, STAGES, WRITE
 from deslant_core._synthetic import draw_word
+from flows.server import prefect_server
 from tasks import cache
 from tasks.jobs import PageJob, ScanFile
 from tasks.publishing import publish
@@ -65,6 +67,10 @@ def page(folder: Path) -> None:
         ["Command", "Seconds, best of 3"],
         [[n, f"{min(timed(DESLANT, *c(i)) for i in range(3)):.2f}"] for n, c in commands.items()],
     )
+    os.environ["NUMBA_CACHE_DIR"] = str(folder / "kernels")
+    print(
+        f"With no compiled kernels, one page takes {timed(DESLANT, 'run', scans()[1], '--out', folder / 'cold'):.0f} s."
+    )
 
 
 def without_prefect(path: Path, out: Path) -> str:
@@ -85,8 +91,10 @@ def without_prefect(path: Path, out: Path) -> str:
 
 def plain_pool(source: Path, out: Path, info: Path) -> float:
     from flows.report import write_report
+    from flows.runners import WORKER_ENVIRONMENT
     from flows.tables import write_tables
 
+    os.environ.update(WORKER_ENVIRONMENT)
     start, paths = time.perf_counter(), sorted(source.iterdir())
     with Workspace(out).claimed(), ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         write_tables(Workspace(out), list(pool.map(without_prefect, paths, [out] * len(paths))))
@@ -95,40 +103,69 @@ def plain_pool(source: Path, out: Path, info: Path) -> float:
     return time.perf_counter() - start
 
 
-def run(folder: Path, count: int) -> None:
+def kraken(python: str) -> float:
+    """Seconds a page, on every fifth page of the corpus."""
+    command = [python, ROOT / "benchmarks" / "with_kraken.py", "time", *scans()[::5]]
+    all_cores = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    return float(subprocess.run(command, check=True, capture_output=True, env=all_cores).stdout.split()[0])
+
+
+def run(folder: Path, count: int, kraken_python: str | None) -> None:
     source = folder / "scans"
     source.mkdir()
     for n in range(count):  # bytes after the end of a JPEG give it a hash of its own
         (source / f"{n:04}.jpg").write_bytes(scans()[n % len(scans())].read_bytes() + str(n).encode())
     timed(DESLANT, "run", scans()[1], "--out", folder / "warm")
-    base = np.mean([floor(path) for path in scans()])
-    two = timed(DESLANT, "run", source, "--out", folder / "two", "--workers", 2)
-    size = sum(path.stat().st_size for path in (folder / "two").rglob("*")) / count
-    again = timed(DESLANT, "run", source, "--out", folder / "two", "--workers", 2)
-    inside = json.loads((folder / "two" / "run.json").read_text())["seconds"]
-    plain = plain_pool(source, folder / "plain", folder / "two" / "run.json")
-    one = timed(DESLANT, "run", source, "--out", folder / "one", "--workers", 1)
+
+    def collection(out: str, workers: int = 2) -> float:
+        return timed(DESLANT, "run", source, "--out", folder / out, "--workers", workers)
+
+    # Each is measured twice, in mirrored order, so that a drift of the machine meets them all alike.
+    steps = {
+        "kraken": lambda _: kraken(kraken_python) if kraken_python else np.nan,
+        "plain": lambda n: plain_pool(source, folder / f"plain{n}", folder / "warm" / "run.json"),
+        "two": lambda n: collection(f"two{n}"),
+        "floor": lambda _: np.mean([floor(path) for path in scans()]),
+    }
+    first = {name: step(0) for name, step in steps.items()}
+    one = collection("one", 1)
+    second = {name: step(1) for name, step in reversed(steps.items())}
+    rival, plain, two, base = ((first[name] + second[name]) / 2 for name in steps)
+    again = collection("two1")
+    start = time.perf_counter()
+    with prefect_server() as server:
+        server.wait()
+        server_start = time.perf_counter() - start
+        served = min(collection("two1") for _ in range(2))  # its first request still builds the server's routes
+    size = sum(path.stat().st_size for path in (folder / "two1").rglob("*")) / count
+
+    def both(name: str) -> str:
+        return f"{first[name]:.1f}, {second[name]:.1f}"
+
     rows = [
-        [
-            "two workers",
-            f"{two:.1f}",
-            f"{two / count / base:.2f} x the floor of {1e3 * base:.0f} ms a page; {size / 1e6:.1f} MB a page",
-        ],
-        ["the same work in a plain process pool", f"{plain:.1f}", f"Prefect's share is {1 - plain / two:.0%}"],
+        ["two workers", both("two"), f"{two / count / base:.2f} x the floor of {1e3 * base:.0f} ms a page"],
+        ["the same work in a plain process pool", both("plain"), f"Prefect's share is {1 - plain / two:.1%}"],
         ["one worker", f"{one:.1f}", f"two are {one / two:.2f} x as fast"],
         [
             "again, unchanged",
             f"{again:.1f}",
-            f"{again / two:.1%} of the first; {inside} s up to the report, start-up aside",
+            f"{(again - server_start) / two:.1%}, without {server_start:.1f} s of server start",
         ],
+        ["again, with a server already running", f"{served:.1f}", f"{served / two:.1%}"],
     ]
+    if kraken_python:
+        rows.append(
+            ["kraken's segmenter, one page", both("kraken"), f"{rival * count / two:.0f} x as long for each page"]
+        )
     table([f"{count} pages", "Seconds", "Ratio"], rows)
+    print(f"A page takes {size / 1e6:.1f} MB on disk.")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("what", choices=["page", "run"])
     parser.add_argument("--pages", type=int, default=300)
+    parser.add_argument("--kraken", metavar="PYTHON")
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as temporary:
-        page(Path(temporary)) if arguments.what == "page" else run(Path(temporary), arguments.pages)
+    with scratch() as folder:
+        page(folder) if arguments.what == "page" else run(folder, arguments.pages, arguments.kraken)

@@ -42,7 +42,7 @@ def project(image: Array, corners: Array, width: int, weights: Array, shears: Ar
             used = 0
             for row in rows:
                 # Unsigned indices need no check for wrapping.
-                start, phase = np.uint64(shifts[i, row] // _PHASES + reach), np.int64(shifts[i, row] & (_PHASES - 1))
+                start, phase = np.uint64(shifts[i, row] // _PHASES + reach), shifts[i, row] & (_PHASES - 1)
                 used |= 1 << phase
                 for x in range(np.uint64(_SPAN)):
                     sums[phase, x] += window[row, start + x]

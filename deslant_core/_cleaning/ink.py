@@ -85,13 +85,13 @@ def _describe(runs: Runs, labels: Array, count: int, marks: Array, darkness: Arr
     for i in range(len(runs)):
         y, start, end, label = runs[i, 0], runs[i, 1], runs[i, 2], labels[i]
         above, below = np.uint64(max(y - 1, 0)), np.uint64(min(y + 1, height - 1))
-        darkest = steepest = clear = covered = 0
+        darkest = steepest = clear = covered = 0.0
         for column in range(start, end):
             row, x = np.uint64(y), np.uint64(column)
-            across = np.int64(darkness[row, np.uint64(min(column + 1, width - 1))])
-            across -= np.int64(darkness[row, np.uint64(max(column - 1, 0))])
-            down = np.int64(darkness[below, x]) - np.int64(darkness[above, x])
-            darkest, steepest = max(darkest, np.int64(darkness[row, x])), max(steepest, across * across + down * down)
+            left, right = np.uint64(max(column - 1, 0)), np.uint64(min(column + 1, width - 1))
+            across = float(darkness[row, right]) - float(darkness[row, left])
+            down = float(darkness[below, x]) - float(darkness[above, x])
+            darkest, steepest = max(darkest, darkness[row, x]), max(steepest, across * across + down * down)
             clear += darkness[row, x] >= _CLEAR * noise[row, x]
             covered += y > 0 and marks[above, x] > 0
         first[label, 0], first[label, 1] = min(first[label, 0], start), min(first[label, 1], y)
