@@ -39,8 +39,10 @@ def _smoothed(rows: Array, sigma: float) -> Array:
     bell /= 2 * bell.sum()
     result = np.zeros(rows.shape, rows.dtype)
     for row in range(len(rows)):
-        for x in range(len(padded)):
-            padded[x] = rows[row, min(max(x - reach, 0), length - 1)]
+        middle = padded[reach:]
+        for x in range(length):
+            middle[x] = rows[row, x]
+        padded[:reach], middle[length:] = rows[row, 0], rows[row, -1]
         for k in range(reach + 1):  # the bell's two sides at once
             weight, before, after = bell[k], padded[reach - k :], padded[reach + k :]
             for x in range(length):

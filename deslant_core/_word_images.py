@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 import cv2
 import numpy as np
 
-from . import _local as local
-from . import _skew as skew
-from . import _slant as slant
+from . import _local as local, _skew as skew, _slant as slant
 from ._arrays import Array, Grey
 from ._errors import SettingsError
 from ._grey import as_grey

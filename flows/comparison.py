@@ -4,9 +4,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from deslant_core import _local as local
-from deslant_core import _skew as skew
-from deslant_core import _slant as slant
+from deslant_core import _local as local, _skew as skew, _slant as slant
 from deslant_core._arrays import Grey
 from deslant_core._geometry import framed, levelling
 from deslant_core._resample import warp

@@ -12,7 +12,7 @@ from tasks.workspace import Workspace
 from .discovery import Listing
 from .supervisor import Supervisor
 
-_FILES_IN_BATCH = 900
+_FILES_IN_BATCH = 1800
 
 
 def update_index(listing: Listing, workspace: Workspace, supervisor: Supervisor) -> list[ScanFile]:

@@ -95,12 +95,12 @@ class Supervisor:
                 yield from self._collect(slot)
 
     def _batches(self, items: Sequence[Any], most: int) -> Iterator[_Work]:
-        """Each batch takes its worker's share of the pixels that are left, so that the workers finish together."""
+        """A batch takes a worker's share of the pixels that are left, at most half, so that all finish together."""
         slots, waiting = self._runner.slots, deque(items)
-        limit, least = min(_MOST_BATCH_BYTES, self._budget / slots), min(most // 6, -(-len(items) // slots))
+        limit, least = min(_MOST_BATCH_BYTES, self._budget / slots), min(most // 12, -(-len(items) // slots))
         left = sum(item.memory + 1 for item in items)
         while waiting:
-            work, enough = _Work([]), left - left / slots
+            work, enough = _Work([]), left - left / max(slots, 2)
             while waiting and len(work.items) < most and (left > enough or len(work.items) < least or not work.items):
                 if work.items and _Work([*work.items, waiting[0]]).memory > limit:
                     break

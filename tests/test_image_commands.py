@@ -7,10 +7,7 @@ import cv2
 import pytest
 from support import deslant, start
 
-from deslant_core import _local as local
-from deslant_core import _skew as skew
-from deslant_core import _slant as slant
-from deslant_core import estimate_slant
+from deslant_core import _local as local, _skew as skew, _slant as slant, estimate_slant
 from deslant_core._synthetic import draw_word
 
 

@@ -8,14 +8,14 @@ import pytest
 
 from deslant_core import (
     DeslantError,
+    _local as local,
+    _settings as settings,
+    _skew as skew,
+    _slant as slant,
     deslant,
     estimate_local_slant,
     estimate_skew,
     estimate_slant,
-    local,
-    settings,
-    skew,
-    slant,
 )
 from deslant_core._local.projections import damp, interpolate, merge_crossing
 from deslant_core._synthetic import draw_word

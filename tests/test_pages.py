@@ -8,8 +8,7 @@ import pytest
 from rapidfuzz.distance import Levenshtein
 from support import needs_program
 
-from deslant_core import Settings, estimate_page_slant, estimate_slant, process_page
-from deslant_core import _slant as slant
+from deslant_core import Settings, _slant as slant, estimate_page_slant, estimate_slant, process_page
 from deslant_core._geometry import apply
 from deslant_core._synthetic import draw_page, draw_word
 

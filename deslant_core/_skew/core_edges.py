@@ -11,7 +11,7 @@ from .centres import ink_points, iterate
 
 _ROUNDS = 8
 #: Degrees to each side of the coarse-to-fine estimate, and how far it is typically off.
-_OFFSETS = np.linspace(-9, 9, 31)
+_OFFSETS = np.linspace(-9, 9, 30)  # without 0, at which no column would be blurred by its shift
 _SPREAD_DEG = 6.0
 _SLOPES, _LIKELIHOOD = np.tan(np.radians(_OFFSETS)), np.exp(-0.5 * (_OFFSETS / _SPREAD_DEG) ** 2)
 #: In core heights: how much the feet of letters stray from the baseline.
