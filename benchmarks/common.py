@@ -82,10 +82,10 @@ def scratch() -> Iterator[Path]:
         yield Path(folder)
 
 
-def timed(*command: object) -> float:
+def timed(*command: object, env: dict[str, str] | None = None) -> float:
     """Seconds that a command takes."""
     start = time.perf_counter()
-    subprocess.run(list(map(str, command)), check=True, capture_output=True)
+    subprocess.run(list(map(str, command)), check=True, capture_output=True, env=env)
     return time.perf_counter() - start
 
 

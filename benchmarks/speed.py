@@ -6,29 +6,24 @@ speed.py run [--pages 300]  `deslant run` against a plain process pool, one work
 """
 
 import argparse
-import hashlib
-import multiprocessing
 import os
-import shutil
 import subprocess
+import sys
 import time
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import cv2
 import numpy as np
-from common import DESLANT, ROOT, scans, scratch, table, timed
+from common import DESLANT, scans, scratch, table, timed
 
 from deslant_core import Settings, process_page
-from deslant_core._formats.scans import read_frame
-from deslant_core._stages import MEASURING, STAGES, WRITE
+from deslant_core._stages import STAGES
 from deslant_core._synthetic import draw_word
+from flows.runners import WORKER_ENVIRONMENT
 from flows.server import prefect_server
-from tasks import cache
-from tasks.jobs import PageJob, ScanFile
-from tasks.publishing import publish
-from tasks.workspace import Workspace
+
+HERE = Path(__file__).parent
 
 
 def floor(path: Path) -> float:
@@ -73,39 +68,9 @@ def page(folder: Path) -> None:
     )
 
 
-def without_prefect(path: Path, out: Path) -> str:
-    """All that a worker does for a page."""
-    job, workspace = (
-        PageJob(ScanFile(path.name.encode(), (), hashlib.sha256(path.read_bytes()).hexdigest()), 0, Settings()),
-        Workspace(out),
-    )
-    results, keys = {"scan": read_frame(path, 0), "layout": None}, cache.stage_keys(job)
-    for stage in MEASURING:
-        results[stage.name] = stage.run(results.__getitem__, job.settings)
-        cache.store(workspace, stage, keys[stage.name], results[stage.name])
-    publish(
-        workspace, job, keys, results["scan"], WRITE.run(results.__getitem__, job.settings), results["page_slant"], ()
-    )
-    return job.id
-
-
-def plain_pool(source: Path, out: Path, info: Path) -> float:
-    from flows.report import write_report
-    from flows.runners import WORKER_ENVIRONMENT
-    from flows.tables import write_tables
-
-    os.environ.update(WORKER_ENVIRONMENT)
-    start, paths = time.perf_counter(), sorted(source.iterdir())
-    with Workspace(out).claimed(), ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        write_tables(Workspace(out), list(pool.map(without_prefect, paths, [out] * len(paths))))
-        shutil.copy(info, out)
-        write_report(out)
-    return time.perf_counter() - start
-
-
 def kraken(python: str) -> float:
     """Seconds a page, on every fifth page of the corpus."""
-    command = [python, ROOT / "benchmarks" / "with_kraken.py", "time", *scans()[::5]]
+    command = [python, HERE / "with_kraken.py", "time", *scans()[::5]]
     all_cores = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
     return float(subprocess.run(command, check=True, capture_output=True, env=all_cores).stdout.split()[0])
 
@@ -123,7 +88,14 @@ def run(folder: Path, count: int, kraken_python: str | None) -> None:
     # Each is measured twice, in mirrored order, so that a drift of the machine meets them all alike.
     steps = {
         "kraken": lambda _: kraken(kraken_python) if kraken_python else np.nan,
-        "plain": lambda n: plain_pool(source, folder / f"plain{n}", folder / "warm" / "run.json"),
+        "plain": lambda n: timed(
+            sys.executable,
+            HERE / "plain_pool.py",
+            source,
+            folder / f"plain{n}",
+            folder / "warm",
+            env=WORKER_ENVIRONMENT | os.environ,
+        ),
         "two": lambda n: collection(f"two{n}"),
         "floor": lambda _: np.mean([floor(path) for path in scans()]),
     }

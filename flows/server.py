@@ -40,6 +40,10 @@ _BATCHED_RECORDING = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "50",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
 }
+#: A run uses no blocks, and registering them imports every installed Prefect integration.
+_NO_BLOCKS = dict.fromkeys(
+    ("PREFECT_SERVER_REGISTER_BLOCKS_ON_START", "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"), "false"
+)
 
 
 class Server:
@@ -89,7 +93,7 @@ def prefect_server(port: int = 0, *, schedules: bool = False) -> Iterator[Server
     own = {"PREFECT_UI_API_URL": url, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}
     if not schedules:
         own |= {f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _IDLE_SERVICES}
-        own |= _BATCHED_RECORDING
+        own |= _BATCHED_RECORDING | _NO_BLOCKS
     log = _home() / "deslant-server.log"
     with writing(log):
         log.parent.mkdir(parents=True, exist_ok=True)
