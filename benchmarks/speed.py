@@ -85,17 +85,14 @@ def run(folder: Path, count: int, kraken_python: str | None) -> None:
     def collection(out: str, workers: int = 2) -> float:
         return timed(DESLANT, "run", source, "--out", folder / out, "--workers", workers)
 
+    def pool(out: str) -> float:
+        paths = HERE / "plain_pool.py", source, folder / out, folder / "warm"
+        return timed(sys.executable, *paths, env=WORKER_ENVIRONMENT | os.environ)
+
     # Each is measured twice, in mirrored order, so that a drift of the machine meets them all alike.
     steps = {
         "kraken": lambda _: kraken(kraken_python) if kraken_python else np.nan,
-        "plain": lambda n: timed(
-            sys.executable,
-            HERE / "plain_pool.py",
-            source,
-            folder / f"plain{n}",
-            folder / "warm",
-            env=WORKER_ENVIRONMENT | os.environ,
-        ),
+        "plain": lambda n: pool(f"plain{n}"),
         "two": lambda n: collection(f"two{n}"),
         "floor": lambda _: np.mean([floor(path) for path in scans()]),
     }

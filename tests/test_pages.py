@@ -9,7 +9,11 @@ from rapidfuzz.distance import Levenshtein
 from support import needs_program
 
 from deslant_core import Settings, _slant as slant, estimate_page_slant, estimate_slant, process_page
+from deslant_core._cleaning import clean_page
 from deslant_core._geometry import apply
+from deslant_core._layout import Layout, LayoutLine
+from deslant_core._lines import adopt_lines
+from deslant_core._main_body import MainBody
 from deslant_core._synthetic import draw_page, draw_word
 
 
@@ -203,3 +207,12 @@ def test_tesseract_reads_the_corrected_lines(tmp_path):
         read = subprocess.run(["tesseract", tmp_path / "line.png", "-", "--psm", "7"], capture_output=True, text=True)
         errors += Levenshtein.distance(read.stdout.strip(), text)
     assert errors < 0.05 * sum(map(len, page.texts))
+
+
+@pytest.mark.parametrize("length", [0, 0.2, 1])
+def test_a_given_baseline_without_length_still_gets_an_outline(length):
+    page = clean_page(draw_page(lines=2).image)
+    for body in (6.5, 8.2, 14.0):
+        given = LayoutLine("a", "r", np.array([[5.0, 5], [5 + length, 5]]), np.zeros((0, 2)), None)
+        (line,) = adopt_lines(Layout("a.xml", None, None, (given,)), page, MainBody(body, 4 * body), 0.0)
+        assert len(line.polygon) >= 3

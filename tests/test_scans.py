@@ -84,6 +84,16 @@ def test_a_truncated_file_fails(form, kept, tmp_path):
         read_all(path)
 
 
+def test_a_jpeg_whose_damage_hides_its_later_scans_fails(tmp_path):
+    noise = np.random.default_rng(0).integers(0, 256, (64, 64), np.uint8)
+    Image.fromarray(noise).save(tmp_path / "a.jpg", progressive=True)
+    data = (tmp_path / "a.jpg").read_bytes()
+    last = data.rindex(b"\xff\xda")
+    (tmp_path / "a.jpg").write_bytes(data[:last] + b"\xff\xe5\xff\xf0" + data[last:])  # a segment of 65,520 bytes
+    with pytest.raises(ImageError, match="truncated"):
+        read_frame(tmp_path / "a.jpg", 0)
+
+
 def test_a_jpeg_that_is_filled_up_with_zeros_fails(tmp_path):
     data = io.BytesIO()
     PICTURE.save(data, "JPEG", comment=b"\xff\xd9")

@@ -30,7 +30,7 @@ def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, s
     cut = frame.cut_labels(owner, u, v)
     own = (cut == number).view(np.uint8)
     margin = round(_MARGIN * body / step)
-    (columns,) = (own.max(axis=0) | ((u >= 0) & (u <= frame.length))).nonzero()
+    (columns,) = (own.max(axis=0) | ((u >= 0) & (u <= max(frame.length, step)))).nonzero()
     (rows,) = (own.max(axis=1) | ((v >= -body - step) & (v <= 0))).nonzero()
     across = slice(max(0, columns[0] - margin // 2), columns[-1] + margin // 2 + 2)
     down = slice(max(0, rows[0] - margin - 1), rows[-1] + margin + 2)  # further out, nothing is worth taking in

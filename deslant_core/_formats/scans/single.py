@@ -1,5 +1,6 @@
 """JPEG, JPEG 2000, PNG, WebP and BMP."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,6 +24,8 @@ _OPENERS: dict[str | None, type[ImageFile.ImageFile]] = {
     "bmp": BmpImagePlugin.BmpImageFile,
 }
 _PNG_DEPTH_AT = 24
+#: The end of the image, or a marker that is followed by the length of its segment.
+_JPEG_MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
 
 
 def frames(path: Path) -> Iterator[Frame]:
@@ -69,16 +72,12 @@ def is_plain(path: Path) -> bool:
 
 def check_jpeg_end(data: bytes) -> None:
     """libjpeg pads a file that was cut short, or filled up with zeros, and reports success."""
-    if data.rfind(b"\xff\xd9") < data.find(b"\xff\xda", _end_of_headers(data)):
-        raise ImageError("the JPEG data is truncated")
-
-
-def _end_of_headers(data: bytes) -> int:
-    """Where the first scan starts; thumbnails inside earlier segments have markers of their own."""
     at = 2
-    while at + 4 <= len(data) and data[at] == 0xFF and data[at + 1] not in (0xDA, 0xFF):
-        at += 2 + int.from_bytes(data[at + 2 : at + 4], "big")
-    return at
+    while marker := _JPEG_MARKER.search(data, at):
+        if marker[0] == b"\xff\xd9":
+            return
+        at = marker.end() + int.from_bytes(data[marker.end() : marker.end() + 2])  # over thumbnails too
+    raise ImageError("the JPEG data is truncated")
 
 
 def _pixels(image: Image.Image) -> Array:
