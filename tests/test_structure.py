@@ -37,8 +37,12 @@ def test_import_directions(package, forbidden):
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys, flows.cli; flows.cli.build_parser(); print(*{'prefect', 'numba', 'numpy'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "deslant", "--help"], capture_output=True, text=True
+    )
+    loaded = {line.split()[-1] for line in done.stderr.splitlines()}
+    assert "archive" in done.stdout and "argparse" in loaded
+    assert not loaded & {"prefect", "numba", "numpy", "pydantic"}
 
 
 def test_every_public_name_exists_and_is_documented():

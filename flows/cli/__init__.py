@@ -5,12 +5,12 @@ from importlib import import_module
 
 from deslant_core._errors import DeslantError
 
-from .arguments import build_parser
+from .arguments import parse
 
 
 def main(argv: list[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    arguments = build_parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     module, function = arguments.handler.split(".")
     try:
         return int(getattr(import_module(f".{module}", __name__), function)(arguments))

@@ -3,13 +3,15 @@
 import argparse
 import typing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from deslant_core import __version__
-from deslant_core._settings import LocalMethod, Settings, SlantMethod
+
+if TYPE_CHECKING:
+    from deslant_core._settings import Settings
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse(words: list[str]) -> argparse.Namespace:
     """Abbreviated flags are off, so that a new flag can never break a script."""
     parser = argparse.ArgumentParser(
         prog="deslant",
@@ -29,7 +31,6 @@ def build_parser() -> argparse.ArgumentParser:
     demo.add_argument(
         "--out", type=Path, default=Path("deslant-demo"), help="folder for the results (default: %(default)s)"
     )
-    _settings(demo)
 
     run = command("run", "running.run", "correct one collection")
     run.add_argument("scans", type=Path, metavar="SCANS", help="a folder, searched recursively, or a file")
@@ -46,7 +47,6 @@ def build_parser() -> argparse.ArgumentParser:
         each.add_argument("--out", type=Path, required=True, help="folder for the results")
         each.add_argument("--layout", type=Path, metavar="DIR", help="take lines from these ALTO or PAGE files")
         each.add_argument("--dask", metavar="ADDRESS", help="run on this Dask scheduler's workers")
-        _settings(each)
     for each in (serve, command("ui", "serving.ui", "show past runs in the Prefect UI")):
         each.add_argument("--port", type=_port, default=4200, help="port on 127.0.0.1 (default: %(default)s)")
 
@@ -74,10 +74,6 @@ def build_parser() -> argparse.ArgumentParser:
     image = command("image", "images.image", "correct word or line images")
     image.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="files, or folders of them")
     image.add_argument("--out", type=Path, required=True, metavar="DIR", help="folder for the corrected images")
-    methods = (*typing.get_args(LocalMethod), *typing.get_args(SlantMethod))
-    image.add_argument(
-        "--method", choices=methods, default="dp", metavar="METHOD", help=f"{', '.join(methods)} (default: dp)"
-    )
     image.add_argument(
         "--strength", type=float, default=1.0, metavar="0..1", help="share of the slant removed (default: 1)"
     )
@@ -85,10 +81,27 @@ def build_parser() -> argparse.ArgumentParser:
     compare = command("compare", "images.compare", "draw one sheet with every method's result")
     compare.add_argument("image", type=Path, metavar="IMAGE", help="a word or line image")
     compare.add_argument("--out", type=Path, metavar="FILE.png", help="the sheet (default: NAME-compare.png here)")
-    return parser
+
+    # The settings model would make up most of the time of `deslant --help`, which shows nothing of it.
+    if set(words) & set(commands.choices):
+        _method(image)
+        for each in (demo, run, archive, serve):
+            _settings(each)
+    return parser.parse_args(words)
+
+
+def _method(parser: argparse.ArgumentParser) -> None:
+    from deslant_core._settings import LocalMethod, SlantMethod
+
+    methods = (*typing.get_args(LocalMethod), *typing.get_args(SlantMethod))
+    parser.add_argument(
+        "--method", choices=methods, default="dp", metavar="METHOD", help=f"{', '.join(methods)} (default: dp)"
+    )
 
 
 def _settings(parser: argparse.ArgumentParser) -> None:
+    from deslant_core._settings import Settings
+
     group = parser.add_argument_group("settings")
     group.add_argument(
         "--config", type=Path, metavar="FILE.toml", help="read settings from this file; flags win over it"
@@ -117,9 +130,10 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def settings_of(arguments: argparse.Namespace, **defaults: Any) -> Settings:
+def settings_of(arguments: argparse.Namespace, **defaults: Any) -> "Settings":
     """The settings that a command was given. `defaults` are the command's own."""
     from deslant_core._formats.config import load_settings
+    from deslant_core._settings import Settings
 
     settings = load_settings(arguments.config, {k: v for k, v in vars(arguments).items() if k in Settings.model_fields})
     return settings.model_copy(update={k: v for k, v in defaults.items() if k not in settings.model_fields_set})
