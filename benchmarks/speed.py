@@ -2,11 +2,13 @@
 
 speed.py page               CPU time of each stage, and the fixed costs of the commands
 speed.py run [--pages 300]  `deslant run` against a plain process pool, one worker, and itself again
+    [--rounds 3]            so many times over
     [--kraken PYTHON]       and against kraken's segmenter, in the environment of that Python
 """
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -75,7 +77,7 @@ def kraken(python: str) -> float:
     return float(subprocess.run(command, check=True, capture_output=True, env=all_cores).stdout.split()[0])
 
 
-def run(folder: Path, count: int, kraken_python: str | None) -> None:
+def run(folder: Path, count: int, rounds: int, kraken_python: str | None) -> None:
     source = folder / "scans"
     source.mkdir()
     for n in range(count):  # bytes after the end of a JPEG give it a hash of its own
@@ -85,36 +87,34 @@ def run(folder: Path, count: int, kraken_python: str | None) -> None:
     def collection(out: str, workers: int = 2) -> float:
         return timed(DESLANT, "run", source, "--out", folder / out, "--workers", workers)
 
-    def pool(out: str) -> float:
-        paths = HERE / "plain_pool.py", source, folder / out, folder / "warm"
-        return timed(sys.executable, *paths, env=WORKER_ENVIRONMENT | os.environ)
-
-    # Each is measured twice, in mirrored order, so that a drift of the machine meets them all alike.
+    pool = sys.executable, HERE / "plain_pool.py", source, folder / "plain", folder / "warm"
     steps = {
-        "kraken": lambda _: kraken(kraken_python) if kraken_python else np.nan,
-        "plain": lambda n: pool(f"plain{n}"),
-        "two": lambda n: collection(f"two{n}"),
-        "floor": lambda _: np.mean([floor(path) for path in scans()]),
+        "kraken": lambda: kraken(kraken_python) if kraken_python else np.nan,
+        "plain": lambda: timed(*pool, env=WORKER_ENVIRONMENT | os.environ),
+        "two": lambda: collection("two"),
+        "floor": lambda: np.mean([floor(path) for path in scans()]),
+        "one": lambda: collection("one", 1),
     }
-    first = {name: step(0) for name, step in steps.items()}
-    one = collection("one", 1)
-    second = {name: step(1) for name, step in reversed(steps.items())}
-    rival, plain, two, base = ((first[name] + second[name]) / 2 for name in steps)
-    again = collection("two1")
+    seconds: dict[str, list[float]] = {name: [] for name in steps}
+    for n in range(rounds):  # every other one backwards, so that a drift of the machine meets all steps alike
+        for name in list(steps)[:: (-1) ** n]:
+            shutil.rmtree(folder / name, ignore_errors=True)
+            os.sync()  # else a step pays for the writes of the one before
+            seconds[name].append(steps[name]())
+    rival, plain, two, base, one = map(np.mean, seconds.values())
+    again = collection("two")
     start = time.perf_counter()
     with prefect_server() as server:
         server.wait()
         server_start = time.perf_counter() - start
-        served = min(collection("two1") for _ in range(2))  # its first request still builds the server's routes
-    size = sum(path.stat().st_size for path in (folder / "two1").rglob("*")) / count
+        served = min(collection("two") for _ in range(2))  # its first request still builds the server's routes
+    size = sum(path.stat().st_size for path in (folder / "two").rglob("*")) / count
 
-    def both(name: str) -> str:
-        return f"{first[name]:.1f}, {second[name]:.1f}"
-
+    each = {name: ", ".join(f"{value:.1f}" for value in values) for name, values in seconds.items()}
     rows = [
-        ["two workers", both("two"), f"{two / count / base:.2f} x the floor of {1e3 * base:.0f} ms a page"],
-        ["the same work in a plain process pool", both("plain"), f"Prefect's share is {1 - plain / two:.1%}"],
-        ["one worker", f"{one:.1f}", f"two are {one / two:.2f} x as fast"],
+        ["two workers", each["two"], f"{two / count / base:.2f} x the floor of {1e3 * base:.0f} ms a page"],
+        ["the same work in a plain process pool", each["plain"], f"Prefect's share is {1 - plain / two:.1%}"],
+        ["one worker", each["one"], f"two are {one / two:.2f} x as fast"],
         [
             "again, unchanged",
             f"{again:.1f}",
@@ -123,10 +123,8 @@ def run(folder: Path, count: int, kraken_python: str | None) -> None:
         ["again, with a server already running", f"{served:.1f}", f"{served / two:.1%}"],
     ]
     if kraken_python:
-        rows.append(
-            ["kraken's segmenter, one page", both("kraken"), f"{rival * count / two:.0f} x as long for each page"]
-        )
-    table([f"{count} pages", "Seconds", "Ratio"], rows)
+        rows.append(["kraken's segmenter, one page", each["kraken"], f"{rival * count / two:.1f} x as long a page"])
+    table([f"{count} pages", "Seconds", "Ratio of the means"], rows)
     print(f"A page takes {size / 1e6:.1f} MB on disk.")
 
 
@@ -134,7 +132,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("what", choices=["page", "run"])
     parser.add_argument("--pages", type=int, default=300)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--kraken", metavar="PYTHON")
     arguments = parser.parse_args()
     with scratch() as folder:
-        page(folder) if arguments.what == "page" else run(folder, arguments.pages, arguments.kraken)
+        page(folder) if arguments.what == "page" else run(folder, arguments.pages, arguments.rounds, arguments.kraken)
