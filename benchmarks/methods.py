@@ -10,13 +10,13 @@ from common import CORPUS, scans, table, yardstick
 
 from deslant_core import (
     Settings,
+    _local as local,
+    _skew as skew,
+    _slant as slant,
     estimate_local_slant,
     estimate_page_slant,
     estimate_skew,
     estimate_slant,
-    local,
-    skew,
-    slant,
 )
 from deslant_core._local.taira import WEIGHTS, taira
 from deslant_core._synthetic import TEXT, draw_word

@@ -45,6 +45,13 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"prefect", "numba", "numpy", "pydantic"}
 
 
+def test_the_benchmarks_still_import():
+    names = [path.stem for path in (ROOT / "benchmarks").glob("*.py") if path.stem != "with_kraken"]  # its own Python
+    code = f"import {', '.join(names)}"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT / "benchmarks", capture_output=True, text=True)
+    assert "speed" in names and done.returncode == 0, done.stderr
+
+
 def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text()
     assert all(getattr(deslant_core, name) and f"`{name}" in manual for name in deslant_core.__all__)
