@@ -45,17 +45,18 @@ def full_distributions(real: np.ndarray, imaginary: np.ndarray) -> int:
     return int(np.argmax(peaks))
 
 
-def milliseconds(function: Callable[[], object]) -> float:
-    return 1e3 * min(timeit.repeat(function, number=3, repeat=7)) / 3
+def milliseconds(*functions: Callable[[], object]) -> np.ndarray:
+    """The best time of each. They take turns, so that a drift of the machine meets them alike."""
+    return 1e3 * np.min([[timeit.timeit(function, number=3) for function in functions] for _ in range(30)], axis=0) / 3
 
 
 if __name__ == "__main__":
     word = cv2.resize(word_ink(draw_word("hundredth", slant_deg=25))[8:-8, 50:-50], (355, 64)) > 127
     closeness = objective(word, REACH, (0.0, 1.0, 0.0))[0]
     same = np.mean(numpy_dp(word, closeness) == correction_lines(word, REACH))
-    times = [milliseconds(f) for f in (lambda: numpy_dp(word, closeness), lambda: correction_lines(word, REACH))]
+    times = milliseconds(lambda: numpy_dp(word, closeness), lambda: correction_lines(word, REACH))
     rows = [
-        ["DP, 355 x 64, W = 90", *(f"{t:.2f}" for t in times), f"{times[0] / times[1]:.0f}", f"{same:.0%} of columns"]
+        ["DP, 355 x 64, W = 90", *(f"{t:.2f}" for t in times), f"{times[0] / times[1]:.1f}", f"{same:.0%} of columns"]
     ]
 
     line = word_ink(draw_word("the children rang the bell until the last boat had returned", slant_deg=25))
@@ -72,8 +73,8 @@ if __name__ == "__main__":
 
     ways = full_distributions, lambda *signal: wvd.highest_peak(*signal)[0]
     same = np.mean(np.equal(*map(search, ways)))
-    times = [milliseconds(lambda way=way: search(way)) / len(fragments) for way in ways]
+    times = milliseconds(*(lambda way=way: search(way) for way in ways)) / len(fragments)
     rows.append(
-        ["WVD search, 120 x 48", *(f"{t:.2f}" for t in times), f"{times[0] / times[1]:.0f}", f"{same:.0%} of fragments"]
+        ["WVD search, 120 x 48", *(f"{t:.2f}" for t in times), f"{times[0] / times[1]:.1f}", f"{same:.0%} of fragments"]
     )
     table(["Kernel", "NumPy, ms", "deslant, ms", "Ratio", "Same answer"], rows)
