@@ -17,15 +17,13 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from common import DESLANT, scans, scratch, table, timed
+from common import DESLANT, ROOT, scans, scratch, table, timed
 
 from deslant_core import Settings, process_page
 from deslant_core._stages import STAGES
 from deslant_core._synthetic import draw_word
 from flows.runners import WORKER_ENVIRONMENT
 from flows.server import prefect_server
-
-HERE = Path(__file__).parent
 
 
 def floor(path: Path) -> float:
@@ -72,7 +70,7 @@ def page(folder: Path) -> None:
 
 def kraken(python: str) -> float:
     """Seconds a page, on every fifth page of the corpus."""
-    command = [python, HERE / "with_kraken.py", "time", *scans()[::5]]
+    command = [python, ROOT / "benchmarks" / "with_kraken.py", "time", *scans()[::5]]
     all_cores = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
     return float(subprocess.run(command, check=True, capture_output=True, env=all_cores).stdout.split()[0])
 
@@ -87,7 +85,7 @@ def run(folder: Path, count: int, rounds: int, kraken_python: str | None) -> Non
     def collection(out: str, workers: int = 2) -> float:
         return timed(DESLANT, "run", source, "--out", folder / out, "--workers", workers)
 
-    pool = sys.executable, HERE / "plain_pool.py", source, folder / "plain", folder / "warm"
+    pool = sys.executable, ROOT / "benchmarks" / "plain_pool.py", source, folder / "plain", folder / "warm"
     steps = {
         "kraken": lambda: kraken(kraken_python) if kraken_python else np.nan,
         "plain": lambda: timed(*pool, env=WORKER_ENVIRONMENT | os.environ),

@@ -14,7 +14,7 @@ _COARSE, _FINE = np.arange(-40, 41, 10), np.arange(-5, 6)
 
 
 def wvd(ink: Ink) -> float:
-    """The page's own statistic (see `slant_vote`), on windows along the core region."""
+    """The page's own statistic (see `_slant_vote`), on windows along the core region."""
     top, bottom = core_rows(ink)
     body = max(bottom - top, 0.2 * len(ink), 4)
     return vote_along(ink, body, (top + bottom) / 2, spacing=2).degrees
