@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from common import table
 
-from deslant_core._synthetic import TEXT, draw_word
-from deslant_core._word_images import column_angles, unslant
+from deslant_core.methods import column_angles, unslant
+from deslant_core.synthetic import TEXT, draw_word
 
 
 def incomplete(angles_of: Callable[[np.ndarray], np.ndarray], swing: float) -> int:

@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 from common import table
 
-from deslant_core import _wvd as wvd
-from deslant_core._local.taira import REACH, WEIGHTS, correction_lines, objective
-from deslant_core._slant.histogram import histograms
-from deslant_core._synthetic import draw_word
-from deslant_core._word_ink import word_ink
+from deslant_core.imaging import word_ink
+from deslant_core.methods.local_slant.taira import REACH, WEIGHTS, correction_lines, objective
+from deslant_core.methods.slant.wvd_histogram import histograms
+from deslant_core.methods.wvd import distribution as wvd
+from deslant_core.synthetic import draw_word
 
 
 def numpy_dp(word: np.ndarray, closeness: np.ndarray) -> np.ndarray:

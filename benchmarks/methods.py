@@ -8,19 +8,11 @@ import cv2
 import numpy as np
 from common import CORPUS, scans, table, yardstick
 
-from deslant_core import (
-    Settings,
-    _local as local,
-    _skew as skew,
-    _slant as slant,
-    estimate_local_slant,
-    estimate_page_slant,
-    estimate_skew,
-    estimate_slant,
-)
-from deslant_core._local.taira import WEIGHTS, taira
-from deslant_core._synthetic import TEXT, draw_word
-from deslant_core._word_ink import word_ink
+from deslant_core import Settings, estimate_local_slant, estimate_page_slant, estimate_skew, estimate_slant
+from deslant_core.imaging import word_ink
+from deslant_core.methods import local_slant as local, skew, slant
+from deslant_core.methods.local_slant.taira import WEIGHTS, taira
+from deslant_core.synthetic import TEXT, draw_word
 
 #: What each paper reports, on its own data.
 PUBLISHED = {

@@ -12,7 +12,7 @@ from common import DESLANT, ROOT, timed
 from playwright.sync_api import sync_playwright
 
 from deslant_core import Settings, process_page
-from deslant_core._synthetic import draw_page
+from deslant_core.synthetic import draw_page
 
 PICTURES = ROOT / "docs" / "pictures"
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import cv2
 
 from deslant_core import Settings
-from deslant_core._formats.scans import list_frames, read_frame
-from deslant_core._stages import MEASURING, WRITE
+from deslant_core.formats.scans import list_frames, read_frame
+from deslant_core.stages import MEASURING, WRITE
 from tasks import cache
 from tasks.jobs import PageJob, ScanFile, stamp_of
 from tasks.publishing import publish

@@ -11,9 +11,7 @@ import pyarrow.parquet as pq
 from common import ROOT, table
 from playwright.sync_api import sync_playwright
 
-from deslant_core._formats import columnar, parquet
-from deslant_core._formats.rows import PageRow
-from deslant_core._formats.stored import page_rows
+from deslant_core.formats import PageRow, columnar, page_rows, parquet
 from flows.report import write_report
 from tasks.workspace import preview_paths
 

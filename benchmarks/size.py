@@ -19,7 +19,7 @@ import psutil
 from common import DESLANT, scans, scratch, table
 
 from deslant_core import process_page
-from deslant_core._synthetic import draw_page
+from deslant_core.synthetic import draw_page
 
 
 def peak(pid: int) -> float:

@@ -20,8 +20,8 @@ import numpy as np
 from common import DESLANT, ROOT, scans, scratch, table, timed
 
 from deslant_core import Settings, process_page
-from deslant_core._stages import STAGES
-from deslant_core._synthetic import draw_word
+from deslant_core.stages import STAGES
+from deslant_core.synthetic import draw_word
 from flows.runners import WORKER_ENVIRONMENT
 from flows.server import prefect_server
 

@@ -8,7 +8,7 @@ import numpy as np
 from common import CORPUS, table, yardstick
 
 from deslant_core import deslant, estimate_page_slant
-from deslant_core._word_images import unslant
+from deslant_core.methods import unslant
 
 
 def words() -> list[tuple[str, np.ndarray, float]]:

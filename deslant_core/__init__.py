@@ -1,17 +1,20 @@
 """Slant and skew correction for handwriting. The names below are the public interface."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .lazy import on_first_use
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ._errors import DeslantError
-    from ._formats.stored import open_results
-    from ._pipeline import estimate_page_slant, process_page
-    from ._results import LineResult, PageResult, PageSlant, WordResult
-    from ._settings import Settings
-    from ._word_images import deslant, estimate_local_slant, estimate_skew, estimate_slant
+    from .errors import DeslantError
+    from .formats import open_results
+    from .methods import deslant, estimate_local_slant, estimate_skew, estimate_slant
+    from .results import LineResult, PageResult, PageSlant, WordResult
+    from .settings import Settings
+    from .stages import estimate_page_slant, process_page
+else:
+    __getattr__ = on_first_use(__name__)  # so that the command's help does not load numba
 
-__version__ = "0.1.0"
 __all__ = [
     "DeslantError",
     "LineResult",
@@ -27,23 +30,6 @@ __all__ = [
     "open_results",
     "process_page",
 ]
-
-# Imported on first use, so that the command's help and the Prefect parent do not load numba.
-_HOMES = {
-    "_errors": ("DeslantError",),
-    "_formats.stored": ("open_results",),
-    "_pipeline": ("estimate_page_slant", "process_page"),
-    "_results": ("LineResult", "PageResult", "PageSlant", "WordResult"),
-    "_settings": ("Settings",),
-    "_word_images": ("deslant", "estimate_local_slant", "estimate_skew", "estimate_slant"),
-}
-
-
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f".{home}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

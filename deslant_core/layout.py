@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ._arrays import Points
+from .imaging import Points
 
 
 @dataclass(frozen=True)

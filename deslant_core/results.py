@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ._arrays import Affine, Array, Grey, Points
-from ._line_map import LineMap
+from .imaging import Affine, Array, Grey, LineMap, Points
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 from prefect import State, flow, get_run_logger, states
 
-from deslant_core._errors import DeslantError
-from deslant_core._settings import Settings
+from deslant_core.errors import DeslantError
+from deslant_core.settings import Settings
 from tasks.workspace import LOCK, locked
 
 from .collection import collection_flow, named_for

@@ -9,7 +9,7 @@ from uuid import UUID
 from prefect import State, flow, get_run_logger, states
 from prefect.runtime import flow_run, task_run
 
-from deslant_core._settings import Settings
+from deslant_core.settings import Settings
 from tasks.batch import plain_task
 from tasks.stages import correct
 from tasks.workspace import Workspace

@@ -4,12 +4,8 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from deslant_core import _local as local, _skew as skew, _slant as slant
-from deslant_core._arrays import Grey
-from deslant_core._geometry import framed, levelling
-from deslant_core._resample import warp
-from deslant_core._word_images import column_angles, estimate_skew, unslant
-from deslant_core._word_ink import word_ink
+from deslant_core.imaging import Grey, framed, levelling, warp, word_ink
+from deslant_core.methods import column_angles, estimate_skew, local_slant as local, skew, slant, unslant
 
 _HEIGHT, _MOST_WIDTH, _SHEET_WIDTH, _CAPTION, _GAP = 96, 1400, 1500, 24, 14
 

@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from deslant_core._errors import DeslantError
-from deslant_core._formats.atomic import write_bytes
-from deslant_core._formats.images import png
-from deslant_core._synthetic import draw_page
+from deslant_core.errors import DeslantError
+from deslant_core.formats import png, write_bytes
+from deslant_core.synthetic import draw_page
 
 #: Two scribes, a left-handed note, a page that two hands share, and a blank leaf. Each name ends
 #: in the slant that the page was drawn with.

@@ -9,8 +9,8 @@ from typing import Any
 
 from natsort import natsort_keygen, ns
 
-from deslant_core._errors import DeslantError
-from deslant_core._formats.scans.kinds import EXTENSIONS, kind_of
+from deslant_core.errors import DeslantError
+from deslant_core.formats.scans import EXTENSIONS, kind_of
 from tasks.jobs import ScanFile, stamp_of
 from tasks.workspace import LOCK, OWN_FOLDERS
 

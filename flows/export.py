@@ -13,24 +13,28 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from deslant_core._errors import DeslantError, ImageError
-from deslant_core._formats import images
-from deslant_core._formats.alto import alto
-from deslant_core._formats.atomic import replacing, write_bytes
-from deslant_core._formats.dataset import Sample, write_dataset
-from deslant_core._formats.document import Document, describe
-from deslant_core._formats.page_xml import page_xml
-from deslant_core._formats.placing import line_map
-from deslant_core._formats.scans import read_frame
-from deslant_core._formats.scans.kinds import kind_of
-from deslant_core._formats.scans.single import is_plain
-from deslant_core._formats.stored import StoredPage, stored_pages
+from deslant_core.errors import DeslantError, ImageError
+from deslant_core.formats import (
+    Document,
+    Sample,
+    StoredPage,
+    describe,
+    images,
+    line_map,
+    replacing,
+    stored_pages,
+    to_alto,
+    to_page_xml,
+    write_bytes,
+    write_dataset,
+)
+from deslant_core.formats.scans import is_plain, kind_of, read_frame
 
 Put = Callable[[str, bytes], None]
 XML_FORMATS: dict[str, Callable[[Document], bytes]] = {
-    "page": page_xml,
-    "page2013": lambda document: page_xml(document, 2013),
-    "alto": alto,
+    "page": to_page_xml,
+    "page2013": lambda document: to_page_xml(document, 2013),
+    "alto": to_alto,
 }
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from deslant_core._formats import columnar, parquet
-from deslant_core._formats.scans.kinds import Frame
+from deslant_core.formats import columnar, parquet
+from deslant_core.formats.scans import Frame
 from tasks.cache import DAMAGED, read_table
 from tasks.jobs import ScanFile
 from tasks.survey import survey

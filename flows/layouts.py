@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from deslant_core._errors import DeslantError, LayoutError
-from deslant_core._formats.layout_xml import image_name
+from deslant_core.errors import DeslantError, LayoutError
+from deslant_core.formats import image_name
 from tasks.jobs import ScanFile
 
 from .discovery import walk

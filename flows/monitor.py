@@ -14,7 +14,7 @@ from prefect.runtime import flow_run
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
 from prefect.states import Crashed
 
-from deslant_core._errors import DeslantError
+from deslant_core.errors import DeslantError
 
 from .report.summary import Summary
 

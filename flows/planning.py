@@ -4,10 +4,10 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from deslant_core._errors import ImageError
-from deslant_core._formats.overrides import Override, page_name, read_overrides
-from deslant_core._formats.scans import check_frame
-from deslant_core._settings import Settings
+from deslant_core.errors import ImageError
+from deslant_core.formats import Override, page_name, read_overrides
+from deslant_core.formats.scans import check_frame
+from deslant_core.settings import Settings
 from tasks import records
 from tasks.cache import digest, stage_keys
 from tasks.jobs import Outcome, PageJob, ScanFile

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from deslant_core._formats.atomic import writing
-from deslant_core._formats.stored import page_rows
-from deslant_core._stages import MEASURING
+from deslant_core.formats import page_rows, writing
+from deslant_core.stages import MEASURING
 from tasks import records
 from tasks.cache import read_table
 from tasks.jobs import PAGE_ID

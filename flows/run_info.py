@@ -7,9 +7,8 @@ from typing import Any, Self
 from pydantic import BaseModel, ValidationError
 
 from deslant_core import __version__
-from deslant_core._errors import DeslantError
-from deslant_core._formats.atomic import write_bytes
-from deslant_core._formats.parquet import FORMAT_VERSION
+from deslant_core.errors import DeslantError
+from deslant_core.formats import FORMAT_VERSION, write_bytes
 
 
 class _Stored(BaseModel):

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 from prefect.task_runners import ProcessPoolTaskRunner
 
-from deslant_core._errors import DeslantError
+from deslant_core.errors import DeslantError
 
 #: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
 WORKER_ENVIRONMENT = {
@@ -104,7 +104,7 @@ def kept_workers(workers: int | None) -> Iterator[LocalRunner]:
 def _load_code() -> None:
     """Import the flow, and load the kernels by running them."""
     from deslant_core import process_page
-    from deslant_core._synthetic import draw_page
+    from deslant_core.synthetic import draw_page
 
     import_module("flows.collection")
     process_page(draw_page(lines=2).image)

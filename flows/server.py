@@ -67,7 +67,7 @@ class Server:
 
     def wait(self) -> None:
         """Return once a local server answers."""
-        from deslant_core._errors import DeslantError
+        from deslant_core.errors import DeslantError
 
         deadline = time.monotonic() + _START_S
         while self._process and not self.answers():
@@ -84,7 +84,7 @@ def prefect_server(port: int = 0, *, schedules: bool = False) -> Iterator[Server
     if url := os.environ.get("PREFECT_API_URL"):
         yield Server(url)
         return
-    from deslant_core._formats.atomic import writing
+    from deslant_core.formats import writing
 
     port = _free_port(port)
     url = os.environ["PREFECT_API_URL"] = f"http://{_HOST}:{port}/api"
@@ -117,7 +117,7 @@ def _home() -> Path:
 
 
 def _free_port(port: int) -> int:
-    from deslant_core._errors import DeslantError
+    from deslant_core.errors import DeslantError
 
     try:
         with socket.create_server((_HOST, port)) as probe:

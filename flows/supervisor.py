@@ -13,8 +13,8 @@ from typing import Any
 import psutil
 from prefect import get_run_logger
 
-from deslant_core._errors import DeslantError
-from deslant_core._settings import Settings
+from deslant_core.errors import DeslantError
+from deslant_core.settings import Settings
 from tasks.batch import Batch
 from tasks.jobs import Outcome
 from tasks.watchdog import last_words

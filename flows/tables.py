@@ -6,10 +6,8 @@ from contextlib import ExitStack
 
 import pyarrow as pa
 
-from deslant_core._errors import DeslantError
-from deslant_core._formats import columnar, parquet
-from deslant_core._formats.atomic import replacing
-from deslant_core._formats.rows import TABLES
+from deslant_core.errors import DeslantError
+from deslant_core.formats import TABLES, columnar, parquet, replacing
 from tasks import records
 from tasks.cache import read_table
 from tasks.workspace import Workspace

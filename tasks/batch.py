@@ -11,7 +11,7 @@ from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
 
-from deslant_core._errors import DeslantError, OutputError
+from deslant_core.errors import DeslantError, OutputError
 
 from .jobs import Outcome, PageJob, ScanFile
 from .watchdog import watched

@@ -7,9 +7,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from deslant_core._errors import DeslantError
-from deslant_core._formats import columnar, parquet
-from deslant_core._stages import STAGES, WRITE, Stage
+from deslant_core.errors import DeslantError
+from deslant_core.formats import columnar, parquet
+from deslant_core.stages import STAGES, WRITE, Stage
 
 from .jobs import PageJob
 from .workspace import Workspace

@@ -7,9 +7,9 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from deslant_core._formats.rows import PageRow
-from deslant_core._formats.scans.kinds import Frame
-from deslant_core._settings import Settings
+from deslant_core.formats import PageRow
+from deslant_core.formats.scans import Frame
+from deslant_core.settings import Settings
 
 #: Peak bytes that a worker holds for each pixel of a page (see docs/performance.md).
 _BYTES_PER_PIXEL = 11

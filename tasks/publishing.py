@@ -6,17 +6,12 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from deslant_core._arrays import Grey, Points
-from deslant_core._formats import images
-from deslant_core._formats.atomic import writing
-from deslant_core._formats.document import describe, unique
-from deslant_core._formats.page_xml import page_xml
-from deslant_core._formats.rows import LineRow, PageRow, WordRow
-from deslant_core._geometry import apply
-from deslant_core._lines.regularity import crowded_share, ragged_share
-from deslant_core._page_slant import SlantMeasure
-from deslant_core._results import PageResult
-from deslant_core._slant_vote import SHEARS
+from deslant_core import PageResult
+from deslant_core.formats import LineRow, PageRow, WordRow, describe, images, to_page_xml, unique, writing
+from deslant_core.imaging import Grey, Points, apply
+from deslant_core.methods.wvd import SHEARS
+from deslant_core.stages import SlantMeasure
+from deslant_core.stages.lines import crowded_share, ragged_share
 
 from . import records
 from .jobs import PageJob
@@ -43,7 +38,7 @@ def publish(
     before = images.preview(scan, _SCAN_PIXELS)
     files = {
         page.image: png(result.image),
-        page.page_xml: page_xml(describe(page, lines, words, PurePosixPath(page.image).name)),
+        page.page_xml: to_page_xml(describe(page, lines, words, PurePosixPath(page.image).name)),
         previews["scan"]: images.jpeg(before),
         previews["page"]: images.jpeg(shown),
         previews["thumb"]: images.jpeg(images.preview(before, _THUMBNAIL_PIXELS)),

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from deslant_core._formats import columnar, parquet
-from deslant_core._formats.rows import LineRow, PageRow, WordRow
+from deslant_core.formats import LineRow, PageRow, WordRow, columnar, parquet
 
 from .cache import DAMAGED, read_table
 from .workspace import Workspace

@@ -6,9 +6,9 @@ import cv2
 from prefect import State, get_run_logger
 from prefect.states import Completed
 
-from deslant_core._formats.layout_xml import read_layout
-from deslant_core._formats.scans import read_frame
-from deslant_core._stages import MEASURING, WRITE, Stage
+from deslant_core.formats import read_layout
+from deslant_core.formats.scans import read_frame
+from deslant_core.stages import MEASURING, WRITE, Stage
 
 from . import cache, records
 from .batch import Batch, plain_task, retrying_task

@@ -4,9 +4,8 @@ import hashlib
 from dataclasses import replace
 from typing import Any
 
-from deslant_core._errors import ImageError
-from deslant_core._formats.scans import list_frames
-from deslant_core._formats.scans.kinds import Frame
+from deslant_core.errors import ImageError
+from deslant_core.formats.scans import Frame, list_frames
 
 from .batch import Batch, plain_task, retrying_task
 from .jobs import Outcome, ScanFile

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from deslant_core._formats.atomic import writing
+from deslant_core.formats import writing
 
 # A process has one such timer, so the threads of a Dask worker take turns.
 _TIMER = threading.Lock()

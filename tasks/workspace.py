@@ -8,8 +8,8 @@ from pathlib import Path
 
 import filelock
 
-from deslant_core._errors import DeslantError
-from deslant_core._formats.atomic import UNFINISHED, write_bytes, writing
+from deslant_core.errors import DeslantError
+from deslant_core.formats import UNFINISHED, write_bytes, writing
 
 #: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
 LOCK = ".deslant.lock"

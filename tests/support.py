@@ -18,7 +18,7 @@ import psutil
 import pyarrow.parquet as pq
 import pytest
 
-from deslant_core._synthetic import draw_page
+from deslant_core.synthetic import draw_page
 
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("DESLANT_SHARED", ROOT.parent / "shared"))

@@ -16,8 +16,8 @@ from PIL import Image
 from support import ROOT, SHARED, by_source, deslant, needs_shared, rows, write_scan
 
 from deslant_core import DeslantError, open_results
-from deslant_core._formats.layout_xml import read_layout
-from deslant_core._stages import MEASURING
+from deslant_core.formats import read_layout
+from deslant_core.stages import MEASURING
 from flows.cli import main
 from tasks import cache, records
 from tasks.workspace import Workspace

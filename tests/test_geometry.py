@@ -4,13 +4,10 @@ import numpy as np
 import pytest
 import shapely
 
-from deslant_core import _resample
-from deslant_core._formats.document import whole_baseline, whole_outlines
-from deslant_core._geometry import apply, corners, framed, levelling
-from deslant_core._line_map import LineMap, thinned
-from deslant_core._lines.order import reading_order
-from deslant_core._lines.regularity import crowded_share, ragged_share
-from deslant_core._strip import LineFrame
+from deslant_core.formats.document import whole_baseline, whole_outlines
+from deslant_core.imaging import LineFrame, LineMap, apply, corners, framed, levelling, resample, thinned
+from deslant_core.stages.lines import crowded_share, ragged_share
+from deslant_core.stages.lines.order import reading_order
 
 
 @pytest.fixture(params=range(10))
@@ -58,11 +55,11 @@ def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
     matrix, size = framed(levelling(random.uniform(-30, 30)), 190, 150)
     y, x = np.mgrid[:40, :300].astype(np.float32) * random.uniform(0.5, 0.7)
     x, y = x.astype(np.float32), y.astype(np.float32)
-    whole = _resample.warp(image, matrix, size, 9), _resample.sample(image, x, y, 9)
-    monkeypatch.setattr(_resample, "_LARGEST_SIDE", 100)
-    monkeypatch.setattr(_resample, "_TILE", 50)
+    whole = resample.warp(image, matrix, size, 9), resample.sample(image, x, y, 9)
+    monkeypatch.setattr(resample, "_LARGEST_SIDE", 100)
+    monkeypatch.setattr(resample, "_TILE", 50)
     for tiled, expected in zip(
-        (_resample.warp(image, matrix, size, 9), _resample.sample(image, x, y, 9)), whole, strict=True
+        (resample.warp(image, matrix, size, 9), resample.sample(image, x, y, 9)), whole, strict=True
     ):
         assert np.abs(tiled.astype(int) - expected).mean() < 0.05
 

@@ -7,8 +7,9 @@ import cv2
 import pytest
 from support import deslant, start
 
-from deslant_core import _local as local, _skew as skew, _slant as slant, estimate_slant
-from deslant_core._synthetic import draw_word
+from deslant_core import estimate_slant
+from deslant_core.methods import local_slant as local, skew, slant
+from deslant_core.synthetic import draw_word
 
 
 @pytest.fixture

@@ -8,15 +8,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from deslant_core import _wvd as wvd
-from deslant_core._formats.images import png_of_writing
-from deslant_core._local.path import best_path
-from deslant_core._local.stretch import bounded, removed
-from deslant_core._local.taira import WEIGHTS, correction_lines, objective
-from deslant_core._projections import LARGEST, project
-from deslant_core._resample import reduce
-from deslant_core._runs import connect, paint, runs_of, strokes_in_strips
-from deslant_core._statistics import smoothed, spline
+from deslant_core.formats.images import png_of_writing
+from deslant_core.imaging import connect, paint, project, reduce, runs_of, smoothed, spline, strokes_in_strips
+from deslant_core.imaging.projections import LARGEST
+from deslant_core.methods.local_slant import bounded, removed
+from deslant_core.methods.local_slant.dp_path import best_path
+from deslant_core.methods.local_slant.taira import WEIGHTS, correction_lines, objective
+from deslant_core.methods.wvd import distribution as wvd
 
 seeds = pytest.mark.parametrize("seed", range(6))
 

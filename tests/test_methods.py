@@ -6,19 +6,10 @@ import cv2
 import numpy as np
 import pytest
 
-from deslant_core import (
-    DeslantError,
-    _local as local,
-    _settings as settings,
-    _skew as skew,
-    _slant as slant,
-    deslant,
-    estimate_local_slant,
-    estimate_skew,
-    estimate_slant,
-)
-from deslant_core._local.projections import damp, interpolate, merge_crossing
-from deslant_core._synthetic import draw_word
+from deslant_core import DeslantError, deslant, estimate_local_slant, estimate_skew, estimate_slant, settings
+from deslant_core.methods import local_slant as local, skew, slant
+from deslant_core.methods.local_slant.generalized_projections import damp, interpolate, merge_crossing
+from deslant_core.synthetic import draw_word
 
 WORDS = ["hundred", "minimum", "hill", "building", "parish"]
 #: Mean error in degrees. Chain codes and regression are pulled upright by round letters.

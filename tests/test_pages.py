@@ -8,13 +8,14 @@ import pytest
 from rapidfuzz.distance import Levenshtein
 from support import needs_program
 
-from deslant_core import Settings, _slant as slant, estimate_page_slant, estimate_slant, process_page
-from deslant_core._cleaning import clean_page
-from deslant_core._geometry import apply
-from deslant_core._layout import Layout, LayoutLine
-from deslant_core._lines import adopt_lines
-from deslant_core._main_body import MainBody
-from deslant_core._synthetic import draw_page, draw_word
+from deslant_core import Settings, estimate_page_slant, estimate_slant, process_page
+from deslant_core.imaging import apply
+from deslant_core.layout import Layout, LayoutLine
+from deslant_core.methods import slant
+from deslant_core.stages.cleaning import clean_page
+from deslant_core.stages.lines import adopt_lines
+from deslant_core.stages.main_body import MainBody
+from deslant_core.synthetic import draw_page, draw_word
 
 
 def assert_lines_found(result, baselines, body=18):

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import by_source, needs_program
 
-from deslant_core._formats.rows import PageRow
+from deslant_core.formats import PageRow
 from flows.cli import main
 from flows.report.review import against_neighbours, own_concerns
 

@@ -8,9 +8,9 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 
-from deslant_core._errors import ImageError
-from deslant_core._formats.scans import check_frame, list_frames, read_frame
-from deslant_core._synthetic import draw_word
+from deslant_core.errors import ImageError
+from deslant_core.formats.scans import check_frame, list_frames, read_frame
+from deslant_core.synthetic import draw_word
 
 GREY = draw_word("harbour")
 RGB, BITS = np.dstack([GREY] * 3), GREY > 127

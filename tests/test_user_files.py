@@ -4,11 +4,9 @@ import os
 
 import pytest
 
-from deslant_core._errors import DeslantError, LayoutError, SettingsError
-from deslant_core._formats.config import load_settings
-from deslant_core._formats.layout_xml import read_layout
-from deslant_core._formats.overrides import Override, read_overrides
-from deslant_core._lines.given import scale_to
+from deslant_core.errors import DeslantError, LayoutError, SettingsError
+from deslant_core.formats import Override, load_settings, read_layout, read_overrides
+from deslant_core.stages.lines.given import scale_to
 from flows.discovery import list_scans
 from flows.layouts import match_layouts
 

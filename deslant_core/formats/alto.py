@@ -3,13 +3,13 @@
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from .._arrays import Array
+from ..imaging import Array
 from .document import Document, TextLine, unique
 
 _NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
 
 
-def alto(document: Document) -> bytes:
+def to_alto(document: Document) -> bytes:
     """The document as eScriptorium and kraken read it: one `String` for each whole line."""
     e = ElementMaker(namespace=_NAMESPACE, nsmap={None: _NAMESPACE})
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .._errors import OutputError
+from ..errors import OutputError
 
 #: Ends the name of a file that is still being written.
 UNFINISHED = ".unfinished"

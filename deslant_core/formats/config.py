@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from .._errors import SettingsError
-from .._settings import Settings
+from ..errors import SettingsError
+from ..settings import Settings
 
 
 def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 import shapely
 
-from .._arrays import Array, Points
+from ..imaging import Array, Points
 from .placing import mover
 from .rows import LineRow, PageRow, WordRow
 

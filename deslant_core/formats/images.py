@@ -6,9 +6,8 @@ import cv2
 import numpy as np
 from isal import isal_zlib
 
-from .._arrays import Grey
-from .._errors import ImageError
-from .._resample import reduce
+from ..errors import ImageError
+from ..imaging import Grey, reduce
 
 _JPEG_LONGEST_SIDE = 60_000
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"

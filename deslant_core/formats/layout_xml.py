@@ -7,9 +7,9 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 from lxml import etree
 
-from .._arrays import Points
-from .._errors import LayoutError
-from .._layout import Layout, LayoutLine
+from ..errors import LayoutError
+from ..imaging import Points
+from ..layout import Layout, LayoutLine
 
 Element = etree._Element
 _POSITION = re.compile(r"readingOrder\s*\{\s*index:\s*(\d+)")

@@ -9,7 +9,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import SettingsError
+from ..errors import SettingsError
 
 HEADER = ("page", "slant", "turn", "skip")
 _ALIASES = {"page_id": "page", "source": "page", "slant_deg": "slant", "quarter_turns": "turn"}

@@ -5,14 +5,14 @@ from datetime import UTC, datetime
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from .. import __version__
-from .._arrays import Array
+from ..imaging import Array
+from ..version import __version__
 from .document import Document, TextLine, unique
 
 _NAMESPACES = {year: f"http://schema.primaresearch.org/PAGE/gts/pagecontent/{year}-07-15" for year in (2013, 2019)}
 
 
-def page_xml(document: Document, year: int = 2019) -> bytes:
+def to_page_xml(document: Document, year: int = 2019) -> bytes:
     """The document in the 2019 schema, or in the 2013 one that Transkribus reads."""
     e = ElementMaker(namespace=_NAMESPACES[year], nsmap={None: _NAMESPACES[year]})
 

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .._errors import DeslantError
+from ..errors import DeslantError
 
 #: Of the tables, the cache and `run.json`. A reader must keep opening every earlier version.
 FORMAT_VERSION = 1

@@ -5,9 +5,7 @@ from collections.abc import Callable, Sequence
 import cv2
 import numpy as np
 
-from .._arrays import Points
-from .._geometry import apply, densified, invert, simplified
-from .._line_map import LineMap
+from ..imaging import LineMap, Points, apply, densified, invert, simplified
 from .rows import LineRow, PageRow
 
 

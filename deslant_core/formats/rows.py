@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._arrays import Affine, Array, Points
+from ..imaging import Affine, Array, Points
 
 
 def _nothing() -> Array:

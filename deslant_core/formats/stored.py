@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import ArrayLike
 
-from .._arrays import Points
-from .._errors import DeslantError
+from ..errors import DeslantError
+from ..imaging import Points
 from .columnar import from_table
 from .parquet import open_file
 from .rows import TABLES, LineRow, PageRow, WordRow

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from ._arrays import Array, Points
+from .arrays import Array, Points
 
 
 def apply(matrix: Array, points: Array) -> Points:

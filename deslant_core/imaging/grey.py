@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ._arrays import Array, Grey
-from ._errors import ImageError
+from ..errors import ImageError
+from .arrays import Array, Grey
 
 
 def as_grey(image: Array) -> Grey:

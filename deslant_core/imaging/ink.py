@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ._arrays import INK_LEVEL, Array, Ink
-from ._grey import as_grey
+from .arrays import INK_LEVEL, Array, Ink
+from .grey import as_grey
 
 #: Grey levels. With less between paper and ink, an image is taken to be empty.
 _LEAST_CONTRAST = 12

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._arrays import Array, Points
-from ._geometry import apply
-from ._jit import kernel
+from .arrays import Array, Points
+from .geometry import apply
+from .jit import kernel
 
 
 @dataclass(frozen=True)

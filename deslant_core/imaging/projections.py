@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ._arrays import Array
-from ._jit import kernel
+from .arrays import Array
+from .jit import kernel
 
 #: Rows are shifted by eighths of a pixel. These are the cubic B-spline's weights for each eighth.
 _PHASES = 8

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from ._arrays import Array
-from ._geometry import apply, corners, invert
-from ._jit import kernel
+from .arrays import Array
+from .geometry import apply, corners, invert
+from .jit import kernel
 
 #: OpenCV's warps address pixels with 16 bits, so larger images go through in tiles.
 _LARGEST_SIDE = 32_000

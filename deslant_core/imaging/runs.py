@@ -4,8 +4,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ._arrays import Array
-from ._jit import kernel
+from .arrays import Array
+from .jit import kernel
 
 #: Shape (n, 3), in reading order: the row, the first column, and the column after the last.
 Runs: TypeAlias = Array

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ._arrays import Array
-from ._jit import kernel
+from .arrays import Array
+from .jit import kernel
 
 
 def weighted_quantile(values: Array, weights: Array, share: float = 0.5) -> float:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._arrays import Array, Ink, Points
-from ._geometry import apply, densified, invert, paired, tangent
-from ._jit import kernel
-from ._statistics import smoothed
+from .arrays import Array, Ink, Points
+from .geometry import apply, densified, invert, paired, tangent
+from .jit import kernel
+from .statistics import smoothed
 
 #: The main body of every strip is this many pixels high.
 BODY = 14

@@ -6,16 +6,13 @@ from typing import TYPE_CHECKING, TypeVar
 import cv2
 import numpy as np
 
-from . import _local as local, _skew as skew, _slant as slant
-from ._arrays import Array, Grey
-from ._errors import SettingsError
-from ._grey import as_grey
-from ._local.stretch import bounded, removed
-from ._resample import sample
-from ._word_ink import ink_box, word_ink
+from ..errors import SettingsError
+from ..imaging import Array, Grey, as_grey, ink_box, sample, word_ink
+from . import local_slant as local, skew, slant
+from .local_slant import bounded, removed
 
 if TYPE_CHECKING:
-    from ._settings import LocalMethod, SkewMethod, SlantMethod
+    from ..settings import LocalMethod, SkewMethod, SlantMethod
 
 Method = TypeVar("Method")
 #: Steeper answers come from rules and noise, and would stretch an image without bound.

@@ -5,18 +5,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._arrays import INK_LEVEL, Array, Ink, Points
-from ._jit import kernel
-from ._main_body import MOST_STROKES
-from ._statistics import weighted_quantile
+from ..imaging import INK_LEVEL, Array, Ink, Points, kernel, weighted_quantile
+from ..methods.wvd import WINDOW, spread
+from .main_body import MOST_STROKES
 
-#: Width and height in main bodies. Tall enough for ascenders, which show slant best.
-WINDOW = (8.0, 4.0)
 #: Kavallieratou, Likforman-Sulem and Vasilopoulos (2018), sections 2.2 and 3.5 to 3.8.
 _PAPER_WINDOW, _PAPER_INK_SHARE, _PAPER_COUNT, _PAPER_SKIP = (5.0, 2.0), 0.14, 5, 0.2
 #: Strokes to a main body below which a row holds no writing.
 _LEAST_STROKES = 0.1
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -67,11 +63,6 @@ def locate_fragments(ink: Ink, body: float, most: int = 300) -> Fragments:
         centres = centres[found > 0.55 * weighted_quantile(found, found**2)]
         centres = spread(centres, most)
     return Fragments(centres, WINDOW[0] * body, WINDOW[1] * body)
-
-
-def spread(centres: Points, most: int) -> Points:
-    """At most this many, from all parts. A fixed stride could keep hitting one column of the page."""
-    return centres[np.sort(np.argsort(np.arange(len(centres)) * _GOLDEN % 1)[:most])]
 
 
 def locate_fragments_as_published(ink: Ink, body: float) -> Fragments:

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from ._arrays import Array
-from ._grey import as_grey
-from ._page import fragment_corners
-from ._results import PageResult, PageSlant
-from ._settings import Settings
-from ._stages import STAGES
+from ..imaging import Array, as_grey
+from ..results import PageResult, PageSlant
+from ..settings import Settings
+from .table import STAGES
+from .write import fragment_corners
 
 
 def process_page(image: Array, settings: Settings | None = None) -> PageResult:

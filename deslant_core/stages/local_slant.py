@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _local as local
-from ._arrays import Array
-from ._local.smooth_dp import varying_shear
-from ._strip import BODY, MIDDLE, Strip
-from ._word_ink import ink_box
+from ..imaging import BODY, MIDDLE, Array, Strip, ink_box
+from ..methods import local_slant as local
+from ..methods.local_slant import varying_shear
 
 #: Shear to each side of the line's own slant. A line that swings 30 degrees each way may have
 #: taken one extreme as its own.

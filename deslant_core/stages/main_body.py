@@ -9,10 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._arrays import INK_LEVEL, Array, Ink
-from ._jit import kernel
-from ._runs import runs_of, strokes_in_strips
-from ._statistics import smoothed, weighted_quantile
+from ..imaging import INK_LEVEL, Array, Ink, kernel, runs_of, smoothed, strokes_in_strips, weighted_quantile
 
 #: In main bodies. Wide enough to hold a word, narrow enough for a sloping line to look level.
 _STRIP_WIDTH = 7

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _slant as slant
-from ._arrays import Array, Ink
-from ._fragments import Fragments
-from ._slant_vote import vote
-from ._word_ink import ink_box
+from ..imaging import Array, Ink, ink_box
+from ..methods import slant
+from ..methods.wvd import vote
+from .fragments import Fragments
 
 #: Fragments this close to the median agree with it.
 _AGREEMENT_DEG = 10.0
@@ -16,7 +15,7 @@ _AGREEMENT_DEG = 10.0
 
 @dataclass(frozen=True)
 class SlantMeasure:
-    """`curve` is the total score at each of `slant_vote.SHEARS`, up to 1; empty without a vote."""
+    """`curve` is the total score at each of `wvd.SHEARS`, up to 1; empty without a vote."""
 
     degrees: float | None
     confidence: float

@@ -13,17 +13,17 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from ._arrays import Grey
-from ._cleaning import CleanPage, clean_page
-from ._fragments import Fragments, locate_fragments, locate_fragments_as_published
-from ._layout import Layout
-from ._lines import PageLines, adopt_lines, extract_lines, ink_outside, with_slants
-from ._local_slant import LocalShear, measure_local_shear
-from ._main_body import MainBody, measure_main_body
-from ._page import correct_page
-from ._page_slant import SlantMeasure, measure_page_slant
-from ._settings import Settings
-from ._words import LineWords, find_words
+from ..imaging import Grey
+from ..layout import Layout
+from ..settings import Settings
+from .cleaning import CleanPage, clean_page
+from .fragments import Fragments, locate_fragments, locate_fragments_as_published
+from .lines import PageLines, adopt_lines, extract_lines, ink_outside, with_slants
+from .local_slant import LocalShear, measure_local_shear
+from .main_body import MainBody, measure_main_body
+from .page_slant import SlantMeasure, measure_page_slant
+from .words import LineWords, find_words
+from .write import correct_page
 
 
 @dataclass(frozen=True)

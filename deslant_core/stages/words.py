@@ -5,13 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _skew as skew
-from ._arrays import INK_LEVEL, Array, Ink, Points
-from ._cleaning import CleanPage
-from ._geometry import apply, invert, simplified
-from ._lines import Line
-from ._statistics import stretches
-from ._strip import ABOVE, BODY, Strip
+from ..imaging import ABOVE, BODY, INK_LEVEL, Array, Ink, Points, Strip, apply, invert, simplified, stretches
+from ..methods import skew
+from .cleaning import CleanPage
+from .lines import Line
 
 #: In main bodies: the height above the baseline in which blanks are sought. Loops of
 #: ascenders and descenders reach over the next word, so they are left out.

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._arrays import Array, Grey, Points
-from ._geometry import apply, levelling, tangent
-from ._pen import strokes_of
+from ..imaging import Array, Grey, Points, apply, levelling, tangent
+from .pen import strokes_of
 
 TEXT = """the harbour master kept a full account of all the ships that came in with the tide and
 of the timber salt and linen in their holds he noted the name of each captain and the dues that

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._arrays import Points
+from ..imaging import Points
 
 _LETTER_SPACE, _WORD_SPACE = 0.3, 1.0
 _TOP, _FOOT = 1.8, -0.75

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from deslant_core._errors import DeslantError
+from deslant_core.errors import DeslantError
 
 from .arguments import parse
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from deslant_core import __version__
 
 if TYPE_CHECKING:
-    from deslant_core._settings import Settings
+    from deslant_core.settings import Settings
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -91,7 +91,7 @@ def parse(words: list[str]) -> argparse.Namespace:
 
 
 def _method(parser: argparse.ArgumentParser) -> None:
-    from deslant_core._settings import LocalMethod, SlantMethod
+    from deslant_core.settings import LocalMethod, SlantMethod
 
     methods = (*typing.get_args(LocalMethod), *typing.get_args(SlantMethod))
     parser.add_argument(
@@ -100,7 +100,7 @@ def _method(parser: argparse.ArgumentParser) -> None:
 
 
 def _settings(parser: argparse.ArgumentParser) -> None:
-    from deslant_core._settings import Settings
+    from deslant_core.settings import Settings
 
     group = parser.add_argument_group("settings")
     group.add_argument(
@@ -132,8 +132,8 @@ def _port(text: str) -> int:
 
 def settings_of(arguments: argparse.Namespace, **defaults: Any) -> "Settings":
     """The settings that a command was given. `defaults` are the command's own."""
-    from deslant_core._formats.config import load_settings
-    from deslant_core._settings import Settings
+    from deslant_core.formats import load_settings
+    from deslant_core.settings import Settings
 
     settings = load_settings(arguments.config, {k: v for k, v in vars(arguments).items() if k in Settings.model_fields})
     return settings.model_copy(update={k: v for k, v in defaults.items() if k not in settings.model_fields_set})

@@ -8,14 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from deslant_core._arrays import Grey
-from deslant_core._errors import DeslantError, ImageError
-from deslant_core._formats.atomic import write_bytes
-from deslant_core._formats.config import load_settings
-from deslant_core._formats.images import png
-from deslant_core._formats.scans import check_frame, list_frames, read_frame
-from deslant_core._word_images import column_angles, estimate_skew, unslant
-from deslant_core._word_ink import word_ink
+from deslant_core.errors import DeslantError, ImageError
+from deslant_core.formats import load_settings, png, write_bytes
+from deslant_core.formats.scans import check_frame, list_frames, read_frame
+from deslant_core.imaging import Grey, word_ink
+from deslant_core.methods import column_angles, estimate_skew, unslant
 
 from ..discovery import list_scans
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from deslant_core._errors import DeslantError, SettingsError
+from deslant_core.errors import DeslantError, SettingsError
 from tasks.workspace import LOCK, OWN_FOLDERS, Workspace, locked
 
 from ..report import write_report

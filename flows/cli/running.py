@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from deslant_core._errors import DeslantError
+from deslant_core.errors import DeslantError
 
 from ..run_info import ArchiveInfo, RunInfo
 from .arguments import settings_of

@@ -8,7 +8,7 @@ from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
-from deslant_core._errors import DeslantError, SettingsError
+from deslant_core.errors import DeslantError, SettingsError
 
 from ..run_info import readable
 from ..server import prefect_server

@@ -14,7 +14,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 
-from deslant_core._errors import DeslantError
+from deslant_core.errors import DeslantError
 
 from ..run_info import ArchiveInfo, RunInfo
 from ..server import Server, prefect_server

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from deslant_core._formats.atomic import write_bytes
+from deslant_core.formats import write_bytes
 
 from . import plots
 from .page_views import write_page_views

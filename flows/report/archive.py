@@ -6,8 +6,8 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from deslant_core._errors import DeslantError
-from deslant_core._formats.atomic import write_bytes
+from deslant_core.errors import DeslantError
+from deslant_core.formats import write_bytes
 
 from ..run_info import ArchiveInfo, readable
 from .rendering import copy_static, render

@@ -4,8 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from deslant_core import __version__
-from deslant_core._formats.atomic import writing
-from deslant_core._formats.stored import StoredPage, stored_pages
+from deslant_core.formats import StoredPage, stored_pages, writing
 from tasks.cache import digest
 from tasks.workspace import preview_paths
 

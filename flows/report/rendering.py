@@ -9,8 +9,8 @@ from urllib.parse import quote
 import jinja2
 import numpy as np
 
-from deslant_core._arrays import Points
-from deslant_core._formats.atomic import write_bytes
+from deslant_core.formats import write_bytes
+from deslant_core.imaging import Points
 
 from . import plots
 

@@ -3,7 +3,7 @@
 import statistics
 from dataclasses import dataclass
 
-from deslant_core._formats.rows import PageRow
+from deslant_core.formats import PageRow
 
 #: Each measure counts as a reason from its limit on, and ranks pages by its share of that limit.
 _LOW_CONFIDENCE, _INK_OUTSIDE, _LEFT_OVER_DEG, _FROM_NEIGHBOURS_DEG, _RAGGED, _CROWDED = 0.6, 0.15, 5.0, 15.0, 0.3, 0.2

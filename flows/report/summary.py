@@ -9,8 +9,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from deslant_core._formats.rows import PageRow
-from deslant_core._formats.stored import page_rows
+from deslant_core.formats import PageRow, page_rows
 
 from ..run_info import RunInfo
 from .review import Concern, against_neighbours, own_concerns, remedy

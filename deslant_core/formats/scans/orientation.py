@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Grey
+from ...imaging import Grey
 
 TAG = 0x0112
 

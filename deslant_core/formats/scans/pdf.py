@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pypdfium2 as pdfium
 
-from ..._arrays import Grey
-from ..._errors import ImageError
+from ...errors import ImageError
+from ...imaging import Grey
 from .kinds import Frame
 from .single import check_jpeg_end
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ..._errors import ImageError
+from ...errors import ImageError
 from .kinds import Frame, kind_of
 
 if TYPE_CHECKING:
-    from ..._arrays import Grey
+    from ...imaging import Grey
 
 
 def list_frames(path: Path) -> tuple[Frame, ...]:

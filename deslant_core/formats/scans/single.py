@@ -9,9 +9,8 @@ import imagecodecs
 import numpy as np
 from PIL import BmpImagePlugin, Image, ImageFile, Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
 
-from ..._arrays import Array, Grey
-from ..._errors import ImageError
-from ..._grey import as_grey
+from ...errors import ImageError
+from ...imaging import Array, Grey, as_grey
 from .kinds import Frame, kind_of
 from .orientation import TAG, oriented
 

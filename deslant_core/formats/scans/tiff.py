@@ -10,9 +10,8 @@ import cv2
 import numpy as np
 import tifffile
 
-from ..._arrays import Array, Grey
-from ..._errors import ImageError
-from ..._grey import as_grey
+from ...errors import ImageError
+from ...imaging import Array, Grey, as_grey
 from .kinds import Frame
 from .orientation import TAG, oriented
 

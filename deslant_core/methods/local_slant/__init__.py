@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 
-from .._arrays import Array, Ink
-from .projections import generalized_projections
-from .smooth_dp import smooth_dp
+from ...imaging import Array, Ink
+from .generalized_projections import generalized_projections
+from .smooth_dp import smooth_dp, varying_shear
+from .stretch import bounded, removed
 from .taira import taira
+
+__all__ = ["METHODS", "bounded", "removed", "varying_shear"]
 
 METHODS: dict[str, Callable[[Ink], Array]] = {
     "dp": smooth_dp,

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array
-from .._jit import kernel
+from ...imaging import Array, kernel
 
 
 @kernel

@@ -9,9 +9,7 @@ stem. As in the generalized projection that it cites, the n-th pixel of a run co
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
-from .._jit import kernel
-from .._word_ink import resized
+from ...imaging import INK_LEVEL, Array, Ink, kernel, resized
 
 _ANGLES = np.arange(-60.0, 61.0)
 #: Words are measured at this height, since the damping counts runs of four pixels.

@@ -13,13 +13,8 @@ jumps between letters and smears the strokes where correction lines meet. Here
 import cv2
 import numpy as np
 
-from .._arrays import Array, Ink
-from .._jit import kernel
-from .._projections import WIDEST, project
-from .._statistics import peak, smoothed, spline
-from .._strip import BODY, core_rows
-from .._word_ink import resized
-from .path import best_path
+from ...imaging import BODY, WIDEST, Array, Ink, core_rows, kernel, peak, project, resized, smoothed, spline
+from .dp_path import best_path
 
 #: Shear between neighbouring states; also the most that it can change from column to column.
 _STEP = 0.05

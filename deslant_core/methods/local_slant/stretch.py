@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array
+from ...imaging import Array
 
 #: No row is squeezed or stretched by more than this share, so correction lines never meet.
 _MOST_STRETCH = 0.7

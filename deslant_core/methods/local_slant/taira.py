@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
-from .._jit import kernel
-from .._slant.chain_code import elements
-from .._word_ink import resized
-from .path import best_path
+from ...imaging import INK_LEVEL, Array, Ink, kernel, resized
+from ..slant import elements
+from .dp_path import best_path
 
 #: Sections 2.3 and 3.1: N, W, sigma, and the weights of s, c and gamma.
 HEIGHT, REACH, _WINDOW = 64, 90, 11

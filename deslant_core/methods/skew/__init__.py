@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
-from .._arrays import Ink
+from ...imaging import Ink
 from .centres import coarse_to_fine, overlapping_parts, two_halves
 from .core_edges import core_edges
 from .search import bounding_box, projection_profile
+
+__all__ = ["METHODS"]
 
 METHODS: dict[str, Callable[[Ink], float]] = {
     "core-edges": core_edges,

@@ -6,8 +6,7 @@ The ink's coordinates are rotated in place of the image, which spares resampling
 
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
-from .._jit import kernel
+from ...imaging import INK_LEVEL, Array, Ink, kernel
 
 #: The paper stops at a step below this many degrees, or after this many rounds.
 _ACCURACY_DEG, _ROUNDS = 0.1, 4

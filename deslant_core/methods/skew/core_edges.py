@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from .._arrays import Array, Ink
-from .._jit import kernel
-from .._statistics import smoothed
+from ...imaging import Array, Ink, kernel, smoothed
 from .centres import ink_points, iterate
 
 _ROUNDS = 8

@@ -6,8 +6,7 @@ The paper only names them, so they follow their usual definitions, over 15 degre
 import cv2
 import numpy as np
 
-from .._arrays import Ink
-from .._statistics import peak
+from ...imaging import Ink, peak
 from .centres import ink_points
 
 _ANGLES = np.linspace(-15, 15, 121)

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from .._arrays import Ink
-from .chain_code import chain_code
+from ...imaging import Ink
+from .chain_code import chain_code, elements
 from .cost_function import cost_function
-from .histogram import wvd, wvd_as_published
 from .regression import regression
 from .structural import structural
+from .wvd_histogram import wvd, wvd_as_published
+
+__all__ = ["METHODS", "elements"]
 
 METHODS: dict[str, Callable[[Ink], float]] = {
     "wvd": wvd,

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
+from ...imaging import INK_LEVEL, Array, Ink
 
 
 def chain_code(ink: Ink, stride: int, *, skip_flat: bool = False) -> float:

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
-from .._jit import kernel
-from .._statistics import peak, smoothed
+from ...imaging import INK_LEVEL, Array, Ink, kernel, peak, smoothed
 
 _ANGLES = np.arange(-60.0, 61.0)
 

@@ -3,8 +3,7 @@
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Ink
-from .._statistics import weighted_quantile
+from ...imaging import INK_LEVEL, Ink, weighted_quantile
 
 #: Share of the tallest side that a side must reach.
 _LEAST_HEIGHT = 0.35

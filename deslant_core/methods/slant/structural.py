@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import INK_LEVEL, Ink
+from ...imaging import INK_LEVEL, Ink
 
 
 def structural(ink: Ink) -> float:

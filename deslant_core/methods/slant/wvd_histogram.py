@@ -3,11 +3,8 @@
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
-from .._jit import kernel
-from .._slant_vote import vote_along
-from .._strip import core_rows
-from .._wvd import analytic, highest_peak
+from ...imaging import INK_LEVEL, Array, Ink, core_rows, kernel
+from ..wvd import analytic, highest_peak, vote_along
 
 #: The paper's search: steps of 10 degrees, then of 1, to about 45 on each side.
 _COARSE, _FINE = np.arange(-40, 41, 10), np.arange(-5, 6)

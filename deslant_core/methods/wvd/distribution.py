@@ -11,8 +11,7 @@ Only maxima are needed, so the plane is never stored.
 import cv2
 import numpy as np
 
-from ._arrays import Array
-from ._jit import kernel
+from ...imaging import Array, kernel
 
 #: The windowed distribution has eight frequencies, and looks three samples to each side: a stroke's width.
 LAG_WINDOW = (np.cos(np.pi * np.arange(1, 4) / 8) ** 2).astype(np.float32)

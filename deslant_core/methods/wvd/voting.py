@@ -5,13 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ._arrays import Array, Ink
-from ._fragments import WINDOW, spread
-from ._geometry import angle, apply, paired, scaling
-from ._jit import kernel
-from ._projections import project
-from ._statistics import peak, smoothed
-from ._wvd import analytic, intensity
+from ...imaging import Array, Ink, angle, apply, kernel, paired, peak, project, scaling, smoothed
+from .distribution import analytic, intensity
+from .windows import WINDOW, spread
 
 #: Windows are scored at this main-body height in pixels.
 _BODY = 12

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Affine, Grey, Ink
-from .._geometry import compose, framed, levelling, scaling
-from .._main_body import MainBody, measure_main_body
-from .._resample import reduce, warp
+from ...imaging import INK_LEVEL, Affine, Grey, Ink, compose, framed, levelling, reduce, scaling, warp
+from ..main_body import MainBody, measure_main_body
 from .evening import even_out, paper_map
 from .ink import find_ink
 from .page_skew import measure_page_skew, runs_upright

@@ -3,9 +3,7 @@
 import cv2
 import numpy as np
 
-from .._arrays import Array, Grey
-from .._jit import kernel
-from .._resample import reduce
+from ...imaging import Array, Grey, kernel, reduce
 
 #: The stored map of the paper has about this many cells to a main body.
 _CELLS_PER_BODY = 4

@@ -3,10 +3,7 @@
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
-from .._jit import kernel
-from .._runs import Runs, connect, paint, runs_of
-from .._statistics import weighted_quantile
+from ...imaging import INK_LEVEL, Array, Ink, Runs, connect, kernel, paint, runs_of, weighted_quantile
 from .paper import Paper
 from .rules import find_rules
 

@@ -3,11 +3,7 @@
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink
-from .._jit import kernel
-from .._resample import reduce
-from .._runs import runs_of, strokes_in_strips
-from .._statistics import peak, smoothed
+from ...imaging import INK_LEVEL, Array, Ink, kernel, peak, reduce, runs_of, smoothed, strokes_in_strips
 
 _LIMIT_DEG = 20.0
 #: In main bodies. Each stretch of the page is projected on its own, so the lines of two columns

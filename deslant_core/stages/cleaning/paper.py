@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .._arrays import Array, Grey
-from .._jit import kernel
-from .._resample import reduce
-from .._statistics import weighted_quantile
+from ...imaging import Array, Grey, kernel, reduce, weighted_quantile
 
 #: In main bodies. Anything dark and narrower than this is a mark on the paper.
 _WIDEST_STROKE = 1.6

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .._arrays import Array
-from .._jit import kernel
-from .._runs import Runs, paint, runs_of
+from ...imaging import Array, Runs, kernel, paint, runs_of
 
 #: Least lengths in main bodies. A joined word can be followed for a long way sideways, but it
 #: is thick or steep most of the way; no letter is this tall.

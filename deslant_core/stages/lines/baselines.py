@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Ink, Points
-from .._geometry import paired
-from .._strip import LineFrame, core_rows
+from ...imaging import Ink, LineFrame, Points, core_rows, paired
 from .phrases import Phrase, merged
 
 #: In main bodies: at this length, a line's own main body counts as much as the page's.

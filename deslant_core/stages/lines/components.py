@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Ink, Points
-from .._runs import Runs, connect, paint, runs_of
+from ...imaging import INK_LEVEL, Array, Ink, Points, Runs, connect, paint, runs_of
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,9 @@ from statistics import median
 
 import numpy as np
 
-from .._arrays import INK_LEVEL, Array, Points
-from .._cleaning import CleanPage
-from .._geometry import apply, compose, invert, paired, scaling
-from .._main_body import MOST_STROKES
-from .._strip import ABOVE, BODY, LineFrame, Strip
+from ...imaging import ABOVE, BODY, INK_LEVEL, Array, LineFrame, Points, Strip, apply, compose, invert, paired, scaling
+from ..cleaning import CleanPage
+from ..main_body import MOST_STROKES
 from .baselines import Course
 from .phrases import Phrase
 

@@ -5,25 +5,22 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from .._arrays import INK_LEVEL, Points
-from .._cleaning import CleanPage
-from .._geometry import apply, invert, simplified
-from .._layout import Layout
-from .._main_body import MainBody
+from ...imaging import INK_LEVEL, Points, apply, invert, simplified
+from ...layout import Layout
+from ..cleaning import CleanPage
+from ..main_body import MainBody
 from .baselines import Course, fit_course
 from .components import find_components
 from .debris import DebrisFilter, is_convincing
 from .given import follow, scale_to
 from .joining import join_phrases
-from .line import Line, PageLines
+from .line import Line
 from .order import reading_order
 from .outlines import trace_outline
 from .own_slant import line_slant, measure_line, slant_of_lines
 from .ownership import assign_ink
 from .phrases import find_phrases
 from .ridges import find_ridges
-
-__all__ = ["Line", "PageLines", "adopt_lines", "extract_lines", "ink_outside", "with_slants"]
 
 
 def extract_lines(page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from .._arrays import Ink, Points
-from .._errors import LayoutError
-from .._layout import Layout
-from .._statistics import local_fit
-from .._strip import ABOVE, BODY, LineFrame, core_rows, cut_strip
+from ...errors import LayoutError
+from ...imaging import ABOVE, BODY, Ink, LineFrame, Points, core_rows, cut_strip, local_fit
+from ...layout import Layout
 from .baselines import Course, settle
 
 #: A layout is scaled to its scan when their proportions differ by less than this share.

@@ -4,10 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Array
-from .._jit import kernel
-from .._main_body import MainBody
-from .._statistics import stretches
+from ...imaging import Array, kernel, stretches
+from ..main_body import MainBody
 from .phrases import Phrase
 
 #: In line pitches: how far a gutter is followed up and down.

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from .._arrays import Array
-from .._jit import kernel
-from .._main_body import MainBody
+from ...imaging import Array, kernel
+from ..main_body import MainBody
 from .gutters import is_gutter, sever
 from .phrases import Phrase, merged
 

@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass
 
-from .._arrays import Points
-from .._cleaning import CleanPage
-from .._geometry import apply
-from .._strip import LineFrame, Strip, cut_strip
+from ...imaging import LineFrame, Points, Strip, apply, cut_strip
+from ..cleaning import CleanPage
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array, Points
+from ...imaging import Array, Points
 
 
 def reading_order(baselines: list[Points], pitch: float) -> list[list[int]]:

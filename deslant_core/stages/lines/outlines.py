@@ -3,11 +3,8 @@
 import cv2
 import numpy as np
 
-from .._arrays import Array, Points
-from .._geometry import simplified
-from .._jit import kernel
-from .._main_body import MainBody
-from .._strip import LineFrame
+from ...imaging import Array, LineFrame, Points, kernel, simplified
+from ..main_body import MainBody
 from .baselines import Course
 
 #: In main bodies: clear paper kept around the ink, which also holds hairlines too faint to find.

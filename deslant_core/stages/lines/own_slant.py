@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from .._geometry import angle, tangent
-from .._slant_vote import SHEARS, Vote, vote_along
-from .._statistics import weighted_quantile
-from .._strip import BODY, MIDDLE, Strip
+from ...imaging import BODY, MIDDLE, Strip, angle, tangent, weighted_quantile
+from ...methods.wvd import SHEARS, Vote, vote_along
 
 #: Share by which a line's best score must beat its score at the page's slant, for one window,
 #: before its own slant starts to count. Longer lines need less. It counts fully at twice this.

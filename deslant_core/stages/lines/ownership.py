@@ -3,9 +3,7 @@
 import cv2
 import numpy as np
 
-from .._arrays import Array, Points
-from .._jit import kernel
-from .._runs import Runs, paint
+from ...imaging import Array, Points, Runs, kernel, paint
 from .baselines import Course
 from .components import Components
 

@@ -4,10 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import Array
-from .._jit import kernel
-from .._main_body import MainBody
-from .._statistics import local_fit, smoothed
+from ...imaging import Array, kernel, local_fit, smoothed
+from ..main_body import MainBody
 from .components import Components
 from .ridges import Ridge
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Points
+from ...imaging import Points
 
 #: A line shorter than this share of the page's long ones is a scrap or a stub.
 _SHORT = 0.25

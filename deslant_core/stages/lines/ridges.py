@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .._arrays import Array, Ink
-from .._fragments import stroke_density
-from .._jit import kernel
-from .._main_body import MainBody
-from .._statistics import weighted_quantile
+from ...imaging import Array, Ink, kernel, weighted_quantile
+from ..fragments import stroke_density
+from ..main_body import MainBody
 
 _ROWS_PER_BODY = 5
 #: Slopes that a line may have against the page as a whole.

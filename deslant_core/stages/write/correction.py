@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from ._arrays import INK_LEVEL, Array, Grey
-from ._cleaning import CleanPage
-from ._fragments import Fragments
-from ._geometry import angle, apply, compose, corners, invert, scaling, tangent
-from ._lines import Line, PageLines
-from ._local.stretch import removed
-from ._local_slant import LocalShear
-from ._main_body import MainBody
-from ._page_slant import SlantMeasure
-from ._rendering import page_map, render_in_place, render_line, two_tone
-from ._resample import reduce, warp
-from ._results import LineResult, PageResult, WordResult
-from ._slant_vote import vote
-from ._straightening import plan_line
-from ._words import LineWords
+from ...imaging import INK_LEVEL, Array, Grey, angle, apply, compose, corners, invert, reduce, scaling, tangent, warp
+from ...methods.local_slant import removed
+from ...methods.wvd import vote
+from ...results import LineResult, PageResult, WordResult
+from ..cleaning import CleanPage
+from ..fragments import Fragments
+from ..lines import Line, PageLines
+from ..local_slant import LocalShear
+from ..main_body import MainBody
+from ..page_slant import SlantMeasure
+from ..words import LineWords
+from .rendering import page_map, render_in_place, render_line, two_tone
+from .straightening import plan_line
 
 #: Share of the ink outside all lines from which a page gets a warning.
 MUCH_INK_OUTSIDE = 0.15

@@ -5,11 +5,22 @@ import math
 import cv2
 import numpy as np
 
-from ._arrays import Array, Grey, Points
-from ._cleaning import CleanPage
-from ._geometry import apply, compose, densified, framed, invert, scaling
-from ._line_map import LineMap
-from ._resample import reduce, sample, warp
+from ...imaging import (
+    Array,
+    Grey,
+    LineMap,
+    Points,
+    apply,
+    compose,
+    densified,
+    framed,
+    invert,
+    reduce,
+    sample,
+    scaling,
+    warp,
+)
+from ..cleaning import CleanPage
 
 #: Grey level of the evened scan below which a bilevel pixel is black.
 _BLACK_BELOW = 170

@@ -2,16 +2,27 @@
 
 import numpy as np
 
-from ._arrays import INK_LEVEL, Array
-from ._cleaning import CleanPage
-from ._geometry import apply, invert, paired, tangent
-from ._line_map import LineMap, thinned
-from ._lines import Line
-from ._local.stretch import bounded, removed
-from ._runs import runs_of
-from ._statistics import smoothed
-from ._strip import ABOVE, BODY, MIDDLE, Strip, column_extents
-from ._words import Word
+from ...imaging import (
+    ABOVE,
+    BODY,
+    INK_LEVEL,
+    MIDDLE,
+    Array,
+    LineMap,
+    Strip,
+    apply,
+    column_extents,
+    invert,
+    paired,
+    runs_of,
+    smoothed,
+    tangent,
+    thinned,
+)
+from ...methods.local_slant import bounded, removed
+from ..cleaning import CleanPage
+from ..lines import Line
+from ..words import Word
 
 #: In main bodies: the least room above and below the baseline, and the paper kept around the ink.
 _LEAST_ABOVE, _LEAST_BELOW, _MARGIN = 1.9, 0.8, 0.15

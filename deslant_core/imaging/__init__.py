@@ -1,0 +1,85 @@
+"""Operations on images, ink and coordinates that know nothing of pages or papers."""
+
+from typing import TYPE_CHECKING
+
+from ..lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .arrays import INK_LEVEL, Affine, Array, Grey, Ink, Points
+    from .geometry import (
+        angle,
+        apply,
+        compose,
+        corners,
+        densified,
+        framed,
+        invert,
+        levelling,
+        paired,
+        scaling,
+        simplified,
+        tangent,
+    )
+    from .grey import as_grey
+    from .ink import ink_box, resized, word_ink
+    from .jit import kernel
+    from .line_map import LineMap, thinned
+    from .projections import WIDEST, project
+    from .resample import reduce, sample, warp
+    from .runs import Runs, connect, paint, runs_of, strokes_in_strips
+    from .statistics import local_fit, peak, smoothed, spline, stretches, weighted_quantile
+    from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_rows, cut_strip
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = [
+    "ABOVE",
+    "BODY",
+    "INK_LEVEL",
+    "MIDDLE",
+    "WIDEST",
+    "Affine",
+    "Array",
+    "Grey",
+    "Ink",
+    "LineFrame",
+    "LineMap",
+    "Points",
+    "Runs",
+    "Strip",
+    "angle",
+    "apply",
+    "as_grey",
+    "column_extents",
+    "compose",
+    "connect",
+    "core_rows",
+    "corners",
+    "cut_strip",
+    "densified",
+    "framed",
+    "ink_box",
+    "invert",
+    "kernel",
+    "levelling",
+    "local_fit",
+    "paint",
+    "paired",
+    "peak",
+    "project",
+    "reduce",
+    "resized",
+    "runs_of",
+    "sample",
+    "scaling",
+    "simplified",
+    "smoothed",
+    "spline",
+    "stretches",
+    "strokes_in_strips",
+    "tangent",
+    "thinned",
+    "warp",
+    "weighted_quantile",
+    "word_ink",
+]

@@ -1,0 +1,16 @@
+"""The lines stage: baselines, outlines, reading order and the slant of each line."""
+
+from .extraction import adopt_lines, extract_lines, ink_outside, with_slants
+from .line import Line, PageLines
+from .regularity import crowded_share, ragged_share
+
+__all__ = [
+    "Line",
+    "PageLines",
+    "adopt_lines",
+    "crowded_share",
+    "extract_lines",
+    "ink_outside",
+    "ragged_share",
+    "with_slants",
+]
