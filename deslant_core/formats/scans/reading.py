@@ -50,7 +50,7 @@ def _decoder(path: Path) -> Iterator[ModuleType]:
         raise ImageError(
             "not a TIFF, JPEG, JPEG 2000, PNG, WebP, BMP or PDF file" if os.path.getsize(path) else "the file is empty"
         )
-    decoder = import_module(f".{kind if kind in ('tiff', 'pdf') else 'single'}", __name__)
+    decoder = import_module(f".{kind if kind in ('tiff', 'pdf') else 'single'}", __package__)
     try:
         with warnings.catch_warnings(action="ignore"):  # about metadata that nothing here uses
             yield decoder
