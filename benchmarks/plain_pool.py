@@ -13,12 +13,8 @@ from pathlib import Path
 import cv2
 
 from deslant_core import Settings
-from deslant_core.formats.scans import list_frames, read_frame
-from deslant_core.stages import MEASURING, WRITE
-from tasks import cache
-from tasks.jobs import PageJob, ScanFile, stamp_of
-from tasks.publishing import publish
-from tasks.workspace import Workspace
+from deslant_core.formats.scans import list_frames
+from tasks import STEPS, PageJob, ScanFile, Workspace, stamp_of
 
 
 def correct(path: Path, workspace: Workspace) -> str:
@@ -26,18 +22,15 @@ def correct(path: Path, workspace: Workspace) -> str:
     cv2.setNumThreads(1)
     sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
     job = PageJob(ScanFile(path.name.encode(), stamp_of(path), sha256, list_frames(path)), 0, Settings())
-    results, keys = {"scan": read_frame(path, 0), "layout": None}, cache.stage_keys(job)
-    for stage in MEASURING:
-        results[stage.name] = stage.run(results.__getitem__, job.settings)
-        cache.store(workspace, stage, keys[stage.name], results[stage.name])
-    page = WRITE.run(results.__getitem__, job.settings)
-    publish(workspace, job, keys, results["scan"], page, results["page_slant"], ())
+    results = {}
+    for name, step in STEPS.items():
+        results[name] = step(path.parent, workspace, job, results)
     return job.id
 
 
 if __name__ == "__main__":
-    from flows.report import write_report
-    from flows.tables import write_tables
+    from tasks.output import write_tables
+    from tasks.report import write_report
 
     source, out, earlier = map(Path, sys.argv[1:])
     workspace, paths = Workspace(out), sorted(source.iterdir())

@@ -12,8 +12,8 @@ from common import ROOT, table
 from playwright.sync_api import sync_playwright
 
 from deslant_core.formats import PageRow, columnar, page_rows, parquet
-from flows.report import write_report
-from tasks.workspace import preview_paths
+from tasks import preview_paths
+from tasks.report import write_report
 
 PAGES = 10_000
 

@@ -19,11 +19,11 @@ import cv2
 import numpy as np
 from common import DESLANT, ROOT, scans, scratch, table, timed
 
+from deslant.server import prefect_server
 from deslant_core import Settings, process_page
 from deslant_core.stages import STAGES
 from deslant_core.synthetic import draw_word
-from flows.runners import WORKER_ENVIRONMENT
-from flows.server import prefect_server
+from flows.workers import WORKER_ENVIRONMENT
 
 
 def floor(path: Path) -> float:

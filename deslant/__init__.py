@@ -1,1 +1,1 @@
-"""Starts the command. The library is `deslant_core`."""
+"""The command line and its local Prefect server. The library is `deslant_core`."""

@@ -22,7 +22,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    from flows.cli import main as run
+    from .cli import main as run
 
     status = run()
     if "prefect" not in sys.modules:

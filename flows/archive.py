@@ -9,14 +9,14 @@ from prefect import State, flow, get_run_logger, states
 
 from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
-from tasks.workspace import LOCK, locked
+from tasks import LOCK, locked
+from tasks.inputs import is_litter, natural
+from tasks.output import ArchiveInfo, readable
+from tasks.report import write_archive_report
 
 from .collection import collection_flow, named_for
-from .discovery import is_litter, natural
 from .monitor import state_error
-from .report.archive import write_archive_report
-from .run_info import ArchiveInfo, readable
-from .runners import kept_workers
+from .workers import kept_workers
 
 
 @flow(name="deslant-archive", flow_run_name=named_for("root"), persist_result=False)

@@ -4,31 +4,23 @@ import time
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
-from uuid import UUID
 
 from prefect import State, flow, get_run_logger, states
-from prefect.runtime import flow_run, task_run
+from prefect.runtime import flow_run
 
 from deslant_core.settings import Settings
-from tasks.batch import plain_task
-from tasks.stages import correct
-from tasks.workspace import Workspace
+from tasks import Opaque, Workspace, correct, make_report, make_tables
+from tasks.inputs import list_scans, match_layouts
+from tasks.output import RunInfo, check_writable, readable
+from tasks.report import Summary
 
-from .discovery import list_scans
 from .index import update_index
-from .layouts import match_layouts
 from .monitor import Cancelled, Monitor
 from .planning import make_plan, record_failure
-from .report import write_report
-from .report.summary import Summary
-from .run_info import RunInfo, readable
-from .supervisor import Supervisor
-from .tables import check_writable, write_tables
+from .workers import Supervisor
 
 #: Enough to make the ten task runs of a batch a small share of its cost.
 _PAGES_IN_BATCH = 48
-#: The command waits for this task run to reach the history before it stops its server.
-last_task_run: dict[str, UUID] = {}
 
 
 def named_for(parameter: str) -> Any:
@@ -92,10 +84,10 @@ def collection_flow(
             ignored=listing.ignored,
             notes=plan.notes,
         )
-        _tables(workspace.out, _Opaque(plan.page_ids))
+        make_tables(workspace.out, Opaque(plan.page_ids))
         info.seconds = round(time.monotonic() - clock, 1)
         info.save(workspace.out)
-        summary = _report(workspace.out).value
+        summary = make_report(workspace.out).value
 
     monitor.finish(summary, supervisor.crashed)
     return final_state(summary, settings)
@@ -107,24 +99,6 @@ def final_state(summary: Summary, settings: Settings) -> State[None]:
     if failed > settings.max_failed_share * len(summary.pages):
         return states.Failed(message=message)
     return states.Completed(name="CompletedWithFailures" if failed else "Completed", message=message)
-
-
-class _Opaque:
-    """Keeps Prefect from visiting every element of a long argument or result."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-
-@plain_task("tables", task_run_name="tables")
-def _tables(out: Path, page_ids: _Opaque) -> None:
-    write_tables(Workspace(out), page_ids.value)
-
-
-@plain_task("report", task_run_name="report")
-def _report(out: Path) -> _Opaque:
-    last_task_run["id"] = UUID(task_run.id)
-    return _Opaque(write_report(out))
 
 
 def _overrides_file(given: str | None, workspace: Workspace) -> Path | None:

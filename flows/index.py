@@ -4,13 +4,11 @@ from dataclasses import replace
 
 from deslant_core.formats import columnar, parquet
 from deslant_core.formats.scans import Frame
+from tasks import ScanFile, Workspace, survey_files
 from tasks.cache import DAMAGED, read_table
-from tasks.jobs import ScanFile
-from tasks.survey import survey
-from tasks.workspace import Workspace
+from tasks.inputs import Listing
 
-from .discovery import Listing
-from .supervisor import Supervisor
+from .workers import Supervisor
 
 _FILES_IN_BATCH = 1800
 
@@ -25,7 +23,7 @@ def update_index(listing: Listing, workspace: Workspace, supervisor: Supervisor)
         and not ((old := known.get(file.name)) and old.sha256 and old.stamp == file.stamp)
     }
     try:
-        for outcome in supervisor.run(survey, list(new.values()), _FILES_IN_BATCH):
+        for outcome in supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH):
             file = new[outcome.id]
             # Without a hash it is looked at again next time.
             known[file.name] = outcome.surveyed or replace(file, frames=(Frame(0, 0, outcome.error),))

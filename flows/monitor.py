@@ -1,7 +1,8 @@
 """Showing a run in the Prefect UI and in the terminal. None of this may stop the work."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 from uuid import UUID
@@ -15,11 +16,12 @@ from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
 from prefect.states import Crashed
 
 from deslant_core.errors import DeslantError
+from tasks.report import Summary
 
-from .report.summary import Summary
-
-#: The terminal's progress bar: called with the collection's name, pages done and pages to do.
-on_progress: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("on_progress", default=None)
+#: Called with the collection's name, pages done and pages to do.
+ShowProgress = Callable[[str, int, int], None]
+# The flows' parameters are stored by Prefect and cannot hold a function, so it reaches a flow by its context.
+_on_progress: ContextVar[ShowProgress | None] = ContextVar("on_progress", default=None)
 
 _UPDATE_S, _SILENCE_S = 5.0, 60.0
 _MOST_ROWS = 500
@@ -35,12 +37,22 @@ def state_error(state: State[Any]) -> BaseException | None:
     return data if isinstance(data, BaseException) else None
 
 
+@contextmanager
+def progress_shown_by(show: ShowProgress) -> Iterator[None]:
+    """Collections that run inside the block tell `show` how far they are."""
+    token = _on_progress.set(show)
+    try:
+        yield
+    finally:
+        _on_progress.reset(token)
+
+
 class Monitor:
     """Lives for one flow run."""
 
     def __init__(self, name: str) -> None:
         self._name, self._done, self._total, self._shown = name, 0, 0, 0
-        self._bar = on_progress.get()
+        self._bar = _on_progress.get()
         self._artifact: UUID | None = None
         self._due = self._silent_until = 0.0
         # Made once: copying Prefect's settings takes a tenth of a second.

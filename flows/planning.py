@@ -8,10 +8,8 @@ from deslant_core.errors import ImageError
 from deslant_core.formats import Override, page_name, read_overrides
 from deslant_core.formats.scans import check_frame
 from deslant_core.settings import Settings
-from tasks import records
-from tasks.cache import digest, stage_keys
-from tasks.jobs import Outcome, PageJob, ScanFile
-from tasks.workspace import Workspace
+from tasks import Outcome, PageJob, ScanFile, Workspace
+from tasks.cache import digest, records, stage_keys
 
 
 @dataclass

@@ -1,1 +1,38 @@
-"""Prefect tasks and the cache. Not a public interface: use the command or `deslant_core`."""
+"""The Prefect tasks, and what they read, cache and write. Not a public interface."""
+
+from typing import TYPE_CHECKING
+
+from deslant_core.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .batch import Batch
+    from .finishing import LAST_TASK_RUN, Opaque, make_report, make_tables
+    from .jobs import Outcome, PageJob, ScanFile, stamp_of
+    from .stages import correct
+    from .steps import STEPS
+    from .survey import survey_files
+    from .watchdog import last_words
+    from .workspace import LOCK, OWN_FOLDERS, Workspace, locked, preview_paths
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = [
+    "LAST_TASK_RUN",
+    "LOCK",
+    "OWN_FOLDERS",
+    "STEPS",
+    "Batch",
+    "Opaque",
+    "Outcome",
+    "PageJob",
+    "ScanFile",
+    "Workspace",
+    "correct",
+    "last_words",
+    "locked",
+    "make_report",
+    "make_tables",
+    "preview_paths",
+    "stamp_of",
+    "survey_files",
+]

@@ -26,7 +26,7 @@ def _headers(batch: Batch[ScanFile]) -> None:
 
 
 @plain_task("survey", task_run_name="survey: {batch.name}")
-def survey(batch: Batch[ScanFile]) -> list[Outcome]:
+def survey_files(batch: Batch[ScanFile]) -> list[Outcome]:
     """Runs in a worker, because even reading a header can crash or hang."""
     _headers(batch)
     return [batch.failures.get(f.id) or Outcome(f.id, surveyed=batch.results[f.id]["headers"]) for f in batch.items]

@@ -14,28 +14,34 @@ import pytest
 from support import ROOT
 
 import deslant_core
+from deslant.cli.arguments import EXPORT_FORMATS
+from deslant_core.formats.exports import EXPORTS
+
+PACKAGES = ("deslant", "deslant_core", "flows", "tasks")
 
 
-def imported(package):
-    for path in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.split(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                yield node.module.split(".")[0]
+def modules_of(package):
+    found = pkgutil.walk_packages(import_module(package).__path__, f"{package}.")
+    return [import_module(name) for name in (package, *(module.name for module in found)) if "__main__" not in name]
 
 
-@pytest.mark.parametrize(
-    ("package", "forbidden"),
-    [
-        ("deslant_core", {"prefect", "prefect_dask", "tasks", "flows", "deslant"}),
-        ("tasks", {"flows", "deslant"}),
-        ("flows", {"deslant"}),
-    ],
-)
-def test_import_directions(package, forbidden):
-    names = set(imported(package))
-    assert "pathlib" in names and not names & forbidden
+@pytest.mark.parametrize("package", ["deslant", "flows", "tasks"])
+def test_other_packages_are_used_only_for_what_their_folders_offer(package):
+    nodes = [node for path in (ROOT / package).rglob("*.py") for node in ast.walk(ast.parse(path.read_text()))]
+    taken = {(node.module, alias.name) for node in nodes if isinstance(node, ast.ImportFrom) and not node.level
+             for alias in node.names}  # fmt: skip
+    taken |= {(alias.name, None) for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    foreign = {(module, name) for module, name in taken if module.split(".")[0] in set(PACKAGES) - {package}}
+    assert foreign
+    for module, name in foreign:
+        if (ROOT / module.replace(".", "/")).is_dir():
+            assert name in import_module(module).__all__, (module, name)
+        else:  # the few loose files of the core are offered whole
+            assert module.rpartition(".")[0] == "deslant_core", (module, name)
+
+
+def test_the_core_has_few_loose_files():
+    assert len(list((ROOT / "deslant_core").glob("*.py"))) <= 10
 
 
 def test_help_loads_nothing_heavy():
@@ -45,6 +51,10 @@ def test_help_loads_nothing_heavy():
     loaded = {line.split()[-1] for line in done.stderr.splitlines()}
     assert "archive" in done.stdout and "argparse" in loaded
     assert not loaded & {"prefect", "numba", "numpy", "pydantic"}
+
+
+def test_the_command_offers_every_export():
+    assert tuple(EXPORTS) == EXPORT_FORMATS
 
 
 def test_the_benchmarks_still_import():
@@ -59,9 +69,9 @@ def test_every_public_name_exists_and_is_documented():
     assert all(getattr(deslant_core, name) and f"`{name}" in manual for name in deslant_core.__all__)
 
 
-def test_every_name_that_a_folder_of_the_core_offers_exists_and_is_not_hidden_by_a_module():
-    modules = [import_module(found.name) for found in pkgutil.walk_packages(deslant_core.__path__, "deslant_core.")]
-    folders = [module for module in modules if hasattr(module, "__path__")]
+def test_every_name_that_a_folder_offers_exists_and_is_not_hidden_by_a_module():
+    modules = [module for package in PACKAGES for module in modules_of(package)]
+    folders = [module for module in modules if hasattr(module, "__path__") and module.__name__ != "deslant"]
     assert len(folders) > 5
     for folder in folders:
         imports = [node for node in ast.walk(ast.parse(inspect.getsource(folder))) if isinstance(node, ast.ImportFrom)]

@@ -3,12 +3,12 @@
 import argparse
 import typing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from deslant_core import __version__
+from deslant_core.version import __version__
 
-if TYPE_CHECKING:
-    from deslant_core.settings import Settings
+#: The names in `deslant_core.formats.exports.EXPORTS`, which is too slow to import for a help text.
+EXPORT_FORMATS = ("page", "page2013", "alto", "lines", "pylaia", "parquet")
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -22,23 +22,23 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"deslant {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, handler: str, text: str, within: Any = commands) -> argparse.ArgumentParser:
+    def command(name: str, text: str, within: Any = commands) -> argparse.ArgumentParser:
         added: argparse.ArgumentParser = within.add_parser(name, help=text, description=text, allow_abbrev=False)
-        added.set_defaults(handler=handler)
+        added.set_defaults(command=name)
         return added
 
-    demo = command("demo", "running.demo", "draw a small collection and run it")
+    demo = command("demo", "draw a small collection and run it")
     demo.add_argument(
         "--out", type=Path, default=Path("deslant-demo"), help="folder for the results (default: %(default)s)"
     )
 
-    run = command("run", "running.run", "correct one collection")
+    run = command("run", "correct one collection")
     run.add_argument("scans", type=Path, metavar="SCANS", help="a folder, searched recursively, or a file")
     run.add_argument(
         "--overrides", type=Path, metavar="FILE.csv", help="a reviewer's overrides (default: OUT/overrides.csv)"
     )
-    archive = command("archive", "running.archive", "correct each subfolder as a collection")
-    serve = command("serve", "serving.serve", "sweep an archive on a schedule, with the Prefect server and UI")
+    archive = command("archive", "correct each subfolder as a collection")
+    serve = command("serve", "sweep an archive on a schedule, with the Prefect server and UI")
     serve.add_argument("--cron", default="0 2 * * *", help="when to sweep (default: %(default)s)")
     serve.add_argument("--timezone", default="UTC", help="an IANA name such as Europe/Paris (default: %(default)s)")
     for each in (archive, serve):
@@ -47,21 +47,21 @@ def parse(words: list[str]) -> argparse.Namespace:
         each.add_argument("--out", type=Path, required=True, help="folder for the results")
         each.add_argument("--layout", type=Path, metavar="DIR", help="take lines from these ALTO or PAGE files")
         each.add_argument("--dask", metavar="ADDRESS", help="run on this Dask scheduler's workers")
-    for each in (serve, command("ui", "serving.ui", "show past runs in the Prefect UI")):
+    for each in (serve, command("ui", "show past runs in the Prefect UI")):
         each.add_argument("--port", type=_port, default=4200, help="port on 127.0.0.1 (default: %(default)s)")
 
-    status = command("status", "results.status", "show counts and failures")
-    report = command("report", "results.report", "rebuild the report from stored results")
-    export = command("export", "results.export", "write stored results in a form that recognisers load")
-    cache = command("cache", "", "look after the cache").add_subparsers(required=True, metavar="ACTION")
-    prune = command("prune", "results.prune", "drop cache entries that nothing uses", cache)
+    status = command("status", "show counts and failures")
+    report = command("report", "rebuild the report from stored results")
+    export = command("export", "write stored results in a form that recognisers load")
+    cache = command("cache", "look after the cache").add_subparsers(required=True, metavar="ACTION")
+    prune = command("prune", "drop cache entries that nothing uses", cache)
     for each in (status, report, export, prune):
         each.add_argument("out", type=Path, metavar="OUT", help="the output folder of a run")
     prune.add_argument(
         "--outputs", action="store_true", help="also delete images and XML that the tables no longer list"
     )
     prune.add_argument("--dry-run", action="store_true", help="only say how much would go")
-    export.add_argument("--format", required=True, choices=("page", "page2013", "alto", "lines", "pylaia", "parquet"))
+    export.add_argument("--format", required=True, choices=EXPORT_FORMATS)
     export.add_argument(
         "--to", type=Path, metavar="PATH", help="a folder or a .zip; a file for parquet (default: in OUT/export)"
     )
@@ -71,14 +71,14 @@ def parse(words: list[str]) -> argparse.Namespace:
     export.add_argument("--scans", type=Path, metavar="DIR", help="where the original scans are, if they have moved")
     export.add_argument("--words", action="store_true", help="word images instead of line images")
 
-    image = command("image", "images.image", "correct word or line images")
+    image = command("image", "correct word or line images")
     image.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="files, or folders of them")
     image.add_argument("--out", type=Path, required=True, metavar="DIR", help="folder for the corrected images")
     image.add_argument(
         "--strength", type=float, default=1.0, metavar="0..1", help="share of the slant removed (default: 1)"
     )
     image.add_argument("--json", action="store_true", help="print the angles as JSON")
-    compare = command("compare", "images.compare", "draw one sheet with every method's result")
+    compare = command("compare", "draw one sheet with every method's result")
     compare.add_argument("image", type=Path, metavar="IMAGE", help="a word or line image")
     compare.add_argument("--out", type=Path, metavar="FILE.png", help="the sheet (default: NAME-compare.png here)")
 
@@ -128,12 +128,3 @@ def _port(text: str) -> int:
     if not text.isdigit() or int(text) > 65535:
         raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
     return int(text)
-
-
-def settings_of(arguments: argparse.Namespace, **defaults: Any) -> "Settings":
-    """The settings that a command was given. `defaults` are the command's own."""
-    from deslant_core.formats import load_settings
-    from deslant_core.settings import Settings
-
-    settings = load_settings(arguments.config, {k: v for k, v in vars(arguments).items() if k in Settings.model_fields})
-    return settings.model_copy(update={k: v for k, v in defaults.items() if k not in settings.model_fields_set})

@@ -1,19 +1,18 @@
-"""The command line. Each command's module is imported only when it is run."""
+"""From the words of a command to its exit status."""
 
 import sys
-from importlib import import_module
 
 from deslant_core.errors import DeslantError
 
+from . import commands
 from .arguments import parse
 
 
 def main(argv: list[str] | None = None) -> int:
     """Run a command and return its exit status."""
     arguments = parse(sys.argv[1:] if argv is None else argv)
-    module, function = arguments.handler.split(".")
     try:
-        return int(getattr(import_module(f".{module}", __name__), function)(arguments))
+        return int(getattr(commands, arguments.command)(arguments))
     except DeslantError as error:
         print(f"deslant: {error}", file=sys.stderr)
         return error.exit_code

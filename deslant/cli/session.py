@@ -1,28 +1,19 @@
 """Running a flow from the terminal: a server, a progress bar, and none of Prefect's log."""
 
+import gc
 import os
 import signal
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from datetime import UTC, datetime
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
-
 from deslant_core.errors import DeslantError
+from tasks.output import ArchiveInfo, RunInfo
 
-from ..run_info import ArchiveInfo, RunInfo
 from ..server import Server, prefect_server
 
-#: The longest wait for the last log lines and task states to reach the history.
-_FLUSH_S = 10.0
-#: Where the bar cannot be redrawn, as in a log file, a line is printed this often.
-_LINE_S = 30.0
 #: Workers that start beside the server. More would only hold it up, and a small collection needs no more.
 _EARLY_WORKERS = 2
 
@@ -35,29 +26,32 @@ def quiet_prefect() -> None:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
 
-def run_flow(name: str, info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: Any) -> None:
-    """Run the `collection` or `archive` flow. If this returns, the results are on disk."""
+def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: Any) -> None:
+    """Run the flow that leaves this kind of `info`. If this returns, the results are on disk."""
     quiet_prefect()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Prefect passes it on once the run is marked
     # Prefect's five retries of each last call would hold a finished run for minutes if the server is gone.
     os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "3" if os.environ.get("PREFECT_API_URL") else "2")
     with prefect_server() as server, ExitStack() as workers:
-        from ..runners import kept_workers  # all of this is loaded while the server starts
+        from flows.workers import kept_workers  # all of this is loaded while the server starts
 
         runner = workers.enter_context(kept_workers(parameters["settings"].workers))
         if not (info.path(out).exists() or parameters["dask"]):  # a first run is sure to need them
-            runner.start_early(1 if os.path.isfile(parameters.get("scans", "")) else _EARLY_WORKERS)
-        flow = getattr(import_module(f"flows.{name}"), f"{name}_flow")
+            runner.start_early(1 if os.path.isfile(parameters.get("scans", "")) else _EARLY_WORKERS, _warm_up)
         from prefect.exceptions import TerminationSignal
 
-        from ..monitor import state_error
+        from flows import archive_flow, collection_flow, state_error
 
+        from .history import flush_history
+        from .progress import progress_bar
+
+        flow: Any = archive_flow if info is ArchiveInfo else collection_flow
         check_reachable(server)
         if server.is_own:
             print(f"Prefect UI, while this runs: {server.url.removesuffix('/api')}", file=sys.stderr)
-        started = datetime.now(UTC).isoformat(timespec="seconds")
+        started, state = datetime.now(UTC).isoformat(timespec="seconds"), None
         try:
-            with _progress_bar():
+            with progress_bar():
                 state = flow(out=str(out), **parameters, return_state=True)
         except TerminationSignal:
             raise KeyboardInterrupt from None
@@ -70,11 +64,21 @@ def run_flow(name: str, info: type[RunInfo] | type[ArchiveInfo], out: Path, **pa
             return
         finally:
             workers.close()
-            _flush(server)
+            flush_history(server, state, out if info is ArchiveInfo else None)
     if cause := state_error(state):
         raise cause
     if state.is_cancelled():
         raise DeslantError(str(state.message))
+
+
+def _warm_up() -> None:
+    """In a worker: import the flow, and load the kernels by running them."""
+    from deslant_core import process_page
+    from deslant_core.synthetic import draw_page
+    from flows import collection_flow  # noqa: F401
+
+    process_page(draw_page(lines=2).image)
+    gc.freeze()
 
 
 def check_reachable(server: Server) -> None:
@@ -94,57 +98,3 @@ def _finished_since(info: type[RunInfo] | type[ArchiveInfo], out: Path, started:
         return info.load(out).started >= started
     except DeslantError:
         return False
-
-
-def _flush(server: Server) -> None:
-    """Logs and task states travel in the background, and a local server is about to stop."""
-    from prefect import get_client
-    from prefect.events.worker import EventsWorker
-    from prefect.exceptions import ObjectNotFound
-    from prefect.logging.handlers import APILogWorker
-
-    from ..collection import last_task_run
-
-    deadline = time.monotonic() + _FLUSH_S
-    with suppress(Exception):  # the history is a courtesy; the results are already safe
-        for worker in (APILogWorker, EventsWorker):
-            worker.drain_all(timeout=_FLUSH_S / 2)
-        with get_client(sync_client=True) as client:
-            # The server records task runs in order, so the last one stands for all.
-            while server.is_own and (last := last_task_run.get("id")) and time.monotonic() < deadline:
-                with suppress(ObjectNotFound):
-                    if (state := client.read_task_run(last).state) and state.is_final():
-                        return
-                time.sleep(0.05)
-
-
-@contextmanager
-def _progress_bar() -> Iterator[None]:
-    from ..monitor import on_progress
-
-    console = Console(stderr=True)
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TextColumn("pages, ETA"),
-        TimeRemainingColumn(),
-    )
-    bars: dict[str, TaskID] = {}
-    printed = time.monotonic()
-    with Progress(*columns, console=console, speed_estimate_period=600, refresh_per_second=2) as progress:
-
-        def show(name: str, done: int, total: int) -> None:
-            nonlocal printed
-            if name not in bars:
-                bars[name] = progress.add_task(name, total=total)
-            progress.update(bars[name], completed=done)
-            if not console.is_terminal and done < total and time.monotonic() - printed > _LINE_S:
-                printed = time.monotonic()
-                console.print(progress.make_tasks_table(progress.tasks[-1:]))
-
-        token = on_progress.set(show)
-        try:
-            yield
-        finally:
-            on_progress.reset(token)

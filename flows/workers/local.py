@@ -1,19 +1,17 @@
-"""Where batches run: in local processes, or on a Dask cluster."""
+"""Running batches in local processes."""
 
 import gc
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
-from importlib import import_module
-from typing import Any, Protocol
+from typing import Any, NoReturn
 
+from prefect import Task
 from prefect.task_runners import ProcessPoolTaskRunner
-
-from deslant_core.errors import DeslantError
 
 #: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
 WORKER_ENVIRONMENT = {
@@ -21,21 +19,8 @@ WORKER_ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
 }
-
-
-class Runner(Protocol):
-    """A number of slots, each of which runs one task at a time."""
-
-    slots: int
-
-    def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
-        """Start a task, and return its Prefect future."""
-
-    def replace(self, slot: int) -> None:
-        """The slot's worker has died."""
-
-    def close(self, *, busy: bool) -> None:
-        """Let the workers go; if they are still `busy`, stop them."""
+#: New objects between two garbage collections in a worker. Arrays form no cycles, so collecting seldom loses nothing.
+_GC_ALLOCATIONS = 20_000
 
 
 class LocalRunner:
@@ -67,12 +52,10 @@ class LocalRunner:
         for thread in closing:
             thread.join()
 
-    def start_early(self, count: int) -> None:
-        """Let this many workers load their code now, before there is a flow run to give them tasks."""
+    def start_early(self, count: int, warm_up: Callable[[], None]) -> None:
+        """Let this many workers call `warm_up` now, before there is a flow run to give them tasks."""
         for slot in range(min(count, self.slots)):
-            # Prefect offers no public way. Without this one, a worker simply starts with its first task.
-            if executor := getattr(self._pool(slot), "_executor", None):
-                executor.submit(_load_code)
+            self._pool(slot).submit(Task(_never_run), {"errand": _Errand(warm_up)})
 
     def _pool(self, slot: int) -> ProcessPoolTaskRunner:
         if slot not in self._pools:
@@ -81,6 +64,7 @@ class LocalRunner:
         return self._pools[slot]
 
 
+# The flows' parameters are stored by Prefect and cannot hold processes, so workers reach a flow by its context.
 _kept: ContextVar[LocalRunner | None] = ContextVar("kept", default=None)
 
 
@@ -101,21 +85,34 @@ def kept_workers(workers: int | None) -> Iterator[LocalRunner]:
         runner.close(busy=False)
 
 
-def _load_code() -> None:
-    """Import the flow, and load the kernels by running them."""
-    from deslant_core import process_page
-    from deslant_core.synthetic import draw_page
+def _never_run(errand: object) -> None:
+    """Carries an `_Errand` to a worker."""
 
-    import_module("flows.collection")
-    process_page(draw_page(lines=2).image)
-    gc.freeze()
+
+class _Errand:
+    """Has a worker call a function without a task run, which would need the server.
+
+    Prefect starts a process only for a task. This parameter makes the call as the worker unpickles
+    it, and then raises, so that the task itself never begins.
+    """
+
+    def __init__(self, function: Callable[[], None]) -> None:
+        self._function = function
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _call_and_decline, (self._function,)
+
+
+def _call_and_decline(function: Callable[[], None]) -> NoReturn:
+    function()
+    raise RuntimeError("an errand is no task")
 
 
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.freeze()  # else every full collection walks all that Prefect has imported
-    gc.set_threshold(20_000)
+    gc.set_threshold(_GC_ALLOCATIONS)
 
     def wait() -> None:
         parent = multiprocessing.parent_process()
@@ -124,31 +121,3 @@ def _follow_parent() -> None:
         os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
-
-
-class DaskRunner:
-    """A slot for each worker of a cluster. Dask itself moves the task of a worker that dies."""
-
-    def __init__(self, address: str, workers: int | None) -> None:
-        try:
-            from prefect_dask.task_runners import DaskTaskRunner
-        except ImportError as error:
-            raise DeslantError("--dask needs the extra of that name: pip install '.[dask]'") from error
-        runner: Any = DaskTaskRunner(address=address, client_kwargs={"timeout": 15})
-        self._runner = runner.__enter__()
-        try:
-            self._runner.client.wait_for_workers(1, timeout=60)
-            self.slots = workers or len(self._runner.client.nthreads())
-        except (OSError, ValueError) as error:
-            self.close(busy=False)
-            raise DeslantError(f"no Dask workers can be reached at {address}: {error}") from error
-
-    def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
-        return self._runner.submit(task, parameters)
-
-    def replace(self, slot: int) -> None:
-        """The worker's nanny starts a new one."""
-
-    def close(self, *, busy: bool) -> None:
-        with suppress(OSError):
-            self._runner.__exit__(None, None, None)

@@ -15,12 +15,11 @@ from prefect import get_run_logger
 
 from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
-from tasks.batch import Batch
-from tasks.jobs import Outcome
-from tasks.watchdog import last_words
-from tasks.workspace import Workspace
+from tasks import Batch, Outcome, Workspace, last_words
 
-from .runners import DaskRunner, Runner, local_runner
+from .dask import DaskRunner
+from .local import local_runner
+from .runner import Runner
 
 #: Times that an item may take its worker down before it is failed. All but the first are alone.
 _ATTEMPTS = 3

@@ -11,8 +11,8 @@ from deslant_core.errors import DeslantError
 from deslant_core.formats import columnar, parquet
 from deslant_core.stages import STAGES, WRITE, Stage
 
-from .jobs import PageJob
-from .workspace import Workspace
+from ..jobs import PageJob
+from ..workspace import Workspace
 
 #: Raise this when a decoder gives other pixels than before.
 _READ_VERSION = 1

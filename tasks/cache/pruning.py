@@ -4,10 +4,11 @@ from pathlib import Path
 
 from deslant_core.formats import page_rows, writing
 from deslant_core.stages import MEASURING
-from tasks import records
-from tasks.cache import read_table
-from tasks.jobs import PAGE_ID
-from tasks.workspace import Workspace
+
+from ..jobs import PAGE_ID
+from ..workspace import Workspace
+from . import records
+from .entries import read_table
 
 
 def prune(out: Path, *, outputs: bool, dry_run: bool) -> tuple[int, int]:

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from deslant_core.formats import LineRow, PageRow, WordRow, columnar, parquet
 
-from .cache import DAMAGED, read_table
-from .workspace import Workspace
+from ..workspace import Workspace
+from .entries import DAMAGED, read_table
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from natsort import natsort_keygen, ns
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats.scans import EXTENSIONS, kind_of
-from tasks.jobs import ScanFile, stamp_of
-from tasks.workspace import LOCK, OWN_FOLDERS
+
+from ..jobs import ScanFile, stamp_of
+from ..workspace import LOCK, OWN_FOLDERS
 
 _LITTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "@eadir", "$recycle.bin", "#recycle",
            "system volume information", "lost+found"}  # fmt: skip

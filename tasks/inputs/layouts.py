@@ -7,8 +7,8 @@ from pathlib import Path, PurePosixPath
 
 from deslant_core.errors import DeslantError, LayoutError
 from deslant_core.formats import image_name
-from tasks.jobs import ScanFile
 
+from ..jobs import ScanFile
 from .discovery import walk
 
 #: Transkribus and others keep the XML in a folder of one of these names, beside the images.

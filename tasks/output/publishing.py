@@ -13,9 +13,9 @@ from deslant_core.methods.wvd import SHEARS
 from deslant_core.stages import SlantMeasure
 from deslant_core.stages.lines import crowded_share, ragged_share
 
-from . import records
-from .jobs import PageJob
-from .workspace import Workspace, preview_paths
+from ..cache import records
+from ..jobs import PageJob
+from ..workspace import Workspace, preview_paths
 
 #: The report cuts single lines from the scan's preview, so that one is the largest.
 _SCAN_PIXELS, _PAGE_PIXELS, _THUMBNAIL_PIXELS = 1e6, 5e5, 3e4

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ValidationError
 
-from deslant_core import __version__
 from deslant_core.errors import DeslantError
 from deslant_core.formats import FORMAT_VERSION, write_bytes
+from deslant_core.version import __version__
 
 
 class _Stored(BaseModel):

@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats import TABLES, columnar, parquet, replacing
-from tasks import records
-from tasks.cache import read_table
-from tasks.workspace import Workspace
+
+from ..cache import read_table, records
+from ..workspace import Workspace
 
 #: Pages to a row group, and so the most that are held in memory.
 _GROUP = 64

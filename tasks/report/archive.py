@@ -9,7 +9,7 @@ from typing import Any
 from deslant_core.errors import DeslantError
 from deslant_core.formats import write_bytes
 
-from ..run_info import ArchiveInfo, readable
+from ..output import ArchiveInfo, readable
 from .rendering import copy_static, render
 from .summary import VERDICTS, PageFacts, spreadsheet, summarise
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-from deslant_core import __version__
 from deslant_core.formats import StoredPage, stored_pages, writing
-from tasks.cache import digest
-from tasks.workspace import preview_paths
+from deslant_core.version import __version__
 
+from ..cache import digest
+from ..workspace import preview_paths
 from . import plots
 from .rendering import render
 from .summary import PageFacts, Summary

@@ -11,7 +11,7 @@ from typing import Any
 
 from deslant_core.formats import PageRow, page_rows
 
-from ..run_info import RunInfo
+from ..output import RunInfo
 from .review import Concern, against_neighbours, own_concerns, remedy
 
 VERDICTS = ("ready", "review", "blank", "failed", "skipped")

@@ -9,9 +9,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import by_source, needs_program
 
+from deslant.cli import main
 from deslant_core.formats import PageRow
-from flows.cli import main
-from flows.report.review import against_neighbours, own_concerns
+from tasks.report.review import against_neighbours, own_concerns
 
 GOOD = PageRow(
     "a", "a.png", 0, "", "ok", slant_deg=30, confidence=1, residual_slant_deg=0, strength=1, ink_outside=0, line_count=9

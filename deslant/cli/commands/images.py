@@ -13,8 +13,7 @@ from deslant_core.formats import load_settings, png, write_bytes
 from deslant_core.formats.scans import check_frame, list_frames, read_frame
 from deslant_core.imaging import Grey, word_ink
 from deslant_core.methods import column_angles, estimate_skew, unslant
-
-from ..discovery import list_scans
+from tasks.inputs import list_scans
 
 #: A word or a line is far smaller; a page that is given by mistake should not take minutes.
 _MOST_MEGAPIXELS = 25
@@ -52,7 +51,7 @@ def image(arguments: Namespace) -> int:
 
 def compare(arguments: Namespace) -> int:
     """Draw the sheet."""
-    from ..comparison import comparison_sheet
+    from ...comparison import comparison_sheet
 
     target = arguments.out or Path(f"{arguments.image.stem}-compare.png")
     if target.resolve() == arguments.image.resolve():

@@ -4,12 +4,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from deslant_core.errors import DeslantError, SettingsError
-from tasks.workspace import LOCK, OWN_FOLDERS, Workspace, locked
-
-from ..report import write_report
-from ..report.archive import write_archive_report
-from ..report.summary import summarise
-from ..run_info import ArchiveInfo, RunInfo
+from tasks import LOCK, OWN_FOLDERS, Workspace, locked
+from tasks.cache import prune as prune_cache
+from tasks.output import ArchiveInfo, RunInfo
+from tasks.report import summarise, write_archive_report, write_report
 
 
 def status(arguments: Namespace) -> int:
@@ -89,10 +87,8 @@ def report(arguments: Namespace) -> int:
 
 def prune(arguments: Namespace) -> int:
     """Drop what nothing uses."""
-    from .. import pruning
-
     done = [
-        pruning.prune(out, outputs=arguments.outputs, dry_run=arguments.dry_run) for out in _collections(arguments.out)
+        prune_cache(out, outputs=arguments.outputs, dry_run=arguments.dry_run) for out in _collections(arguments.out)
     ]
     verb = "Would remove" if arguments.dry_run else "Removed"
     print(f"{verb} {sum(count for count, _ in done)} files, {sum(size for _, size in done) / 1e6:.1f} MB.")
@@ -101,10 +97,10 @@ def prune(arguments: Namespace) -> int:
 
 def export(arguments: Namespace) -> int:
     """Write one collection's results in another form."""
-    from .. import export as exporting
+    from deslant_core.formats.exports import EXPORTS, PAGE_EXPORTS, Request
 
     out, form, original = arguments.out, arguments.format, arguments.image == "original"
-    is_xml = form in exporting.XML_FORMATS
+    is_xml = form in PAGE_EXPORTS
     if (arguments.words and is_xml) or (original and not is_xml):
         raise SettingsError(f"{'--words' if is_xml else '--image original'} does not apply to --format {form}")
     if ArchiveInfo.path(out).exists():
@@ -115,7 +111,7 @@ def export(arguments: Namespace) -> int:
     own = [out / part for part in (*OWN_FOLDERS, "pages.parquet", "lines.parquet", "words.parquet")]
     if any(target.resolve().is_relative_to(path.resolve()) for path in own):
         raise SettingsError(f"--to {target} would write over the run's own results")
-    count = exporting.export(exporting.Request(out, form, target, scans if original else None, arguments.words))
+    count = EXPORTS[form](Request(out, target, scans if original else None, arguments.words))
     print(f"Wrote {count} {'pages' if is_xml else 'words' if arguments.words else 'lines'} to {target}")
     return 0
 

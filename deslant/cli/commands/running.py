@@ -3,11 +3,10 @@
 from argparse import Namespace
 from pathlib import Path
 
-from deslant_core.errors import DeslantError
+from tasks.output import ArchiveInfo, RunInfo
 
-from ..run_info import ArchiveInfo, RunInfo
-from .arguments import settings_of
-from .session import run_flow
+from ..flags import absolute, require, settings_of
+from ..session import run_flow
 
 
 def run(arguments: Namespace) -> int:
@@ -15,7 +14,7 @@ def run(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     require(arguments.scans, arguments.layout, arguments.overrides)
     paths = {name: absolute(getattr(arguments, name)) for name in ("scans", "layout", "overrides")}
-    run_flow("collection", RunInfo, arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
+    run_flow(RunInfo, arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
     return _show(arguments.out)
 
 
@@ -24,29 +23,17 @@ def archive(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     require(arguments.root, arguments.layout)
     paths = {name: absolute(getattr(arguments, name)) for name in ("root", "layout")}
-    run_flow("archive", ArchiveInfo, arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
+    run_flow(ArchiveInfo, arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
     return _show(arguments.out)
 
 
 def demo(arguments: Namespace) -> int:
     """Draw a collection in OUT/scans and run it."""
-    from ..demo import draw_collection
+    from ...demo import draw_collection
 
     settings_of(arguments)  # a wrong setting is named before anything is drawn
     draw_collection(arguments.out / "scans")
     return run(Namespace(**vars(arguments), scans=arguments.out / "scans", layout=None, overrides=None, dask=None))
-
-
-def require(*paths: Path | None) -> None:
-    """Name a missing input at once, rather than after a server has started."""
-    for path in paths:
-        if path and not path.exists():
-            raise DeslantError(f"{path} does not exist")
-
-
-def absolute(path: Path | None) -> str | None:
-    """A flow parameter that means the same in any working directory."""
-    return None if path is None else str(path.resolve())
 
 
 def _show(out: Path) -> int:

@@ -9,12 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from deslant_core.errors import DeslantError, SettingsError
+from tasks.output import readable
 
-from ..run_info import readable
-from ..server import prefect_server
-from .arguments import settings_of
-from .running import absolute, require
-from .session import check_reachable, quiet_prefect
+from ...server import prefect_server
+from ..flags import absolute, require, settings_of
+from ..session import check_reachable, quiet_prefect
 
 #: A sweep meets files that are still arriving far more often than a run started by hand does.
 _SETTLE_S = 60.0
@@ -34,9 +33,8 @@ def serve(arguments: Namespace) -> int:
         from prefect.schedules import Cron
         from prefect.types.entrypoint import EntrypointType
 
+        from flows import archive_flow
         from tasks.cache import digest
-
-        from ..archive import archive_flow
 
         try:
             schedule = Cron(arguments.cron, timezone=arguments.timezone)
@@ -49,7 +47,7 @@ def serve(arguments: Namespace) -> int:
             flush=True,
         )
         # Prefect imports the flow from the working directory first, where the user may have a flows/ of their own.
-        os.chdir(Path(__file__).parents[2])
+        os.chdir(Path(__file__).parents[3])
         with suppress(KeyboardInterrupt):
             archive_flow.serve(
                 name=f"sweep-{digest(readable(str(parameters['out'])))[:8]}",

@@ -15,12 +15,12 @@ from lxml import etree
 from PIL import Image
 from support import ROOT, SHARED, by_source, deslant, needs_shared, rows, write_scan
 
+from deslant.cli import main
 from deslant_core import DeslantError, open_results
 from deslant_core.formats import read_layout
 from deslant_core.stages import MEASURING
-from flows.cli import main
-from tasks import cache, records
-from tasks.workspace import Workspace
+from tasks import Workspace, cache
+from tasks.cache import records
 
 SCHEMAS = {"page": "page-2019-07-15.xsd", "page2013": "page-2013-07-15.xsd", "alto": "alto-4-3.xsd"}
 

@@ -7,8 +7,7 @@ import pytest
 from deslant_core.errors import DeslantError, LayoutError, SettingsError
 from deslant_core.formats import Override, load_settings, read_layout, read_overrides
 from deslant_core.stages.lines.given import scale_to
-from flows.discovery import list_scans
-from flows.layouts import match_layouts
+from tasks.inputs import list_scans, match_layouts
 
 ALTO = """<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#">
 <Description><MeasurementUnit>pixel</MeasurementUnit>

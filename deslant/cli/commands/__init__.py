@@ -1,0 +1,15 @@
+"""A function for each command, from its arguments to its exit status. Each is imported only when it is run."""
+
+from typing import TYPE_CHECKING
+
+from deslant_core.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .images import compare, image
+    from .results import export, prune, report, status
+    from .running import archive, demo, run
+    from .serving import serve, ui
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = ["archive", "compare", "demo", "export", "image", "prune", "report", "run", "serve", "status", "ui"]

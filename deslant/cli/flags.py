@@ -1,0 +1,27 @@
+"""From parsed flags to the parameters of a flow."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from deslant_core.errors import DeslantError
+from deslant_core.formats import load_settings
+from deslant_core.settings import Settings
+
+
+def settings_of(arguments: Namespace, **defaults: Any) -> Settings:
+    """The settings that a command was given. `defaults` are the command's own."""
+    settings = load_settings(arguments.config, {k: v for k, v in vars(arguments).items() if k in Settings.model_fields})
+    return settings.model_copy(update={k: v for k, v in defaults.items() if k not in settings.model_fields_set})
+
+
+def require(*paths: Path | None) -> None:
+    """Name a missing input at once, rather than after a server has started."""
+    for path in paths:
+        if path and not path.exists():
+            raise DeslantError(f"{path} does not exist")
+
+
+def absolute(path: Path | None) -> str | None:
+    """A flow parameter that means the same in any working directory."""
+    return None if path is None else str(path.resolve())

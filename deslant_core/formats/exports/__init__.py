@@ -1,0 +1,27 @@
+"""Stored results in the forms that recognisers load. Each export maps a request to the number of items written."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ..alto import to_alto
+from ..page_xml import to_page_xml
+from .hugging_face import export_dataset
+from .lines import export_lines
+from .pylaia import export_pylaia
+from .request import Request
+from .xml_pages import export_pages
+
+__all__ = ["EXPORTS", "PAGE_EXPORTS", "Request"]
+
+#: Those of whole pages, which can also describe the original scans.
+PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
+    "page": partial(export_pages, to_page_xml),
+    "page2013": partial(export_pages, partial(to_page_xml, year=2013)),
+    "alto": partial(export_pages, to_alto),
+}
+EXPORTS: dict[str, Callable[[Request], int]] = {
+    **PAGE_EXPORTS,
+    "lines": export_lines,
+    "pylaia": export_pylaia,
+    "parquet": export_dataset,
+}

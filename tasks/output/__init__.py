@@ -1,0 +1,14 @@
+"""What a run leaves for its users: each page's files, the three tables and `run.json`."""
+
+from typing import TYPE_CHECKING
+
+from deslant_core.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .publishing import publish
+    from .run_info import ArchiveInfo, RunInfo, readable
+    from .tables import check_writable, write_tables
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = ["ArchiveInfo", "RunInfo", "check_writable", "publish", "readable", "write_tables"]
