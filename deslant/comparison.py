@@ -4,9 +4,10 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from deslant_core.imaging import Grey, framed, levelling, warp, word_ink
+from deslant_core.imaging import PAPER_QUANTILE, Grey, framed, levelling, warp, word_ink
 from deslant_core.methods import column_angles, estimate_skew, local_slant as local, skew, slant, unslant
 
+#: Pixels: a cell's height and greatest width, the sheet's width, a caption's height, and the gap between cells.
 _HEIGHT, _MOST_WIDTH, _SHEET_WIDTH, _CAPTION, _GAP = 96, 1400, 1500, 24, 14
 
 
@@ -23,7 +24,9 @@ def comparison_sheet(grey: Grey) -> tuple[Grey, list[str]]:
         cells.append((caption, unslant(grey, angles)))
     for name in skew.METHODS:
         degrees = estimate_skew(grey, name)  # type: ignore[arg-type]
-        turned = warp(grey, *framed(levelling(degrees), grey.shape[1], grey.shape[0]), int(np.quantile(grey, 0.7)))
+        turned = warp(
+            grey, *framed(levelling(degrees), grey.shape[1], grey.shape[0]), int(np.quantile(grey, PAPER_QUANTILE))
+        )
         cells.append((f"skew, {name}: {degrees:.1f}°", turned))
 
     scale = min(_HEIGHT / len(grey), _MOST_WIDTH / grey.shape[1])

@@ -17,6 +17,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 _HOST = "127.0.0.1"
+#: A first start also creates the database, which is slow on a busy machine.
 _START_S = 180
 _PRIVATE = {
     "DO_NOT_TRACK": "1",
@@ -44,6 +45,8 @@ _BATCHED_RECORDING = {
 _NO_BLOCKS = dict.fromkeys(
     ("PREFECT_SERVER_REGISTER_BLOCKS_ON_START", "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"), "false"
 )
+#: Seconds that one health check may take, and between two of them.
+_ANSWER_S, _POLL_S = 5, 0.05
 
 
 class Server:
@@ -60,7 +63,9 @@ class Server:
     def answers(self) -> bool:
         """Whether it is up. Only asked of a local one."""
         try:
-            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{self.url}/health", timeout=5):
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                f"{self.url}/health", timeout=_ANSWER_S
+            ):
                 return True
         except OSError:
             return False
@@ -73,7 +78,7 @@ class Server:
         while self._process and not self.answers():
             if self._process.poll() is not None or time.monotonic() > deadline:
                 raise DeslantError(f"the local Prefect server did not start; see {self._log}")
-            time.sleep(0.05)
+            time.sleep(_POLL_S)
 
 
 @contextmanager

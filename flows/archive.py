@@ -18,6 +18,9 @@ from .collection import collection_flow, named_for
 from .monitor import state_error
 from .workers import kept_workers
 
+#: Failed collections that the run's state names; the report has them all.
+_MOST_NAMES = 10
+
 
 @flow(name="deslant-archive", flow_run_name=named_for("root"), persist_result=False)
 def archive_flow(
@@ -56,7 +59,7 @@ def archive_flow(
         write_archive_report(target)
     if failing:
         return states.Failed(
-            message=readable(f"{len(failing)} of {len(names)} collections failed: {', '.join(failing[:10])}")
+            message=readable(f"{len(failing)} of {len(names)} collections failed: {', '.join(failing[:_MOST_NAMES])}")
         )
     message = f"{len(names)} collections" + (f", {len(flawed)} with failed pages" if flawed else "")
     return states.Completed(name="CompletedWithFailures" if flawed else "Completed", message=message)

@@ -10,6 +10,7 @@ from tasks.inputs import Listing
 
 from .workers import Supervisor
 
+#: A file takes milliseconds to survey, so it takes this many to outweigh the task runs of a batch.
 _FILES_IN_BATCH = 1800
 
 

@@ -23,7 +23,9 @@ ShowProgress = Callable[[str, int, int], None]
 # The flows' parameters are stored by Prefect and cannot hold a function, so it reaches a flow by its context.
 _on_progress: ContextVar[ShowProgress | None] = ContextVar("on_progress", default=None)
 
+#: Seconds between updates, which cost the server time, and before one that did not answer is tried again.
 _UPDATE_S, _SILENCE_S = 5.0, 60.0
+#: Failed pages in the artifact, which the UI shows whole; the report has them all.
 _MOST_ROWS = 500
 
 

@@ -15,6 +15,8 @@ from deslant_core.settings import Settings
 _BYTES_PER_PIXEL = 11
 #: How the name of every file that belongs to a page begins.
 PAGE_ID = re.compile(r"[a-z][a-z0-9-]*-[0-9a-f]{12}")
+#: Characters of a file's stem in its id, which stays readable, and short enough for the paths built on it.
+_STEM_LENGTH = 40
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class ScanFile:
     def page_id(self, frame: int) -> str:
         """A readable stem, and a hash of the whole name that keeps it apart from all others."""
         stem = unicodedata.normalize("NFKD", PurePosixPath(self.source).stem).encode("ascii", "ignore").decode()
-        slug = re.sub(r"[^a-z0-9]+", "-", stem.lower()).strip("-")[:40].rstrip("-")
+        slug = re.sub(r"[^a-z0-9]+", "-", stem.lower()).strip("-")[:_STEM_LENGTH].rstrip("-")
         slug = slug if slug[:1].isalpha() else f"p{slug}"
         return f"{slug}-{hashlib.sha256(self.name).hexdigest()[:12]}" + (f"-f{frame}" if frame else "")
 

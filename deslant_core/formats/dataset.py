@@ -16,6 +16,7 @@ _SCHEMA = pa.schema(
     [("image", pa.struct([("bytes", pa.binary()), ("path", pa.string())])), *((name, pa.string()) for name in _TEXTS)],
     {"huggingface": json.dumps({"info": {"features": _FEATURES}})},
 )
+#: Images to a row group, and so the most that are held in memory.
 _GROUP = 500
 
 

@@ -9,10 +9,13 @@ from isal import isal_zlib
 from ..errors import ImageError
 from ..imaging import Grey, reduce
 
+#: Pixels. JPEG holds no more than 65,500.
 _JPEG_LONGEST_SIDE = 60_000
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 #: Bytes that are compressed at a time, so that no copy of a whole page is made.
 _BAND = 1 << 19
+#: Of 100. Previews are many and only looked at.
+_JPEG_QUALITY = 75
 
 
 def png(image: Grey) -> bytes:
@@ -54,4 +57,4 @@ def preview(image: Grey, pixels: float) -> Grey:
 
 def jpeg(image: Grey) -> bytes:
     """For looking at, not for measuring."""
-    return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 75])[1].tobytes()
+    return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1].tobytes()

@@ -13,6 +13,8 @@ from ..layout import Layout, LayoutLine
 
 Element = etree._Element
 _POSITION = re.compile(r"readingOrder\s*\{\s*index:\s*(\d+)")
+#: Pixels. No scan is this large, so a coordinate beyond it is damage.
+_FURTHEST = 1e7
 
 
 def read_layout(path: Path, frame: int = 0) -> Layout | None:
@@ -142,7 +144,7 @@ def _points(text: str) -> Points:
 
 def _number(text: str) -> float:
     try:
-        if abs(value := float(text)) < 1e7:
+        if abs(value := float(text)) < _FURTHEST:
             return value
     except ValueError:
         pass

@@ -34,6 +34,8 @@ _YES = {
     "verdadero",
 }
 _NO = {"", "no", "n", "0", "false", "non", "faux", "nein", "falsch", "nee", "onwaar", "falso"}
+#: The bound of the setting `slant_deg`, which an override takes the place of.
+_STEEPEST_DEG = 70
 
 
 @dataclass(frozen=True)
@@ -121,8 +123,8 @@ def _overrides(names: list[str], rows: list[list[str]], first: int, path: Path) 
 
 def _override(cells: dict[str, str]) -> Override:
     slant, turn, skip = _number(cells, "slant"), _number(cells, "turn"), cells.get("skip", "").lower()
-    if slant is not None and not abs(slant) <= 70:
-        raise ValueError(f"slant {cells['slant']!r} is not between -70 and 70 degrees")
+    if slant is not None and not abs(slant) <= _STEEPEST_DEG:
+        raise ValueError(f"slant {cells['slant']!r} is not between -{_STEEPEST_DEG} and {_STEEPEST_DEG} degrees")
     if turn is not None and turn not in range(-3, 4) and turn not in range(-270, 271, 90):
         raise ValueError(f"turn {cells['turn']!r} is not 1, 2 or 3 clockwise quarter turns (or 90, 180, 270)")
     if skip not in _YES | _NO:

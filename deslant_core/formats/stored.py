@@ -17,6 +17,9 @@ from .columnar import from_table
 from .parquet import open_file
 from .rows import TABLES, LineRow, PageRow, WordRow
 
+#: Rows that are read at a time, so that memory does not grow with the collection. A page's row is far the largest.
+_PAGE_ROWS, _OTHER_ROWS = 64, 4096
+
 
 class Results:
     """The output folder of a run. Get one from `open_results`."""
@@ -76,7 +79,7 @@ class StoredPage:
 def page_rows(out: Path) -> Iterator[PageRow]:
     """The page table, read a little at a time."""
     with open_file(out / "pages.parquet") as file:
-        for batch in file.iter_batches(64, use_threads=False):
+        for batch in file.iter_batches(_PAGE_ROWS, use_threads=False):
             yield from from_table(PageRow, batch)
 
 
@@ -92,7 +95,7 @@ class _Cursor:
         file = open_file(path)
         self._path, self._batches, self._held = (
             path,
-            file.iter_batches(4096, use_threads=False),
+            file.iter_batches(_OTHER_ROWS, use_threads=False),
             file.schema_arrow.empty_table(),
         )
 

@@ -21,14 +21,14 @@ if TYPE_CHECKING:
         tangent,
     )
     from .grey import as_grey
-    from .ink import ink_box, resized, word_ink
+    from .ink import PAPER_QUANTILE, ink_box, resized, word_ink
     from .jit import kernel
     from .line_map import LineMap, thinned
     from .projections import WIDEST, project
     from .resample import reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of, strokes_in_strips
     from .statistics import local_fit, peak, smoothed, spline, stretches, weighted_quantile
-    from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_rows, cut_strip
+    from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -37,6 +37,7 @@ __all__ = [
     "BODY",
     "INK_LEVEL",
     "MIDDLE",
+    "PAPER_QUANTILE",
     "WIDEST",
     "Affine",
     "Array",
@@ -53,6 +54,7 @@ __all__ = [
     "column_extents",
     "compose",
     "connect",
+    "core_height",
     "core_rows",
     "corners",
     "cut_strip",

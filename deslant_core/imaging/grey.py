@@ -6,6 +6,11 @@ import numpy as np
 from ..errors import ImageError
 from .arrays import Array, Grey
 
+#: Share of the brightest sample. Filters undershoot 0 by less; samples further below it are signed.
+_UNDERSHOOT = 0.1
+#: Filters push floats up to this factor past 1 or 255; that must not double the range.
+_OVERSHOOT = 1.25
+
 
 def as_grey(image: Array) -> Grey:
     """Convert grey, RGB or binary pixels of any depth, with or without alpha.
@@ -43,10 +48,9 @@ def _eight_bit(samples: Array) -> Array:
     low = float(samples.min())
     if not (np.isfinite(top) and np.isfinite(low)):
         raise ImageError("the image holds NaN or infinite pixels")
-    low = low if low < -0.1 * abs(top) else 0.0  # signed samples, not just a filter's undershoot
+    low = low if low < -_UNDERSHOOT * abs(top) else 0.0
     span = top - low
-    # Filters push a little past 1 or 255; that must not double the range.
-    slack = 1.25 if samples.dtype.kind == "f" else 1.0
+    slack = _OVERSHOOT if samples.dtype.kind == "f" else 1.0
     white = 1.0 if span <= slack else 255.0 if span <= 255 * slack else 2.0 ** np.ceil(np.log2(span + 1)) - 1
     result = np.empty(samples.shape, np.uint8)
     for row in range(0, len(samples), 256):  # in bands, to spare a float copy of a huge page

@@ -8,6 +8,14 @@ from .grey import as_grey
 
 #: Grey levels. With less between paper and ink, an image is taken to be empty.
 _LEAST_CONTRAST = 12
+#: This quantile of the dark pixels is full ink. It lies below the median, since many of them are the rims of strokes.
+_BLACK_QUANTILE = 0.3
+#: Share of the contrast. What is no darker than this is the paper's grain.
+_GRAIN = 0.08
+#: Rows. Flatter ink has no direction to measure.
+_LEAST_HEIGHT = 3
+#: Writing covers less than half of a word image, so this quantile of its greys is paper.
+PAPER_QUANTILE = 0.7
 
 
 def word_ink(image: Array) -> Ink:
@@ -17,15 +25,15 @@ def word_ink(image: Array) -> Ink:
     dark, light = grey[grey <= threshold], grey[grey > threshold]
     if not dark.size or not light.size or light.mean() - dark.mean() < _LEAST_CONTRAST:
         return np.zeros_like(grey)
-    black, white = float(np.quantile(dark, 0.3)), float(np.median(light))
-    white -= 0.08 * (white - black)
+    black, white = float(np.quantile(dark, _BLACK_QUANTILE)), float(np.median(light))
+    white -= _GRAIN * (white - black)
     return cv2.LUT(grey, np.clip((white - np.arange(256)) * 255 / (white - black), 0, 255).astype(np.uint8))
 
 
 def ink_box(ink: Ink) -> tuple[slice, slice] | None:
     """Rows and columns that hold ink, with its soft rim; None where there is too little to measure."""
     x, y, width, height = cv2.boundingRect((ink >= INK_LEVEL).astype(np.uint8))
-    if height < 3:
+    if height < _LEAST_HEIGHT:
         return None
     return slice(max(0, y - 1), y + height + 1), slice(max(0, x - 1), x + width + 1)
 

@@ -17,6 +17,9 @@ BODY = 14
 ABOVE, BELOW = round(4.3 * BODY), 3 * BODY
 #: The row through the middle of the main body.
 MIDDLE = ABOVE - BODY / 2
+#: A word's main body is at least this share of its image's height, and this many pixels. A thinner core is an
+#: underline or a cross stroke.
+_LEAST_BODY_SHARE, _LEAST_BODY = 0.2, 4
 
 
 class LineFrame:
@@ -163,3 +166,8 @@ def _edges(ink: Ink) -> Array:
             total += np.int32(max(row[x], row[x + 1]) - min(row[x], row[x + 1]))
         result[y] = total
     return result
+
+
+def core_height(ink: Ink, top: float, bottom: float) -> float:
+    """The main body, in pixels, of a word or line with these `core_rows`."""
+    return max(bottom - top, _LEAST_BODY_SHARE * len(ink), _LEAST_BODY)

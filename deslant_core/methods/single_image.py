@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..errors import SettingsError
-from ..imaging import Array, Grey, as_grey, ink_box, sample, word_ink
+from ..imaging import PAPER_QUANTILE, Array, Grey, as_grey, ink_box, sample, word_ink
 from . import local_slant as local, skew, slant
 from .local_slant import bounded, removed
 
@@ -82,7 +82,9 @@ def unslant(image: Array, degrees: Array, strength: float = 1.0) -> Grey:
     rows = np.arange(height)[:, None]
     x = np.arange(-before, width + after) + ((height - 1) / 2 - rows) * shear
     y = np.broadcast_to(rows, x.shape)
-    return sample(grey, x.astype(np.float32), y.astype(np.float32), int(np.quantile(grey, 0.7)), cv2.INTER_LINEAR)
+    return sample(
+        grey, x.astype(np.float32), y.astype(np.float32), int(np.quantile(grey, PAPER_QUANTILE)), cv2.INTER_LINEAR
+    )
 
 
 def _method(table: Mapping[str, Method], name: str) -> Method:

@@ -27,6 +27,12 @@ _LEAST_INK = 0.28
 _SHORT, _LONG = 3.0, 6.0
 #: Against its line, no word is turned further than this.
 _MOST_SKEW_DEG = 6.0
+#: In main bodies: wider blanks count as this wide, so that a gap in a table does not pull the threshold up.
+_WIDEST_BLANK = 3.0
+#: In main bodies: how much hairline may widen a blank, so that a long flourish is no space.
+_MOST_HAIRLINE = 2
+#: Pixels of the strip, a quarter of a main body: how far letters stray from the baseline, and a word's margin.
+_MARGIN = BODY // 4
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,7 @@ def find_words(lines: tuple[Line, ...], page: CleanPage, skew_method: str) -> tu
 
 def _pieces(ink: Ink) -> tuple[Array, Array, Array]:
     """Starts and ends of the inked stretches, and the width of the blanks between, in bodies."""
-    inked = (ink[: ABOVE + BODY // 4] >= INK_LEVEL).view(np.uint8)
+    inked = (ink[: ABOVE + _MARGIN] >= INK_LEVEL).view(np.uint8)
     mass = inked[ABOVE - round(_ZONE * BODY) : ABOVE].sum(axis=0, dtype=np.uint8)
     starts, ends = stretches(mass > 0)
     (thick,) = (mass > _HAIRLINE * BODY).nonzero()
@@ -83,7 +89,7 @@ def _pieces(ink: Ink) -> tuple[Array, Array, Array]:
     widest = np.array([a + blank[a:b].argmax() for a, b in zip(kept, kept[1:], strict=False)], int)
     left, right = ends[widest], starts[widest + 1]
     after = thick.searchsorted(left)
-    loose = np.minimum(thick[after] - thick[after - 1] - 1, right - left + 2 * BODY)
+    loose = np.minimum(thick[after] - thick[after - 1] - 1, right - left + _MOST_HAIRLINE * BODY)
     # What reaches over a blank, such as the top of a capital, ties its two sides together.
     bridged = _running(inked.max(axis=0))
     gaps = right - left + _HAIRLINE_WEIGHT * (loose - (right - left)) - _TIE_WEIGHT * (bridged[right] - bridged[left])
@@ -99,7 +105,7 @@ def _least_space(gaps: Array, otherwise: float) -> float:
     """Otsu's threshold between blanks inside words and blanks between them."""
     if len(gaps) < _ENOUGH_BLANKS:
         return otherwise
-    values = np.sort(np.sqrt(np.minimum(gaps, 3.0)))
+    values = np.sort(np.sqrt(np.minimum(gaps, _WIDEST_BLANK)))
     count = np.arange(1, len(values))
     low = np.cumsum(values)[:-1]
     apart = count * count[::-1] * (low / count - (values.sum() - low) / count[::-1]) ** 2
@@ -118,7 +124,7 @@ def _outlines(strip: Strip, cuts: list[int], to_scan: Array) -> Iterator[Points]
     (inked,) = strip.ink.max(axis=0).nonzero()
     bounds = inked.searchsorted(cuts)
     for left, right, start, end in zip(cuts, cuts[1:], bounds, bounds[1:], strict=False):
-        first, last = max(left, inked[start] - BODY // 4), min(right, inked[end - 1] + BODY // 4 + 1)
+        first, last = max(left, inked[start] - _MARGIN), min(right, inked[end - 1] + _MARGIN + 1)
         ring = np.concatenate([top[first:last:3], top[last, None], bottom[last, None], bottom[first:last:3][::-1]])
         yield apply(to_scan, simplified(ring, strip.step, closed=True))
 

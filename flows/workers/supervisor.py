@@ -25,7 +25,14 @@ from .runner import Runner
 _ATTEMPTS = 3
 #: A batch's pages wait in memory between stages, at about a sixth of their peak.
 _WAITING_SHARE, _MOST_BATCH_BYTES = 1 / 6, 1e9
+#: The longest that a worker which has finished waits to be noticed.
 _POLL_S = 0.05
+#: Share of the free memory that pages may take. The rest is for the server, the workers' code and the disk cache.
+_MEMORY_SHARE = 0.7
+#: The last batches shrink to no less than the largest divided by this, since each costs its task runs.
+_SHRINK = 12
+#: Characters of a file's name in the name of a task run; the end tells files apart.
+_NAME_LENGTH = 60
 
 
 @dataclass
@@ -42,7 +49,7 @@ class _Work:
 
     @property
     def name(self) -> str:
-        first, last = (item.source[-60:] for item in (self.items[0], self.items[-1]))
+        first, last = (item.source[-_NAME_LENGTH:] for item in (self.items[0], self.items[-1]))
         return (first if len(self.items) == 1 else f"{first} to {last}") + (
             f" (try {self.again + 1})" if self.again else ""
         )
@@ -80,7 +87,7 @@ class Supervisor:
     def _budget(self) -> float:
         if self._settings.memory_gb:
             return self._settings.memory_gb * 1e9
-        return float("inf") if self._dask else 0.7 * _free_memory()
+        return float("inf") if self._dask else _MEMORY_SHARE * _free_memory()
 
     def run(self, task: Any, items: Sequence[Any], most_in_batch: int) -> Iterator[Outcome]:
         """One outcome for each item, in the order in which they finish."""
@@ -96,7 +103,7 @@ class Supervisor:
     def _batches(self, items: Sequence[Any], most: int) -> Iterator[_Work]:
         """A batch takes a worker's share of the pixels that are left, at most half, so that all finish together."""
         slots, waiting = self._runner.slots, deque(items)
-        limit, least = min(_MOST_BATCH_BYTES, self._budget / slots), min(most // 12, -(-len(items) // slots))
+        limit, least = min(_MOST_BATCH_BYTES, self._budget / slots), min(most // _SHRINK, -(-len(items) // slots))
         left = sum(item.memory + 1 for item in items)
         while waiting:
             work, enough = _Work([]), left - left / max(slots, 2)

@@ -19,6 +19,8 @@ from ..workspace import Workspace, preview_paths
 
 #: The report cuts single lines from the scan's preview, so that one is the largest.
 _SCAN_PIXELS, _PAGE_PIXELS, _THUMBNAIL_PIXELS = 1e6, 5e5, 3e4
+#: Characters of a user's line id in a file name, which may have 255 bytes in all.
+_ID_LENGTH = 100
 
 
 def publish(
@@ -102,7 +104,7 @@ def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], t
     lines, words, xml_ids, names = [], [], set[str](), set[str]()
     for number, line in enumerate(result.lines, 1):
         xml_id = unique(_xml_name(line.id, f"l{number:03}"), xml_ids)
-        plain = re.sub(r"[^A-Za-z0-9_-]", "-", xml_id)[:100]
+        plain = re.sub(r"[^A-Za-z0-9_-]", "-", xml_id)[:_ID_LENGTH]
         # Some file systems ignore case, and the id names a file.
         line_id = f"{page_id}_{plain}{unique(plain.lower(), names)[len(plain) :]}"
         own = line._map

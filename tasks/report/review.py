@@ -5,8 +5,15 @@ from dataclasses import dataclass
 
 from deslant_core.formats import PageRow
 
-#: Each measure counts as a reason from its limit on, and ranks pages by its share of that limit.
-_LOW_CONFIDENCE, _INK_OUTSIDE, _LEFT_OVER_DEG, _FROM_NEIGHBOURS_DEG, _RAGGED, _CROWDED = 0.6, 0.15, 5.0, 15.0, 0.3, 0.2
+# Each measure counts as a reason from its limit on, and ranks pages by its share of that limit.
+#: Confidence, from 0 to 1, below which the slant may be wrong though it is applied.
+_LOW_CONFIDENCE = 0.6
+#: Share of the ink. With more outside all lines, writing was probably missed.
+_INK_OUTSIDE = 0.15
+#: Degrees of slant that show after correction, and between a page and its neighbours in one hand.
+_LEFT_OVER_DEG, _FROM_NEIGHBOURS_DEG = 5.0, 15.0
+#: Shares of the lines that are scraps, or run into each other. Line extraction errs on such pages.
+_RAGGED, _CROWDED = 0.3, 0.2
 #: Neighbours only set a norm when they agree among themselves to within this.
 _NEIGHBOURS, _NEIGHBOURS_AGREE_DEG = 3, 6.0
 _REMEDIES = {
@@ -19,6 +26,8 @@ _REMEDIES = {
     "cannot be read": "Check the file's permissions and the disk or share, then run again.",
     "internal error": "This is a fault in deslant. Report it with the scan, or skip the page.",
 }
+#: The weight of a page with ink but no lines, which puts it at the head of the queue.
+_NO_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -34,7 +43,7 @@ def own_concerns(row: PageRow) -> list[Concern]:
     if row.status != "ok":
         return []
     if not row.line_count:
-        return [Concern(10, _sentence(text)) for text in row.warnings]
+        return [Concern(_NO_LINES, _sentence(text)) for text in row.warnings]
     outside, ragged, confidence = row.ink_outside or 0, row.ragged_share or 0, row.confidence or 0
     crowded = row.crowded_share or 0
     concerns = [

@@ -9,6 +9,9 @@ from tasks.cache import prune as prune_cache
 from tasks.output import ArchiveInfo, RunInfo
 from tasks.report import summarise, write_archive_report, write_report
 
+#: File names in one line of the terminal; the report has them all.
+_MOST_NAMES = 5
+
 
 def status(arguments: Namespace) -> int:
     """Counts and failures. The exit status is 0 whatever they are."""
@@ -63,8 +66,8 @@ def _show_collection(out: Path, most_failures: int | None) -> int:
 def _list(label: str, names: list[str]) -> None:
     if names:
         print(
-            f"{label}: {_tame(', '.join(names[:5]))}"
-            + (f" and {len(names) - 5} more (see the report)" if len(names) > 5 else "")
+            f"{label}: {_tame(', '.join(names[:_MOST_NAMES]))}"
+            + (f" and {len(names) - _MOST_NAMES} more (see the report)" if len(names) > _MOST_NAMES else "")
         )
 
 

@@ -8,6 +8,9 @@ from tasks.output import ArchiveInfo, RunInfo
 from ..flags import absolute, require, settings_of
 from ..session import run_flow
 
+#: Failed pages that are listed after a run, so that its summary stays on the screen.
+_MOST_FAILURES = 10
+
 
 def run(arguments: Namespace) -> int:
     """One collection."""
@@ -39,4 +42,4 @@ def demo(arguments: Namespace) -> int:
 def _show(out: Path) -> int:
     from .results import show
 
-    return show(out, most_failures=10)
+    return show(out, most_failures=_MOST_FAILURES)

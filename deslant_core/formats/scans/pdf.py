@@ -20,6 +20,8 @@ _PLAIN_SCALE = 300 / 72
 #: Images that cover less than this share of the largest one's area are logos and stamps.
 _LEAST_SHARE = 0.25
 _TAIL = 2048
+#: Images that together cover less than this share of the page are no scan of it.
+_LEAST_COVER = 0.1
 
 
 def frames(path: Path) -> Iterator[Frame]:
@@ -83,6 +85,6 @@ def _size(page: Any) -> tuple[int, int]:
     width, height = page.get_size()
     largest = max((area for area, _ in placed), default=0)
     scale = _PLAIN_SCALE
-    if sum(area for area, _ in placed) > 0.1 * width * height:
+    if sum(area for area, _ in placed) > _LEAST_COVER * width * height:
         scale = max(fineness for area, fineness in placed if area >= _LEAST_SHARE * largest)
     return max(1, round(width * scale)), max(1, round(height * scale))

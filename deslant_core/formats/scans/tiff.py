@@ -18,6 +18,8 @@ from .orientation import TAG, oriented
 # What tifffile only logs about damage is found and reported below.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 _KIND = tifffile.PHOTOMETRIC
+#: Compression tags of JPEG and JPEG 2000, whose decoders turn YCbCr into RGB.
+_JPEG_KINDS = (6, 7, 33003, 33005, 34712)
 
 
 def frames(path: Path) -> Iterator[Frame]:
@@ -71,7 +73,7 @@ def _grey(samples: Array, page: Any) -> Grey:
         return as_grey(page.colormap.T[None])[0][samples.astype(np.uint8) if samples.dtype == bool else samples]
     if kind == _KIND.SEPARATED and samples.ndim == 3 and samples.shape[2] >= 4:
         return cv2.multiply(255 - as_grey(samples[..., :3]), 255 - as_grey(samples[..., 3]), scale=1 / 255)
-    decoded_to_rgb = kind == _KIND.YCBCR and page.compression in (6, 7, 33003, 33005, 34712)
+    decoded_to_rgb = kind == _KIND.YCBCR and page.compression in _JPEG_KINDS
     if kind not in (_KIND.MINISWHITE, _KIND.MINISBLACK, _KIND.RGB, _KIND.YCBCR, _KIND.CIELAB, _KIND.ICCLAB):
         raise ImageError(f"TIFF colour space {getattr(kind, 'name', kind)} is not supported")
     colours = 3 if kind == _KIND.RGB or decoded_to_rgb else 1  # the others have brightness first

@@ -16,6 +16,12 @@ _ANGLES = np.arange(-60.0, 61.0)
 _HEIGHT = 64
 #: The range of the indicator m1 in which the paper takes a result to be distorted.
 _DISTORTED = (0.0275, 0.0475)
+#: Equations 5 and 6: the highest threshold, as a share of the peak, and how fast it is neared as the mean heat rises.
+_THRESHOLD, _THRESHOLD_RATE = 0.4, 22
+#: Share of a spot's peak. Pixels this hot are averaged, since a stem's peak is a plateau.
+_HOTTEST = 0.95
+#: Equation 11: distorted angles are divided by this many times m1.
+_DAMPING = 47.5
 
 
 def generalized_projections(ink: Ink) -> Array:
@@ -52,13 +58,13 @@ def slant_lines(stack: Array, margin: int) -> Array:
     Equations 5 and 6 give the threshold. A spot's line is the mean of its hottest part.
     """
     heat = stack / stack.max()
-    threshold = 0.4 - np.exp(-(22 * heat.mean() + 1))
+    threshold = _THRESHOLD - np.exp(-(_THRESHOLD_RATE * heat.mean() + 1))
     count, labels, boxes, _ = cv2.connectedComponentsWithStats((heat > threshold).astype(np.uint8))
     lines = []
     for label, (x, y, width, height, _) in enumerate(boxes[1:count], 1):
         box = np.s_[y : y + height, x : x + width]
         spot = stack[box] * (labels[box] == label)
-        row, column = np.nonzero(spot >= 0.95 * spot.max())
+        row, column = np.nonzero(spot >= _HOTTEST * spot.max())
         lines.append((x + column.mean() - margin, _ANGLES[y + row].mean(), np.sqrt(2 * spot.max())))
     return np.array(sorted(lines))
 
@@ -96,4 +102,4 @@ def damp(word: Array, angles: Array) -> Array:
     corrected = np.zeros((height, np.ptp(moved) + 4), bool)
     corrected[y, moved - moved.min()] = True
     indicator = (corrected[:, :-3] & corrected[:, 1:-2] & corrected[:, 2:-1] & corrected[:, 3:]).sum() / word.size
-    return angles / (47.5 * indicator) if _DISTORTED[0] <= indicator <= _DISTORTED[1] else angles
+    return angles / (_DAMPING * indicator) if _DISTORTED[0] <= indicator <= _DISTORTED[1] else angles

@@ -13,7 +13,20 @@ jumps between letters and smears the strokes where correction lines meet. Here
 import cv2
 import numpy as np
 
-from ...imaging import BODY, WIDEST, Array, Ink, core_rows, kernel, peak, project, resized, smoothed, spline
+from ...imaging import (
+    BODY,
+    WIDEST,
+    Array,
+    Ink,
+    core_height,
+    core_rows,
+    kernel,
+    peak,
+    project,
+    resized,
+    smoothed,
+    spline,
+)
 from .dp_path import best_path
 
 #: Shear between neighbouring states; also the most that it can change from column to column.
@@ -33,12 +46,22 @@ _EVIDENCE = 1.4
 _LETTER_DOUBT = 3.5
 #: In main bodies: up to the first length writing is a word, from the second on a line.
 _WORD_OR_LINE = (9, 16)
+#: In main bodies: about a stroke's width, over which the best scores are smoothed to find a typical stroke's.
+_STROKE = 0.2
+#: In states: smoothing of the total scores, so that their peak can be placed between two states.
+_PEAK_BLUR = 0.7
+#: Shear to each side of the constant slant. Flatter edges are joins between letters and do not show slant.
+_STEEP = 1.5
+#: Less upward contour than this, in units of the gradient, is paper, which has no direction.
+_LEAST_RISE = 0.01
+#: Share of the smoothing length over which the curve's slope is held back too, so that it levels off across blanks.
+_TENSION = 0.4
 
 
 def smooth_dp(ink: Ink) -> Array:
     """The shear at each column of a word or line, where it crosses mid-height."""
     top, bottom = core_rows(ink)
-    small = resized(ink, BODY / max(bottom - top, 0.2 * len(ink), 4))
+    small = resized(ink, BODY / core_height(ink, top, bottom))
     down, across = np.divide(small.shape, ink.shape)
     middle = round(((top + bottom) / 2 + 0.5) * down - 0.5)
     shear = varying_shear(small, middle, _LIMIT)
@@ -65,24 +88,26 @@ def varying_shear(
 
     strokes = np.abs(along(across, shears))
     strokes *= strokes * strokes
-    best = smoothed(strokes.max(axis=0), 0.2 * BODY).astype(np.float64)
+    best = smoothed(strokes.max(axis=0), _STROKE * BODY).astype(np.float64)
     if best.max() <= 0:
         return np.full(width, even or 0.0)
     strokes /= float((best**2).sum() / best.sum())
     totals = strokes.sum(axis=1)
-    constant = peak(shears, smoothed(totals, 0.7))
+    constant = peak(shears, smoothed(totals, _PEAK_BLUR))
 
     # The contour's mean direction, as a chain code measures it: sideways steps over upward ones.
     steps = _steep_steps(across, down, constant)
     rise, run = smoothed(np.vstack([along(part, np.array([constant])) for part in steps]), _WINDOW * BODY)
     amount = rise * rise.sum() / max((rise**2).sum(), 1e-9)
-    path = best_path(*_terms(strokes, shears.astype(np.float32), run / np.maximum(rise, 0.01), amount))
+    path = best_path(*_terms(strokes, shears.astype(np.float32), run / np.maximum(rise, _LEAST_RISE), amount))
 
     columns = np.arange(width)
     weight = smoothed(strokes[path, columns], 1.0)
     result = np.full(width, constant if even is None else even)
     for smoothing, doubt in ((_BY_WORD, 1), (_BY_LETTER, np.interp(width / BODY, _WORD_OR_LINE, (1, _LETTER_DOUBT)))):
-        curve = spline(shears[path], weight, (smoothing * BODY) ** 4, (0.4 * smoothing * BODY) ** 2).clip(-limit, limit)
+        curve = spline(shears[path], weight, (smoothing * BODY) ** 4, (_TENSION * smoothing * BODY) ** 2).clip(
+            -limit, limit
+        )
         gain = strokes[np.rint((curve - shears[0]) / _STEP).astype(int), columns].sum() / totals.max() - 1
         result += min(max(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0), 1) * (curve - result)
     return result
@@ -95,7 +120,7 @@ def _steep_steps(across: Array, down: Array, shear: float) -> Array:
     for y in range(across.shape[0]):
         for x in range(across.shape[1]):
             dx, dy = np.float32(across[y, x]), np.float32(down[y, x])
-            steep = abs(dy - np.float32(shear) * dx) < np.float32(1.5) * abs(dx)
+            steep = abs(dy - np.float32(shear) * dx) < np.float32(_STEEP) * abs(dx)
             steps[0, y, x] = np.int32(abs(dx)) * steep
             steps[1, y, x] = np.int32(dy if dx > 0 else -dy) * steep
     return steps

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...imaging import Ink
-from .centres import coarse_to_fine, overlapping_parts, two_halves
+from .coarse_to_fine import coarse_to_fine, overlapping_parts, two_halves
 from .core_edges import core_edges
 from .search import bounding_box, projection_profile
 

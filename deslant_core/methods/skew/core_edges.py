@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ...imaging import Array, Ink, kernel, smoothed
-from .centres import ink_points, iterate
+from .coarse_to_fine import ink_points, iterate
 
+#: Twice the paper's, since each round takes off only a part of the skew that is left.
 _ROUNDS = 8
 #: Degrees to each side of the coarse-to-fine estimate, and how far it is typically off.
 _OFFSETS = np.linspace(-9, 9, 30)  # without 0, at which no column would be blurred by its shift
@@ -19,6 +20,10 @@ _BLUR = 0.06
 _BIN, _COLUMN_BINS, _PAPER_BINS = 0.5, 8, 8
 #: Near-equal angles are averaged rather than picked between, so the answer does not jump.
 _SHARPNESS = 16
+#: Pixels. With less blur, the pixel grid would show in the profile.
+_LEAST_BLUR = 0.7
+#: Share of the width by which the two centres are moved apart: half the paper's, for longer steps.
+_APART = 1 / 6
 
 
 def core_edges(ink: Ink) -> float:
@@ -27,8 +32,8 @@ def core_edges(ink: Ink) -> float:
     Centres of mass are pulled by the shapes of the letters (a "t" is heavy above, a "u" below);
     the edges of the core region are not.
     """
-    rough, core = iterate(*ink_points(ink), _ROUNDS, 1 / 6)
-    blur = max(0.7, _BLUR * core)
+    rough, core = iterate(*ink_points(ink), _ROUNDS, _APART)
+    blur = max(_LEAST_BLUR, _BLUR * core)
     scores = _alignment(smoothed(_columns(ink, rough, blur), 1 / _BIN), _SLOPES)
     weights = (scores / max(scores.max(), 1e-9)) ** _SHARPNESS * _LIKELIHOOD + 1e-30
     return math.degrees(rough) + float(_OFFSETS @ weights / weights.sum())

@@ -7,9 +7,11 @@ import cv2
 import numpy as np
 
 from ...imaging import Ink, peak
-from .centres import ink_points
+from .coarse_to_fine import ink_points
 
 _ANGLES = np.linspace(-15, 15, 121)
+#: The profile has this many bins to a pixel, and is smoothed over about a pixel to each side against binning noise.
+_BINS, _SMOOTHING = 4, np.bartlett(11)
 
 
 def bounding_box(ink: Ink) -> float:
@@ -29,6 +31,6 @@ def projection_profile(ink: Ink) -> float:
     scores = []
     for turn in np.radians(_ANGLES):
         rows = x * np.sin(turn) + y * np.cos(turn)
-        profile = np.convolve(np.bincount((4 * (rows - rows.min())).astype(int)), np.bartlett(11))
+        profile = np.convolve(np.bincount((_BINS * (rows - rows.min())).astype(int)), _SMOOTHING)
         scores.append((np.diff(profile) ** 2).sum())
     return peak(_ANGLES, np.array(scores))

@@ -4,6 +4,9 @@ import numpy as np
 
 from ...imaging import INK_LEVEL, Ink
 
+#: Pixels that the side of a stroke may move from row to row: a slant of up to 72 degrees.
+_STEP = 3
+
 
 def structural(ink: Ink) -> float:
     """The angle of the right triangle between the two ends of the first stroke's left side.
@@ -14,14 +17,14 @@ def structural(ink: Ink) -> float:
     which finds nothing when a word leans left and B1 is the stroke's top; here the side is
     followed both up and down to its ends. A round first letter gives a poor answer either way.
     """
-    inked = np.pad(ink >= INK_LEVEL, 3)
+    inked = np.pad(ink >= INK_LEVEL, _STEP)
     x = int(inked.any(axis=0).argmax())
     start = int(np.flatnonzero(inked[:, x])[0])
     ends = []
     for way in (-1, 1):
         column, row = x, start
-        while len(near := np.flatnonzero(inked[row + way, column - 3 : column + 4])):
-            column, row = column - 3 + int(near[0]), row + way
+        while len(near := np.flatnonzero(inked[row + way, column - _STEP : column + _STEP + 1])):
+            column, row = column - _STEP + int(near[0]), row + way
         ends.append((column, row))
     (top_x, top_y), (foot_x, foot_y) = ends
     side = top_x - foot_x

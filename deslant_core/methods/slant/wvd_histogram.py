@@ -3,18 +3,20 @@
 import cv2
 import numpy as np
 
-from ...imaging import INK_LEVEL, Array, Ink, core_rows, kernel
+from ...imaging import INK_LEVEL, Array, Ink, core_height, core_rows, kernel
 from ..wvd import analytic, highest_peak, vote_along
 
 #: The paper's search: steps of 10 degrees, then of 1, to about 45 on each side.
 _COARSE, _FINE = np.arange(-40, 41, 10), np.arange(-5, 6)
+#: Main bodies between windows: a quarter of their width, so that every stroke is near the middle of one.
+_SPACING = 2
 
 
 def wvd(ink: Ink) -> float:
-    """The page's own statistic (see `_slant_vote`), on windows along the core region."""
+    """The page's own statistic (see `wvd.voting`), on windows along the core region."""
     top, bottom = core_rows(ink)
-    body = max(bottom - top, 0.2 * len(ink), 4)
-    return vote_along(ink, body, (top + bottom) / 2, spacing=2).degrees
+    body = core_height(ink, top, bottom)
+    return vote_along(ink, body, (top + bottom) / 2, spacing=_SPACING).degrees
 
 
 def wvd_as_published(ink: Ink) -> float:

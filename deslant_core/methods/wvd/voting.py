@@ -22,11 +22,24 @@ _SHARPEN = (-3, 16, -3)
 #: How a window fades towards its sides, and towards its top and bottom; the first also scales the ink to 1.
 _ACROSS, _DOWN = (np.sin(np.linspace(0, np.pi, round(side * _BODY) + 2)[1:-1]).astype(np.float32) for side in WINDOW)
 _ACROSS /= 255 * sum(_SHARPEN)
+#: A resampled vote this close to the real one agrees with it: a smaller error hardly shows in the page.
 _AGREEMENT_DEG = 4.0
 #: Enough to find the right neighbourhood; the fine search uses every window.
 _COARSE_WINDOWS = 100
 #: Weights of the windows in the vote itself, and in 64 resamplings of it.
 _WEIGHTS = np.vstack([np.ones(_COARSE_WINDOWS), np.random.default_rng(0).exponential(size=(64, _COARSE_WINDOWS))])
+#: Below this scale, linear interpolation would skip pixels, so areas are averaged.
+_AREA_BELOW = 0.6
+#: In steps of each search: smoothing of the total, so that its peak can be placed between two steps.
+_COARSE_BLUR, _FINE_BLUR = 0.5, 1.2
+#: A power this high turns the mean shear under a curve into the place of its peak.
+_PEAK_POWER = 40
+#: Coarse steps to each side of the peak, about 45 degrees, within which a curve of writing has fallen off.
+_FLANK = 7
+#: Shares of the peak. A fall of less than the first is no evidence; one of the second more is full evidence.
+_LEAST_FALL, _FALL_RANGE = 0.15, 0.25
+#: With this many windows, about a word each, confidence reaches 63%: one word alone can mislead.
+_FEW_WINDOWS = 4
 
 
 @dataclass(frozen=True)
@@ -46,7 +59,7 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
     size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
     across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
-    small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 0.6 else cv2.INTER_LINEAR)
+    small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < _AREA_BELOW else cv2.INTER_LINEAR)
     image = _sharpened(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)))
     centres = apply(scaling(across, down), centres) + (0, 1)
 
@@ -54,10 +67,10 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     total = scores.sum(axis=0)
     if not total.any():
         return Vote(0.0, 0.0, scores)
-    shear = peak(SHEARS, smoothed(total, 0.5))
+    shear = peak(SHEARS, smoothed(total, _COARSE_BLUR))
     if refine:
         fine = shear + _FINE
-        shear = peak(fine, smoothed(_score(image, centres, fine).sum(axis=0), 1.2))
+        shear = peak(fine, smoothed(_score(image, centres, fine).sum(axis=0), _FINE_BLUR))
     return Vote(angle(shear * down / across), _confidence(scores), scores)
 
 
@@ -95,15 +108,14 @@ def _confidence(scores: Array) -> float:
     best = int(total.argmax())
     if best in (0, len(total) - 1):
         return 0.0
-    # A high power turns the mean shear under each curve into the place of its peak.
     curves = np.einsum("rw,ws->rs", _WEIGHTS[:, : len(scores)], scores)
-    curves = cv2.pow(curves / curves.max(axis=1, keepdims=True), 40)
+    curves = cv2.pow(curves / curves.max(axis=1, keepdims=True), _PEAK_POWER)
     again = np.degrees(np.arctan((curves * SHEARS).sum(axis=1) / curves.sum(axis=1)))
     agreement = np.mean(np.abs(again[1:] - again[0]) < _AGREEMENT_DEG)
     # Both flanks must fall: specks and blots give a flat curve, a frame a lopsided one.
-    flank = max(total[max(0, best - 7) : best].min(), total[best + 1 : best + 8].min())
-    prominence = np.clip((1 - flank / total[best] - 0.15) / 0.25, 0, 1)
-    return float(agreement * prominence * (1 - np.exp(-len(scores) / 4)))
+    flank = max(total[max(0, best - _FLANK) : best].min(), total[best + 1 : best + _FLANK + 1].min())
+    prominence = np.clip((1 - flank / total[best] - _LEAST_FALL) / _FALL_RANGE, 0, 1)
+    return float(agreement * prominence * (1 - np.exp(-len(scores) / _FEW_WINDOWS)))
 
 
 def vote_along(ink: Ink, body: float, middle: float, *, spacing: float, refine: bool = True) -> Vote:
