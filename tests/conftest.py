@@ -55,3 +55,13 @@ def collection(env, tmp_path_factory):
 def copy(collection, tmp_path):
     """A copy of the collection's output folder."""
     return shutil.copytree(collection.out, tmp_path / "out")
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text, encoding="utf-8", name="file"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return write

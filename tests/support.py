@@ -23,6 +23,11 @@ from deslant_core.synthetic import draw_page
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("DESLANT_SHARED", ROOT.parent / "shared"))
 BIN = Path(sys.executable).parent
+ALTO = """<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#">
+<Description><MeasurementUnit>pixel</MeasurementUnit>
+<sourceImageInformation><fileName>C:\\scans\\{image}</fileName></sourceImageInformation></Description>
+<Layout><Page WIDTH="200" HEIGHT="100"><PrintSpace><TextBlock ID="b">{lines}</TextBlock>
+</PrintSpace></Page></Layout></alto>"""
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="no corpus and schemas; set DESLANT_SHARED")
 
 

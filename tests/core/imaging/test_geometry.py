@@ -6,8 +6,6 @@ import shapely
 
 from deslant_core.formats.document import whole_baseline, whole_outlines
 from deslant_core.imaging import LineFrame, LineMap, apply, corners, framed, levelling, resample, thinned
-from deslant_core.stages.lines import crowded_share, ragged_share
-from deslant_core.stages.lines.order import reading_order
 
 
 @pytest.fixture(params=range(10))
@@ -62,17 +60,3 @@ def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
         (resample.warp(image, matrix, size, 9), resample.sample(image, x, y, 9)), whole, strict=True
     ):
         assert np.abs(tiled.astype(int) - expected).mean() < 0.05
-
-
-def test_a_heading_comes_first_and_then_each_column_whole(random):
-    spans = [(200, 800, 0)] + [(x, x + 400, y) for x in (0, 520) for y in range(50, 400, 50)] + [(0, 900, 420)]
-    order = random.permutation(len(spans))
-    baselines = [np.array([[a, y], [b, y]]) + random.normal(0, 3, (2, 2)) for a, b, y in np.array(spans)[order]]
-    assert [order[i] for region in reading_order(baselines, 50) for i in region] == list(range(len(spans)))
-
-
-def test_an_insertion_makes_a_page_ragged_and_crowded():
-    block = [np.array([[0, y], [900, y]], float) for y in range(0, 450, 50)]
-    assert (ragged_share(block), crowded_share(block)) == (0, 0)
-    block.append(np.array([[300, 70], [400, 70]], float))
-    assert (ragged_share(block), crowded_share(block)) == (0.1, 0.3)

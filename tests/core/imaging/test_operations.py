@@ -1,0 +1,64 @@
+"""The imaging kernels, against plain definitions."""
+
+import cv2
+import numpy as np
+import pytest
+
+from deslant_core.imaging import connect, paint, project, reduce, runs_of, smoothed, spline, strokes_in_strips
+from deslant_core.imaging.projections import LARGEST
+
+seeds = pytest.mark.parametrize("seed", range(6))
+
+
+@seeds
+def test_projection_keeps_the_ink_and_moves_it_by_the_shear(seed):
+    random = np.random.default_rng(seed)
+    image, shears = np.zeros((9, 60), np.int16), random.uniform(-2, 2, 5)
+    image[1, 30] = LARGEST  # three rows above the middle
+    profiles = project(image, np.array([[10, 0]]), 40, np.ones(9), shears)[0] / LARGEST
+    np.testing.assert_allclose(profiles.sum(axis=1), 1, atol=1e-3)
+    np.testing.assert_allclose(np.average([range(40)] * 5, 1, profiles), 20 - 3 * shears, atol=1 / 16)
+
+
+@pytest.mark.parametrize("value", [-LARGEST, LARGEST])
+def test_projection_does_not_overflow_and_sees_paper_beyond_the_edges(value):
+    corners = np.array([[40, 0], [40, -24], [-500, 0], [500, 0], [40, 100]])
+    profiles = project(np.full((48, 200), value, np.int16), corners, 96, np.ones(48), np.array([-1, 0, 0.3]))
+    np.testing.assert_allclose(profiles / value, np.ones((5, 3, 96)) * np.c_[[48, 24, 0, 0, 0]][..., None], rtol=2e-3)
+
+
+@pytest.mark.parametrize("width", [1, 7, 63, 64, 65, 128, 200])
+@pytest.mark.parametrize("share", [0, 0.3, 0.6, 1])
+def test_runs_hold_the_pixels_and_connect_them_as_opencv_does(width, share):
+    mask = (np.random.default_rng(width).random((23, width)) < share).astype(np.uint8)
+    runs, painted = runs_of(mask), np.zeros(mask.shape, np.int32)
+    labels, count = connect(runs)
+    paint(painted, runs, labels)
+    expected_count, expected = cv2.connectedComponents(mask)
+    assert np.array_equal(painted > 0, mask) and count == expected_count
+    assert len({*zip(painted[mask > 0], expected[mask > 0], strict=True)}) == count - 1
+    starts = np.diff(mask.astype(int), prepend=0) > 0
+    assert np.array_equal(strokes_in_strips(runs, mask.shape, 10), np.add.reduceat(starts, range(0, width, 10), 1).T)
+
+
+@pytest.mark.parametrize("factor", [2, 3, 5, 6, 9])
+def test_reducing_averages_whole_blocks(factor):
+    image = np.random.default_rng(factor).integers(0, 256, (40, 77), np.uint8)
+    height, width = 40 // factor, 77 // factor
+    blocks = image[: height * factor, : width * factor].reshape(height, factor, width, factor)
+    np.testing.assert_allclose(reduce(image, factor), blocks.mean(axis=(1, 3)), atol=1)
+
+
+@pytest.mark.parametrize(("length", "sigma"), [(1, 1.0), (5, 4.0), (60, 0.5), (60, 2.5)])
+def test_smoothing_is_gaussian_and_repeats_the_ends(length, sigma):
+    rows = np.random.default_rng(length).random((3, length))
+    expected = cv2.GaussianBlur(rows, (2 * int(3 * sigma + 1) + 1, 1), sigma, borderType=cv2.BORDER_REPLICATE)
+    np.testing.assert_allclose(smoothed(rows, sigma), expected, atol=1e-9)
+
+
+@seeds
+def test_the_spline_solves_its_normal_equations(seed):
+    values, weights = np.random.default_rng(seed).random((2, 20))
+    first, second = (np.diff(np.eye(20), order, axis=0) for order in (1, 2))
+    expected = np.linalg.solve(np.diag(weights) + 3 * second.T @ second + 0.5 * first.T @ first, weights * values)
+    np.testing.assert_allclose(spline(values, weights, 3.0, 0.5), expected, atol=1e-6)

@@ -1,0 +1,20 @@
+"""Reading order, and how regular a block of lines is."""
+
+import numpy as np
+
+from deslant_core.stages.lines import crowded_share, ragged_share
+from deslant_core.stages.lines.order import reading_order
+
+
+def test_a_heading_comes_first_and_then_each_column_whole(random):
+    spans = [(200, 800, 0)] + [(x, x + 400, y) for x in (0, 520) for y in range(50, 400, 50)] + [(0, 900, 420)]
+    order = random.permutation(len(spans))
+    baselines = [np.array([[a, y], [b, y]]) + random.normal(0, 3, (2, 2)) for a, b, y in np.array(spans)[order]]
+    assert [order[i] for region in reading_order(baselines, 50) for i in region] == list(range(len(spans)))
+
+
+def test_an_insertion_makes_a_page_ragged_and_crowded():
+    block = [np.array([[0, y], [900, y]], float) for y in range(0, 450, 50)]
+    assert (ragged_share(block), crowded_share(block)) == (0, 0)
+    block.append(np.array([[300, 70], [400, 70]], float))
+    assert (ragged_share(block), crowded_share(block)) == (0.1, 0.3)
