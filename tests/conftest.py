@@ -2,6 +2,7 @@ import os
 import shutil
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from support import BIN, api, deslant, free_port, running, wait_for, write_scan
 
@@ -65,3 +66,8 @@ def file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(params=range(10))
+def random(request):
+    return np.random.default_rng(request.param)

@@ -1,16 +1,10 @@
 """Seeded properties of the maps and outlines."""
 
 import numpy as np
-import pytest
 import shapely
 
 from deslant_core.formats.document import whole_baseline, whole_outlines
 from deslant_core.imaging import LineFrame, LineMap, apply, corners, framed, levelling, resample, thinned
-
-
-@pytest.fixture(params=range(10))
-def random(request):
-    return np.random.default_rng(request.param)
 
 
 def test_a_framed_map_cuts_nothing_off(random):
