@@ -23,3 +23,7 @@ class LayoutError(DeslantError, ValueError):
 
 class OutputError(DeslantError):
     """Results cannot be written, so no page can succeed."""
+
+
+class ModelError(SettingsError):
+    """A line model is missing, damaged or of the wrong shape."""

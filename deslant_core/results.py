@@ -38,6 +38,7 @@ class LineResult:
     words: tuple[WordResult, ...] = field(repr=False)
     image: Grey = field(repr=False)
     _map: LineMap = field(repr=False)
+    confidence: float | None = None  # that it is a whole, single line; None for a line from a layout
 
     def to_scan(self, points: Points) -> Points:
         """Where points of `image` lie in the scan."""
@@ -63,3 +64,6 @@ class PageResult:
     lines: tuple[LineResult, ...] = field(repr=False)
     image: Grey = field(repr=False)
     to_page: Affine = field(repr=False)  # from the scan to `image`
+    quarter_turns: int = 0  # clockwise, as applied
+    quality: float | None = None
+    _line_quality: float | None = field(default=None, repr=False)

@@ -54,7 +54,18 @@ class Settings(BaseModel):
     slant_deg: float | None = Field(default=None, ge=-70, le=70, description="Use this slant instead of measuring it.")
     deskew: bool = Field(default=True, description="Turn the page so that its lines are level.")
     quarter_turns: int = Field(
-        default=0, ge=0, le=3, description="Clockwise quarter turns that make the scans upright."
+        default=0, ge=0, le=3, description="Clockwise quarter turns that make the scans upright. 0: see `orient`."
+    )
+    orient: bool = Field(
+        default=True, description="Find the pages that lie on their side or upside down, and turn them."
+    )
+    direction: Literal["ltr", "rtl"] = Field(
+        default="ltr", description="Whether columns and words are read from left to right, or from right to left."
+    )
+    line_model: str | None = Field(
+        default=None,
+        min_length=1,
+        description="An ONNX file from `deslant train`. Unset: the model that comes with deslant.",
     )
 
     line_height: int = Field(default=64, ge=16, le=512, description="Height of line images, in pixels.")

@@ -12,7 +12,13 @@ from deslant_core.settings import Settings
 def settings_of(arguments: Namespace, **defaults: Any) -> Settings:
     """The settings that a command was given. `defaults` are the command's own."""
     settings = load_settings(arguments.config, {k: v for k, v in vars(arguments).items() if k in Settings.model_fields})
-    return settings.model_copy(update={k: v for k, v in defaults.items() if k not in settings.model_fields_set})
+    changes = {k: v for k, v in defaults.items() if k not in settings.model_fields_set}
+    if settings.line_model:
+        from deslant_core.line_model import load_network
+
+        changes["line_model"] = absolute(Path(settings.line_model))
+        load_network(changes["line_model"])  # a bad one is named before a server starts
+    return settings.model_copy(update=changes)
 
 
 def require(*paths: Path | None) -> None:

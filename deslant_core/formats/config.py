@@ -17,6 +17,8 @@ def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
     """The defaults, changed by the file, changed by the flags. Every fault is named."""
     values = _read(config) if config else {}
     _validate(values, f"{config}: ")
+    if config and "line_model" in values:
+        values["line_model"] = str(config.parent / Path(values["line_model"]).expanduser())
     return _validate(values | flags, "")
 
 
@@ -26,7 +28,7 @@ def _read(path: Path) -> dict[str, Any]:
         text = data.decode(
             "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig", "replace"
         )
-        # No setting holds free text, so a byte that is not UTF-8 is in a comment or an error anyway.
+        # A byte that is not UTF-8 is in a comment, or spoils a value, which is then refused by name.
         return tomllib.loads("\n".join(text.splitlines()))
     except OSError as error:
         raise SettingsError(f"cannot read {path}: {error.strerror}") from error

@@ -24,10 +24,11 @@ if TYPE_CHECKING:
     from .ink import PAPER_QUANTILE, ink_box, resized, word_ink
     from .jit import kernel
     from .line_map import LineMap, thinned
+    from .polarity import is_negative
     from .projections import WIDEST, project
     from .resample import reduce, sample, warp
-    from .runs import Runs, connect, paint, runs_of, strokes_in_strips
-    from .statistics import local_fit, peak, smoothed, spline, stretches, weighted_quantile
+    from .runs import Runs, connect, paint, runs_of
+    from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
     from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
 else:
     __getattr__ = on_first_use(__name__)
@@ -60,8 +61,10 @@ __all__ = [
     "cut_strip",
     "densified",
     "framed",
+    "hump",
     "ink_box",
     "invert",
+    "is_negative",
     "kernel",
     "levelling",
     "local_fit",
@@ -78,7 +81,6 @@ __all__ = [
     "smoothed",
     "spline",
     "stretches",
-    "strokes_in_strips",
     "tangent",
     "thinned",
     "warp",

@@ -41,13 +41,6 @@ def _from_changes(changes: Array, count: int) -> Runs:
     return runs
 
 
-def strokes_in_strips(runs: Runs, shape: tuple[int, ...], width: int) -> Array:
-    """How many runs start on each row (second axis) of each vertical strip of this `width` (first axis)."""
-    strips = -(-shape[1] // width)
-    counts = np.bincount(runs[:, 1] // width * shape[0] + runs[:, 0], minlength=strips * shape[0])
-    return counts.reshape(strips, shape[0]).astype(np.float32)
-
-
 @kernel
 def connect(runs: Runs) -> tuple[Array, int]:
     """The number, from 1, of each run's 8-connected component; and how many numbers there are, with 0."""

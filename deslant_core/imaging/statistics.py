@@ -24,6 +24,20 @@ def peak(positions: Array, scores: Array) -> float:
     return float(positions[best] + shift * (positions[1] - positions[0]))
 
 
+def hump(values: Array, near: slice = slice(None)) -> tuple[float, float]:
+    """Where the values fall to half, on both sides of the highest one among those `near`."""
+    profile = np.concatenate([[0], values, [0]])
+    highest = 1 + (near.start or 0) + int(values[near].argmax())
+    half = profile[highest] / 2
+    if half == 0:
+        return -0.5, len(values) - 0.5
+    low = np.flatnonzero(profile <= half)
+    before, after = low[low < highest][-1], low[low > highest][0]
+    start = before + (half - profile[before]) / (profile[before + 1] - profile[before])
+    end = after - (half - profile[after]) / (profile[after - 1] - profile[after])
+    return float(start - 1), float(end - 1)
+
+
 def smoothed(values: Array, sigma: float) -> Array:
     """Gaussian smoothing along the last axis of one or two, repeating the end values."""
     rows = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)

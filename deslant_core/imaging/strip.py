@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Array, Ink, Points
 from .geometry import apply, densified, invert, paired, tangent
 from .jit import kernel
-from .statistics import smoothed
+from .statistics import hump, smoothed
 
 #: The main body of every strip is this many pixels high.
 BODY = 14
@@ -143,17 +143,7 @@ def column_extents(mask: Array) -> tuple[Array, Array]:
 def core_rows(ink: Array, near: slice = slice(None)) -> tuple[float, float]:
     """Top and bottom of the core region: the rows about the busiest one that cross half as many
     strokes. The busiest row is sought among the rows `near`."""
-    strokes = _edges(ink)
-    profile = np.concatenate([[0], smoothed(strokes, 1.0), [0]])
-    busiest = 1 + (near.start or 0) + int(profile[1:-1][near].argmax())
-    half = profile[busiest] / 2
-    if half == 0:
-        return -0.5, len(ink) - 0.5
-    low = np.flatnonzero(profile <= half)
-    above, below = low[low < busiest][-1], low[low > busiest][0]
-    top = above + (half - profile[above]) / (profile[above + 1] - profile[above])
-    bottom = below - (half - profile[below]) / (profile[below - 1] - profile[below])
-    return float(top - 1), float(bottom - 1)
+    return hump(smoothed(_edges(ink), 1.0), near)
 
 
 @kernel

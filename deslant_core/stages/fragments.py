@@ -1,5 +1,6 @@
-"""Fragment localization: windows of writing, found without segmenting lines."""
+"""Fragment localization: the windows of writing in which the page slant is measured."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -7,12 +8,11 @@ import numpy as np
 
 from ..imaging import INK_LEVEL, Array, Ink, Points, kernel, weighted_quantile
 from ..methods.wvd import WINDOW, spread
-from .main_body import MOST_STROKES
 
 #: Kavallieratou, Likforman-Sulem and Vasilopoulos (2018), sections 2.2 and 3.5 to 3.8.
 _PAPER_WINDOW, _PAPER_INK_SHARE, _PAPER_COUNT, _PAPER_SKIP = (5.0, 2.0), 0.14, 5, 0.2
-#: Strokes to a main body below which a row holds no writing.
-_LEAST_STROKES = 0.1
+#: Strokes along one main body's length. Writing has 0.4 to 1.7; hatching and ornament have more.
+_LEAST_STROKES, _MOST_STROKES = 0.1, 2.2
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ def _rises_in_bands(ink: Ink, count: int) -> Array:
     return result
 
 
-def locate_fragments(ink: Ink, body: float, most: int = 300) -> Fragments:
-    """Overlapping windows centred on dense writing, spread evenly over the page.
+def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points], most: int = 300) -> Fragments:
+    """Overlapping windows centred on dense writing along these baselines, spread evenly over the page.
 
     Density is counted in strokes and judged against the page's own, so a thin pen does as well
     as a broad one, and borders and blots, which are ink without strokes, are passed over.
@@ -53,13 +53,18 @@ def locate_fragments(ink: Ink, body: float, most: int = 300) -> Fragments:
     height, width = ink.shape
     columns, rows = max(1, round(2 * width / (WINDOW[0] * body))), max(1, round(6 * height / body))
     density = cv2.GaussianBlur(stroke_density(ink, (columns, min(rows, height))) * body, (1, 0), 0, sigmaY=2.4)
-    row, column = np.nonzero((density == cv2.dilate(density, np.ones((13, 1), np.uint8))) & (density > _LEAST_STROKES))
+    on_line = np.zeros(density.shape, np.uint8)
+    for line in baselines:
+        band = np.vstack([line - (0, 1.2 * body), line[::-1] + (0, 0.2 * body)])
+        cv2.fillPoly(on_line, [(band * (columns / width, len(density) / height)).astype(np.int32)], (1,))
+    peaks = density == cv2.dilate(density, np.ones((13, 1), np.uint8))
+    row, column = np.nonzero(peaks & (density > _LEAST_STROKES) & (on_line > 0))
     centres = (np.c_[column, row] + 0.5) * (width / columns, height / len(density)) - 0.5
     if len(centres):
         found = density[row, column]
         # Writing thins out above or below its main body; a picture goes on.
         clear = np.minimum(*(density[np.clip(row + way * 7, 0, len(density) - 1), column] for way in (-1, 1)))
-        found *= (clear < 0.7 * found) & (found < MOST_STROKES)
+        found *= (clear < 0.7 * found) & (found < _MOST_STROKES)
         centres = centres[found > 0.55 * weighted_quantile(found, found**2)]
         centres = spread(centres, most)
     return Fragments(centres, WINDOW[0] * body, WINDOW[1] * body)

@@ -13,8 +13,9 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from ..imaging import Grey
+from ..imaging import Grey, apply
 from ..layout import Layout
+from ..line_model import Found, find_lines, load_network, model_hash
 from ..settings import Settings
 from .cleaning import CleanPage, clean_page
 from .fragments import Fragments, locate_fragments, locate_fragments_as_published
@@ -52,24 +53,35 @@ class Stage:
         """The settings that the stage takes."""
         return {name: getattr(settings, name) for name in self._setting_names}
 
+    def fingerprint(self, settings: Settings) -> dict[str, Any]:
+        """The same for the cache key, where a model counts by its content and not by its name."""
+        return {
+            name: model_hash(value) if name == "line_model" else value for name, value in self.options(settings).items()
+        }
+
     def run(self, result_of: Callable[[str], Any], settings: Settings) -> Any:
         """Compute the stage, asking `result_of` for each input."""
         return self.function(*map(result_of, self.inputs), **self.options(settings))
 
 
-def _clean(scan: Grey, *, deskew: bool, quarter_turns: int) -> CleanPage:
-    return clean_page(scan, deskew=deskew, quarter_turns=quarter_turns)
+def _detect(scan: Grey, *, line_model: str | None, quarter_turns: int, orient: bool) -> Found:
+    return find_lines(scan, load_network(line_model), None if orient and not quarter_turns else quarter_turns)
 
 
-def _main_body(clean: CleanPage) -> MainBody:
-    # A user's layout can put lines on a page that looks blank, so there is always a size.
-    return measure_main_body(np.ascontiguousarray(clean.ink.T) if clean.sideways else clean.ink) or MainBody(12.0, 48.0)
+def _clean(scan: Grey, detect: Found, *, deskew: bool) -> CleanPage:
+    return clean_page(scan, detect, deskew=deskew)
 
 
-def _fragments(clean: CleanPage, main_body: MainBody, *, fragments: str) -> Fragments:
-    if clean.blank or clean.sideways:
+def _main_body(detect: Found, clean: CleanPage) -> MainBody:
+    return measure_main_body(clean.ink, clean.to_ink, detect.lines, detect.size)
+
+
+def _fragments(detect: Found, clean: CleanPage, main_body: MainBody, *, fragments: str) -> Fragments:
+    if not detect.lines or detect.sideways:
         return Fragments(np.zeros((0, 2)), 0.0, 0.0)
-    return (locate_fragments if fragments == "dense" else locate_fragments_as_published)(clean.ink, main_body.height)
+    if fragments == "paper":
+        return locate_fragments_as_published(clean.ink, main_body.height)
+    return locate_fragments(clean.ink, main_body.height, [apply(clean.to_ink, line.baseline) for line in detect.lines])
 
 
 def _page_slant(clean: CleanPage, main_body: MainBody, fragments: Fragments, *, slant_method: str) -> SlantMeasure:
@@ -77,6 +89,7 @@ def _page_slant(clean: CleanPage, main_body: MainBody, fragments: Fragments, *, 
 
 
 def _lines(
+    detect: Found,
     clean: CleanPage,
     main_body: MainBody,
     page_slant: SlantMeasure,
@@ -85,6 +98,7 @@ def _lines(
     slant_deg: float | None,
     min_confidence: float,
     line_slant: bool,
+    direction: str,
 ) -> PageLines:
     degrees, source = slant_deg, "set"
     if degrees is None:
@@ -92,7 +106,7 @@ def _lines(
     if layout is not None:
         lines = adopt_lines(layout, clean, main_body, degrees or 0.0)
     else:
-        lines = [] if clean.blank or clean.sideways else extract_lines(clean, main_body, degrees or 0.0)
+        lines = extract_lines(detect, clean, main_body, degrees or 0.0, direction)
     lines, settled = with_slants(lines, clean, degrees, own=line_slant and slant_deg is None)
     source = source if degrees is not None else "none" if settled is None else "lines"
     return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean))
@@ -108,14 +122,15 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("clean", 2, _clean),
-    Stage("main_body", 2, _main_body),
-    Stage("fragments", 2, _fragments),
-    Stage("page_slant", 2, _page_slant),
-    Stage("lines", 2, _lines),
-    Stage("words", 2, _words),
-    Stage("local_slant", 2, _local_slant),
+    Stage("detect", 1, _detect),
+    Stage("clean", 3, _clean),
+    Stage("main_body", 3, _main_body),
+    Stage("fragments", 3, _fragments),
+    Stage("page_slant", 3, _page_slant),
+    Stage("lines", 3, _lines),
+    Stage("words", 3, _words),
+    Stage("local_slant", 3, _local_slant),
 )
 #: The last stage, whose result holds the images.
-WRITE = Stage("write", 2, correct_page)
+WRITE = Stage("write", 3, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}

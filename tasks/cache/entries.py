@@ -25,7 +25,9 @@ def stage_keys(job: PageJob) -> dict[str, str]:
         "layout": digest(job.layout_sha256, job.layout_sha256 and job.frame),
     }
     for name, stage in STAGES.items():
-        keys[name] = digest(name, stage.version, stage.options(job.settings), [keys[taken] for taken in stage.inputs])
+        keys[name] = digest(
+            name, stage.version, stage.fingerprint(job.settings), [keys[taken] for taken in stage.inputs]
+        )
     keys[WRITE.name] = digest(keys[WRITE.name], job.wants_layout)  # a missing layout is a warning in the row
     return {name: keys[name] for name in STAGES}
 

@@ -25,7 +25,7 @@ from support import (
 
 from deslant_core import process_page
 
-STAGES = ["read", "clean", "main-body", "fragments", "page-slant", "lines", "words", "local-slant", "write"]
+STAGES = ["read", "detect", "clean", "main-body", "fragments", "page-slant", "lines", "words", "local-slant", "write"]
 
 
 def changed(out, before):

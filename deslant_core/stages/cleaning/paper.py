@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, kernel, reduce, weighted_quantile
+from ...imaging import Array, Grey, Points, kernel, weighted_quantile
 
 #: In main bodies. Anything dark and narrower than this is a mark on the paper.
 _WIDEST_STROKE = 1.6
@@ -34,20 +34,28 @@ class Paper:
         return cv2.multiply(self.closed, ~self.grain, scale=1 / 255)
 
 
-def measure_paper(grey: Grey, body: float) -> Paper:
-    """Separate marks from paper, for writing with a main body of about `body` pixels."""
+def measure_paper(grey: Grey, body: float, writing: Points) -> Paper:
+    """Separate marks from paper, for writing with a main body of about `body` pixels.
+
+    Brightness and contrast are taken at the points `writing`, or over the whole image without any.
+    """
     side = max(7, round(_WIDEST_STROKE * body) | 1)
     soft = cv2.GaussianBlur(grey, (3, 3), 0.6)
     # A closing fills strokes but keeps the step at a page's edge, so edges do not become ink.
     # Repeating the outermost pixels makes a narrow scanner border as broad as any other.
     padded = cv2.copyMakeBorder(soft, side, side, side, side, cv2.BORDER_REPLICATE)
     closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))[side:-side, side:-side].copy()
-    bright = max(1.0, float(np.quantile(closed[::8, ::8], 0.9)))
+    x, y = np.clip(writing, 0, np.array(grey.shape[::-1]) - 1).astype(int).T
+    bright = max(1.0, float(np.quantile(closed[y, x] if len(x) else closed[::8, ::8], 0.9)))
     depth = _depth(closed, soft, max(1, int(0.5 * bright)), _BLACK * bright)
 
     block = max(12, round(_BLOCK * body))
     grain, deepest, busyness = _block_statistics(depth, block)
     stands_out = deepest > _GRAIN_FACTOR * grain + _LEAST_DEPTH
+    written = np.zeros_like(stands_out)
+    written[y // block, x // block] = True
+    if written.any():
+        stands_out = written & stands_out if (written & stands_out).any() else written
     contrast, brightness = 0.0, bright
     if stands_out.any():
         weight = np.sqrt(busyness[stands_out]) * (deepest - grain)[stands_out] + 1e-9
@@ -68,18 +76,6 @@ def measure_paper(grey: Grey, body: float) -> Paper:
         brightness=brightness,
         contrast=contrast,
     )
-
-
-def is_negative(grey: Grey) -> bool:
-    """Whether the marks are lighter than their ground, as on microfilm."""
-    small = reduce(grey, 2 if min(grey.shape) > 600 else 1)
-    ground = cv2.resize(
-        cv2.medianBlur(np.ascontiguousarray(small[1::3, 1::3] if min(small.shape) > 2 else small), 5), small.shape[::-1]
-    )
-    # Clipped, so that a few black or white slivers at the border cannot outvote the writing.
-    light, dark = (np.clip(d, 8, 48).sum(dtype=np.int64) - 8 * d.size
-                   for d in (cv2.subtract(small, ground), cv2.subtract(ground, small)))  # fmt: skip
-    return bool(light > 1.5 * dark and light > 0.02 * small.size)
 
 
 @kernel

@@ -1,16 +1,17 @@
-"""From a chain of phrases to a smooth baseline and the line's own main body."""
+"""From a baseline, found or given, to the course and the height of the line's own main body."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging import Ink, LineFrame, Points, core_rows, paired
-from .phrases import Phrase, merged
+from ...imaging import Ink, LineFrame, Points, core_rows, local_fit
 
-#: In main bodies: at this length, a line's own main body counts as much as the page's.
+#: In main bodies: at this length, a line's own main body counts as much as the expected one.
 _TRUSTED_LENGTH = 6.0
 #: Rows at the edge of a band in which smoothing cannot tell where the main body ends.
 _RIM = 2
+#: In main bodies: how far above a baseline the main body is sought.
+_INSIDE = 0.4
 
 
 @dataclass(frozen=True)
@@ -19,18 +20,18 @@ class Course:
 
     baseline: Points
     body: float
-    strength: float
 
 
-def fit_course(phrases: list[Phrase], ink: Ink, body: float) -> Course:
-    """Centre the ridge on the main body, and drop it to the body's lower edge."""
-    ridge = merged(phrases, body)
-    x = np.linspace(0, max(1, len(ridge.y) - 1), max(2, round(len(ridge.y) / body) + 1))
-    x, y = ridge.left + x, np.interp(x, np.arange(len(ridge.y)), ridge.y)
-    return settle(paired(x, y), ink, body, ridge.strength)
+def follow_baseline(baseline: Points, ink: Ink, body: float) -> Course:
+    """The measured course of a line. People and the model both place a baseline only roughly."""
+    frame = LineFrame(baseline)
+    u = np.linspace(0, max(frame.length, 1), max(2, round(frame.length / body) + 1))
+    guide = frame.to_image(u, -_INSIDE * body)
+    bend = guide @ frame.down
+    return settle(guide + np.outer(local_fit(bend, np.ones(len(u)), 2.0, 0.0) - bend, frame.down), ink, body)
 
 
-def settle(guide: Points, ink: Ink, body: float, strength: float = 1.0) -> Course:
+def settle(guide: Points, ink: Ink, body: float) -> Course:
     """The course of the main body that a guide line runs through, to within half a body."""
     frame, half = LineFrame(guide), round(0.5 * body)
     for reach in (round(1.25 * body), round(2.5 * body)):  # the wider look is for headings
@@ -39,8 +40,8 @@ def settle(guide: Points, ink: Ink, body: float, strength: float = 1.0) -> Cours
         if top > _RIM and bottom < 2 * reach - _RIM:
             break
     if not band.any():
-        return Course(guide + frame.down * body / 2, body, strength)
+        return Course(guide + frame.down * body / 2, body)
     trust = frame.length / (frame.length + _TRUSTED_LENGTH * body)
     own = body * min(max((bottom - top) / body, 0.6), 3.0) ** trust
     drop = min(max((top + bottom) / 2 - reach, -body), body) + own / 2
-    return Course(guide + frame.down * drop, own, strength)
+    return Course(guide + frame.down * drop, own)

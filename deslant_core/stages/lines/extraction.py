@@ -1,52 +1,59 @@
-"""Line extraction, with no trained model."""
+"""Lines with their outlines, in reading order, from the model's baselines or from a user's layout."""
 
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from ...imaging import INK_LEVEL, Points, apply, invert, simplified
+from ...imaging import INK_LEVEL, Points, apply, invert, levelling, simplified
 from ...layout import Layout
+from ...line_model import Found, FoundLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
-from .baselines import Course, fit_course
+from .baselines import Course, follow_baseline
 from .components import find_components
-from .debris import DebrisFilter, is_convincing
-from .given import follow, scale_to
-from .joining import join_phrases
+from .given import follow
 from .line import Line
 from .order import reading_order
 from .outlines import trace_outline
 from .own_slant import line_slant, measure_line, slant_of_lines
 from .ownership import assign_ink
-from .phrases import find_phrases
-from .ridges import find_ridges
+
+#: A line whose size is within this factor of the page's is expected to have the page's main body.
+_SAME_SIZE = 1.15
+#: In pixels of the ink: no main body is taken to be lower.
+_LEAST_BODY = 3.0
 
 
-def extract_lines(page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
-    """Find the lines, in reading order, each with the page's slant.
-
-    Without writing to measure them against, the specks of a blank leaf line up as well. So there
-    are no lines where none is convincing and they leave most of the ink unexplained.
-    """
-    components = find_components(page.ink)
-    debris = DebrisFilter(page, size.height)
-    phrases = find_phrases(find_ridges(page.ink, size), components, size)
-    chains = join_phrases([phrase for phrase in phrases if not debris.is_scrap(phrase)], size)
-    courses = [course for chain in chains if debris.is_writing(course := fit_course(chain, page.ink, size.height))]
-    owner = assign_ink(components, courses)
+def extract_lines(found: Found, page: CleanPage, size: MainBody, slant_deg: float, direction: str) -> list[Line]:
+    """Give the found baselines their outlines and their order, and each the page's slant."""
+    baselines = [apply(page.to_ink, line.baseline) for line in found.lines]
+    courses = [
+        follow_baseline(baseline, page.ink, _expected_body(line, found, size))
+        for baseline, line in zip(baselines, found.lines, strict=True)
+    ]
+    owner = assign_ink(find_components(page.ink), courses)
+    level = levelling(found.skew_deg - page.skew_deg)  # the ink is not level without `deskew`
+    order = reading_order([apply(level, line) for line in baselines], size.pitch, right_to_left=direction == "rtl")
     lines: list[Line] = []
-    for region, members in enumerate(reading_order([course.baseline for course in courses], size.pitch), 1):
+    for region, members in enumerate(order, 1):
         for i in members:
             outline = trace_outline(owner, i + 1, courses[i], slant_deg, size)
-            lines.append(_line(page, f"l{len(lines) + 1:03}", f"r{region}", courses[i], outline, slant_deg))
-    is_dirt = not any(is_convincing(line.strip(page)) for line in lines) and ink_outside(lines, page) > 0.5
-    return [] if is_dirt else lines
+            line = _line(page, f"l{len(lines) + 1:03}", f"r{region}", courses[i], outline, slant_deg)
+            baseline = simplified(found.lines[i].baseline, 0.05 * line.main_body_px)
+            lines.append(replace(line, baseline=baseline, confidence=found.lines[i].confidence))
+    return lines
+
+
+def _expected_body(line: FoundLine, found: Found, size: MainBody) -> float:
+    """The page's main body, or as much less or more as a gloss or a heading is smaller or larger."""
+    ratio = line.size / found.size
+    return max(size.height * ratio / min(max(ratio, 1 / _SAME_SIZE), _SAME_SIZE), _LEAST_BODY)
 
 
 def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
     """Take a user's lines as they are, adding only a baseline or an outline that is missing."""
-    factors = scale_to(layout, page.width, page.height)
+    factors = layout.scale_to(page.width, page.height)
     shapes = [(line.baseline * factors, line.polygon * factors) for line in layout.lines]
     courses = [follow(apply(page.to_ink, b), apply(page.to_ink, p), page.ink, size.height) for b, p in shapes]
     owner = assign_ink(find_components(page.ink), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)

@@ -18,6 +18,7 @@ class Line:
     main_body_px: float
     slant_deg: float
     text: str | None = None
+    confidence: float | None = None  # the model's; None for a given line
 
     def strip(self, page: CleanPage) -> Strip:
         """The line's ink, straightened and sheared by its slant. Four stages want it, so it is kept."""

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ...imaging import Array, Points, Runs, kernel, paint
+from ...imaging import Array, LineFrame, Points, Runs, kernel, paint
 from .baselines import Course
 from .components import Components
 
@@ -21,7 +21,8 @@ def assign_ink(components: Components, courses: list[Course]) -> Array:
     bodies = np.zeros(components.image.shape, np.uint16)
     for number, course in enumerate(courses, 1):
         line, body = course.baseline, course.body
-        band = np.vstack([line - (0, 0.9 * body), line[::-1] - (0, 0.1 * body)])
+        down = LineFrame(line).down
+        band = np.vstack([line - 0.9 * body * down, line[::-1] - 0.1 * body * down])
         cv2.fillPoly(bodies, [np.rint(band).astype(np.int32)], (number,))
     lowest, highest = _lines_met(components.runs, components.labels, len(components.centres), bodies)
     loose, shared = highest == 0, lowest < highest
@@ -33,11 +34,11 @@ def assign_ink(components: Components, courses: list[Course]) -> Array:
 
 
 def _nearest_line(points: Points, courses: list[Course]) -> Array:
-    (x, y), nearest, distance = points.T, np.zeros(len(points), np.uint16), np.ones(len(points))
+    nearest, distance = np.zeros(len(points), np.uint16), np.ones(len(points))
     for number, course in enumerate(courses, 1):
-        line, body = course.baseline, course.body
-        below = (y - np.interp(x, *line.T)) / body + 0.5
-        beyond = np.maximum(0, np.maximum(line[0, 0] - x, x - line[-1, 0])) / body
+        frame = LineFrame(course.baseline)
+        u, v = frame.from_image(points).T / course.body
+        below, beyond = v + 0.5, np.maximum(0, np.maximum(-u, u - frame.length / course.body))
         away = np.where(below > 0, below / _BELOW, below / _ABOVE) ** 2 + (beyond / _BEYOND) ** 2
         nearest[away < distance] = number
         distance = np.fmin(distance, away)

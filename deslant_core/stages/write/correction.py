@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...imaging import INK_LEVEL, Array, Grey, angle, apply, compose, corners, invert, reduce, scaling, tangent, warp
+from ...line_model import Found
 from ...methods.local_slant import removed
 from ...methods.wvd import vote
 from ...results import LineResult, PageResult, WordResult
@@ -28,6 +29,7 @@ _STAINS = 50
 
 def correct_page(
     scan: Grey,
+    detect: Found,
     clean: CleanPage,
     main_body: MainBody,
     fragments: Fragments,
@@ -42,6 +44,7 @@ def correct_page(
     widen_lines: bool,
     page_image: str,
     bilevel: bool,
+    direction: str,
 ) -> PageResult:
     """Render the page and its lines, and say what deserves a second look."""
     evened = clean.evened(scan)
@@ -58,10 +61,12 @@ def correct_page(
             widen=widen_lines,
         )
         image = render_line(evened, plan, line.polygon)
+        parts = _word_results(line, own, local)
         results.append(
             LineResult(
                 line.id, line.region_id, line.baseline, line.polygon, line.main_body_px, line.slant_deg, line.text,
-                _word_results(line, own, local), two_tone(image) if bilevel else image, plan,
+                parts[::-1] if direction == "rtl" else parts, two_tone(image) if bilevel else image, plan,
+                line.confidence,
             )
         )  # fmt: skip
 
@@ -75,7 +80,7 @@ def correct_page(
     del evened
     return PageResult(
         status="blank" if blank else "ok",
-        warnings=() if blank else _warnings(clean, page_slant, lines),
+        warnings=() if blank else _warnings(detect, clean, page_slant, lines),
         width=clean.width,
         height=clean.height,
         main_body_px=None if blank else main_body.height / clean.scale,
@@ -89,6 +94,7 @@ def correct_page(
         lines=tuple(results),
         image=two_tone(image) if bilevel else image,
         to_page=to_page,
+        quarter_turns=detect.quarter_turns,
     )
 
 
@@ -100,8 +106,7 @@ def fragment_corners(fragments: Fragments, clean: CleanPage) -> Array:
 
 def _is_blank(clean: CleanPage) -> bool:
     """For a page without lines: whether it has nothing but stains, specks and edges."""
-    sparse = not clean.sideways and np.mean(clean.ink >= INK_LEVEL) < _BLANK_INK
-    return bool(clean.blank or sparse or clean.contrast < _STAINS)
+    return bool(np.mean(clean.ink >= INK_LEVEL) < _BLANK_INK or clean.contrast < _STAINS)
 
 
 def _word_results(line: Line, own: LineWords, local: LocalShear) -> tuple[WordResult, ...]:
@@ -120,10 +125,10 @@ def _residual_slant(
     return vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees
 
 
-def _warnings(clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
+def _warnings(detect: Found, clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
     weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
     checks = (
-        (clean.sideways, "the page seems to lie on its side; turn it with an override"),
+        (detect.sideways, "the page seems to lie on its side; turn it with an override"),
         (not lines.lines, "no lines were found, though the page has ink"),
         (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
         (lines.lines and lines.slant_source == "none", f"{weak}; it was not corrected"),

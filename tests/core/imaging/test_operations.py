@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from deslant_core.imaging import connect, paint, project, reduce, runs_of, smoothed, spline, strokes_in_strips
+from deslant_core.imaging import connect, paint, project, reduce, runs_of, smoothed, spline
 from deslant_core.imaging.projections import LARGEST
 
 seeds = pytest.mark.parametrize("seed", range(6))
@@ -37,8 +37,6 @@ def test_runs_hold_the_pixels_and_connect_them_as_opencv_does(width, share):
     expected_count, expected = cv2.connectedComponents(mask)
     assert np.array_equal(painted > 0, mask) and count == expected_count
     assert len({*zip(painted[mask > 0], expected[mask > 0], strict=True)}) == count - 1
-    starts = np.diff(mask.astype(int), prepend=0) > 0
-    assert np.array_equal(strokes_in_strips(runs, mask.shape, 10), np.add.reduceat(starts, range(0, width, 10), 1).T)
 
 
 @pytest.mark.parametrize("factor", [2, 3, 5, 6, 9])

@@ -11,6 +11,7 @@ from support import needs_program
 from deslant_core import Settings, estimate_page_slant, estimate_slant, process_page
 from deslant_core.imaging import apply
 from deslant_core.layout import Layout, LayoutLine
+from deslant_core.line_model import find_lines, load_network
 from deslant_core.methods import slant
 from deslant_core.stages.cleaning import clean_page
 from deslant_core.stages.lines import adopt_lines
@@ -171,7 +172,7 @@ def test_weak_evidence_falls_back_to_the_lines_or_to_nothing():
 def test_a_page_on_its_side_is_reported_and_can_be_turned():
     page = draw_page(slant_deg=20, lines=8)
     sideways = np.rot90(page.image)
-    assert "on its side" in process_page(sideways).warnings[0]
+    assert "on its side" in process_page(sideways, Settings(orient=False)).warnings[0]
     result = process_page(sideways, Settings(quarter_turns=1))
     assert (len(result.lines), result.slant_deg) == (8, pytest.approx(20, abs=1.5))
     x, y = page.baselines[0][0]  # coordinates are those of the scan as it lies
@@ -212,7 +213,8 @@ def test_tesseract_reads_the_corrected_lines(tmp_path):
 
 @pytest.mark.parametrize("length", [0, 0.2, 1])
 def test_a_given_baseline_without_length_still_gets_an_outline(length):
-    page = clean_page(draw_page(lines=2).image)
+    image = draw_page(lines=2).image
+    page = clean_page(image, find_lines(image, load_network(None)))
     for body in (6.5, 8.2, 14.0):
         given = LayoutLine("a", "r", np.array([[5.0, 5], [5 + length, 5]]), np.zeros((0, 2)), None)
         (line,) = adopt_lines(Layout("a.xml", None, None, (given,)), page, MainBody(body, 4 * body), 0.0)

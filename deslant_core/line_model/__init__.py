@@ -1,0 +1,31 @@
+"""The learned line finder: its network, and how baselines and orientation are read from it."""
+
+from typing import TYPE_CHECKING
+
+from ..lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .finding import Found, FoundLine, find_lines
+    from .network import LineNetwork, load_network
+    from .signals import AXIS, COARSE, DIRECTION, FINE, LOG_SIZE, SIZE, TEXT, network_input
+    from .weights import model_bytes, model_hash
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = [
+    "AXIS",
+    "COARSE",
+    "DIRECTION",
+    "FINE",
+    "LOG_SIZE",
+    "SIZE",
+    "TEXT",
+    "Found",
+    "FoundLine",
+    "LineNetwork",
+    "find_lines",
+    "load_network",
+    "model_bytes",
+    "model_hash",
+    "network_input",
+]

@@ -1,0 +1,85 @@
+"""Running the network on an image of any size."""
+
+import os
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..errors import ModelError
+from ..imaging import Array, Grey
+from .signals import COARSE, FINE, MULTIPLE, network_input
+from .weights import model_bytes, model_hash, model_name
+
+#: In pixels: the most that goes through at once, and how far the network sees. A tile's result
+#: is used only that far inside it, so it equals the result for the whole image.
+TILE, _SIGHT = 2048, 240
+_CHANNELS = {"lines": (2, FINE), "writing": (6, COARSE)}
+
+
+@dataclass(frozen=True)
+class Maps:
+    """The network's outputs, which `signals` describes. Both hold logits, not probabilities."""
+
+    lines: Array
+    writing: Array
+
+
+class LineNetwork:
+    """A model that was tried on a small image and gave maps of the right shapes."""
+
+    def __init__(self, content: bytes, name: str) -> None:
+        # Unless told before it loads, ONNX Runtime reports its use to its maker.
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+        import onnxruntime
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1  # the workers already fill the cores
+        options.enable_mem_pattern = False  # no two pages have one size
+        options.log_severity_level = 4  # errors are raised, not printed
+        try:
+            self._session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+        except Exception as error:  # its errors have no base class of their own
+            raise ModelError(f"{name} is damaged, or is not an ONNX file") from error
+        self._check(name)
+
+    def _check(self, name: str) -> None:
+        wrong = f"{name} has the wrong shape for a line model; `deslant train` makes one"
+        for height, width in ((2 * MULTIPLE, 3 * MULTIPLE), (3 * MULTIPLE, MULTIPLE)):
+            try:
+                outputs = self._run(np.full((height, width), 200, np.uint8))
+            except Exception as error:
+                raise ModelError(wrong) from error
+            if [x.shape for x in outputs] != [(n, height // step, width // step) for n, step in _CHANNELS.values()]:
+                raise ModelError(wrong)
+            if not all(np.isfinite(x).all() for x in outputs):
+                raise ModelError(f"{name} is damaged: its results are not numbers")
+
+    def read(self, grey: Grey, tile: int = TILE) -> Maps:
+        """The maps of an image whose sides are multiples of `MULTIPLE`."""
+        if grey.size <= tile**2:
+            return Maps(*self._run(grey))
+        height, width = grey.shape
+        maps = [np.empty((n, height // step, width // step), np.float32) for n, step in _CHANNELS.values()]
+        core = tile - 2 * _SIGHT
+        for top in range(0, height, core):
+            for left in range(0, width, core):
+                y, x = max(top - _SIGHT, 0), max(left - _SIGHT, 0)
+                parts = self._run(grey[y : top + core + _SIGHT, x : left + core + _SIGHT])
+                for whole, part, (_, step) in zip(maps, parts, _CHANNELS.values(), strict=True):
+                    inner = part[:, (top - y) // step :, (left - x) // step :][:, : core // step, : core // step]
+                    whole[:, top // step : (top + core) // step, left // step : (left + core) // step] = inner
+        return Maps(*maps)
+
+    def _run(self, grey: Grey) -> list[Array]:
+        return [x[0] for x in self._session.run(list(_CHANNELS), {"image": network_input(grey)[None]})]
+
+
+def load_network(file: str | None) -> LineNetwork:
+    """The network in a file, or the shipped one. A process loads each only once."""
+    return _load(file, model_hash(file))
+
+
+@lru_cache(2)
+def _load(file: str | None, _hash: str) -> LineNetwork:
+    return LineNetwork(model_bytes(file), model_name(file))

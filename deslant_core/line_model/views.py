@@ -1,0 +1,95 @@
+"""Showing the network a page, or part of one, at a chosen scale and angle."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from ..imaging import Affine, Array, Grey, Points, apply, compose, corners, invert, reduce, scaling, warp
+from .network import LineNetwork, Maps
+from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, MULTIPLE, SIZE, TEXT
+
+#: Bounds the time and memory that a huge page with tiny writing takes.
+_MOST_PIXELS = 36e6
+#: In pixels of a view: paper that is added around it, so that a line can end at the scan's edge.
+_BORDER = 4
+
+
+@dataclass(frozen=True)
+class View:
+    """What the network saw. `degrees` is the clockwise angle, in the scan, of the view's rows."""
+
+    maps: Maps
+    from_scan: Affine
+    scale: float
+    degrees: float
+
+    @cached_property
+    def text(self) -> Array:
+        """Which cells of the coarse map lie inside lines."""
+        return self.maps.writing[TEXT] > 0
+
+    @cached_property
+    def cells(self) -> Array:
+        """The coarse map's channels, at those cells."""
+        return self.maps.writing[:, self.text]
+
+    @cached_property
+    def size(self) -> float:
+        """The usual size of the writing in pixels of the scan. The working size, without any."""
+        return SIZE / self.scale * (float(np.exp(np.median(self.cells[LOG_SIZE]))) if self.text.any() else 1.0)
+
+    @property
+    def amount(self) -> float:
+        """The area of the writing in square sizes, which is about its length in sizes."""
+        return self.cells.shape[1] * (COARSE / self.scale / self.size) ** 2
+
+    def axis(self) -> float:
+        """The clockwise angle, from -90 to 90, at which most lines lie in the view."""
+        doubled = self.cells[AXIS][0] + 1j * self.cells[AXIS][1]
+        candidates = np.exp(2j * np.radians(np.arange(0, 180, 10)))
+        near = (doubled[None] * candidates[:, None].conj()).real > 0.7 * np.abs(doubled)
+        return float(np.degrees(np.angle(doubled[near[(near @ np.abs(doubled)).argmax()]].sum())) / 2)
+
+    def uprightness(self, degrees: float = 0.0) -> float:
+        """The mean logit that writing along this angle of the view is upright, not upside down."""
+        turn = np.radians(degrees)
+        along = np.array([np.cos(2 * turn), np.sin(2 * turn)]) @ self.cells[AXIS] > 0
+        logits = np.array([np.cos(turn), np.sin(turn)]) @ self.cells[DIRECTION][:, along]
+        return float(logits.mean()) if len(logits) else 0.0
+
+    def to_scan(self, points: Points, stride: int) -> Points:
+        """Where points of a map with this stride lie in the scan."""
+        return apply(compose(invert(self.from_scan), scaling(stride)), points)
+
+
+class Viewer:
+    """Keeps the reduced copies of one scan, which has dark ink unless it is `negative`."""
+
+    def __init__(self, grey: Grey, network: LineNetwork) -> None:
+        self._network, self._halved = network, [grey]
+        self.outline = corners(grey.shape[1], grey.shape[0])
+        self.negative = False
+
+    def reduced(self, scale: float) -> tuple[Grey, int]:
+        """The smallest halving of the scan that is no smaller than `scale`, and its factor."""
+        level = int(np.clip(np.floor(np.log2(1.1 / scale)), 0, np.log2(min(self._halved[0].shape))))
+        while len(self._halved) <= level:
+            self._halved.append(reduce(self._halved[-1], 2))
+        return self._halved[level], 2**level
+
+    def look(self, scale: float, degrees: float = 0.0, around: Points | None = None) -> View:
+        """Run the network on the part of the scan that holds the points `around`, or on all of it."""
+        cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        turn = np.array([[cos, sin], [-sin, cos]]).round(12)
+        seen = (self.outline if around is None else around) @ turn.T
+        extent = np.ptp(seen, axis=0) + 1
+        scale = min(scale, float(np.sqrt(_MOST_PIXELS / extent.prod())))
+        width, height = (np.ceil((extent * scale + 2 * _BORDER) / MULTIPLE).astype(int) * MULTIPLE).tolist()
+        centre = scale * (seen.min(axis=0) + seen.max(axis=0)) / 2
+        from_scan = np.c_[scale * turn, (np.array([width, height]) - 1) / 2 - centre]
+        source, factor = self.reduced(scale)
+        paper = int(np.median(source[:: 1 + len(source) // 64, :: 1 + source.shape[1] // 64]))
+        image = warp(source, compose(from_scan, scaling(factor)), (width, height), paper)
+        return View(self._network.read(cv2.bitwise_not(image) if self.negative else image), from_scan, scale, degrees)
