@@ -70,6 +70,10 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
     export.add_argument("--scans", type=Path, metavar="DIR", help="where the original scans are, if they have moved")
     export.add_argument("--words", action="store_true", help="word images instead of line images")
+    export.add_argument("--only-ready", action="store_true", help="leave out the pages that need review")
+    export.add_argument(
+        "--min-line-confidence", type=float, default=0.0, metavar="0..1", help="leave out lines that are less sure"
+    )
 
     image = command("image", "correct word or line images")
     image.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="files, or folders of them")
@@ -82,12 +86,33 @@ def parse(words: list[str]) -> argparse.Namespace:
     compare.add_argument("image", type=Path, metavar="IMAGE", help="a word or line image")
     compare.add_argument("--out", type=Path, metavar="FILE.png", help="the sheet (default: NAME-compare.png here)")
 
+    _training(command("train", "fine-tune the line model on your own pages, or make one from nothing"))
+
     # The settings model would make up most of the time of `deslant --help`, which shows nothing of it.
     if set(words) & set(commands.choices):
         _method(image)
         for each in (demo, run, archive, serve):
             _settings(each)
     return parser.parse_args(words)
+
+
+def _training(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("pages", type=Path, metavar="PAGES", help="a folder of scans with their ALTO or PAGE files")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE.onnx", help="the model to write")
+    parser.add_argument("--layout", type=Path, metavar="DIR", help="the ALTO or PAGE files, if they lie elsewhere")
+    start = parser.add_mutually_exclusive_group()
+    start.add_argument("--line-model", type=Path, metavar="FILE", help="start from this model, not the shipped one")
+    start.add_argument("--from-scratch", action="store_true", help="start from random weights")
+    parser.add_argument("--steps", type=_from(1), metavar="N", help="default: 1500, or 24000 from scratch")
+    parser.add_argument("--seed", type=_from(0), default=0, metavar="N", help="default: 0")
+    parser.add_argument("--threads", type=_from(1), default=1, metavar="N", help="cores to use (default: 1)")
+    parser.add_argument(
+        "--fonts", type=Path, action="append", default=[], metavar="DIR", help="also draw pages in the fonts found here"
+    )
+    parser.add_argument(
+        "--partly-labelled", action="append", default=[], metavar="PATTERN",
+        help="scans with names like this, such as 'box3/*', also hold writing that has no lines",
+    )  # fmt: skip
 
 
 def _method(parser: argparse.ArgumentParser) -> None:
@@ -118,10 +143,20 @@ def _settings(parser: argparse.ArgumentParser) -> None:
                 f"{text} One of {', '.join(typing.get_args(kind))}.",
             )
         else:
-            options = {"type": (*typing.get_args(kind), kind)[0], "metavar": "N"}
+            first = (*typing.get_args(kind), kind)[0]
+            options = {"type": first, "metavar": "FILE" if first is str else "N"}
         group.add_argument(
             f"--{name.replace('_', '-')}", default=argparse.SUPPRESS, help=text.replace("%", "%%"), **options
         )
+
+
+def _from(least: int) -> typing.Callable[[str], int]:
+    def whole(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} up")
+        return int(text)
+
+    return whole
 
 
 def _port(text: str) -> int:

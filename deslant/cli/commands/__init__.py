@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from .results import export, prune, report, status
     from .running import archive, demo, run
     from .serving import serve, ui
+    from .training import train
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["archive", "compare", "demo", "export", "image", "prune", "report", "run", "serve", "status", "ui"]
+__all__ = ["archive", "compare", "demo", "export", "image", "prune", "report", "run", "serve", "status", "train", "ui"]

@@ -1,0 +1,80 @@
+"""Reading pages with their true lines, and setting some aside."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+import numpy as np
+
+from deslant_core.errors import DeslantError, LayoutError
+from deslant_core.formats import read_layout
+from deslant_core.formats.scans import list_frames, read_frame
+from deslant_core.imaging import Grey, Points, is_negative, reduce
+
+from .pages import TruePage, length_of, measured_page
+
+#: One book in this many is set aside; or one page, where there are too few books.
+_ONE_IN = 8
+#: Books serve only if no more than this share of the pages goes with them.
+_MOST_ASIDE = 0.3
+#: A page is reduced to about this side, in pixels, to tell whether it is a negative.
+_GLANCE = 800
+
+
+@dataclass(frozen=True)
+class Source:
+    """A scan, by its name within its collection, and the ALTO, PAGE or JSON file with its lines."""
+
+    name: str
+    scan: Path
+    truth: Path
+
+
+def read_pages(source: Source, partly_labelled: Sequence[str]) -> Iterator[TruePage]:
+    """Those of a file's pages that have baselines. Names that match a pattern have unlabelled writing too."""
+    complete = not any(fnmatch(source.name, pattern) for pattern in partly_labelled)
+    try:
+        for frame in range(len(list_frames(source.scan))):
+            grey = read_frame(source.scan, frame)
+            shapes = [pair for pair in _shapes(source.truth, frame, grey) if length_of(pair[0]) >= 1]
+            if shapes:
+                negative = is_negative(reduce(grey, max(1, min(grey.shape) // _GLANCE)))
+                yield measured_page(source.name, 255 - grey if negative else grey, shapes, complete=complete)
+    except OSError as error:
+        raise DeslantError(f"cannot read {error.filename or source.scan}: {error.strerror}") from error
+    except DeslantError as error:
+        raise DeslantError(f"{source.scan}: {error}") from error
+
+
+def _shapes(path: Path, frame: int, grey: Grey) -> list[tuple[Points, Points]]:
+    if path.suffix != ".json":
+        if (layout := read_layout(path, frame)) is None:
+            return []
+        factors = layout.scale_to(grey.shape[1], grey.shape[0])
+        return [(line.baseline * factors, line.polygon * factors) for line in layout.lines]
+    try:
+        lines = [] if frame else json.loads(path.read_bytes())["lines"]
+        return [(_points(line["baseline"]), _points(line.get("polygon", []))) for line in lines]
+    except (ValueError, LookupError, TypeError) as error:
+        raise LayoutError(f'{path.name} is not JSON with "lines", each with a "baseline" of [x, y] points') from error
+
+
+def _points(pairs: object) -> Points:
+    return np.asarray_chkfinite(pairs, np.float64).reshape(-1, 2)
+
+
+def set_aside(names: Sequence[str]) -> list[bool]:
+    """Which pages are kept out of training, to be scored.
+
+    A book is the names that differ only in their last number, and its kind is what comes before its
+    first hyphen. Every kind gives books, so that no kind goes unscored.
+    """
+    book_of = [re.sub(r"[-_ ]?\d+[rv]?(\.\w+)?$", "", name) for name in names]
+    books = sorted(set(book_of))
+    kinds = {book.partition("-")[0] for book in books}
+    chosen = {book for kind in kinds for book in [b for b in books if b.partition("-")[0] == kind][1::_ONE_IN]}
+    aside = [book in chosen for book in book_of]
+    return aside if 0 < sum(aside) <= _MOST_ASIDE * len(names) else [i % _ONE_IN == 1 for i in range(len(names))]
