@@ -35,6 +35,6 @@ if __name__ == "__main__":
     source, out, earlier = map(Path, sys.argv[1:])
     workspace, paths = Workspace(out), sorted(source.iterdir())
     with workspace.claimed(), ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        write_tables(workspace, list(pool.map(correct, paths, [workspace] * len(paths))))
+        write_tables(workspace, list(pool.map(correct, paths, [workspace] * len(paths))), {})
         shutil.copy(earlier / "run.json", out)
         write_report(out)

@@ -8,6 +8,7 @@ from typing import Any
 from prefect import State, flow, get_run_logger, states
 from prefect.runtime import flow_run
 
+from deslant_core.line_model import load_network, model_hash
 from deslant_core.settings import Settings
 from tasks import Opaque, Workspace, correct, make_report, make_tables
 from tasks.inputs import list_scans, match_layouts
@@ -50,6 +51,9 @@ def collection_flow(
     started, clock = datetime.now(UTC), time.monotonic()
     settings, log = settings or Settings(), get_run_logger()
     source, workspace = Path(scans).resolve(), Workspace(Path(out).resolve())
+    if settings.line_model:  # the workers may have another working directory
+        settings = settings.model_copy(update={"line_model": str(Path(settings.line_model).resolve())})
+        load_network(settings.line_model)
     listing = list_scans(source, workspace.out, settings.settle_s)
     layouts = match_layouts(Path(layout).resolve(), listing.files, workspace.out) if layout else None
     name = readable(source.name)
@@ -83,8 +87,10 @@ def collection_flow(
             waiting=[file.source for file in listing.files if file.name in listing.waiting],
             ignored=listing.ignored,
             notes=plan.notes,
+            line_model_sha256=model_hash(settings.line_model),
+            overrides=overrides and str(Path(overrides).resolve()),
         )
-        make_tables(workspace.out, Opaque(plan.page_ids))
+        make_tables(workspace.out, Opaque(plan.page_ids), Opaque(plan.accepted))
         info.seconds = round(time.monotonic() - clock, 1)
         info.save(workspace.out)
         summary = make_report(workspace.out).value

@@ -1,6 +1,7 @@
 """Deciding which pages need work."""
 
 import hashlib
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from deslant_core.settings import Settings
 from tasks import Outcome, PageJob, ScanFile, Workspace
 from tasks.cache import digest, records, stage_keys
 
+#: The report writes the second form, which names the scan that the reviewer saw.
+_ACCEPTANCE = re.compile(r"yes|scan-[0-9a-f]{12,64}")
+
 
 @dataclass
 class Plan:
@@ -19,6 +23,7 @@ class Plan:
     page_ids: list[str] = field(default_factory=list)
     jobs: list[PageJob] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    accepted: dict[str, str] = field(default_factory=dict)  # page id: "yes", or the start of the scan's hash
 
 
 def make_plan(
@@ -39,6 +44,10 @@ def make_plan(
         for frame, header in enumerate(file.frames):
             override = next((overrides[name] for name in _names(file, frame) if name in overrides), Override())
             job = PageJob(file, frame, _overruled(settings, override), layout, layout_sha256, layouts is not None)
+            if _ACCEPTANCE.fullmatch(override.accept):
+                plan.accepted[job.id] = override.accept.removeprefix("scan-")
+            elif override.accept:
+                plan.notes.append(f"{overrides_file}: accept {override.accept!r} for {job.source} is not yes or no")
             if file.name in waiting:
                 plan.page_ids += [job.id] * (records.load(workspace, job.id) is not None)
                 continue
@@ -74,6 +83,8 @@ def _names(file: ScanFile, frame: int) -> tuple[str, str]:
 
 def _overruled(settings: Settings, override: Override) -> Settings:
     changes = {name: value for name in ("slant_deg", "quarter_turns") if (value := getattr(override, name)) is not None}
+    if "quarter_turns" in changes:
+        changes["orient"] = False  # so that a turn of 0 wins too
     return settings.model_copy(update=changes) if changes else settings
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .document import Document, describe, unique
     from .images import png
     from .layout_xml import image_name, read_layout
-    from .overrides import Override, page_name, read_overrides
+    from .overrides import Override, Sheet, page_name, read_overrides, read_sheet
     from .page_xml import to_page_xml
     from .parquet import FORMAT_VERSION
     from .placing import line_map
@@ -31,6 +31,7 @@ __all__ = [
     "Override",
     "PageRow",
     "Sample",
+    "Sheet",
     "StoredPage",
     "WordRow",
     "columnar",
@@ -46,6 +47,7 @@ __all__ = [
     "png",
     "read_layout",
     "read_overrides",
+    "read_sheet",
     "replacing",
     "stored_pages",
     "to_alto",

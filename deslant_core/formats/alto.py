@@ -13,6 +13,8 @@ def to_alto(document: Document) -> bytes:
     """The document as eScriptorium and kraken read it: one `String` for each whole line."""
     e = ElementMaker(namespace=_NAMESPACE, nsmap={None: _NAMESPACE})
 
+    direction = {"BASEDIRECTION": "rtl"} if document.right_to_left else {}
+
     def shape(outline: Array) -> etree._Element:
         return e.Shape(e.Polygon(POINTS=_points(outline)))
 
@@ -20,8 +22,9 @@ def to_alto(document: Document) -> bytes:
         box = _box(line.outline)
         return e.TextLine(
             shape(line.outline),
-            e.String(box, CONTENT=line.text or ""),
+            e.String(box, {} if line.confidence is None else {"WC": f"{line.confidence:.3f}"}, CONTENT=line.text or ""),
             box,
+            direction,
             ID=line.id,
             BASELINE=_points(line.baseline),
         )
@@ -29,7 +32,8 @@ def to_alto(document: Document) -> bytes:
     size = {"WIDTH": str(document.width), "HEIGHT": str(document.height)}
     used = document.ids()
     blocks = (
-        e.TextBlock(shape(r.outline), *map(text_line, r.lines), _box(r.outline), ID=r.id) for r in document.regions
+        e.TextBlock(shape(r.outline), *map(text_line, r.lines), _box(r.outline), direction, ID=r.id)
+        for r in document.regions
     )
     root = e.alto(
         e.Description(e.MeasurementUnit("pixel"), e.sourceImageInformation(e.fileName(document.image_name))),

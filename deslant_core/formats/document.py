@@ -26,6 +26,7 @@ class TextLine:
     outline: Array
     text: str | None
     words: tuple[tuple[str, Array], ...]
+    confidence: float | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Document:
     width: int
     height: int
     regions: tuple[Region, ...]
+    right_to_left: bool = False
 
     def ids(self) -> set[str]:
         """Those of its regions and lines."""
@@ -67,14 +69,15 @@ def describe(
         outline, *others = whole_outlines([move(row.polygon, True) for row in (line, *of_line[line.line_id])], limit)
         parts = tuple((unique(f"{line.xml_id}_w{n}", used), other) for n, other in enumerate(others, 1))
         baseline = whole_baseline(move(line.baseline, False), limit)
-        return TextLine(line.xml_id, baseline, outline, None if line.text is None else xml_text(line.text), parts)
+        text = None if line.text is None else xml_text(line.text)
+        return TextLine(line.xml_id, baseline, outline, text, parts, line.confidence)
 
     regions = []
     for region_id, members in groupby(lines, lambda line: line.region_id):
         name, found = unique(region_id, used), tuple(map(text_line, members))
         hull = cv2.convexHull(np.vstack([line.outline for line in found]).astype(np.int32))[:, 0]
         regions.append(Region(name, whole_outlines([hull], limit)[0], found))
-    return Document(xml_text(image_name), int(limit[0]) + 1, int(limit[1]) + 1, tuple(regions))
+    return Document(xml_text(image_name), int(limit[0]) + 1, int(limit[1]) + 1, tuple(regions), page.direction == "rtl")
 
 
 def unique(name: str, used: set[str]) -> str:

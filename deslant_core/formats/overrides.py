@@ -4,14 +4,19 @@ import codecs
 import csv
 import difflib
 import io
+import re
 import unicodedata
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import SettingsError
 
-HEADER = ("page", "slant", "turn", "skip")
+HEADER = ("page", "slant", "turn", "skip", "accept")
+#: A name that is close to one of these is taken for a slip. Not so `accept`: a reviewer may keep a column "accepted".
+_SLIPS = frozenset(HEADER[:4])
+#: A spreadsheet takes text that begins so for a formula, unless an apostrophe comes first.
+_FORMULA = re.compile(r"^'(?=\s*[-=+@])")
 _ALIASES = {"page_id": "page", "source": "page", "slant_deg": "slant", "quarter_turns": "turn"}
 #: Tried in turn on a file that is not Unicode. Only file names can tell them apart.
 _CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "cp932", "gbk", "latin-1")
@@ -45,6 +50,16 @@ class Override:
     slant_deg: float | None = None
     quarter_turns: int | None = None
     skip: bool = False
+    accept: str = ""  # "yes", the start of the accepted scan's SHA-256, or a word that means neither
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A file's header, its rows as they were typed, and their meaning by `page_name`."""
+
+    header: tuple[str, ...] = HEADER
+    rows: tuple[tuple[str, ...], ...] = ()
+    overrides: dict[str, Override] = field(default_factory=dict)
 
 
 def page_name(text: str) -> str:
@@ -53,7 +68,12 @@ def page_name(text: str) -> str:
 
 
 def read_overrides(path: Path, known: Container[str] = ()) -> dict[str, Override]:
-    """Overrides by `page_name`. The `known` names settle which code page a legacy file is in."""
+    """Overrides by `page_name`."""
+    return read_sheet(path, known).overrides
+
+
+def read_sheet(path: Path, known: Container[str] = ()) -> Sheet:
+    """The `known` page names settle which code page a legacy file is in."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -61,12 +81,12 @@ def read_overrides(path: Path, known: Container[str] = ()) -> dict[str, Override
     readings, errors = [], []
     for text in _decodings(data, path):
         try:
-            readings.append(_parse(text, path))
+            readings.append(_parse(text, path, known))
         except SettingsError as error:
             errors.append(error)
     if not readings:
         raise errors[0]
-    return max(readings, key=lambda found: sum(name in known for name in found))
+    return max(readings, key=lambda found: sum(name in known for name in found.overrides))
 
 
 def _decodings(data: bytes, path: Path) -> Iterator[str]:
@@ -83,7 +103,7 @@ def _decodings(data: bytes, path: Path) -> Iterator[str]:
             return
 
 
-def _parse(text: str, path: Path) -> dict[str, Override]:
+def _parse(text: str, path: Path, known: Container[str]) -> Sheet:
     for separator in ",;\t|":
         try:
             rows = [
@@ -95,15 +115,21 @@ def _parse(text: str, path: Path) -> dict[str, Override]:
         for start, row in enumerate(rows):  # a title or a "sep=" line may come first
             names = [_ALIASES.get(cell.lower(), cell.lower()) for cell in row]
             if "page" in names and len(set(names) & set(HEADER)) > 1:
-                return _overrides(names, rows[start + 1 :], start + 2, path)
+                header = tuple(name if name in HEADER else cell for name, cell in zip(names, row, strict=True))
+                below = rows[start + 1 :]
+                return Sheet(
+                    header, tuple(map(tuple, filter(any, below))), _overrides(names, below, start + 2, path, known)
+                )
     if text.strip():
         raise SettingsError(f"{path} has no header; its first row should be {','.join(HEADER)}")
-    return {}
+    return Sheet()
 
 
-def _overrides(names: list[str], rows: list[list[str]], first: int, path: Path) -> dict[str, Override]:
+def _overrides(
+    names: list[str], rows: list[list[str]], first: int, path: Path, known: Container[str]
+) -> dict[str, Override]:
     for name in set(names) - set(HEADER):  # other columns are the reviewer's own, unless they look like a slip
-        if close := difflib.get_close_matches(name, set(HEADER) - set(names), 1):
+        if close := difflib.get_close_matches(name, _SLIPS - set(names), 1):
             raise SettingsError(f"{path}: unknown column {name!r} (did you mean {close[0]!r}?)")
     result: dict[str, Override] = {}
     for number, row in enumerate(rows, first):
@@ -114,6 +140,7 @@ def _overrides(names: list[str], rows: list[list[str]], first: int, path: Path) 
             if any(row[len(names) :]) or not cells.get("page"):
                 raise ValueError("the row does not fit the header; quote a number that has a decimal comma")
             name, override = page_name(cells["page"]), _override(cells)
+            name = name if name in known else _FORMULA.sub("", name)
             if result.setdefault(name, override) != override:
                 raise ValueError(f"{name} already has a different row")
         except ValueError as error:
@@ -129,7 +156,9 @@ def _override(cells: dict[str, str]) -> Override:
         raise ValueError(f"turn {cells['turn']!r} is not 1, 2 or 3 clockwise quarter turns (or 90, 180, 270)")
     if skip not in _YES | _NO:
         raise ValueError(f"skip {cells['skip']!r} is not yes or no")
-    return Override(slant, None if turn is None else int(turn if abs(turn) < 4 else turn / 90) % 4, skip in _YES)
+    accept = cells.get("accept", "").lower()
+    turns = None if turn is None else int(turn if abs(turn) < 4 else turn / 90) % 4
+    return Override(slant, turns, skip in _YES, "yes" if accept in _YES - {"skip"} else "" if accept in _NO else accept)
 
 
 def _number(cells: dict[str, str], name: str) -> float | None:

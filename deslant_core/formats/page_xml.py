@@ -16,14 +16,20 @@ def to_page_xml(document: Document, year: int = 2019) -> bytes:
     """The document in the 2019 schema, or in the 2013 one that Transkribus reads."""
     e = ElementMaker(namespace=_NAMESPACES[year], nsmap={None: _NAMESPACES[year]})
 
+    direction = {"readingDirection": "right-to-left"} if document.right_to_left else {}
+
     def text_line(index: int, line: TextLine) -> etree._Element:
+        sure = {} if line.confidence is None else {"conf": f"{line.confidence:.3f}"}
+        # The 2013 schema has no such attribute.
+        own, note = (sure, "") if year > 2013 or not sure else ({}, f" confidence {{value:{sure['conf']};}}")
         return e.TextLine(
-            e.Coords(points=_points(line.outline)),
-            e.Baseline(points=_points(line.baseline)),
+            e.Coords(own, points=_points(line.outline)),
+            e.Baseline(own, points=_points(line.baseline)),
             *(e.Word(e.Coords(points=_points(outline)), id=name) for name, outline in line.words),
             *([] if line.text is None else [e.TextEquiv(e.Unicode(line.text))]),
+            direction,
             id=line.id,
-            custom=_position(index),
+            custom=_position(index) + note,
         )
 
     now = datetime.now(UTC).isoformat(timespec="seconds")
@@ -37,6 +43,7 @@ def to_page_xml(document: Document, year: int = 2019) -> bytes:
                 e.TextRegion(
                     e.Coords(points=_points(region.outline)),
                     *(text_line(i, line) for i, line in enumerate(region.lines)),
+                    direction,
                     id=region.id,
                     custom=_position(index),
                 )

@@ -46,6 +46,11 @@ class PageRow:
     fragments: tuple[Points, ...] = ()
     score_angles: Array = field(default_factory=_nothing)
     scores: Array = field(default_factory=_nothing)
+    quality: float | None = None
+    line_quality: float | None = None
+    needs_review: bool | None = None
+    accepted_sha256: str | None = None
+    direction: str | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,7 @@ class LineRow:
     map_columns: Array
     map_top: Points
     map_bottom: Points
+    confidence: float | None = None
 
 
 @dataclass(frozen=True)

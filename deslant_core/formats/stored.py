@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import DeslantError
 from ..imaging import Points
-from .columnar import from_table
+from .columnar import from_table, to_table
 from .parquet import open_file
 from .rows import TABLES, LineRow, PageRow, WordRow
 
@@ -74,6 +74,14 @@ class StoredPage:
     def words(self) -> list[WordRow]:
         """In reading order."""
         return from_table(WordRow, self._words)
+
+    def sure_lines(self, least: float) -> "StoredPage":
+        """The page without the lines whose confidence is lower, and without their words. Lines that have none stay."""
+        lines = [line for line in self.lines() if line.confidence is None or line.confidence >= least]
+        kept = {line.line_id for line in lines}
+        words = [word for word in self.words() if word.line_id in kept]
+        row = replace(self.row, line_count=len(lines), word_count=len(words))
+        return StoredPage(row, to_table(LineRow, lines), to_table(WordRow, words))
 
 
 def page_rows(out: Path) -> Iterator[PageRow]:

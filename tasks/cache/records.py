@@ -41,9 +41,14 @@ def store(workspace: Workspace, record: Record) -> None:
 
 
 def load(workspace: Workspace, page_id: str) -> pa.Table | None:
-    """A record as a table of one row; None if it is missing or damaged."""
+    """A record as a table of one row; None if it is missing or damaged. An older one gains the newer columns."""
     table = read_table(record_path(workspace, page_id))
-    return table if table is not None and len(table) == 1 and table.schema.equals(SCHEMA) else None
+    if table is None or len(table) != 1:
+        return None
+    try:
+        return table if table.schema.equals(SCHEMA) else columnar.to_table(Record, columnar.from_table(Record, table))
+    except DAMAGED:
+        return None
 
 
 def is_current(workspace: Workspace, page_id: str, key: str) -> bool:

@@ -6,9 +6,21 @@ from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .publishing import publish
+    from .review import Concern, is_accepted, needs_review, with_concerns
     from .run_info import ArchiveInfo, RunInfo, readable
     from .tables import check_writable, write_tables
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["ArchiveInfo", "RunInfo", "check_writable", "publish", "readable", "write_tables"]
+__all__ = [
+    "ArchiveInfo",
+    "Concern",
+    "RunInfo",
+    "check_writable",
+    "is_accepted",
+    "needs_review",
+    "publish",
+    "readable",
+    "with_concerns",
+    "write_tables",
+]

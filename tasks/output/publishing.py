@@ -79,7 +79,7 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tupl
         slant_source=result.slant_source,
         residual_slant_deg=result.residual_slant_deg,
         strength=job.settings.strength,
-        quarter_turns=job.settings.quarter_turns,
+        quarter_turns=result.quarter_turns,
         ink_outside=result.ink_outside,
         ragged_share=ragged_share(baselines) if baselines else None,
         crowded_share=crowded_share(baselines) if baselines else None,
@@ -92,6 +92,9 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tupl
         fragments=tuple(np.round(result.fragments)),
         score_angles=np.degrees(np.arctan(SHEARS[: len(slant.curve)])).round(2),
         scores=slant.curve.round(4),
+        quality=result.quality,
+        line_quality=result._line_quality,
+        direction=job.settings.direction,
     )
 
 
@@ -112,7 +115,7 @@ def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], t
             LineRow(
                 page_id, line_id, inside(line.baseline), inside(line.polygon), line.slant_deg,
                 f"lines/{page_id}/{line_id}.png", xml_id, _xml_name(line.region_id, "r1"), line.text, line.main_body_px,
-                own.width, own.height, own.columns, own.top, own.bottom,
+                own.width, own.height, own.columns, own.top, own.bottom, line.confidence,
             )
         )  # fmt: skip
         words += [

@@ -44,6 +44,8 @@ class RunInfo(_Stored):
     waiting: list[str]
     ignored: list[str]
     notes: list[str]
+    line_model_sha256: str | None = None
+    overrides: str | None = None  # the file, if it is not overrides.csv in the output folder
 
 
 class ArchiveInfo(_Stored):

@@ -8,6 +8,7 @@ from deslant_core.formats import write_bytes
 from . import plots
 from .page_views import write_page_views
 from .rendering import copy_static, render
+from .reviewing import write_review
 from .summary import Summary, summarise
 
 #: Rows of the review queue and of the failures on the front page; the page list has them all.
@@ -18,6 +19,7 @@ def write_report(out: Path, *, rebuild: bool = False) -> Summary:
     """Write `report/` in a collection's output folder."""
     summary, folder = summarise(out), out / "report"
     write_page_views(out, summary, rebuild=rebuild)
+    write_review(out, summary)
     copy_static(folder, "report.css", "report.js")
     write_bytes(folder / "summary.json", json.dumps(summary.as_json(), indent=2).encode())
     write_bytes(folder / "pages.csv", summary.as_csv())

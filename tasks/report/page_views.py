@@ -33,6 +33,8 @@ def write_page_views(out: Path, summary: Summary, *, rebuild: bool) -> None:
     with writing(folder):
         for gone in {path.stem for path in folder.glob("*.html")} - set(shown):
             (folder / f"{gone}.html").unlink()
+        for gone in {path.stem for path in folder.glob("*.svg")} - set(queue):
+            (folder / f"{gone}.svg").unlink()
 
 
 def _has_stamp(path: Path, stamp: str) -> bool:
@@ -49,6 +51,9 @@ def _write(path: Path, page: StoredPage, facts: PageFacts, links: list[str | Non
         (line, line.polygon.min(axis=0), line.polygon.max(axis=0) - line.polygon.min(axis=0) + 1)
         for line in page.lines()
     ]
+    baselines = [line.baseline for line, _, _ in lines]
+    if facts.verdict == "review":  # review.html lays this over the scan
+        render("baselines.svg", path.with_suffix(".svg"), row=row, baselines=baselines)
     render(
         "page.html",
         path,
@@ -57,7 +62,7 @@ def _write(path: Path, page: StoredPage, facts: PageFacts, links: list[str | Non
         page=facts,
         row=row,
         lines=lines,
-        baselines=[line.baseline for line, _, _ in lines],
+        baselines=baselines,
         outlines=[line.polygon for line, _, _ in lines],
         words=[word.polygon for word in page.words()],
         links=links,

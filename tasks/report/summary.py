@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import statistics
 from collections import Counter
 from collections.abc import Iterable
@@ -11,8 +12,8 @@ from typing import Any
 
 from deslant_core.formats import PageRow, page_rows
 
-from ..output import RunInfo
-from .review import Concern, against_neighbours, own_concerns, remedy
+from ..output import Concern, RunInfo, is_accepted, needs_review, with_concerns
+from .remedies import remedy
 
 VERDICTS = ("ready", "review", "blank", "failed", "skipped")
 
@@ -38,19 +39,13 @@ class PageFacts:
     reasons: list[str]
     error: str | None
     advice: str | None
+    quality: float | None
+    accepted: bool
 
     @property
     def title(self) -> str:
         """How the page is named to people."""
         return self.source + (f", frame {self.frame}" if self.frame else "")
-
-    def weigh(self, concerns: Iterable[Concern]) -> None:
-        """Add concerns, the gravest first. Small ones add up in the ranking, but give no reason."""
-        for concern in sorted(concerns, key=lambda concern: -concern.weight):
-            self.concern = round((self.concern**2 + concern.weight**2) ** 0.5, 3)
-            if concern.weight >= 1:
-                self.verdict = "review"
-                self.reasons.append(concern.text)
 
 
 @dataclass(frozen=True)
@@ -116,17 +111,8 @@ class Summary:
 
 def summarise(out: Path) -> Summary:
     """Read a collection's stored results."""
-    run, pages, measured = RunInfo.load(out), [], []
-    for number, row in enumerate(page_rows(out), 1):
-        pages.append(_facts(number, row))
-        pages[-1].weigh(own_concerns(row))
-        if row.line_count and row.slant_deg is not None and row.slant_source != "none":
-            measured.append((pages[-1], row.slant_deg, row.slant_source))
-    slants = [slant for _, slant, _ in measured]
-    for index, (page, _, source) in enumerate(measured):
-        if source != "set":
-            page.weigh([against_neighbours(slants, index)])
-    return Summary(run, pages)
+    run = RunInfo.load(out)
+    return Summary(run, [_facts(number, *page) for number, page in enumerate(with_concerns(page_rows(out)), 1)])
 
 
 def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
@@ -143,19 +129,22 @@ def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
-def _facts(number: int, row: PageRow) -> PageFacts:
+def _facts(number: int, row: PageRow, concerns: list[Concern]) -> PageFacts:
+    """Small concerns add up in the ranking, but give no reason."""
     measures = ("slant_deg", "residual_slant_deg", "confidence", "main_body_px", "skew_deg", "ink_outside")
     return PageFacts(
         number=number,
         page_id=row.page_id,
         source=row.source,
         frame=row.frame,
-        verdict="ready" if row.status == "ok" else row.status,
+        verdict="review" if needs_review(row, concerns) else "ready" if row.status == "ok" else row.status,
         **{name: None if (value := getattr(row, name)) is None else round(value, 2) + 0.0 for name in measures},
         lines=row.line_count,
         words=row.word_count,
-        concern=0.0,
-        reasons=[],
+        concern=round(math.hypot(*(concern.weight for concern in concerns)), 3),
+        reasons=[concern.text for concern in concerns if concern.weight >= 1],
         error=row.error,
         advice=row.error and remedy(row.error, row.source),
+        quality=row.quality,
+        accepted=is_accepted(row),
     )

@@ -11,7 +11,7 @@ from support import by_source, needs_program
 
 from deslant.cli import main
 from deslant_core.formats import PageRow
-from tasks.report.review import against_neighbours, own_concerns
+from tasks.output.review import against_neighbours, own_concerns
 
 GOOD = PageRow(
     "a", "a.png", 0, "", "ok", slant_deg=30, confidence=1, residual_slant_deg=0, strength=1, ink_outside=0, line_count=9
@@ -84,7 +84,7 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         shutil.rmtree(copy / folder)
     assert main(["report", str(copy)]) == 0
     files = [path for path in (collection.out / "report").rglob("*") if path.is_file()]
-    assert len(files) == 10 and all(
+    assert len(files) == 13 and all(
         (copy / path.relative_to(collection.out)).read_bytes() == path.read_bytes() for path in files
     )
 

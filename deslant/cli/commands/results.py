@@ -114,8 +114,17 @@ def export(arguments: Namespace) -> int:
     own = [out / part for part in (*OWN_FOLDERS, "pages.parquet", "lines.parquet", "words.parquet")]
     if any(target.resolve().is_relative_to(path.resolve()) for path in own):
         raise SettingsError(f"--to {target} would write over the run's own results")
-    count = EXPORTS[form](Request(out, target, scans if original else None, arguments.words))
+    least = arguments.min_line_confidence
+    if not 0 <= least <= 1:
+        raise SettingsError(f"--min-line-confidence must be from 0 to 1, not {least}")
+    queue = frozenset(page.page_id for page in summarise(out).queue()) if arguments.only_ready else frozenset()
+    request = Request(out, target, scans if original else None, arguments.words, queue, least)
+    count = EXPORTS[form](request)
     print(f"Wrote {count} {'pages' if is_xml else 'words' if arguments.words else 'lines'} to {target}")
+    if arguments.only_ready:
+        print(f"Pages left out because they need review: {request.left_out['pages']}")
+    if least:
+        print(f"Lines left out with a confidence under {least:g}: {request.left_out['lines']}")
     return 0
 
 

@@ -1,7 +1,8 @@
 """What an export is asked for, and the stored files that it reads."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import DeslantError
@@ -16,10 +17,19 @@ class Request:
     target: Path
     scans: Path | None = None
     words: bool = False
+    without_pages: frozenset[str] = frozenset()
+    min_line_confidence: float = 0.0
+    left_out: Counter[str] = field(default_factory=Counter)  # "pages" and "lines", counted as `pages` goes
 
     def pages(self) -> Iterator[StoredPage]:
-        """The pages that have an image, read a little at a time."""
-        return (page for page in stored_pages(self.out) if page.row.image)
+        """The pages that have an image and are wanted, read a little at a time."""
+        for page in stored_pages(self.out):
+            if page.row.page_id in self.without_pages:
+                self.left_out["pages"] += 1
+            elif page.row.image:
+                kept = page.sure_lines(self.min_line_confidence) if self.min_line_confidence else page
+                self.left_out["lines"] += page.row.line_count - kept.row.line_count
+                yield kept
 
 
 def read_file(path: Path) -> bytes:

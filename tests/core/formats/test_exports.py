@@ -170,7 +170,8 @@ def test_results_of_format_1_still_open(tmp_path):
 def test_the_cache_of_format_1_still_opens():
     workspace = Workspace(ROOT / "tests" / "format-1")
     record = records.load(workspace, rows(workspace.out)[0]["page_id"])
-    for stage, key in zip(MEASURING, record["entries"][0].as_py(), strict=False):
+    released = [stage for stage in MEASURING if stage.name != "detect"]
+    for stage, key in zip(released, record["entries"][0].as_py()[:-1], strict=True):
         assert cache.load(workspace, stage, key) is not None
 
 
