@@ -1,6 +1,7 @@
 """The lines stage: baselines, outlines, reading order and the slant of each line."""
 
-from .extraction import adopt_lines, extract_lines, ink_outside, with_slants
+from .extraction import extract_lines, ink_outside, with_slants
+from .given import adopt_lines
 from .line import Line, PageLines
 from .regularity import crowded_share, ragged_share
 

@@ -1,19 +1,17 @@
-"""Lines with their outlines, in reading order, from the model's baselines or from a user's layout."""
+"""Lines with their outlines, in reading order, from the model's baselines."""
 
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from ...imaging import INK_LEVEL, Points, apply, invert, levelling, simplified
-from ...layout import Layout
+from ...imaging import INK_LEVEL, apply, levelling, simplified
 from ...line_model import Found, FoundLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
-from .baselines import Course, follow_baseline
+from .baselines import follow_baseline
 from .components import find_components
-from .given import follow
-from .line import Line
+from .line import Line, line_along
 from .order import reading_order
 from .outlines import trace_outline
 from .own_slant import line_slant, measure_line, slant_of_lines
@@ -39,7 +37,7 @@ def extract_lines(found: Found, page: CleanPage, size: MainBody, slant_deg: floa
     for region, members in enumerate(order, 1):
         for i in members:
             outline = trace_outline(owner, i + 1, courses[i], slant_deg, size)
-            line = _line(page, f"l{len(lines) + 1:03}", f"r{region}", courses[i], outline, slant_deg)
+            line = line_along(page, f"l{len(lines) + 1:03}", f"r{region}", courses[i], outline, slant_deg)
             baseline = simplified(found.lines[i].baseline, 0.05 * line.main_body_px)
             lines.append(replace(line, baseline=baseline, confidence=found.lines[i].confidence))
     return lines
@@ -49,22 +47,6 @@ def _expected_body(line: FoundLine, found: Found, size: MainBody) -> float:
     """The page's main body, or as much less or more as a gloss or a heading is smaller or larger."""
     ratio = line.size / found.size
     return max(size.height * ratio / min(max(ratio, 1 / _SAME_SIZE), _SAME_SIZE), _LEAST_BODY)
-
-
-def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
-    """Take a user's lines as they are, adding only a baseline or an outline that is missing."""
-    factors = layout.scale_to(page.width, page.height)
-    shapes = [(line.baseline * factors, line.polygon * factors) for line in layout.lines]
-    courses = [follow(apply(page.to_ink, b), apply(page.to_ink, p), page.ink, size.height) for b, p in shapes]
-    owner = assign_ink(find_components(page.ink), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)
-    lines = []
-    for i, (given, (baseline, polygon), course) in enumerate(zip(layout.lines, shapes, courses, strict=True)):
-        outline = (
-            apply(page.to_ink, polygon) if len(polygon) >= 3 else trace_outline(owner, i + 1, course, slant_deg, size)
-        )
-        line = _line(page, given.id, given.region_id, course, outline, slant_deg)
-        lines.append(replace(line, text=given.text, baseline=baseline if len(baseline) >= 2 else line.baseline))
-    return lines
 
 
 def with_slants(
@@ -92,9 +74,3 @@ def ink_outside(lines: list[Line], page: CleanPage) -> float:
     for line in lines:
         cv2.fillPoly(left, [np.round(apply(page.to_ink, line.polygon)).astype(np.int32)], (0,))
     return cv2.countNonZero(left) / max(total, 1)
-
-
-def _line(page: CleanPage, name: str, region: str, course: Course, outline: Points, slant_deg: float) -> Line:
-    back = invert(page.to_ink)
-    baseline = apply(back, simplified(course.baseline, 0.02 * course.body))
-    return Line(name, region, baseline, baseline, apply(back, outline), course.body / page.scale, slant_deg)

@@ -1,9 +1,34 @@
 """Courses and outlines for lines that come from a user's layout file."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...imaging import ABOVE, BODY, Ink, LineFrame, Points, core_rows, cut_strip
+from ...imaging import ABOVE, BODY, Ink, LineFrame, Points, apply, core_rows, cut_strip
+from ...layout import Layout
+from ..cleaning import CleanPage
+from ..main_body import MainBody
 from .baselines import Course, follow_baseline, settle
+from .components import find_components
+from .line import Line, line_along
+from .outlines import trace_outline
+from .ownership import assign_ink
+
+
+def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
+    """Take a user's lines as they are, adding only a baseline or an outline that is missing."""
+    factors = layout.scale_to(page.width, page.height)
+    shapes = [(line.baseline * factors, line.polygon * factors) for line in layout.lines]
+    courses = [follow(apply(page.to_ink, b), apply(page.to_ink, p), page.ink, size.height) for b, p in shapes]
+    owner = assign_ink(find_components(page.ink), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)
+    lines = []
+    for i, (given, (baseline, polygon), course) in enumerate(zip(layout.lines, shapes, courses, strict=True)):
+        outline = (
+            apply(page.to_ink, polygon) if len(polygon) >= 3 else trace_outline(owner, i + 1, course, slant_deg, size)
+        )
+        line = line_along(page, given.id, given.region_id, course, outline, slant_deg)
+        lines.append(replace(line, text=given.text, baseline=baseline if len(baseline) >= 2 else line.baseline))
+    return lines
 
 
 def follow(baseline: Points, polygon: Points, ink: Ink, body: float) -> Course:

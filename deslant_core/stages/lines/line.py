@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from ...imaging import LineFrame, Points, Strip, apply, cut_strip
+from ...imaging import LineFrame, Points, Strip, apply, cut_strip, invert, simplified
 from ..cleaning import CleanPage
+from .baselines import Course
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,10 @@ class PageLines:
     slant_deg: float
     slant_source: str  # "fragments", "lines", "none" or "set"
     ink_outside: float  # share of the page's ink that lies in no line
+
+
+def line_along(page: CleanPage, name: str, region: str, course: Course, outline: Points, slant_deg: float) -> Line:
+    """The line of a course and an outline in the page's ink."""
+    back = invert(page.to_ink)
+    baseline = apply(back, simplified(course.baseline, 0.02 * course.body))
+    return Line(name, region, baseline, baseline, apply(back, outline), course.body / page.scale, slant_deg)
