@@ -17,6 +17,10 @@ class ImageError(DeslantError, ValueError):
     """An array is no image, or a scan cannot be decoded. Trying again will not help."""
 
 
+class MissingCodecError(ImageError):
+    """A scan's format needs an extra that is not installed."""
+
+
 class LayoutError(DeslantError, ValueError):
     """An ALTO or PAGE file cannot be used for its page."""
 

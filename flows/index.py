@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from deslant_core.formats import columnar, parquet
-from deslant_core.formats.scans import Frame
+from deslant_core.formats.scans import READ_VERSION, Frame
 from tasks import ScanFile, Workspace, survey_files
 from tasks.cache import DAMAGED, read_table
 from tasks.inputs import Listing
@@ -21,12 +21,12 @@ def update_index(listing: Listing, workspace: Workspace, supervisor: Supervisor)
         file.id: file
         for file in listing.files
         if file.name not in listing.waiting
-        and not ((old := known.get(file.name)) and old.sha256 and old.stamp == file.stamp)
+        and not ((old := known.get(file.name)) and old.read_version == READ_VERSION and old.stamp == file.stamp)
     }
     try:
         for outcome in supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH):
             file = new[outcome.id]
-            # Without a hash it is looked at again next time.
+            # Without a version it is looked at again next time.
             known[file.name] = outcome.surveyed or replace(file, frames=(Frame(0, 0, outcome.error),))
     finally:  # an interrupted survey is not done twice
         files = [known[file.name] for file in listing.files if file.name in known]

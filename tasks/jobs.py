@@ -27,6 +27,7 @@ class ScanFile:
     stamp: tuple[int, ...]
     sha256: str | None = None
     frames: tuple[Frame, ...] = ()
+    read_version: int = 0  # of the decoders that listed the frames
 
     @property
     def source(self) -> str:
@@ -85,7 +86,7 @@ class PageJob:
     @property
     def memory(self) -> int:
         """Bytes that a worker will need."""
-        return self.file.frames[self.frame].width * self.file.frames[self.frame].height * _BYTES_PER_PIXEL
+        return self.file.frames[self.frame].pixels * _BYTES_PER_PIXEL
 
     def bare_row(self, status: str, error: str | None = None) -> PageRow:
         """The row of a page that has no results."""

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.formats import read_layout
-from deslant_core.formats.scans import read_frame
+from deslant_core.formats.scans import read_frame, squared
 from deslant_core.stages import MEASURING, WRITE, Stage
 
 from . import cache
 from .jobs import PageJob, stamp_of
-from .output import publish
+from .output import in_own_pixels, publish
 from .workspace import Workspace
 
 Results = dict[str, Any]
@@ -25,10 +25,11 @@ def _read(root: Path, workspace: Workspace, job: PageJob, results: Results) -> A
     results["keys"], results["computed"] = cache.stage_keys(job), set()
     results["layout"] = job.layout and read_layout(job.layout, job.frame)
     try:
-        return read_frame(path, job.frame)
+        results["stored"] = read_frame(path, job.frame)
     finally:
         if stamp_of(path) != job.file.stamp:  # else new pixels would be cached under the old hash
             raise OSError("the file changed during the run")
+    return squared(results["stored"], job.file.frames[job.frame].aspect)
 
 
 def _measure(stage: Stage, root: Path, workspace: Workspace, job: PageJob, results: Results) -> Any:
@@ -46,7 +47,8 @@ def _write(root: Path, workspace: Workspace, job: PageJob, results: Results) -> 
     page = WRITE.run(results.__getitem__, job.settings)
     lacks_layout = job.wants_layout and not results["layout"]
     notes = ("no layout file for this page; its lines were extracted",) if lacks_layout else ()
-    publish(workspace, job, results["keys"], results["scan"], page, results["page_slant"], notes)
+    page = in_own_pixels(page, *results["stored"].shape[::-1])
+    publish(workspace, job, results["keys"], results["stored"], page, results["page_slant"], notes)
     results.clear()
     found = "blank" if page.status == "blank" else f"slant {page.slant_deg:.1f}°, {len(page.lines)} lines"
     return "; ".join([found, *notes, *page.warnings])

@@ -4,8 +4,8 @@ import hashlib
 from dataclasses import replace
 from typing import Any
 
-from deslant_core.errors import ImageError
-from deslant_core.formats.scans import Frame, list_frames
+from deslant_core.errors import ImageError, MissingCodecError
+from deslant_core.formats.scans import READ_VERSION, Frame, list_frames
 
 from .batch import Batch, plain_task, retrying_task
 from .jobs import Outcome, ScanFile
@@ -18,9 +18,11 @@ def _headers(batch: Batch[ScanFile]) -> None:
             sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
         try:
             frames = list_frames(file.path(batch.root))
+        except MissingCodecError as error:  # without a version, it is looked at again by the next run
+            return replace(file, sha256=sha256, frames=(Frame(0, 0, str(error)),))
         except ImageError as error:
             frames = (Frame(0, 0, str(error)),)
-        return replace(file, sha256=sha256, frames=frames)
+        return replace(file, sha256=sha256, frames=frames, read_version=READ_VERSION)
 
     batch.each("headers", look)
 

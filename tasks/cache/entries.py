@@ -9,19 +9,17 @@ import pyarrow as pa
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats import columnar, parquet
+from deslant_core.formats.scans import READ_VERSION
 from deslant_core.stages import STAGES, WRITE, Stage
 
 from ..jobs import PageJob
 from ..workspace import Workspace
 
-#: Raise this when a decoder gives other pixels than before.
-_READ_VERSION = 1
-
 
 def stage_keys(job: PageJob) -> dict[str, str]:
     """Each stage's key: its version, its settings, and the keys of the results that it takes."""
     keys = {
-        "scan": digest(job.file.sha256, job.frame, _READ_VERSION),
+        "scan": digest(job.file.sha256, job.frame, READ_VERSION),
         "layout": digest(job.layout_sha256, job.layout_sha256 and job.frame),
     }
     for name, stage in STAGES.items():

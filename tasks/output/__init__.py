@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from .own_pixels import in_own_pixels
     from .publishing import publish
     from .review import Concern, is_accepted, needs_review, with_concerns
     from .run_info import ArchiveInfo, RunInfo, readable
@@ -17,6 +18,7 @@ __all__ = [
     "Concern",
     "RunInfo",
     "check_writable",
+    "in_own_pixels",
     "is_accepted",
     "needs_review",
     "publish",

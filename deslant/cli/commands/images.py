@@ -10,7 +10,7 @@ import numpy as np
 
 from deslant_core.errors import DeslantError, ImageError
 from deslant_core.formats import load_settings, png, write_bytes
-from deslant_core.formats.scans import check_frame, list_frames, read_frame
+from deslant_core.formats.scans import check_frame, list_frames, read_frame, squared
 from deslant_core.imaging import Grey, word_ink
 from deslant_core.methods import column_angles, estimate_skew, unslant
 from tasks.inputs import list_scans
@@ -79,7 +79,7 @@ def _frames(path: Path) -> Iterator[Grey]:
                 f"{frame.width} x {frame.height} pixels is too large for a word or line; use `deslant run` for pages"
             )
         check_frame(frame, _MOST_MEGAPIXELS)
-        yield read_frame(path, index)
+        yield squared(read_frame(path, index), frame.aspect)
 
 
 def _free_name(name: Path, taken: set[str], out: Path, originals: set[Path]) -> Path:

@@ -40,7 +40,7 @@ def _original(scans: Path, page: StoredPage) -> tuple[str, bytes]:
     if _sha256(path, status.st_mtime_ns) != page.row.sha256:
         raise DeslantError(f"the scan {path} has changed since the run; run again first")
     try:
-        if is_plain(path):
+        if kind_of(path) != "tiff" and is_plain(path):
             return ".jpg" if kind_of(path) == "jpeg" else ".png", read_file(path)
         return ".png", images.png(read_frame(path, page.row.frame))
     except ImageError as error:

@@ -5,10 +5,20 @@ from typing import TYPE_CHECKING
 from ...lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .kinds import EXTENSIONS, Frame, kind_of
-    from .reading import check_frame, list_frames, read_frame
-    from .single import is_plain
+    from .aspect import squared
+    from .kinds import EXTENSIONS, READ_VERSION, Frame, kind_of
+    from .reading import check_frame, is_plain, list_frames, read_frame
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["EXTENSIONS", "Frame", "check_frame", "is_plain", "kind_of", "list_frames", "read_frame"]
+__all__ = [
+    "EXTENSIONS",
+    "READ_VERSION",
+    "Frame",
+    "check_frame",
+    "is_plain",
+    "kind_of",
+    "list_frames",
+    "read_frame",
+    "squared",
+]

@@ -1,50 +1,59 @@
 """Scanned PDF, through PDFium. Pages are rendered, so that masks, layers and rotation apply."""
 
 import io
-import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pikepdf
 import pypdfium2 as pdfium
 
 from ...errors import ImageError
 from ...imaging import Grey
+from .jpeg import check_end
 from .kinds import Frame
-from .single import check_jpeg_end
+from .pdf_layers import Layer, layers_of, placed
 
 #: Pixels to a point for a page without a scan on it: 300 dots an inch.
 _PLAIN_SCALE = 300 / 72
-#: Images that cover less than this share of the largest one's area are logos and stamps.
+#: Finer images that together cover less than this share of the largest one's area are logos and stamps.
 _LEAST_SHARE = 0.25
 _TAIL = 2048
 #: Images that together cover less than this share of the page are no scan of it.
 _LEAST_COVER = 0.1
+#: Office scanners lay small masks over a coarse picture, one for each patch of writing. These count from this share of
+#: the page on, which is about one line; but for no more than 600 dots an inch, since a seal may be finer than any scan.
+_LEAST_WRITING, _FINEST_PATCHES = 0.005, 600 / 72
+_LOCKED = {
+    pdfium.raw.FPDF_ERR_PASSWORD: "the PDF file needs a password; save a copy without one",
+    pdfium.raw.FPDF_ERR_SECURITY: "the PDF file is encrypted for certain readers only; save a copy without that",
+}
 
 
 def frames(path: Path) -> Iterator[Frame]:
-    """Each page at the resolution of its finest large image."""
-    with _document(path) as document:
+    """Each page at the resolution of its finest large image or mask."""
+    with _document(path) as (document, pages):
         for index in range(len(document)):
             try:
-                yield Frame(*_size(document[index]))
+                page = document[index]
+                yield Frame(*_size(page, _layers(page, pages, index)))
             except pdfium.PdfiumError as error:
                 yield Frame(0, 0, f"damaged PDF page: {error}")
 
 
 def read(path: Path, index: int) -> Grey:
     """Render one page."""
-    with _document(path) as document:
+    with _document(path) as (document, pages):
         page = document[index]
         for image in _images(page):  # PDFium draws what it can of a broken image and says nothing
             if image.get_filters() == ["DCTDecode"]:
                 data = bytes(image.get_data(decode_simple=False))
                 if not data.startswith(b"\xff\xd8"):
                     raise ImageError("the page's JPEG image is damaged")
-                check_jpeg_end(data)
-        width, height = _size(page)
+                check_end(data)
+        width, height = _size(page, _layers(page, pages, index))
         bitmap = pdfium.PdfBitmap.new_native(width, height, pdfium.raw.FPDFBitmap_Gray)
         bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
         pdfium.raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, 0)
@@ -56,35 +65,60 @@ def read(path: Path, index: int) -> Grey:
 
 
 @contextmanager
-def _document(path: Path) -> Iterator[Any]:
-    with path.open("rb") as file:
+def _document(path: Path) -> Iterator[tuple[Any, Sequence[pikepdf.Page]]]:
+    """The file in PDFium; and its pages in pikepdf, or none where that makes less of a faulty file."""
+    with path.open("rb") as file, ExitStack() as stack:
         file.seek(max(0, file.seek(0, io.SEEK_END) - _TAIL))
         if b"%%EOF" not in file.read():
             raise ImageError("the PDF file is truncated")
         file.seek(0)
-        document = pdfium.PdfDocument(file)
         try:
-            yield document
-        finally:
-            document.close()
+            document = pdfium.PdfDocument(file)
+        except pdfium.PdfiumError as error:
+            if error.err_code in _LOCKED:
+                raise ImageError(_LOCKED[error.err_code]) from error
+            raise
+        stack.callback(document.close)
+        pages: list[pikepdf.Page] = []
+        with suppress(pikepdf.PdfError, pikepdf.PasswordError):
+            pages = list(stack.enter_context(pikepdf.open(stack.enter_context(path.open("rb")))).pages)
+        yield document, pages if len(pages) == len(document) else []
 
 
 def _images(page: Any) -> list[Any]:
     return list(page.get_objects(filter=[pdfium.raw.FPDF_PAGEOBJ_IMAGE]))
 
 
-def _size(page: Any) -> tuple[int, int]:
-    placed = []
+def _layers(page: Any, pages: Sequence[pikepdf.Page], index: int) -> list[Layer]:
+    """Where pikepdf cannot follow the page, PDFium still draws it, and lists its images without their masks."""
+    with suppress(pikepdf.PdfError, LookupError, TypeError, ValueError, AttributeError):
+        if layers := layers_of(pages[index]):
+            return layers
+    layers = []
     for image in _images(page):
-        area, holder = 1.0, image
+        matrix, holder = pikepdf.Matrix(), image
         while holder is not None:  # an image inside a form is scaled by the form too
-            a, b, c, d, _, _ = holder.get_matrix().get()
-            area, holder = area * abs(a * d - b * c), holder.container
-        if area:
-            placed.append((area, math.sqrt(math.prod(image.get_px_size()) / area)))
+            matrix, holder = matrix @ pikepdf.Matrix(*holder.get_matrix().get()), holder.container
+        layers += placed(matrix, *image.get_px_size())
+    return layers
+
+
+def _size(page: Any, layers: list[Layer]) -> tuple[int, int]:
     width, height = page.get_size()
-    largest = max((area for area, _ in placed), default=0)
-    scale = _PLAIN_SCALE
-    if sum(area for area, _ in placed) > _LEAST_COVER * width * height:
-        scale = max(fineness for area, fineness in placed if area >= _LEAST_SHARE * largest)
+    largest = max((layer.area for layer in layers), default=0)
+    masks = _finest([layer for layer in layers if layer.is_mask], _LEAST_WRITING * width * height)
+    scale = _finest(layers, _LEAST_SHARE * largest)
+    if not scale or sum(layer.area for layer in layers) <= _LEAST_COVER * width * height:
+        scale = _PLAIN_SCALE
+    scale = max(scale, min(masks, _FINEST_PATCHES))
     return max(1, round(width * scale)), max(1, round(height * scale))
+
+
+def _finest(layers: list[Layer], least_area: float) -> float:
+    """The highest resolution that layers of this much area reach together; 0 if there are too few."""
+    area = 0.0
+    for layer in sorted(layers, key=lambda layer: -layer.fineness):
+        area += layer.area
+        if area >= least_area:
+            return layer.fineness
+    return 0.0

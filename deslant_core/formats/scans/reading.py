@@ -16,6 +16,8 @@ from .kinds import Frame, kind_of
 if TYPE_CHECKING:
     from ...imaging import Grey
 
+_FORMATS = "TIFF, JPEG, JPEG 2000, JPEG XL, PNG, WebP, BMP, GIF, PNM, AVIF, HEIC or PDF"
+
 
 def list_frames(path: Path) -> tuple[Frame, ...]:
     """The pages in a file, from its headers alone."""
@@ -30,10 +32,9 @@ def check_frame(frame: Frame, max_megapixels: float) -> None:
     """Refuse a page that is known to be damaged or too large."""
     if frame.error:
         raise ImageError(frame.error)
-    if frame.width * frame.height > max_megapixels * 1e6:
-        raise ImageError(
-            f"{frame.width} x {frame.height} pixels is over the limit of {max_megapixels:g} megapixels (max_megapixels)"
-        )
+    if frame.pixels > max_megapixels * 1e6:
+        size = f"{frame.width} x {frame.height} pixels" + ("" if frame.aspect == 1 else ", once they are square,")
+        raise ImageError(f"{size} is over the limit of {max_megapixels:g} megapixels (max_megapixels)")
 
 
 def read_frame(path: Path, index: int) -> "Grey":
@@ -43,14 +44,20 @@ def read_frame(path: Path, index: int) -> "Grey":
         return grey
 
 
+def is_plain(path: Path) -> bool:
+    """Whether every program will see the file as it is read here, so that it can be passed on."""
+    if kind_of(path) not in ("jpeg", "png", "tiff"):
+        return False
+    with _decoder(path) as decoder:
+        return bool(decoder.is_plain(path))
+
+
 @contextmanager
 def _decoder(path: Path) -> Iterator[ModuleType]:
     kind = kind_of(path)
     if kind is None:
-        raise ImageError(
-            "not a TIFF, JPEG, JPEG 2000, PNG, WebP, BMP or PDF file" if os.path.getsize(path) else "the file is empty"
-        )
-    decoder = import_module(f".{kind if kind in ('tiff', 'pdf') else 'single'}", __package__)
+        raise ImageError(f"not a {_FORMATS} file" if os.path.getsize(path) else "the file is empty")
+    decoder = import_module(f".{kind if kind in ('tiff', 'pdf', 'jpegxl') else 'single'}", __package__)
     try:
         with warnings.catch_warnings(action="ignore"):  # about metadata that nothing here uses
             yield decoder

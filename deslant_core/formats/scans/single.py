@@ -1,36 +1,65 @@
-"""JPEG, JPEG 2000, PNG, WebP and BMP."""
+"""The formats whose headers Pillow reads: JPEG, JPEG 2000, PNG, WebP, BMP, GIF, PNM, AVIF and HEIC."""
 
-import re
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
+import cv2
 import imagecodecs
 import numpy as np
-from PIL import BmpImagePlugin, Image, ImageFile, Jpeg2KImagePlugin, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
+from PIL import (
+    AvifImagePlugin,
+    BmpImagePlugin,
+    GifImagePlugin,
+    Image,
+    ImageFile,
+    Jpeg2KImagePlugin,
+    PngImagePlugin,
+    PpmImagePlugin,
+    WebPImagePlugin,
+)
 
-from ...errors import ImageError
+from ...errors import ImageError, MissingCodecError
 from ...imaging import Array, Grey, as_grey
+from . import jpeg
+from .aspect import aspect_of
 from .kinds import Frame, kind_of
 from .orientation import TAG, oriented
 
+
+def _open_heic(path: Path) -> ImageFile.ImageFile:
+    try:
+        from pillow_heif import HeifImageFile
+    except ImportError:
+        raise MissingCodecError("reading HEIC needs pillow-heif: install deslant with its `heic` extra") from None
+    return HeifImageFile(path)  # type: ignore[no-untyped-call]
+
+
 # Used directly, these skip Pillow's process-wide pixel limit; `max_megapixels` takes its place.
-_OPENERS: dict[str | None, type[ImageFile.ImageFile]] = {
-    "jpeg": JpegImagePlugin.JpegImageFile,
+_OPENERS: dict[str | None, Callable[[Path], ImageFile.ImageFile]] = {
+    "jpeg": jpeg.open_header,
     "jpeg2000": Jpeg2KImagePlugin.Jpeg2KImageFile,
     "png": PngImagePlugin.PngImageFile,
     "webp": WebPImagePlugin.WebPImageFile,
     "bmp": BmpImagePlugin.BmpImageFile,
+    "gif": GifImagePlugin.GifImageFile,
+    "pnm": PpmImagePlugin.PpmImageFile,
+    "avif": AvifImagePlugin.AvifImageFile,
+    "heic": _open_heic,
 }
 _PNG_DEPTH_AT = 24
-#: The end of the image, or a marker that is followed by the length of its segment.
-_JPEG_MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
+_EXIF_RESOLUTIONS = 0x011A, 0x011B
 
 
 def frames(path: Path) -> Iterator[Frame]:
-    """One page, or one for each frame of an animated PNG or WebP."""
-    with _OPENERS[kind_of(path)](path) as image:
-        yield from [Frame(*image.size)] * getattr(image, "n_frames", 1)
+    """One page, or one for each frame of an animation and each picture of a HEIC file."""
+    kind = kind_of(path)
+    with _OPENERS[kind](path) as image:
+        aspect = _aspect(image)
+        for index in range(getattr(image, "n_frames", 1)):
+            if kind == "heic":  # its pictures differ in size
+                image.seek(index)
+            yield Frame(*image.size, aspect=aspect)
 
 
 def read(path: Path, index: int) -> Grey:
@@ -38,17 +67,29 @@ def read(path: Path, index: int) -> Grey:
     kind = kind_of(path)
     with _OPENERS[kind](path) as image:
         image.seek(index)
-        return oriented(as_grey(_samples(path, kind, image)), _orientation(image))
+        return oriented(as_grey(_samples(path, kind, image)), _exif(image).get(TAG))
 
 
-def _samples(path: Path, kind: str | None, image: Image.Image) -> Array:
+def _samples(path: Path, kind: str | None, image: ImageFile.ImageFile) -> Array:
     if kind == "jpeg":
-        check_jpeg_end(data := path.read_bytes())
+        jpeg.check_end(data := path.read_bytes())
+        if not jpeg.is_usual(data):
+            return jpeg.decode_unusual(data)
         if image.mode in ("L", "RGB"):  # only the brightness is decoded, and straight into an array
             return imagecodecs.jpeg8_decode(data, outcolorspace="GRAYSCALE")
+    if kind == "pnm" and image.tile[0].codec_name == "ppm" and image.tile[0].args[-1] > 255:  # type: ignore[index, operator]
+        return _deep_pnm(path)
     if _may_be_deep(path, kind, image):
         return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
     return _pixels(image)
+
+
+def _deep_pnm(path: Path) -> Array:
+    """Pillow decodes these sample by sample in Python, which takes a minute for a page."""
+    samples = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_ANYDEPTH)
+    if samples is None:
+        raise ImageError("the PNM data is truncated")
+    return samples
 
 
 def _may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:
@@ -60,23 +101,13 @@ def _may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:
 
 
 def is_plain(path: Path) -> bool:
-    """Whether every program will see the file as it is read here, so that it can be passed on."""
+    """Whether a JPEG or PNG file holds one upright picture of the usual kind."""
     kind = kind_of(path)
-    if kind not in ("jpeg", "png"):
+    if kind == "jpeg" and not jpeg.is_usual(path.read_bytes()):
         return False
-    with warnings.catch_warnings(action="ignore"), _OPENERS[kind](path) as image:  # about damaged metadata
+    with _OPENERS[kind](path) as image:
         simple = image.mode in ("1", "L", "RGB") and getattr(image, "n_frames", 1) == 1
-        return simple and _orientation(image) not in range(2, 9)
-
-
-def check_jpeg_end(data: bytes) -> None:
-    """libjpeg pads a file that was cut short, or filled up with zeros, and reports success."""
-    at = 2
-    while marker := _JPEG_MARKER.search(data, at):
-        if marker[0] == b"\xff\xd9":
-            return
-        at = marker.end() + int.from_bytes(data[marker.end() : marker.end() + 2])  # over thumbnails too
-    raise ImageError("the JPEG data is truncated")
+        return simple and _exif(image).get(TAG) not in range(2, 9)
 
 
 def _pixels(image: Image.Image) -> Array:
@@ -88,8 +119,19 @@ def _pixels(image: Image.Image) -> Array:
     return np.asarray(image if image.mode == "L" else image.convert("L"))
 
 
-def _orientation(image: Image.Image) -> object:
+def _aspect(image: Image.Image) -> float:
+    """By the format's own tags, or else by EXIF's. A PNG's EXIF may follow its pixels, and is then not looked at."""
+    exif = _exif(image) if image.format != "PNG" or "exif" in image.info else {}
+    stated = [image.info.get(name) for name in ("jfif_density", "dpi", "aspect")]
+    pairs = filter(None, [*stated, [*map(exif.get, _EXIF_RESOLUTIONS)]])
+    aspects = (aspect_of(across, down, exif.get(TAG)) for across, down in pairs)
+    # JFIF has to state a density, and 1 x 1 stands for none.
+    return next(aspects) if stated[0] != (1, 1) else next((aspect for aspect in aspects if aspect != 1), 1.0)
+
+
+def _exif(image: Image.Image) -> dict[int, Any]:
     try:
-        return image.getexif().get(TAG)
+        exif = image.getexif()
+        return {tag: exif.get(tag) for tag in (TAG, *_EXIF_RESOLUTIONS)}
     except (SyntaxError, ValueError, TypeError, KeyError):  # broken EXIF does not spoil the picture
-        return None
+        return {}

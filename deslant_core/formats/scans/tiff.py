@@ -3,6 +3,8 @@
 import logging
 import struct
 from collections.abc import Iterator
+from dataclasses import dataclass
+from operator import truediv
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ import tifffile
 
 from ...errors import ImageError
 from ...imaging import Array, Grey, as_grey
+from .aspect import aspect_of
+from .copies import is_smaller_alike, show_the_same
 from .kinds import Frame
 from .orientation import TAG, oriented
 
@@ -20,6 +24,11 @@ logging.getLogger("tifffile").addHandler(logging.NullHandler())
 _KIND = tifffile.PHOTOMETRIC
 #: Compression tags of JPEG and JPEG 2000, whose decoders turn YCbCr into RGB.
 _JPEG_KINDS = (6, 7, 33003, 33005, 34712)
+#: Those that every reader knows: none, the fax codes, LZW, Deflate and PackBits.
+_USUAL_KINDS = (1, 2, 3, 4, 5, 8, 32773, 32946)
+_RESOLUTIONS = 282, 283
+#: Pixels. A larger page is not decoded just to list the file; if it is tiled, it is taken to head a pyramid.
+_MOST_COMPARED = 1e8
 
 
 def frames(path: Path) -> Iterator[Frame]:
@@ -29,34 +38,104 @@ def frames(path: Path) -> Iterator[Frame]:
             if isinstance(page, str):
                 yield Frame(0, 0, page)
                 continue
-            end = max((at + size for at, size in zip(page.dataoffsets, page.databytecounts, strict=False)), default=0)
+            image = page.image
+            end = max((at + size for at, size in zip(image.dataoffsets, image.databytecounts, strict=False)), default=0)
             cut = "the TIFF data is truncated" if end > file.filehandle.size or not end else None
-            yield Frame(page.imagewidth, page.imagelength, cut)
+            yield Frame(image.imagewidth, image.imagelength, cut, page.aspect())
 
 
 def read(path: Path, index: int) -> Grey:
     """Decode one page."""
     with tifffile.TiffFile(path) as file:
         page = next(page for at, page in enumerate(_pages(file)) if at == index)
-        samples = page.asarray(maxworkers=1)
-        if page.axes.startswith("S"):
-            samples = np.moveaxis(samples, 0, -1)
-        return oriented(_grey(samples, page), page.tags.valueof(TAG))
+        if isinstance(page, str):
+            raise ImageError(page)
+        return oriented(_decoded(page.image), page.tag(TAG))
 
 
-def _pages(file: tifffile.TiffFile) -> Iterator[Any]:
+def is_plain(path: Path) -> bool:
+    """Whether the file holds one upright picture of the usual kind."""
+    with tifffile.TiffFile(path) as file:
+        page = file.pages.first
+        simple = page.photometric in (_KIND.MINISWHITE, _KIND.MINISBLACK, _KIND.RGB) and page.bitspersample in (1, 8)
+        alone = len(file.pages) == 1 and not (page.subifds or page.extrasamples or file.is_bigtiff)
+        return simple and alone and page.compression in _USUAL_KINDS and page.tags.valueof(TAG) not in range(2, 9)
+
+
+@dataclass(frozen=True)
+class _Page:
+    """An entry in the file's list, and its largest image: itself, or one of the SubIFDs behind a preview."""
+
+    entry: Any
+    image: Any
+
+    def tag(self, code: int) -> Any:
+        return self.image.tags.valueof(code, self.entry.tags.valueof(code))
+
+    def aspect(self) -> float:
+        try:
+            across, down = (truediv(*self.tag(code)) for code in _RESOLUTIONS)
+        except (TypeError, ZeroDivisionError):
+            return 1.0
+        return aspect_of(across, down, self.tag(TAG))
+
+
+def _pages(file: tifffile.TiffFile) -> Iterator[_Page | str]:
     """Pages without their thumbnails, pyramid levels and masks; a message for one that is damaged."""
+    for before, page, after in _with_neighbours(_entries(file)):
+        if isinstance(page, str) or not any(_is_copy(page, other) for other in (before, after)):
+            yield page
+
+
+def _with_neighbours(pages: Iterator[_Page | str]) -> Iterator[tuple[Any, _Page | str, Any]]:
+    before, page = None, next(pages, None)
+    while page is not None:
+        after = next(pages, None)
+        yield before, page, after
+        before, page = page, after
+
+
+def _entries(file: tifffile.TiffFile) -> Iterator[_Page | str]:
+    """Those that no flag marks as a copy or a mask."""
     count = len(file.pages)
     for index in range(count):
         try:
-            page = file.pages[index].aspage()
+            entry = file.pages[index].aspage()
+            behind = [page.aspage() for page in entry.pages or ()]
         except (tifffile.TiffFileError, struct.error) as error:
             yield f"damaged TIFF header: {error}"
             continue
-        if count == 1 or not (page.is_reduced or page.is_mask):
-            yield page
+        image = max([entry, *(page for page in behind if not page.is_mask)], key=_area)
+        if entry.is_reduced and entry.subifds and not behind:
+            yield "the TIFF file is truncated: only the preview of this page is left"
+        elif count == 1 or not (image.is_reduced or image.is_mask):
+            yield _Page(entry, image)
     if not count or _points_on(file):
         yield "the TIFF file is truncated: its list of pages breaks off"
+
+
+def _area(image: Any) -> int:
+    return int(image.imagewidth * image.imagelength)
+
+
+def _is_copy(page: _Page, other: object) -> bool:
+    """Whether a page is only a smaller copy of its neighbour. Size alone cannot tell: resolutions may differ."""
+    if not isinstance(other, _Page):
+        return False
+    small, large = page.image, other.image
+    if not is_smaller_alike((small.imagelength, small.imagewidth), (large.imagelength, large.imagewidth)):
+        return False
+    if _area(large) > _MOST_COMPARED:
+        return bool(large.is_tiled)
+    try:
+        return show_the_same(_decoded(small), _decoded(large))
+    except (ValueError, RuntimeError):  # the damaged one fails when it is read
+        return False
+
+
+def _decoded(image: Any) -> Grey:
+    samples = image.asarray(maxworkers=1)
+    return _grey(np.moveaxis(samples, 0, -1) if image.axes.startswith("S") else samples, image)
 
 
 def _points_on(file: tifffile.TiffFile) -> bool:
@@ -70,9 +149,12 @@ def _grey(samples: Array, page: Any) -> Grey:
     if samples.dtype == np.uint8 and 1 < page.bitspersample < 8 and kind != _KIND.PALETTE:
         samples = samples * np.uint8(255 // (2**page.bitspersample - 1))
     if kind == _KIND.PALETTE:
-        return as_grey(page.colormap.T[None])[0][samples.astype(np.uint8) if samples.dtype == bool else samples]
+        indices = samples[..., 0] if page.samplesperpixel > 1 else samples
+        grey = as_grey(page.colormap.T[None])[0][indices.astype(np.uint8) if indices.dtype == bool else indices]
+        return _on_paper(grey, samples, page)
     if kind == _KIND.SEPARATED and samples.ndim == 3 and samples.shape[2] >= 4:
-        return cv2.multiply(255 - as_grey(samples[..., :3]), 255 - as_grey(samples[..., 3]), scale=1 / 255)
+        grey = cv2.multiply(255 - as_grey(samples[..., :3]), 255 - as_grey(samples[..., 3]), scale=1 / 255)
+        return grey if tuple(page.extrasamples[:1]) == (1,) else _on_paper(grey, samples, page)  # inks add to white
     decoded_to_rgb = kind == _KIND.YCBCR and page.compression in _JPEG_KINDS
     if kind not in (_KIND.MINISWHITE, _KIND.MINISBLACK, _KIND.RGB, _KIND.YCBCR, _KIND.CIELAB, _KIND.ICCLAB):
         raise ImageError(f"TIFF colour space {getattr(kind, 'name', kind)} is not supported")
@@ -81,7 +163,11 @@ def _grey(samples: Array, page: Any) -> Grey:
         grey = as_grey(samples)
         return 255 - grey if kind == _KIND.MINISWHITE else grey
     grey = as_grey(samples[..., :colours])
-    grey = 255 - grey if kind == _KIND.MINISWHITE else grey
+    return _on_paper(255 - grey if kind == _KIND.MINISWHITE else grey, samples, page)
+
+
+def _on_paper(grey: Grey, samples: Array, page: Any) -> Grey:
+    """White where the page is transparent."""
     if tuple(page.extrasamples[:1]) not in ((1,), (2,)):  # further channels, such as infrared, are not alpha
         return grey
     alpha = as_grey(samples[..., -len(page.extrasamples)])

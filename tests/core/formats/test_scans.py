@@ -1,16 +1,18 @@
 """Decoding scans in the forms that archives hold."""
 
 import io
+import sys
 
 import imagecodecs
 import numpy as np
+import pillow_heif
 import pytest
 import tifffile
 from PIL import Image, ImageOps
 
 from deslant_core.errors import ImageError
-from deslant_core.formats.scans import check_frame, list_frames, read_frame
-from deslant_core.synthetic import draw_word
+from deslant_core.formats.scans import check_frame, is_plain, kind_of, list_frames, read_frame, squared
+from deslant_core.synthetic import draw_page, draw_word
 
 GREY = draw_word("harbour")
 RGB, BITS = np.dstack([GREY] * 3), GREY > 127
@@ -25,7 +27,52 @@ def tiff(data, **options):
     return lambda path: tifffile.imwrite(path, data, **options)
 
 
+def encoded(encode, data, **options):
+    return lambda path: path.write_bytes(encode(data, **options))
+
+
+def behind_a_preview(path, flag=1):
+    with tifffile.TiffWriter(path) as writer:
+        writer.write(GREY[::4, ::4], subfiletype=flag, subifds=1, metadata=None)
+        writer.write(GREY, metadata=None)
+
+
+def palette_with_alpha(path):
+    """The paper is black but transparent, and the palette is in no order."""
+    image = Image.fromarray(np.dstack([np.where(GREY > 250, 0, GREY) ^ 0x55, (GREY <= 250) * 255]).astype(np.uint8))
+    image.putpalette([level ^ 0x55 for level in range(256) for _ in range(3)])
+    image.save(path, "TIFF")
+
+
+def pnm(magic, top, samples):
+    head = f"{magic}\n# a scanner's note\n{GREY.shape[1]} {GREY.shape[0]}\n{top}\n"
+    return lambda path: path.write_bytes(head.encode() + samples)
+
+
+DEEP, DEEP_RGB = GREY.astype(np.uint16) * 16, RGB.astype(np.uint16) * 16
 FORMS = {
+    "behind a preview": behind_a_preview,
+    "behind a preview without a flag": lambda path: behind_a_preview(path, 0),
+    "tiff palette with alpha": palette_with_alpha,
+    "jpeg, 12 bits": encoded(imagecodecs.jpeg8_encode, DEEP, level=95, bitspersample=12),
+    "jpeg, 12 bits in colour": encoded(imagecodecs.jpeg8_encode, DEEP_RGB, level=95, bitspersample=12),
+    "jpeg, lossless": encoded(imagecodecs.jpeg8_encode, GREY, lossless=True),
+    "jpeg, lossless in colour": encoded(imagecodecs.jpeg8_encode, RGB, lossless=True),
+    "jpeg, lossless, 16 bits": encoded(imagecodecs.jpeg8_encode, DEEP * 16, lossless=True, bitspersample=16),
+    "jpeg, lossless, 6 bits": encoded(imagecodecs.jpeg8_encode, GREY >> 2, lossless=True, bitspersample=6),
+    "jpeg xl": encoded(imagecodecs.jpegxl_encode, GREY, distance=0.5),
+    "jpeg xl in a container, 16 bits": encoded(imagecodecs.jpegxl_encode, DEEP_RGB * 16, usecontainer=True),
+    "jpeg xl alpha": encoded(imagecodecs.jpegxl_encode, np.dstack([RGB * 0, 255 - GREY])),
+    "pbm": pillow(Image.fromarray(BITS), "PPM"),
+    "pgm": pillow(PICTURE, "PPM"),
+    "pgm, 12 bits": pnm("P5", 4095, DEEP.astype(">u2").tobytes()),
+    "pgm as text": pnm("P2", 255, " ".join(map(str, GREY.ravel())).encode()),
+    "ppm": pillow(PICTURE.convert("RGB"), "PPM"),
+    "ppm, 16 bits": pnm("P6", 65535, (DEEP_RGB * 16).astype(">u2").tobytes()),
+    "gif": pillow(PICTURE, "GIF"),
+    "avif": encoded(imagecodecs.avif_encode, GREY, level=95, speed=10),
+    "avif, 12 bits": encoded(imagecodecs.avif_encode, DEEP_RGB, level=95, speed=10, bitspersample=12),
+    "heic": lambda path: pillow_heif.from_pillow(PICTURE.convert("RGB")).save(path, quality=90),
     "tiled": tiff(GREY, tile=(32, 32), compression="zlib"),
     "bigtiff": tiff(GREY, bigtiff=True, byteorder=">"),
     "white is zero": tiff(255 - GREY, photometric="miniswhite"),
@@ -143,3 +190,84 @@ def test_the_pixel_limit_is_checked_from_the_header(tmp_path):
     check_frame(frame, 1000)
     with pytest.raises(ImageError, match="30000 x 30000 pixels is over the limit of 400"):
         check_frame(frame, 400)
+
+
+PAGES = [draw_page(lines=5, body=10, seed=seed).image[:320, :480] for seed in range(2)]
+
+
+@pytest.mark.parametrize("tile", [None, (64, 64)])
+def test_levels_without_a_flag_are_no_pages_but_another_page_of_half_the_size_is(tile, tmp_path):
+    first, second = PAGES
+    thumbnail = np.array(Image.fromarray(first).resize((100, 67)))
+    with tifffile.TiffWriter(tmp_path / "book.tif") as writer:
+        for data in (thumbnail, first, first[::2, ::2], first[::4, ::4], second, first[::2, ::2]):
+            writer.write(data, tile=tile, metadata=None)
+    found = read_all(tmp_path / "book.tif")
+    assert len(found) == 3 and all(map(np.array_equal, found, (first, second, first[::2, ::2])))
+
+
+def test_each_page_behind_its_preview_is_read_and_turned_as_the_preview_says(tmp_path):
+    with tifffile.TiffWriter(tmp_path / "book.tif") as writer:
+        for page in PAGES:
+            writer.write(page[::8, ::8], subfiletype=1, subifds=2, metadata=None, extratags=[(0x0112, "H", 1, 3)])
+            writer.write(page[::2, ::2], subfiletype=1, metadata=None)
+            writer.write(page, metadata=None)
+    assert np.array_equal(read_all(tmp_path / "book.tif"), np.array(PAGES)[:, ::-1, ::-1])
+
+
+@pytest.mark.parametrize("kind", ["GIF", "JPEG XL", "HEIC"])
+def test_each_frame_is_a_page(kind, tmp_path):
+    first, second = map(Image.fromarray, PAGES)
+    if kind == "GIF":
+        first.save(tmp_path / "scan", kind, save_all=True, append_images=[second])
+    elif kind == "HEIC":
+        pictures = pillow_heif.from_pillow(first)
+        pictures.add_from_pillow(second)
+        pictures.save(tmp_path / "scan", quality=90)
+    else:
+        (tmp_path / "scan").write_bytes(imagecodecs.jpegxl_encode(np.array(PAGES)[..., None], effort=1))
+    assert np.abs(np.array(read_all(tmp_path / "scan"), int) - PAGES).mean(axis=(1, 2)).max() < 3
+
+
+@pytest.mark.parametrize("shape", [(8, 8), (64, 96), (600, 800), (513, 77), (3, 9000)])
+def test_the_size_of_jpeg_xl_comes_from_its_header(shape, tmp_path):
+    (tmp_path / "scan").write_bytes(imagecodecs.jpegxl_encode(np.zeros(shape, np.uint8), effort=1))
+    assert [(frame.height, frame.width) for frame in list_frames(tmp_path / "scan")] == [shape]
+
+
+def test_heic_without_its_extra_names_it(tmp_path, monkeypatch):
+    FORMS["heic"](tmp_path / "scan")
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    with pytest.raises(ImageError, match="install deslant with its `heic` extra"):
+        list_frames(tmp_path / "scan")
+
+
+@pytest.mark.parametrize("start", ["P1 12 notes on the box", "\0\0\0\x18ftypisom\0\0\0\0isommp42 heic"])
+def test_notes_and_films_are_no_scans(file, start):
+    assert kind_of(file(start)) is None
+
+
+@pytest.mark.parametrize("form", ["jpeg, 12 bits", "jpeg, lossless", "behind a preview", "tiff palette with alpha"])
+def test_a_file_that_other_programs_misread_is_not_passed_on(form, tmp_path):
+    FORMS[form](tmp_path / "scan")
+    assert not is_plain(tmp_path / "scan")
+
+
+@pytest.mark.parametrize("kind", ["TIFF", "PNG", "JPEG", "BMP"])
+@pytest.mark.parametrize(
+    ("dpi", "aspect"), [((204, 98), 204 / 98), ((200, 400), 0.5), ((300, 299), 1), ((300, 1), 1), ((1, 1), 1)]
+)
+def test_the_shape_of_a_pixel_comes_from_the_two_resolutions(kind, dpi, aspect, tmp_path):
+    PICTURE.save(tmp_path / "scan", kind, dpi=dpi)
+    (frame,) = list_frames(tmp_path / "scan")
+    height, width = squared(read_frame(tmp_path / "scan", 0), frame.aspect).shape
+    assert frame.aspect == pytest.approx(aspect, 0.001) and height >= GREY.shape[0] and width >= GREY.shape[1]
+    assert height / width == pytest.approx(aspect * GREY.shape[0] / GREY.shape[1], 0.01)
+
+
+@pytest.mark.parametrize("kind", ["TIFF", "JPEG", "WEBP"])
+def test_the_shape_of_a_pixel_turns_with_the_page(kind, tmp_path):
+    exif = Image.Exif()
+    exif.update({0x0112: 6, 0x011A: 200, 0x011B: 100, 0x0128: 2})
+    PICTURE.save(tmp_path / "scan", kind, exif=exif)
+    assert list_frames(tmp_path / "scan")[0].aspect == 0.5

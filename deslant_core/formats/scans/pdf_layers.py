@@ -1,0 +1,73 @@
+"""The images that a PDF page draws, with the masks that PDFium applies but does not list."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pikepdf
+
+#: Forms within forms are followed this deep, as PDFium's list of a page's objects does.
+_DEEPEST = 15
+
+
+@dataclass(frozen=True)
+class Layer:
+    """An image or a mask as it lies on the page."""
+
+    area: float  # in square points
+    fineness: float  # pixels to a point, along its finer axis
+    is_mask: bool
+
+
+def placed(matrix: pikepdf.Matrix, width: float, height: float, *, is_mask: bool = False) -> Iterator[Layer]:
+    """The layer of an image of this many pixels that is drawn through `matrix`, if it can be seen."""
+    a, b, c, d, _, _ = matrix.shorthand
+    if area := abs(a * d - b * c):
+        # A single row or column that is stretched into a rule says nothing of the scan's resolution.
+        fineness = max(width / math.hypot(a, b), height / math.hypot(c, d)) if min(width, height) > 1 else 0.0
+        yield Layer(area, fineness, is_mask)
+
+
+def layers_of(page: pikepdf.Page) -> list[Layer]:
+    """Images, stencils, masks and soft masks; also those in forms, patterns and transparency groups."""
+    return list(_drawn(page, page.obj.get("/Resources", {}), pikepdf.Matrix(), frozenset()))
+
+
+def _drawn(content: Any, resources: Any, start: pikepdf.Matrix, above: frozenset[tuple[int, int]]) -> Iterator[Layer]:
+    def inside(form: Any, outer: pikepdf.Matrix) -> Iterator[Layer]:
+        if isinstance(form, pikepdf.Stream) and form.objgen not in above and len(above) < _DEEPEST:
+            own = pikepdf.Matrix(*map(float, form.get("/Matrix", (1, 0, 0, 1, 0, 0))))
+            yield from _drawn(form, form.get("/Resources", resources), own @ outer, above | {form.objgen})
+
+    def named(kind: str, name: Any) -> Any:
+        return resources.get(kind, {}).get(str(name), {})
+
+    matrix, saved = start, []
+    for step in pikepdf.parse_content_stream(content, "q Q cm Do gs scn BI ID EI"):
+        operator, operands = str(step.operator), list(step.operands)
+        if isinstance(step, pikepdf.ContentStreamInlineImage):
+            yield from _with_masks(step.iimage.obj, matrix)
+        elif operator == "q":
+            saved.append(matrix)
+        elif operator == "Q":
+            matrix = saved.pop() if saved else matrix
+        elif operator == "cm":
+            matrix = pikepdf.Matrix(*map(float, operands)) @ matrix
+        elif operator == "Do":
+            drawn = named("/XObject", operands[0])
+            yield from _with_masks(drawn, matrix) if "/Width" in drawn else inside(drawn, matrix)
+        elif operator == "scn":
+            yield from inside(named("/Pattern", operands[-1]), start)
+        elif operator == "gs" and isinstance(
+            mask := named("/ExtGState", operands[0]).get("/SMask"), pikepdf.Dictionary
+        ):
+            yield from inside(mask.get("/G"), matrix)
+
+
+def _with_masks(image: Any, matrix: pikepdf.Matrix) -> Iterator[Layer]:
+    is_bilevel = bool(image.get("/ImageMask")) or image.get("/BitsPerComponent") == 1
+    yield from placed(matrix, int(image["/Width"]), int(image["/Height"]), is_mask=is_bilevel)
+    for mask in map(image.get, ("/Mask", "/SMask")):
+        if isinstance(mask, pikepdf.Stream):  # and not a range of colours
+            yield from placed(matrix, int(mask["/Width"]), int(mask["/Height"]), is_mask=True)
