@@ -32,7 +32,7 @@ def archive_flow(
         root: The folder whose subfolders are collections.
         out: The folder for the results; each collection gets a subfolder of its own name.
         settings: How pages are corrected and how the run is carried out.
-        layout: A folder with a subfolder of ALTO or PAGE files for each collection that has them.
+        layout: A folder with a subfolder or a ZIP of ALTO or PAGE files for each collection that has them.
         dask: The address of a Dask scheduler. Unset: local processes.
     """
     started, clock = datetime.now(UTC), time.monotonic()
@@ -44,7 +44,7 @@ def archive_flow(
     failing, flawed = [], []
     with locked(target), kept_workers(settings.workers if settings else None):
         for name in names:
-            own = str(Path(layout, name)) if layout and Path(layout, name).is_dir() else None
+            own = _layout_of(name, layout)
             errors[name], state = _run(source / name, target / name, settings, own, dask)
             if state.is_cancelled():
                 return states.Cancelled(message=state.message)
@@ -63,6 +63,11 @@ def archive_flow(
         )
     message = f"{len(names)} collections" + (f", {len(flawed)} with failed pages" if flawed else "")
     return states.Completed(name="CompletedWithFailures" if flawed else "Completed", message=message)
+
+
+def _layout_of(name: str, layouts: str | None) -> str | None:
+    paths = (Path(layouts, name), Path(layouts, f"{name}.zip")) if layouts else ()
+    return next((str(path) for path in paths if path.exists()), None)
 
 
 def _run(

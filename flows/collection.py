@@ -44,7 +44,7 @@ def collection_flow(
         scans: A folder of scans, searched recursively, or one file.
         out: The folder for the results.
         settings: How pages are corrected and how the run is carried out.
-        layout: A folder of ALTO or PAGE files whose lines take the place of line extraction.
+        layout: A folder or a ZIP of ALTO or PAGE files whose lines take the place of line extraction.
         overrides: A reviewer's CSV file. Unset: overrides.csv in the output folder, if it is there.
         dask: The address of a Dask scheduler. Unset: local processes.
     """

@@ -2,15 +2,16 @@
 
 import hashlib
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from deslant_core.errors import ImageError
-from deslant_core.formats import Override, page_name, read_overrides
+from deslant_core.errors import ImageError, LayoutError
+from deslant_core.formats import Override, layout_bytes, page_name, read_overrides
 from deslant_core.formats.scans import check_frame
 from deslant_core.settings import Settings
 from tasks import Outcome, PageJob, ScanFile, Workspace
 from tasks.cache import digest, records, stage_keys
+from tasks.inputs import Matches
 
 #: The report writes the second form, which names the scan that the reviewer saw.
 _ACCEPTANCE = re.compile(r"yes|scan-[0-9a-f]{12,64}")
@@ -31,7 +32,7 @@ def make_plan(
     waiting: set[bytes],
     workspace: Workspace,
     settings: Settings,
-    layouts: dict[bytes, Path] | None,
+    layouts: Matches | None,
     overrides_file: Path | None,
 ) -> Plan:
     """Pages that are skipped, or refused on their header, get their records here and now."""
@@ -44,6 +45,8 @@ def make_plan(
         for frame, header in enumerate(file.frames):
             override = next((overrides[name] for name in _names(file, frame) if name in overrides), Override())
             job = PageJob(file, frame, _overruled(settings, override), layout, layout_sha256, layouts is not None)
+            if own := (layouts or {}).get((file.name, frame)):
+                job = replace(job, layout=own, layout_sha256=_hash(own), layout_page=0)
             if _ACCEPTANCE.fullmatch(override.accept):
                 plan.accepted[job.id] = override.accept.removeprefix("scan-")
             elif override.accept:
@@ -90,6 +93,6 @@ def _overruled(settings: Settings, override: Override) -> Settings:
 
 def _hash(path: Path) -> str:
     try:
-        return hashlib.sha256(path.read_bytes()).hexdigest()
-    except OSError:  # the page's own read fails on it, and says why
+        return hashlib.sha256(layout_bytes(path)).hexdigest()
+    except (OSError, LayoutError):  # the page's own read fails on it, and says why
         return "unreadable"

@@ -72,6 +72,7 @@ class PageJob:
     layout: Path | None = None
     layout_sha256: str | None = None
     wants_layout: bool = False
+    layout_page: int | None = None  # which of the file's pages, if not that of the frame
 
     @property
     def id(self) -> str:

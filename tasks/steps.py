@@ -4,12 +4,16 @@ A step finds the earlier steps' results in a dictionary, under their names. None
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from deslant_core.formats import read_layout
 from deslant_core.formats.scans import read_frame, squared
+from deslant_core.imaging import Grey
+from deslant_core.layout import Layout
+from deslant_core.settings import Settings
 from deslant_core.stages import MEASURING, WRITE, Stage
 
 from . import cache
@@ -22,21 +26,37 @@ Results = dict[str, Any]
 
 def _read(root: Path, workspace: Workspace, job: PageJob, results: Results) -> Any:
     path = job.file.path(root)
-    results["keys"], results["computed"] = cache.stage_keys(job), set()
-    results["layout"] = job.layout and read_layout(job.layout, job.frame)
+    page = job.frame if job.layout_page is None else job.layout_page
+    layout = read_layout(job.layout, page) if job.layout else None
     try:
-        results["stored"] = read_frame(path, job.frame)
+        stored = read_frame(path, job.frame)
     finally:
         if stamp_of(path) != job.file.stamp:  # else new pixels would be cached under the old hash
             raise OSError("the file changed during the run")
-    return squared(results["stored"], job.file.frames[job.frame].aspect)
+    scan = squared(stored, job.file.frames[job.frame].aspect)
+    layout = layout and layout.fitted(_size(stored), _size(scan))
+    turned = replace(job, settings=_as_the_layout_lies(job.settings, layout))
+    # The record keeps the key that the plan knows, which covers the layout and so its turn.
+    keys = cache.stage_keys(turned) | {WRITE.name: cache.stage_keys(job)[WRITE.name]}
+    results.update(stored=stored, layout=layout, settings=turned.settings, keys=keys, computed=set())
+    return scan
+
+
+def _size(image: Grey) -> tuple[int, int]:
+    return image.shape[1], image.shape[0]
+
+
+def _as_the_layout_lies(settings: Settings, layout: Layout | None) -> Settings:
+    """Lines that a person drew know better than the model which way is up."""
+    turns = layout.quarter_turns() if layout and settings.orient and not settings.quarter_turns else None
+    return settings if turns is None else settings.model_copy(update={"quarter_turns": turns, "orient": False})
 
 
 def _measure(stage: Stage, root: Path, workspace: Workspace, job: PageJob, results: Results) -> Any:
     key = results["keys"][stage.name]
     result = cache.load(workspace, stage, key)
     if result is None:
-        result = stage.run(results.__getitem__, job.settings)
+        result = stage.run(results.__getitem__, results["settings"])
         cache.store(workspace, stage, key, result)
         results["computed"].add(stage.name)
     return result
@@ -44,14 +64,24 @@ def _measure(stage: Stage, root: Path, workspace: Workspace, job: PageJob, resul
 
 def _write(root: Path, workspace: Workspace, job: PageJob, results: Results) -> str:
     """Lets go of the page's pixels, and returns a sentence about it for the log."""
-    page = WRITE.run(results.__getitem__, job.settings)
-    lacks_layout = job.wants_layout and not results["layout"]
-    notes = ("no layout file for this page; its lines were extracted",) if lacks_layout else ()
-    page = in_own_pixels(page, *results["stored"].shape[::-1])
-    publish(workspace, job, results["keys"], results["stored"], page, results["page_slant"], notes)
+    page = WRITE.run(results.__getitem__, results["settings"])
+    layout = results["layout"]
+    notes = _about(layout) if layout or job.wants_layout else ()
+    page = in_own_pixels(page, *_size(results["stored"]))
+    publish(workspace, job, results["keys"], results["stored"], page, results["page_slant"], notes, layout)
     results.clear()
     found = "blank" if page.status == "blank" else f"slant {page.slant_deg:.1f}°, {len(page.lines)} lines"
     return "; ".join([found, *notes, *page.warnings])
+
+
+def _about(layout: Layout | None) -> tuple[str, ...]:
+    if layout is None:
+        return ("no layout file for this page; its lines were extracted",)
+    if layout.lines:
+        return layout.warnings
+    if layout.regions:
+        return (*layout.warnings, "no lines were given; they were extracted inside the given regions")
+    return (*layout.warnings, "the layout file has neither lines nor text regions; the lines were extracted")
 
 
 #: In order. Each takes the scans' folder, the output folder, the page and its results so far.

@@ -11,6 +11,7 @@ import time
 import urllib.error
 import urllib.request
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
@@ -138,6 +139,33 @@ def write_scan(path, slant_deg=20, **options):
     page = draw_page(slant_deg=slant_deg, **{"lines": 4, "body": 14} | options)
     path.write_bytes(cv2.imencode(path.suffix, page.image)[1].tobytes())
     return page
+
+
+def run_here(scans, out, layout=None, **settings):
+    """A run's own steps in this process, without Prefect and without a report. Returns the rows of its pages."""
+    from deslant_core import Settings
+    from deslant_core.formats.scans import list_frames
+    from flows.planning import make_plan
+    from tasks import Workspace
+    from tasks.inputs import list_scans, match_layouts
+    from tasks.output import write_tables
+    from tasks.steps import STEPS
+
+    workspace, listing = Workspace(out), list_scans(scans, out, None)
+    files = [
+        replace(file, sha256=hashlib.sha256(path.read_bytes()).hexdigest(), frames=list_frames(path))
+        for file in listing.files
+        for path in [file.path(listing.root)]
+    ]
+    layouts = layout and match_layouts(layout, files, out)
+    with workspace.claimed():
+        plan = make_plan(files, set(), workspace, Settings(**settings), layouts, None)
+        for job in plan.jobs:
+            results = {}
+            for name, step in STEPS.items():
+                results[name] = step(listing.root, workspace, job, results)
+        write_tables(workspace, plan.page_ids, {})
+    return by_source(out)
 
 
 def rows(out, table="pages"):

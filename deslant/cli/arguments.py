@@ -8,7 +8,7 @@ from typing import Any
 from deslant_core.version import __version__
 
 #: The names in `deslant_core.formats.exports.EXPORTS`, which is too slow to import for a help text.
-EXPORT_FORMATS = ("page", "page2013", "alto", "lines", "pylaia", "parquet")
+EXPORT_FORMATS = ("page", "page2013", "alto", "escriptorium", "transkribus", "lines", "pylaia", "parquet")
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -45,7 +45,7 @@ def parse(words: list[str]) -> argparse.Namespace:
         each.add_argument("root", type=Path, metavar="ROOT", help="the folder whose subfolders are collections")
     for each in (run, archive, serve):
         each.add_argument("--out", type=Path, required=True, help="folder for the results")
-        each.add_argument("--layout", type=Path, metavar="DIR", help="take lines from these ALTO or PAGE files")
+        each.add_argument("--layout", type=Path, metavar="DIR", help="ALTO or PAGE files to keep: a folder or a ZIP")
         each.add_argument("--dask", metavar="ADDRESS", help="run on this Dask scheduler's workers")
     for each in (serve, command("ui", "show past runs in the Prefect UI")):
         each.add_argument("--port", type=_port, default=4200, help="port on 127.0.0.1 (default: %(default)s)")

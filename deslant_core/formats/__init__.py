@@ -6,15 +6,23 @@ from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from . import columnar, images, parquet
-    from .alto import to_alto
     from .atomic import UNFINISHED, replacing, write_bytes, writing
     from .config import load_settings
     from .dataset import Sample, write_dataset
-    from .document import Document, describe, unique
     from .images import png
-    from .layout_xml import image_name, read_layout
+    from .layouts import (
+        Document,
+        describe,
+        image_name,
+        is_alto,
+        layout_bytes,
+        read_layout,
+        to_alto,
+        to_page_xml,
+        unique,
+        zip_members,
+    )
     from .overrides import Override, Sheet, page_name, read_overrides, read_sheet
-    from .page_xml import to_page_xml
     from .parquet import FORMAT_VERSION
     from .placing import line_map
     from .rows import TABLES, LineRow, PageRow, WordRow
@@ -38,6 +46,8 @@ __all__ = [
     "describe",
     "image_name",
     "images",
+    "is_alto",
+    "layout_bytes",
     "line_map",
     "load_settings",
     "open_results",
@@ -56,4 +66,5 @@ __all__ = [
     "write_bytes",
     "write_dataset",
     "writing",
+    "zip_members",
 ]

@@ -16,6 +16,8 @@ _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _BAND = 1 << 19
 #: Of 100. Previews are many and only looked at.
 _JPEG_QUALITY = 75
+#: For pages that a recogniser is to read. At this quality, JPEG errs by a few grey levels.
+_FINE_QUALITY = 95
 
 
 def png(image: Grey) -> bytes:
@@ -24,6 +26,15 @@ def png(image: Grey) -> bytes:
     if not done:
         raise ImageError(f"an image of {image.shape[1]} x {image.shape[0]} pixels cannot be written as PNG")
     return data.tobytes()
+
+
+def encoded(image: Grey, kind: str) -> bytes:
+    """A page as `png`, `jpeg` or `tiff`."""
+    if kind == "png":
+        return png(image)
+    if kind == "jpeg" and max(image.shape) > _JPEG_LONGEST_SIDE:
+        raise ImageError(f"an image of {image.shape[1]} x {image.shape[0]} pixels cannot be written as JPEG")
+    return cv2.imencode(f".{kind}", image, [cv2.IMWRITE_JPEG_QUALITY, _FINE_QUALITY] * (kind == "jpeg"))[1].tobytes()
 
 
 def png_of_writing(image: Grey, *, bilevel: bool = False) -> bytes:

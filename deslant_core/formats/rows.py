@@ -51,6 +51,7 @@ class PageRow:
     needs_review: bool | None = None
     accepted_sha256: str | None = None
     direction: str | None = None
+    given_layout: str | None = None
 
 
 @dataclass(frozen=True)

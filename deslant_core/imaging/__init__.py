@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .jit import kernel
     from .line_map import LineMap, thinned
     from .polarity import is_negative
+    from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
     from .resample import reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of
@@ -70,10 +71,12 @@ __all__ = [
     "local_fit",
     "paint",
     "paired",
+    "path_within",
     "peak",
     "project",
     "reduce",
     "resized",
+    "ring_within",
     "runs_of",
     "sample",
     "scaling",
@@ -83,6 +86,7 @@ __all__ = [
     "stretches",
     "tangent",
     "thinned",
+    "untangled",
     "warp",
     "weighted_quantile",
     "word_ink",

@@ -19,7 +19,7 @@ from ..line_model import Found, find_lines, load_network, model_hash
 from ..settings import Settings
 from .cleaning import CleanPage, clean_page
 from .fragments import Fragments, locate_fragments, locate_fragments_as_published
-from .lines import PageLines, adopt_lines, extract_lines, ink_outside, with_slants
+from .lines import PageLines, adopt_lines, extract_lines, ink_outside, lines_in_regions, with_slants
 from .local_slant import LocalShear, measure_local_shear
 from .main_body import MainBody, measure_main_body
 from .page_slant import SlantMeasure, measure_page_slant
@@ -103,8 +103,10 @@ def _lines(
     degrees, source = slant_deg, "set"
     if degrees is None:
         degrees, source = (page_slant.degrees if page_slant.confidence >= min_confidence else None), "fragments"
-    if layout is not None:
+    if layout and layout.lines:
         lines = adopt_lines(layout, clean, main_body, degrees or 0.0)
+    elif layout and layout.regions:
+        lines = lines_in_regions(layout, detect, clean, main_body, degrees or 0.0, direction)
     else:
         lines = extract_lines(detect, clean, main_body, degrees or 0.0, direction)
     lines, settled = with_slants(lines, clean, degrees, own=line_slant and slant_deg is None)
@@ -127,7 +129,7 @@ MEASURING = (
     Stage("main_body", 3, _main_body),
     Stage("fragments", 3, _fragments),
     Stage("page_slant", 3, _page_slant),
-    Stage("lines", 3, _lines),
+    Stage("lines", 4, _lines),
     Stage("words", 3, _words),
     Stage("local_slant", 3, _local_slant),
 )

@@ -20,7 +20,7 @@ def stage_keys(job: PageJob) -> dict[str, str]:
     """Each stage's key: its version, its settings, and the keys of the results that it takes."""
     keys = {
         "scan": digest(job.file.sha256, job.frame, READ_VERSION),
-        "layout": digest(job.layout_sha256, job.layout_sha256 and job.frame),
+        "layout": digest(job.layout_sha256, job.layout_sha256 and job.frame, job.layout_page),
     }
     for name, stage in STAGES.items():
         keys[name] = digest(

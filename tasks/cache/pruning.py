@@ -33,7 +33,7 @@ def prune(out: Path, *, outputs: bool, dry_run: bool) -> tuple[int, int]:
             unused += [path for path in (workspace.cache / stage.name).glob("*/*.parquet") if path.stem not in keys]
         if outputs:
             unknown = tuple(listed - pages)  # without its record, a listed page's files cannot be judged
-            for pattern in ("pages/*.png", "pages/*.xml", "lines/*/*.png", "previews/*.jpg"):
+            for pattern in ("pages/*.png", "pages/*.xml", "given/*.xml", "lines/*/*.png", "previews/*.jpg"):
                 ours = (p for p in out.glob(pattern) if PAGE_ID.match(p.name) and not p.name.startswith(unknown))
                 unused += [p for p in ours if p.relative_to(out).as_posix() not in files]
         size = sum(path.stat().st_size for path in unused)

@@ -1,6 +1,7 @@
 """A corrected page as files and rows."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
@@ -9,6 +10,7 @@ import numpy as np
 from deslant_core import PageResult
 from deslant_core.formats import LineRow, PageRow, WordRow, describe, images, to_page_xml, unique, writing
 from deslant_core.imaging import Grey, Points, apply
+from deslant_core.layout import Layout
 from deslant_core.methods.wvd import SHEARS
 from deslant_core.stages import SlantMeasure
 from deslant_core.stages.lines import crowded_share, ragged_share
@@ -31,16 +33,20 @@ def publish(
     result: PageResult,
     slant: SlantMeasure,
     notes: tuple[str, ...],
+    layout: Layout | None,
 ) -> None:
     """Write the images and the XML, then the record."""
     lines, words = _line_rows(job.id, result)
     page, png = _page_row(job, result, slant, notes), partial(images.png_of_writing, bilevel=job.settings.bilevel)
+    given = {f"given/{job.id}.xml": layout.source} if layout else {}  # exports take from it all that the rows lack
+    page = replace(page, given_layout=next(iter(given), None))
     assert page.image and page.page_xml
     shown, previews = images.preview(result.image, _PAGE_PIXELS), preview_paths(job.id)
     before = images.preview(scan, _SCAN_PIXELS)
     files = {
         page.image: png(result.image),
-        page.page_xml: to_page_xml(describe(page, lines, words, PurePosixPath(page.image).name)),
+        page.page_xml: to_page_xml(describe(page, lines, words, PurePosixPath(page.image).name, *given.values())),
+        **given,
         previews["scan"]: images.jpeg(before),
         previews["page"]: images.jpeg(shown),
         previews["thumb"]: images.jpeg(images.preview(before, _THUMBNAIL_PIXELS)),
@@ -104,17 +110,16 @@ def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], t
     def inside(points: Points) -> Points:
         return np.minimum(np.maximum(points, 0), limit).round(1)
 
-    lines, words, xml_ids, names = [], [], set[str](), set[str]()
-    for number, line in enumerate(result.lines, 1):
-        xml_id = unique(_xml_name(line.id, f"l{number:03}"), xml_ids)
-        plain = re.sub(r"[^A-Za-z0-9_-]", "-", xml_id)[:_ID_LENGTH]
+    lines, words, names = [], [], set[str]()
+    for line in result.lines:
+        plain = re.sub(r"[^A-Za-z0-9_-]", "-", re.sub(r"[^\0-\xff]", "_", line.id))[:_ID_LENGTH]
         # Some file systems ignore case, and the id names a file.
         line_id = f"{page_id}_{plain}{unique(plain.lower(), names)[len(plain) :]}"
         own = line._map
         lines.append(
             LineRow(
                 page_id, line_id, inside(line.baseline), inside(line.polygon), line.slant_deg,
-                f"lines/{page_id}/{line_id}.png", xml_id, _xml_name(line.region_id, "r1"), line.text, line.main_body_px,
+                f"lines/{page_id}/{line_id}.png", line.id, line.region_id, line.text, line.main_body_px,
                 own.width, own.height, own.columns, own.top, own.bottom, line.confidence,
             )
         )  # fmt: skip
@@ -123,9 +128,3 @@ def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], t
             for n, word in enumerate(line.words, 1)
         ]
     return tuple(lines), tuple(words)
-
-
-def _xml_name(name: str, otherwise: str) -> str:
-    """A user's id, changed only if XML would refuse it."""
-    name = re.sub(r"[^A-Za-z0-9_.\-À-ÖØ-öø-ÿ]", "_", name) or otherwise
-    return name if name[0].isalpha() or name[0] == "_" else f"id{name}"

@@ -118,7 +118,7 @@ def export(arguments: Namespace) -> int:
     if not 0 <= least <= 1:
         raise SettingsError(f"--min-line-confidence must be from 0 to 1, not {least}")
     queue = frozenset(page.page_id for page in summarise(out).queue()) if arguments.only_ready else frozenset()
-    request = Request(out, target, scans if original else None, arguments.words, queue, least)
+    request = Request(out, target, scans if original else None, arguments.words, queue, least, scans)
     count = EXPORTS[form](request)
     print(f"Wrote {count} {'pages' if is_xml else 'words' if arguments.words else 'lines'} to {target}")
     if arguments.only_ready:

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from deslant_core.errors import DeslantError, SettingsError
-from tasks.inputs import list_scans, match_layouts
+from tasks.inputs import Matches, list_scans, match_layouts
 
 from ... import training
 from ..flags import absolute, require
@@ -73,6 +73,7 @@ def _sources(pages: Path, layout: Path | None, out: Path) -> "list[training.Sour
     """Each scan with its ALTO or PAGE file, or with its JSON file where `scans/` and `truth/` lie side by side."""
     is_json = not layout and (pages / "scans").is_dir() and any((pages / "truth").rglob("*.json"))
     listing = list_scans(pages / "scans" if is_json else pages, out, None)
+    truths: Matches
     if is_json:
         beside = {file.name: file.path(pages / "truth").with_suffix(".json") for file in listing.files}
         truths = {name: path for name, path in beside.items() if path.is_file()}

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..alto import to_alto
-from ..page_xml import to_page_xml
+from ..layouts import to_alto, to_page_xml
+from .editors import export_escriptorium, export_transkribus
 from .hugging_face import export_dataset
 from .lines import export_lines
 from .pylaia import export_pylaia
@@ -18,6 +18,8 @@ PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
     "page": partial(export_pages, to_page_xml),
     "page2013": partial(export_pages, partial(to_page_xml, year=2013)),
     "alto": partial(export_pages, to_alto),
+    "escriptorium": export_escriptorium,
+    "transkribus": export_transkribus,
 }
 EXPORTS: dict[str, Callable[[Request], int]] = {
     **PAGE_EXPORTS,

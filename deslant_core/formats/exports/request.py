@@ -19,6 +19,7 @@ class Request:
     words: bool = False
     without_pages: frozenset[str] = frozenset()
     min_line_confidence: float = 0.0
+    scan_folder: Path | None = None  # where the scans are, so that none is written over
     left_out: Counter[str] = field(default_factory=Counter)  # "pages" and "lines", counted as `pages` goes
 
     def pages(self) -> Iterator[StoredPage]:

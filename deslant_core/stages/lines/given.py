@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...imaging import ABOVE, BODY, Ink, LineFrame, Points, apply, core_rows, cut_strip
-from ...layout import Layout
+from ...layout import Layout, LayoutLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
 from .baselines import Course, follow_baseline, settle
@@ -18,7 +18,7 @@ from .ownership import assign_ink
 def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
     """Take a user's lines as they are, adding only a baseline or an outline that is missing."""
     factors = layout.scale_to(page.width, page.height)
-    shapes = [(line.baseline * factors, line.polygon * factors) for line in layout.lines]
+    shapes = [(_upright(line, page) * factors, line.polygon * factors) for line in layout.lines]
     courses = [follow(apply(page.to_ink, b), apply(page.to_ink, p), page.ink, size.height) for b, p in shapes]
     owner = assign_ink(find_components(page.ink), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)
     lines = []
@@ -29,6 +29,18 @@ def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: floa
         line = line_along(page, given.id, given.region_id, course, outline, slant_deg)
         lines.append(replace(line, text=given.text, baseline=baseline if len(baseline) >= 2 else line.baseline))
     return lines
+
+
+def _upright(line: LayoutLine, page: CleanPage) -> Points:
+    """The baseline from the left of the writing to its right.
+
+    That is as drawn where the outline stands on it, as for a note that runs against the page. Else the page decides.
+    """
+    drawn, stands = line.as_drawn, line.stands()
+    if len(drawn) < 2 or stands > 0:
+        return drawn
+    x, y = page.to_ink[:, :2] @ (drawn[-1] - drawn[0])
+    return drawn[::-1] if (x < 0 if abs(x) > abs(y) else stands < 0) else drawn
 
 
 def follow(baseline: Points, polygon: Points, ink: Ink, body: float) -> Course:

@@ -5,7 +5,6 @@ from support import ALTO
 
 from deslant_core.errors import LayoutError, SettingsError
 from deslant_core.formats import Override, load_settings, read_layout, read_overrides
-from deslant_core.stages.lines.given import scale_to
 
 PAGE = """<PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/{year}-07-15">
 <Page imageFilename="a.jpg" imageWidth="200" imageHeight="100"><ReadingOrder><OrderedGroup id="g">
@@ -93,9 +92,9 @@ def test_alto_of_every_version(file, version, baseline):
     line += '<String CONTENT="a"/><SP/><String CONTENT="b"/><HYP CONTENT="-"/></TextLine>'
     layout = read_layout(file(ALTO.format(version=version, image="", lines=line)))
     assert (layout.lines[0].baseline.tolist(), layout.lines[0].text) == ([[10, 28], [60, 28]], "a b-")
-    assert scale_to(layout, 400, 200).tolist() == [2, 2]
+    assert layout.scale_to(400, 200).tolist() == [2, 2]
     with pytest.raises(LayoutError, match=r"file was made for an image of 200 x 100 pixels, but the scan is 100 x 200"):
-        scale_to(layout, 100, 200)
+        layout.scale_to(100, 200)
 
 
 def test_entities_and_external_dtds_are_not_resolved(file):

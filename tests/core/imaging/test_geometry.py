@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from deslant_core.formats.document import whole_baseline, whole_outlines
+from deslant_core.formats.layouts.outlines import whole_baseline, whole_outlines
 from deslant_core.imaging import LineFrame, LineMap, apply, corners, framed, levelling, resample, thinned
 
 

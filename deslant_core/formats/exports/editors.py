@@ -1,0 +1,98 @@
+"""What eScriptorium and Transkribus import as it is."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePosixPath
+
+from ...errors import DeslantError, SettingsError
+from .. import images
+from ..layouts import Document, Part, to_alto, to_page_xml
+from ..rows import PageRow
+from ..scans import is_plain, kind_of, read_frame
+from ..stored import page_rows
+from .destination import folder_or_zip
+from .request import Request, read_file
+from .scan_names import KINDS, scan_names
+from .xml_pages import document_of, naming, scan_path, unchanged_scan
+
+#: Every XML file that is written here names the program, in one of these ways.
+_SIGNATURES = (b"<softwareName>deslant<", b"<Creator>deslant ", b"processingStep: deslant ")
+
+
+def export_escriptorium(request: Request) -> int:
+    """ALTO beside the images. From PAGE, eScriptorium would take no line of a table or of a nested region."""
+    return _export(request, "", lambda document: to_alto(_for_escriptorium(document)))
+
+
+def export_transkribus(request: Request) -> int:
+    """PAGE 2013 in `page/`, with Transkribus's own table cells."""
+    return _export(request, "page/", partial(to_page_xml, transkribus=True))
+
+
+def _export(request: Request, folder: str, to_xml: Callable[[Document], bytes]) -> int:
+    names, count = scan_names(page_rows(request.out)), 0
+    layouts = {name: f"{folder}{PurePosixPath(name).stem}.xml" for name in names.values()}
+    _spare_the_users_files(request, layouts)
+    with folder_or_zip(request.target) as put:
+        for page in request.pages():
+            name = names[page.row.page_id]
+            image, xml = _image(request, page.row, name), to_xml(document_of(request, page, name))
+            put(name, image)  # eScriptorium reads a ZIP in order, and skips XML whose image it has not yet seen
+            put(layouts[name], xml)
+            count += 1
+    return count
+
+
+def _spare_the_users_files(request: Request, layouts: dict[str, str]) -> None:
+    """These exports use the very names of the scans and of the layouts that were given."""
+    target, scans = request.target, request.scan_folder
+    if not target.is_dir():
+        return
+    if scans and any(
+        target.resolve() in (path.parent.resolve(), path.resolve().parent)
+        for path in (scan_path(scans, row) for row in page_rows(request.out))
+    ):
+        raise SettingsError(f"--to {target} would write over the scans; name another folder")
+    for image, xml in ((target / image, target / xml) for image, xml in layouts.items()):
+        is_ours = xml.is_file() and any(map(read_file(xml).__contains__, _SIGNATURES))
+        if not is_ours and (found := next((path for path in (xml, image) if path.exists()), None)):
+            raise SettingsError(
+                f"--to {target} would write over {found}, which is of no earlier export; name another folder"
+            )
+
+
+def _image(request: Request, row: PageRow, name: str) -> bytes:
+    """In the format that its name promises."""
+    kind = KINDS[PurePosixPath(name).suffix.lower()]
+    if request.scans is not None:
+        path = unchanged_scan(request.scans, row)
+    elif not (path := request.out / str(row.image)).is_file():
+        raise DeslantError(f"{path} is missing; `deslant run` writes it again")
+    with naming(path):
+        if kind_of(path) == kind and is_plain(path):
+            return read_file(path)
+        return images.encoded(read_frame(path, row.frame if request.scans else 0), kind)
+
+
+def _for_escriptorium(document: Document) -> Document:
+    """It reads only text blocks, only those in the print space, and no hyphens."""
+
+    def readable(part: Part) -> Part:
+        if part.kind == "TextLine":
+            return _with_hyphen_in_text(part)
+        if part.parts or part.is_text_block:
+            return replace(part, parts=tuple(map(readable, part.parts)))
+        return replace(part, kind="TextRegion", types=part.types or (part.kind,), source=None)
+
+    spaces = tuple(space for space in document.spaces if space.kind == "PrintSpace")
+    return replace(document, regions=tuple(map(readable, document.regions)), spaces=spaces)
+
+
+def _with_hyphen_in_text(line: Part) -> Part:
+    parts = [part for part in line.parts if part.kind != "HYP" and (part.kind != "Word" or part.text or not line.text)]
+    hyphen = "".join(part.text or "" for part in line.parts if part.kind == "HYP")
+    last = max((at for at, part in enumerate(parts) if part.kind == "Word"), default=None)
+    if last is not None:
+        parts[last] = replace(parts[last], text=(parts[last].text or "") + hyphen)
+    return replace(line, parts=tuple(parts))

@@ -1,0 +1,47 @@
+"""XML elements of any version and namespace."""
+
+from collections.abc import Iterable
+from copy import deepcopy
+
+from lxml import etree
+
+Element = etree._Element
+_XSI = "http://www.w3.org/2001/XMLSchema-instance"
+
+
+def name_of(element: Element) -> str:
+    """The tag without its namespace."""
+    return element.tag.rpartition("}")[2]
+
+
+def children(element: Element | None, *names: str) -> list[Element]:
+    """The children of these names, name by name."""
+    return [] if element is None else [child for name in names for child in element.iterfind(f"{{*}}{name}")]
+
+
+def attributes(element: Element | None, without: Iterable[str] = ()) -> dict[str, str]:
+    """A copy of them."""
+    found = {} if element is None else {str(name): str(value) for name, value in element.attrib.items()}
+    return {name: value for name, value in found.items() if name not in without}
+
+
+def adopted(element: Element, namespace: str) -> Element:
+    """A copy in another version's namespace. What belongs to a foreign schema stays as it is."""
+    copy, own = deepcopy(element), etree.QName(element).namespace
+    copy.tail = None
+    for part in copy.iter(f"{{{own or ''}}}*"):
+        part.tag = f"{{{namespace}}}{name_of(part)}"
+    return copy
+
+
+def new_root(name: str, namespace: str, schema: str) -> Element:
+    """With the location of its schema, from which importers tell the version."""
+    location = {f"{{{_XSI}}}schemaLocation": f"{namespace} {schema}"}
+    return etree.Element(f"{{{namespace}}}{name}", location, nsmap={None: namespace, "xsi": _XSI})  # type: ignore[dict-item]
+
+
+def serialised(root: Element) -> bytes:
+    """A whole file."""
+    etree.cleanup_namespaces(root)
+    etree.indent(root)
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n"
