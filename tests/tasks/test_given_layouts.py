@@ -115,6 +115,13 @@ def test_baselines_that_were_drawn_backwards_follow_the_page(tmp_path, plain, tu
     assert alike(lines, plain[1]) > 0.9
 
 
+def test_on_a_page_that_was_traced_from_the_right_a_low_outline_turns_no_line_over(tmp_path):
+    given = [(baseline[::-1], outline) for baseline, outline in LINES]
+    given[0] = given[0][0], given[0][1] + (0, 18)
+    _, lines = run(tmp_path, given, orient=False)
+    assert all(line["map_top"][0][0] < line["map_top"][-1][0] for line in lines)
+
+
 def test_a_line_that_runs_against_its_page_is_upright_too(tmp_path, plain):
     given = [*LINES, (turned(LINES[0][0], 2) + (0, HEIGHT), turned(LINES[0][1], 2) + (0, HEIGHT))]
     below = np.where(np.arange(HEIGHT)[:, None] < LINES[0][1][2, 1], PAGE.image, PAGE.image[0, 0])[::-1, ::-1]

@@ -147,7 +147,7 @@ class _Writer:
         return _E(name, *shape, *inner, {"ID": part.id} | stated | {"ID": part.id} | _box(part.outline))
 
     def _type_tags(self, part: Part) -> Iterator[str]:
-        """As eScriptorium writes them, since kraken tells the types of regions from those of lines by this."""
+        """The ids of its types, whose tags are made as eScriptorium makes them."""
         level = "block" if part.is_region else "line" if part.kind == "TextLine" else "word"
         for label in part.types:
             if (level, label) not in self._tag_ids:

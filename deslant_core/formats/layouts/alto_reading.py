@@ -27,7 +27,8 @@ _ROUND = 32
 def read_alto(root: Element, page: Element) -> Document:
     """One page of the file."""
     tags = root.findall("{*}Tags/{*}*")
-    labels = {tag.get("ID"): tag.get("LABEL") for tag in tags}
+    labels = {tag.get("ID"): tag.get("LABEL") for tag in tags if tag.get("TYPE") != "language"}
+    spoken = {tag.get("ID"): tag.get("LABEL") for tag in tags if tag.get("TYPE") == "language"}  # kraken's way
     marks = {tag.get("URI"): tag.get("LABEL", "") for tag in tags if tag.get("TYPE") == MARKUP_TAG}
     order = [name for ref in root.iterfind("{*}ReadingOrder//{*}*") for name in ref.get("REF", "").split()]
     rank = {name: at for at, name in reversed(list(enumerate(order)))}
@@ -44,7 +45,9 @@ def read_alto(root: Element, page: Element) -> Document:
         outline, fault = tried(lambda: _outline(element))
         baseline, other = tried(lambda: _baseline(element.get("BASELINE", ""), outline))
         parts = () if name in SPACES else in_order(children(element, "*"))
-        types = [*map(labels.get, element.get("TAGREFS", "").split()), stated * (stated.lower() not in REGION_KINDS)]
+        tagged = element.get("TAGREFS", "").split()
+        types = [*map(labels.get, tagged), None if stated.lower() in REGION_KINDS else stated]
+        languages = [element.get("LANG"), element.get("language"), *map(spoken.get, tagged)]
         return Part(
             kind,
             element.get("ID", ""),
@@ -54,9 +57,7 @@ def read_alto(root: Element, page: Element) -> Document:
             text=_text(parts) if name == "TextLine" else element.get("CONTENT"),
             types=tuple(dict.fromkeys(filter(None, types))),
             markup=custom.markup(mark),
-            language=element.get("LANG")
-            or element.get("language")
-            or (page.get("LANG") if name == "TextBlock" else None),
+            language=next(filter(None, languages), page.get("LANG") if name == "TextBlock" else None),
             direction=element.get("BASEDIRECTION"),
             cell=tuple(whole(value, 0) for key in custom.CELL for value in custom.values(mark, "cell", key)),
             fault=fault or other,

@@ -124,7 +124,9 @@ class _Writer:
         whole_words = [word for word in words if len(word.outline) and (word.text or not part.text)]
         if len(whole_words) < len(words) and " ".join(word.text or "" for word in whole_words) != part.text:
             whole_words = []
-        return replace(part, parts=tuple(map(self._fit, whole_words)))
+        # Words without text would stay so once the line is transcribed in Transkribus.
+        measured = () if self._transkribus else part.measured
+        return replace(part, parts=tuple(map(self._fit, whole_words)), measured=measured)
 
     def _element(self, part: Part, index: int, *, in_table: bool = False) -> Element:
         e, source = self._e, None if self._root is None else part.source

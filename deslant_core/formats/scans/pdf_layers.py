@@ -9,6 +9,7 @@ import pikepdf
 
 #: Forms within forms are followed this deep, as PDFium's list of a page's objects does.
 _DEEPEST = 15
+_OPERANDS = {"cm": 6, "Do": 1, "gs": 1}
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def _drawn(content: Any, resources: Any, start: pikepdf.Matrix, above: frozenset
             yield from _drawn(form, form.get("/Resources", resources), own @ outer, above | {form.objgen})
 
     def named(kind: str, name: Any) -> Any:
-        return resources.get(kind, {}).get(str(name), {})
+        return resources.get(kind, {}).get(str(name), {}) if isinstance(name, pikepdf.Name) else {}
 
     matrix, saved = start, []
     for step in pikepdf.parse_content_stream(content, "q Q cm Do gs scn BI ID EI"):
@@ -52,6 +53,8 @@ def _drawn(content: Any, resources: Any, start: pikepdf.Matrix, above: frozenset
             saved.append(matrix)
         elif operator == "Q":
             matrix = saved.pop() if saved else matrix
+        elif len(operands) != _OPERANDS.get(operator, max(len(operands), 1)):
+            continue  # a faulty command
         elif operator == "cm":
             matrix = pikepdf.Matrix(*map(float, operands)) @ matrix
         elif operator == "Do":

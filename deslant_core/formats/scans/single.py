@@ -122,11 +122,12 @@ def _pixels(image: Image.Image) -> Array:
 def _aspect(image: Image.Image) -> float:
     """By the format's own tags, or else by EXIF's. A PNG's EXIF may follow its pixels, and is then not looked at."""
     exif = _exif(image) if image.format != "PNG" or "exif" in image.info else {}
-    stated = [image.info.get(name) for name in ("jfif_density", "dpi", "aspect")]
-    pairs = filter(None, [*stated, [*map(exif.get, _EXIF_RESOLUTIONS)]])
-    aspects = (aspect_of(across, down, exif.get(TAG)) for across, down in pairs)
-    # JFIF has to state a density, and 1 x 1 stands for none.
-    return next(aspects) if stated[0] != (1, 1) else next((aspect for aspect in aspects if aspect != 1), 1.0)
+    if image.format == "JPEG":  # JFIF has to state a density, and 1 x 1 stands for none
+        own = image.info.get("jfif_density") if image.info.get("jfif_density") != (1, 1) else None
+    else:
+        own = image.info.get("dpi") or image.info.get("aspect")
+    across, down = own or map(exif.get, _EXIF_RESOLUTIONS)
+    return aspect_of(across, down, exif.get(TAG))
 
 
 def _exif(image: Image.Image) -> dict[int, Any]:

@@ -4,6 +4,7 @@ import logging
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from operator import truediv
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,7 @@ _MOST_COMPARED = 1e8
 def frames(path: Path) -> Iterator[Frame]:
     """Every full-size page; and a failed one where the list of pages breaks off."""
     with tifffile.TiffFile(path) as file:
-        for page in _pages(file):
+        for page in (_entry(file, at) for at in _places(path)):
             if isinstance(page, str):
                 yield Frame(0, 0, page)
                 continue
@@ -42,12 +43,14 @@ def frames(path: Path) -> Iterator[Frame]:
             end = max((at + size for at, size in zip(image.dataoffsets, image.databytecounts, strict=False)), default=0)
             cut = "the TIFF data is truncated" if end > file.filehandle.size or not end else None
             yield Frame(image.imagewidth, image.imagelength, cut, page.aspect())
+        if not len(file.pages) or _points_on(file):
+            yield Frame(0, 0, "the TIFF file is truncated: its list of pages breaks off")
 
 
 def read(path: Path, index: int) -> Grey:
     """Decode one page."""
     with tifffile.TiffFile(path) as file:
-        page = next(page for at, page in enumerate(_pages(file)) if at == index)
+        page = _entry(file, _places(path)[index])
         if isinstance(page, str):
             raise ImageError(page)
         return oriented(_decoded(page.image), page.tag(TAG))
@@ -69,6 +72,11 @@ class _Page:
     entry: Any
     image: Any
 
+    @property
+    def is_flagged(self) -> bool:
+        """As a copy or a mask."""
+        return bool(self.image.is_reduced or self.image.is_mask)
+
     def tag(self, code: int) -> Any:
         return self.image.tags.valueof(code, self.entry.tags.valueof(code))
 
@@ -80,47 +88,42 @@ class _Page:
         return aspect_of(across, down, self.tag(TAG))
 
 
-def _pages(file: tifffile.TiffFile) -> Iterator[_Page | str]:
-    """Pages without their thumbnails, pyramid levels and masks; a message for one that is damaged."""
-    for before, page, after in _with_neighbours(_entries(file)):
-        if isinstance(page, str) or not any(_is_copy(page, other) for other in (before, after)):
-            yield page
+def _places(path: Path) -> list[int]:
+    """Where the pages are in the file's list, without their thumbnails, pyramid levels and masks."""
+    status = path.stat()
+    return _sifted(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
 
 
-def _with_neighbours(pages: Iterator[_Page | str]) -> Iterator[tuple[Any, _Page | str, Any]]:
-    before, page = None, next(pages, None)
-    while page is not None:
-        after = next(pages, None)
-        yield before, page, after
-        before, page = page, after
+@lru_cache(maxsize=1)  # the pages of one file come in a row, and sifting may decode them all
+def _sifted(path: Path, _version: tuple[int, ...]) -> list[int]:
+    with tifffile.TiffFile(path) as file:
+        entries = {at: _entry(file, at) for at in range(len(file.pages))}
+        places = [
+            at for at, page in entries.items() if len(entries) == 1 or isinstance(page, str) or not page.is_flagged
+        ]
+        pages = [None, *map(entries.get, places), None]
+        return [at for n, at in enumerate(places, 1) if not any(_is_copy(pages[n], pages[n + way]) for way in (-1, 1))]
 
 
-def _entries(file: tifffile.TiffFile) -> Iterator[_Page | str]:
-    """Those that no flag marks as a copy or a mask."""
-    count = len(file.pages)
-    for index in range(count):
-        try:
-            entry = file.pages[index].aspage()
-            behind = [page.aspage() for page in entry.pages or ()]
-        except (tifffile.TiffFileError, struct.error) as error:
-            yield f"damaged TIFF header: {error}"
-            continue
-        image = max([entry, *(page for page in behind if not page.is_mask)], key=_area)
-        if entry.is_reduced and entry.subifds and not behind:
-            yield "the TIFF file is truncated: only the preview of this page is left"
-        elif count == 1 or not (image.is_reduced or image.is_mask):
-            yield _Page(entry, image)
-    if not count or _points_on(file):
-        yield "the TIFF file is truncated: its list of pages breaks off"
+def _entry(file: tifffile.TiffFile, at: int) -> _Page | str:
+    """A message for one that is damaged."""
+    try:
+        entry = file.pages[at].aspage()
+        behind = [page.aspage() for page in entry.pages or ()]
+    except (tifffile.TiffFileError, struct.error) as error:
+        return f"damaged TIFF header: {error}"
+    if entry.is_reduced and entry.subifds and not behind:
+        return "the TIFF file is truncated: only the preview of this page is left"
+    return _Page(entry, max([entry, *(page for page in behind if not page.is_mask)], key=_area))
 
 
 def _area(image: Any) -> int:
     return int(image.imagewidth * image.imagelength)
 
 
-def _is_copy(page: _Page, other: object) -> bool:
+def _is_copy(page: object, other: object) -> bool:
     """Whether a page is only a smaller copy of its neighbour. Size alone cannot tell: resolutions may differ."""
-    if not isinstance(other, _Page):
+    if not (isinstance(page, _Page) and isinstance(other, _Page)):
         return False
     small, large = page.image, other.image
     if not is_smaller_alike((small.imagelength, small.imagewidth), (large.imagelength, large.imagewidth)):

@@ -18,7 +18,8 @@ from .ownership import assign_ink
 def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
     """Take a user's lines as they are, adding only a baseline or an outline that is missing."""
     factors = layout.scale_to(page.width, page.height)
-    shapes = [(_upright(line, page) * factors, line.polygon * factors) for line in layout.lines]
+    drawn = zip(_upright(layout.lines, page), layout.lines, strict=True)
+    shapes = [(baseline * factors, line.polygon * factors) for baseline, line in drawn]
     courses = [follow(apply(page.to_ink, b), apply(page.to_ink, p), page.ink, size.height) for b, p in shapes]
     owner = assign_ink(find_components(page.ink), courses) if any(len(p) < 3 for _, p in shapes) else np.zeros(0)
     lines = []
@@ -31,16 +32,19 @@ def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: floa
     return lines
 
 
-def _upright(line: LayoutLine, page: CleanPage) -> Points:
-    """The baseline from the left of the writing to its right.
+def _upright(lines: tuple[LayoutLine, ...], page: CleanPage) -> list[Points]:
+    """Each baseline from the left of its writing to the right.
 
-    That is as drawn where the outline stands on it, as for a note that runs against the page. Else the page decides.
+    One that runs against the page was drawn backwards, unless its outline stands on it, as that of a note which is
+    upside down. Where most were drawn backwards, as Arabic often is, all were.
     """
-    drawn, stands = line.as_drawn, line.stands()
-    if len(drawn) < 2 or stands > 0:
-        return drawn
-    x, y = page.to_ink[:, :2] @ (drawn[-1] - drawn[0])
-    return drawn[::-1] if (x < 0 if abs(x) > abs(y) else stands < 0) else drawn
+    chords = np.array([line.as_drawn[-1] - line.as_drawn[0] if len(line.baseline) else (0, 0) for line in lines])
+    x, y = page.to_ink[:, :2] @ chords.reshape(-1, 2).T
+    against = -x > np.abs(y)
+    backwards = np.array([flag and line.stands() <= 0 for flag, line in zip(against, lines, strict=True)], bool)
+    if 2 * np.abs(x[backwards]).sum() > np.abs(x).sum():
+        backwards = x <= np.abs(y)
+    return [line.as_drawn[::-1] if flag else line.as_drawn for flag, line in zip(backwards, lines, strict=True)]
 
 
 def follow(baseline: Points, polygon: Points, ink: Ink, body: float) -> Course:

@@ -94,9 +94,24 @@ def test_a_fax_keeps_its_finer_resolution(tmp_path):
     assert read_frame(tmp_path / "a.pdf", 0).shape == PAPER.shape
 
 
-def test_a_page_with_faulty_commands_is_still_read(tmp_path):
-    path = write(tmp_path / "a.pdf", lambda pdf: (f"q 1 cm Q {WHOLE} /A Do", {"A": image(pdf, PAPER)}, {}))
+@pytest.mark.parametrize(
+    ("faults", "drawn"),
+    [
+        ("q 1 cm Do scn /DeviceGray cs 0 scn Q Q", lambda pdf: flat(pdf, 0, Mask=image(pdf, PAPER))),
+        ("q 1 0 0 1 0 /x cm Q", lambda pdf: image(pdf, PAPER)),
+    ],
+)
+def test_a_page_with_faulty_commands_is_still_read(tmp_path, faults, drawn):
+    path = write(tmp_path / "a.pdf", lambda pdf: (f"{faults} {WHOLE} /A Do", {"A": drawn(pdf)}, {}))
     assert np.array_equal(read_frame(path, 0) > 127, PAPER)
+
+
+def test_masks_are_found_in_resources_that_the_page_inherits(tmp_path):
+    with pikepdf.open(write(tmp_path / "a.pdf", LAYERS["mask"])) as pdf:
+        pdf.Root.Pages.Resources = pdf.pages[0].Resources
+        del pdf.pages[0].obj["/Resources"]
+        pdf.save(tmp_path / "b.pdf")
+    assert np.array_equal(read_frame(tmp_path / "b.pdf", 0) > 127, PAPER)
 
 
 def test_a_password_is_asked_for_only_where_reading_needs_one(tmp_path):

@@ -271,3 +271,11 @@ def test_the_shape_of_a_pixel_turns_with_the_page(kind, tmp_path):
     exif.update({0x0112: 6, 0x011A: 200, 0x011B: 100, 0x0128: 2})
     PICTURE.save(tmp_path / "scan", kind, exif=exif)
     assert list_frames(tmp_path / "scan")[0].aspect == 0.5
+
+
+def test_a_jpeg_with_exif_alone_has_two_resolutions_too(tmp_path):
+    exif, data = Image.Exif(), io.BytesIO()
+    exif.update({0x011A: 200, 0x011B: 100, 0x0128: 2})
+    PICTURE.save(data, "JPEG", exif=exif)
+    (tmp_path / "scan").write_bytes(b"\xff\xd8" + data.getvalue()[data.getvalue().index(b"\xff\xe1") :])
+    assert list_frames(tmp_path / "scan")[0].aspect == 2
