@@ -78,7 +78,7 @@ def scratch() -> Iterator[Path]:
     """A temporary folder, with a Prefect home of its own, so that runs leave the user's history alone."""
     with tempfile.TemporaryDirectory() as folder:
         os.environ.pop("PREFECT_API_URL", None)
-        os.environ["PREFECT_HOME"] = str(Path(folder, "prefect"))
+        os.environ["PREFECT_HOME"] = os.environ["DESLANT_HOME"] = str(Path(folder, "prefect"))
         yield Path(folder)
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+from base64 import b64encode
 from pathlib import Path
 
 import cv2
@@ -30,19 +31,23 @@ def before_and_after() -> None:
 
 def screenshots(folder: Path) -> None:
     os.environ.pop("PREFECT_API_URL", None)
-    os.environ["PREFECT_HOME"] = str(folder / "prefect")
+    os.environ["PREFECT_HOME"] = os.environ["DESLANT_HOME"] = str(folder / "prefect")
     timed(DESLANT, "demo", "--out", folder / "demo")
     server = subprocess.Popen([DESLANT, "ui", "--port", "0"], stdout=subprocess.PIPE, text=True)
     try:
         url = server.stdout.readline().split()[2].rstrip(".")
+        link = server.stdout.readline().split()[-1]
+        signed = {"Authorization": "Basic " + b64encode(next(folder.glob("prefect/secret-*")).read_bytes()).decode()}
         with sync_playwright() as playwright:
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
             page.set_viewport_size({"width": 1280, "height": 1020})
             page.goto((folder / "demo" / "report" / "index.html").as_uri())
             page.wait_for_timeout(500)
             page.screenshot(path=PICTURES / "report.png")
+            page.goto(link)
+            page.wait_for_url(f"{url}/v2/**")
             page.route(lambda address: not address.startswith(url), lambda route: route.abort())
-            run = page.request.post(f"{url}/api/flow_runs/filter", data={}).json()[0]
+            run = page.request.post(f"{url}/api/flow_runs/filter", data={}, headers=signed).json()[0]
             page.goto(f"{url}/v2/runs/flow-run/{run['id']}")
             page.wait_for_timeout(6000)
             page.screenshot(path=PICTURES / "prefect-ui.png")

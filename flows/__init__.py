@@ -1,4 +1,4 @@
-"""The two flows, and what plans and runs their work. Only the flows are public."""
+"""The two flows, and what plans and runs their work. `deslant` offers what is public."""
 
 from typing import TYPE_CHECKING
 
@@ -7,8 +7,23 @@ from deslant_core.lazy import on_first_use
 if TYPE_CHECKING:
     from .archive import archive_flow
     from .collection import collection_flow
-    from .monitor import progress_shown_by, state_error
+    from .endings import state_error
+    from .monitor import progress_shown_by
+    from .summaries import ArchiveSummary, CollectionSummary, RunFailedError, of_archive, of_collection
+    from .webhook import WEBHOOK_VARIABLE, check_webhook
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["archive_flow", "collection_flow", "progress_shown_by", "state_error"]
+__all__ = [
+    "WEBHOOK_VARIABLE",
+    "ArchiveSummary",
+    "CollectionSummary",
+    "RunFailedError",
+    "archive_flow",
+    "check_webhook",
+    "collection_flow",
+    "of_archive",
+    "of_collection",
+    "progress_shown_by",
+    "state_error",
+]

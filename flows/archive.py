@@ -14,18 +14,30 @@ from tasks.inputs import is_litter, natural
 from tasks.output import ArchiveInfo, readable
 from tasks.report import write_archive_report
 
-from .collection import collection_flow, named_for
-from .monitor import state_error
+from .collection import collection_flow
+from .endings import cancelled, ended, some_of, state_error, state_summary
+from .monitor import Monitor
+from .parameters import Location, named_for
+from .summaries import ArchiveSummary, CollectionSummary, of_archive
+from .webhook import call_webhook
 from .workers import kept_workers
 
-#: Failed collections that the run's state names; the report has them all.
-_MOST_NAMES = 10
 
-
-@flow(name="deslant-archive", flow_run_name=named_for("root"), persist_result=False)
+@flow(
+    name="deslant-archive",
+    flow_run_name=named_for("root"),
+    persist_result=False,
+    on_completion=[call_webhook],
+    on_failure=[call_webhook],
+    on_crashed=[call_webhook],
+)
 def archive_flow(
-    root: str, out: str, settings: Settings | None = None, layout: str | None = None, dask: str | None = None
-) -> State[None]:
+    root: Location,
+    out: Location,
+    settings: Settings | None = None,
+    layout: Location | None = None,
+    dask: str | None = None,
+) -> ArchiveSummary:
     """Run each subfolder of an archive as a collection. One that is broken does not stop the others.
 
     Args:
@@ -41,15 +53,17 @@ def archive_flow(
     if layout and not Path(layout).is_dir():
         raise DeslantError(f"the layout folder {layout} does not exist")
     errors: dict[str, str | None] = {}
-    failing, flawed = [], []
+    collections: list[CollectionSummary] = []
+    failing = []
     with locked(target), kept_workers(settings.workers if settings else None):
         for name in names:
             own = _layout_of(name, layout)
             errors[name], state = _run(source / name, target / name, settings, own, dask)
             if state.is_cancelled():
-                return states.Cancelled(message=state.message)
-            failing += [name] * (not state.is_completed())
-            flawed += [name] * (state.name != "Completed")
+                return cancelled(state.message)
+            if found := state_summary(state):
+                collections.append(found)
+            failing += [readable(name)] * (not state.is_completed())
             get_run_logger().info("%s: %s", readable(name), errors[name] or state.message)
         seconds = round(time.monotonic() - clock, 1)
         started_at = started.isoformat(timespec="seconds")
@@ -57,15 +71,16 @@ def archive_flow(
             name=readable(source.name), started=started_at, seconds=seconds, collections=errors, ignored=ignored
         ).save(target)
         write_archive_report(target)
+    summary = of_archive(readable(source.name), target, seconds, collections, errors)
+    Monitor(summary.name).finish_sweep(summary)
     if failing:
-        return states.Failed(
-            message=readable(f"{len(failing)} of {len(names)} collections failed: {', '.join(failing[:_MOST_NAMES])}")
-        )
-    message = f"{len(names)} collections" + (f", {len(flawed)} with failed pages" if flawed else "")
-    return states.Completed(name="CompletedWithFailures" if flawed else "Completed", message=message)
+        return ended(summary, f"{len(failing)} of {len(names)} collections failed: {some_of(failing)}", failed=True)
+    flawed = [each.name for each in collections if each.failed]
+    trouble = f", {len(flawed)} with failed pages: {some_of(flawed)}" if flawed else ""
+    return ended(summary, f"{len(names)} collection{'s' * (len(names) != 1)}{trouble}", failed=False)
 
 
-def _layout_of(name: str, layouts: str | None) -> str | None:
+def _layout_of(name: str, layouts: Location | None) -> str | None:
     paths = (Path(layouts, name), Path(layouts, f"{name}.zip")) if layouts else ()
     return next((str(path) for path in paths if path.exists()), None)
 

@@ -3,41 +3,38 @@
 import time
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
-from prefect import State, flow, get_run_logger, states
-from prefect.runtime import flow_run
+from prefect import flow, get_run_logger
 
 from deslant_core.line_model import load_network, model_hash
 from deslant_core.settings import Settings
-from tasks import Opaque, Workspace, correct, make_report, make_tables
+from tasks import COLLECTION_FLOW, Opaque, Workspace, correct, make_report, make_tables
 from tasks.inputs import list_scans, match_layouts
 from tasks.output import RunInfo, check_writable, readable
 from tasks.report import Summary
 
+from .endings import cancelled, ended, some_of
+from .events import announce
 from .index import update_index
 from .monitor import Cancelled, Monitor
+from .parameters import Location, named_for
 from .planning import make_plan, record_failure
+from .summaries import CollectionSummary, of_collection
 from .workers import Supervisor
 
 #: Enough to make the ten task runs of a batch a small share of its cost.
 _PAGES_IN_BATCH = 48
 
 
-def named_for(parameter: str) -> Any:
-    """Name a flow run for the folder that one of its parameters gives."""
-    return lambda: readable(Path(flow_run.parameters[parameter]).resolve().name) or "root"
-
-
-@flow(name="deslant-collection", flow_run_name=named_for("scans"), persist_result=False)
+@flow(name=COLLECTION_FLOW, flow_run_name=named_for("scans"), persist_result=False)
 def collection_flow(
-    scans: str,
-    out: str,
+    scans: Location,
+    out: Location,
     settings: Settings | None = None,
-    layout: str | None = None,
-    overrides: str | None = None,
+    layout: Location | None = None,
+    overrides: Location | None = None,
     dask: str | None = None,
-) -> State[None]:
+) -> CollectionSummary:
     """Correct the new and changed pages of one collection, and write its tables and report.
 
     Args:
@@ -76,7 +73,7 @@ def collection_flow(
                         log.error("%s: %s", jobs[outcome.id].source, outcome.error)
                     monitor.advance()
         except Cancelled as error:
-            return states.Cancelled(message=str(error))
+            return cancelled(str(error))
         info = RunInfo(
             name=name,
             started=started.isoformat(timespec="seconds"),
@@ -88,7 +85,7 @@ def collection_flow(
             ignored=listing.ignored,
             notes=plan.notes,
             line_model_sha256=model_hash(settings.line_model),
-            overrides=overrides and str(Path(overrides).resolve()),
+            overrides=str(Path(overrides).resolve()) if overrides else None,
         )
         make_tables(workspace.out, Opaque(plan.page_ids), Opaque(plan.accepted))
         info.seconds = round(time.monotonic() - clock, 1)
@@ -96,17 +93,18 @@ def collection_flow(
         summary = make_report(workspace.out).value
 
     monitor.finish(summary, supervisor.crashed)
-    return final_state(summary, settings)
+    return _conclude(of_collection(workspace.out, summary), summary, settings)
 
 
-def final_state(summary: Summary, settings: Settings) -> State[None]:
-    """Failed pages show in the state's name; too many of them fail the run."""
-    failed, message = len(summary.failures()), summary.sentence()
-    if failed > settings.max_failed_share * len(summary.pages):
-        return states.Failed(message=message)
-    return states.Completed(name="CompletedWithFailures" if failed else "Completed", message=message)
+def _conclude(gist: CollectionSummary, summary: Summary, settings: Settings) -> CollectionSummary:
+    """Failed pages show in the state's name and message; too many of them fail the run."""
+    message = summary.sentence()
+    if gist.failed:
+        message += f". Failed: {some_of([page.title for page in summary.failures()])}"
+    announce(gist, message)
+    return ended(gist, message, failed=gist.failed > settings.max_failed_share * gist.pages)
 
 
-def _overrides_file(given: str | None, workspace: Workspace) -> Path | None:
+def _overrides_file(given: Location | None, workspace: Workspace) -> Path | None:
     usual = workspace.out / "overrides.csv"
     return Path(given) if given else usual if usual.exists() else None

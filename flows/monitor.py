@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from typing import Any
 from uuid import UUID
 
-from prefect import State, get_client, get_run_logger
+from prefect import get_client, get_run_logger
 from prefect.artifacts import create_progress_artifact, create_table_artifact, update_progress_artifact
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.context import SettingsContext, SyncClientContext, get_settings_context
@@ -16,27 +16,27 @@ from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
 from prefect.states import Crashed
 
 from deslant_core.errors import DeslantError
+from tasks import STEPS
 from tasks.report import Summary
+
+from .summaries import ArchiveSummary
+from .workers import Supervisor
 
 #: Called with the collection's name, pages done and pages to do.
 ShowProgress = Callable[[str, int, int], None]
 # The flows' parameters are stored by Prefect and cannot hold a function, so it reaches a flow by its context.
 _on_progress: ContextVar[ShowProgress | None] = ContextVar("on_progress", default=None)
 
-#: Seconds between updates, which cost the server time, and before one that did not answer is tried again.
-_UPDATE_S, _SILENCE_S = 5.0, 60.0
-#: Failed pages in the artifact, which the UI shows whole; the report has them all.
+#: Seconds between updates of the progress artifact, and between looks for a cancellation. Each costs the server time.
+_UPDATE_S, _LOOK_S = 3.0, 5.0
+#: Seconds before a server that did not answer is tried again.
+_SILENCE_S = 60.0
+#: Rows of a table artifact, which the UI shows whole; the report has them all.
 _MOST_ROWS = 500
 
 
 class Cancelled(DeslantError):  # noqa: N818 (named for Prefect's state)
     """The run was cancelled in the UI."""
-
-
-def state_error(state: State[Any]) -> BaseException | None:
-    """The exception that ended a flow run, if one did."""
-    data = getattr(state.data, "result", state.data)
-    return data if isinstance(data, BaseException) else None
 
 
 @contextmanager
@@ -53,31 +53,38 @@ class Monitor:
     """Lives for one flow run."""
 
     def __init__(self, name: str) -> None:
-        self._name, self._done, self._total, self._shown = name, 0, 0, 0
+        self._name, self._total = name, 0
+        self._finished = self._done = self._shown = 0
         self._bar = _on_progress.get()
         self._artifact: UUID | None = None
-        self._due = self._silent_until = 0.0
+        self._update_due = self._look_due = self._silent_until = 0.0
         # Made once: copying Prefect's settings takes a tenth of a second.
         self._impatient = get_current_settings().copy_with_update({PREFECT_CLIENT_MAX_RETRIES: 0})
 
     def start(self, total: int) -> None:
         """The number of pages to work on is known."""
         self._total = total
-        self.advance(0)
         if total:
+            if self._bar:
+                self._bar(self._name, 0, total)
             self._call(lambda: setattr(self, "_artifact", create_progress_artifact(0, description="Pages done")))
 
-    def advance(self, pages: int = 1) -> None:
-        """More pages are done."""
-        self._done += pages
-        if self._bar and self._total:
-            self._bar(self._name, self._done, self._total)
+    def advance(self) -> None:
+        """One more page has its outcome."""
+        self._finished += 1
+        self._reach(self._finished)
 
-    def tick(self) -> None:
-        """Now and then, move the progress artifact and look for a request to cancel."""
-        if time.monotonic() >= self._due:
-            self._due = time.monotonic() + _UPDATE_S
+    def tick(self, supervisor: Supervisor) -> None:
+        """Follow the workers. Now and then, move the progress artifact and look for a request to cancel."""
+        if self._total:
+            # A batch passes through one stage at a time, so a page counts by the stages that lie behind it.
+            self._reach(self._finished + int(supervisor.under_way(len(STEPS))))
+        now = time.monotonic()
+        if now >= self._update_due and self._done != self._shown:
+            self._update_due = now + _UPDATE_S
             self._call(self._show_progress)
+        if now >= self._look_due:
+            self._look_due = now + _LOOK_S
             self._call(self._check_cancelled)
 
     def finish(self, summary: Summary, crashed: list[str]) -> None:
@@ -85,11 +92,31 @@ class Monitor:
         self._call(self._show_progress)
         rows = [{"pages": label, "count": count} for label, count in summary.counts().items()]
         self._call(lambda: create_table_artifact(rows, description="Summary"))
-        failures = [{"page": p.page_id, "error": p.error} for p in summary.failures()[:_MOST_ROWS]]
+        failures = [
+            {"scan": p.title, "error": p.error, "advice": p.advice, "page": p.page_id}
+            for p in summary.failures()[:_MOST_ROWS]
+        ]
         if failures:
             self._call(lambda: create_table_artifact(failures, description="Failed pages"))
         if crashed:
             self._call(lambda: self._mark_crashed(crashed))
+
+    def finish_sweep(self, summary: ArchiveSummary) -> None:
+        """Attach a row for each collection, those in trouble first. Its own run has the pages."""
+        counts = ("pages", "ready", "review", "failed")
+        rows = [{"collection": name, **dict.fromkeys(counts, ""), "error": why} for name, why in summary.errors.items()]
+        rows += [
+            {"collection": each.name, **{count: getattr(each, count) for count in counts}, "error": ""}
+            for each in sorted(summary.collections, key=lambda each: (-each.failed, -each.review))
+        ]
+        self._call(lambda: create_table_artifact(rows[:_MOST_ROWS], description="Collections"))
+
+    def _reach(self, done: int) -> None:
+        """Never backwards, though a batch starts again after a crash."""
+        while self._done < done:
+            self._done += 1
+            if self._bar:
+                self._bar(self._name, self._done, self._total)
 
     def _show_progress(self) -> None:
         if self._artifact and self._done != self._shown:

@@ -5,18 +5,20 @@ from typing import TYPE_CHECKING
 from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .batch import Batch
+    from .batch import COLLECTION_FLOW, Batch
     from .finishing import LAST_TASK_RUN, Opaque, make_report, make_tables
     from .jobs import Outcome, PageJob, ScanFile, stamp_of
     from .stages import correct
     from .steps import STEPS
     from .survey import survey_files
+    from .tally import clear_tally, steps_counted
     from .watchdog import last_words
     from .workspace import LOCK, OWN_FOLDERS, Workspace, locked, preview_paths
 else:
     __getattr__ = on_first_use(__name__)
 
 __all__ = [
+    "COLLECTION_FLOW",
     "LAST_TASK_RUN",
     "LOCK",
     "OWN_FOLDERS",
@@ -27,6 +29,7 @@ __all__ = [
     "PageJob",
     "ScanFile",
     "Workspace",
+    "clear_tally",
     "correct",
     "last_words",
     "locked",
@@ -34,5 +37,6 @@ __all__ = [
     "make_tables",
     "preview_paths",
     "stamp_of",
+    "steps_counted",
     "survey_files",
 ]

@@ -14,11 +14,14 @@ from prefect.runtime import task_run
 from deslant_core.errors import DeslantError, OutputError
 
 from .jobs import Outcome, PageJob, ScanFile
+from .tally import count_steps
 from .watchdog import watched
 from .workspace import Workspace
 
 Item = TypeVar("Item", ScanFile, PageJob)
 
+#: The name of the flow that these tasks run in.
+COLLECTION_FLOW = "deslant-collection"
 #: Seconds before each further try of a task that met a passing I/O error.
 _BACKOFF = [1.0, 3.0, 9.0]
 _PASSING = {
@@ -27,8 +30,14 @@ _PASSING = {
     "EHOSTDOWN EHOSTUNREACH ENOTCONN EREMOTEIO EMFILE ENFILE".split()
 } - {None}
 
-# The state already says so, and ten such lines for each batch would bury the pages' own.
-logging.getLogger("prefect.task_runs").addFilter(lambda record: record.getMessage() != "Finished in state Completed()")
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """The state already says so, and ten such lines for each batch would bury the pages' own. Others' tasks keep it."""
+    ours = getattr(record, "flow_name", "") == COLLECTION_FLOW
+    return not ours or record.getMessage() != "Finished in state Completed()"
+
+
+logging.getLogger("prefect.task_runs").addFilter(_worth_logging)
 
 
 class PassingError(Exception):
@@ -80,8 +89,14 @@ class Batch(Generic[Item]):
                     raise
                 else:
                     self._fail(item, step, error)
+            else:
+                self.count(1)
         if passing:
             raise PassingError("; ".join(passing))
+
+    def count(self, steps: int) -> None:
+        """Tell the flow that this many more steps, each of one item, lie behind."""
+        count_steps(self._marker, steps)
 
     def _fail(self, item: Item, step: str, error: Exception) -> None:
         if isinstance(error, MemoryError) or (isinstance(error, cv2.error) and error.code == cv2.Error.StsNoMem):

@@ -58,11 +58,12 @@ def correct(batch: Batch[PageJob]) -> State[list[Outcome]]:
     batch.items = [
         job for job in jobs if not records.is_current(batch.workspace, job.id, cache.stage_keys(job)["write"])
     ]
+    batch.count((len(jobs) - len(batch.items)) * len(_CHAIN))
     for stage in _CHAIN:
         batch = stage(batch)
     outcomes = [batch.failures.get(job.id, Outcome(job.id)) for job in jobs]
     if batch.failures:
-        return Completed(
-            name="CompletedWithFailures", message=f"{len(batch.failures)} of {len(jobs)} pages failed", data=outcomes
-        )
+        names = ", ".join(job.source for job in jobs if job.id in batch.failures)
+        message = f"{len(batch.failures)} of {len(jobs)} pages failed: {names}"
+        return Completed(name="CompletedWithFailures", message=message, data=outcomes)
     return Completed(data=outcomes)

@@ -14,9 +14,10 @@ ODD_NAME = "=1+1 <img src=x onerror=alert(1)> & 手紙.png"
 @pytest.fixture(scope="session")
 def bare_env(tmp_path_factory):
     """No server is set, and nothing of the user's own Prefect is touched."""
-    env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DESLANT_WEBHOOK"))}
     return env | {
         "PREFECT_HOME": str(tmp_path_factory.mktemp("prefect")),
+        "DESLANT_HOME": str(tmp_path_factory.mktemp("deslant")),
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
         "DO_NOT_TRACK": "1",
         "PATH": f"{BIN}{os.pathsep}{env['PATH']}",

@@ -1,17 +1,22 @@
 """Running the real command, and reading what it wrote."""
 
+import base64
 import hashlib
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
+import tempfile
+import threading
 import time
 import urllib.error
 import urllib.request
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import cv2
@@ -24,6 +29,7 @@ from deslant_core.synthetic import draw_page
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("DESLANT_SHARED", ROOT.parent / "shared"))
 BIN = Path(sys.executable).parent
+NOBODY = 65534
 ALTO = """<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#">
 <Description><MeasurementUnit>pixel</MeasurementUnit>
 <sourceImageInformation><fileName>C:\\scans\\{image}</fileName></sourceImageInformation></Description>
@@ -101,10 +107,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def api(url, path, body=None):
+def api(url, path, body=None, secret=None):
     """Ask a Prefect server that the tests started; None while it is not up."""
     data = None if body is None else json.dumps(body).encode()
-    request = urllib.request.Request(url + path, data, {"Content-Type": "application/json"})
+    signed = {"Authorization": f"Basic {base64.b64encode(secret.encode()).decode()}"} if secret else {}
+    request = urllib.request.Request(url + path, data, {"Content-Type": "application/json", **signed})
     for tries_left in range(20, -1, -1):
         try:
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60) as response:
@@ -118,9 +125,54 @@ def api(url, path, body=None):
     return None
 
 
-def last_run(url, name):
-    found = api(url, "/flow_runs/filter", {"flow_runs": {"name": {"any_": [name]}}, "sort": "START_TIME_DESC"})
+def last_run(url, name, secret=None):
+    newest = {"flow_runs": {"name": {"any_": [name]}}, "sort": "START_TIME_DESC"}
+    found = api(url, "/flow_runs/filter", newest, secret)
     return found and found[0]
+
+
+@contextmanager
+def receiver(*statuses):
+    """A webhook on loopback: its URL, and the JSON that it accepted. It first answers with `statuses`."""
+    calls, statuses = [], list(statuses)
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            status = statuses.pop(0) if statuses else 200
+            calls.extend([body] * (status == 200))
+            self.send_response(status)
+            self.send_header("Content-Length", "0")
+            self.end_headers()
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/hook-token", calls
+        finally:
+            server.shutdown()
+
+
+def documented(page, words):
+    """The Python example of a page of the manual that holds these words."""
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    (found,) = [example for example in examples if words in example]
+    return found
+
+
+def unprivileged():
+    """For root: words that run a command as nobody, who can still read an interpreter in root's home."""
+    reading = ("--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search", "--securebits=+no_setuid_fixup")
+    return [] if os.geteuid() else ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups", *reading]
+
+
+@contextmanager
+def unprivileged_folder():
+    """A temporary folder of the user that `unprivileged` gives."""
+    with tempfile.TemporaryDirectory() as folder:
+        if not os.geteuid():
+            os.chown(folder, NOBODY, NOBODY)
+        yield Path(folder)
 
 
 def with_faults(env, folder, *faults):

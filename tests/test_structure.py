@@ -13,6 +13,7 @@ from importlib import import_module
 import pytest
 from support import ROOT
 
+import deslant
 import deslant_core
 from deslant.cli.arguments import EXPORT_FORMATS
 from deslant_core.formats.exports import EXPORTS
@@ -67,11 +68,12 @@ def test_the_benchmarks_still_import():
 def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text()
     assert all(getattr(deslant_core, name) and f"`{name}" in manual for name in deslant_core.__all__)
+    assert all(getattr(deslant, name) and f"`{name}" in manual for name in deslant.__all__)
 
 
 def test_every_name_that_a_folder_offers_exists_and_is_not_hidden_by_a_module():
     modules = [module for package in PACKAGES for module in modules_of(package)]
-    folders = [module for module in modules if hasattr(module, "__path__") and module.__name__ != "deslant"]
+    folders = [module for module in modules if hasattr(module, "__path__")]
     assert len(folders) > 5
     for folder in folders:
         imports = [node for node in ast.walk(ast.parse(inspect.getsource(folder))) if isinstance(node, ast.ImportFrom)]

@@ -41,6 +41,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     serve = command("serve", "sweep an archive on a schedule, with the Prefect server and UI")
     serve.add_argument("--cron", default="0 2 * * *", help="when to sweep (default: %(default)s)")
     serve.add_argument("--timezone", default="UTC", help="an IANA name such as Europe/Paris (default: %(default)s)")
+    serve.add_argument("--webhook", metavar="URL", help="POST each sweep's result here (default: $DESLANT_WEBHOOK)")
     for each in (archive, serve):
         each.add_argument("root", type=Path, metavar="ROOT", help="the folder whose subfolders are collections")
     for each in (run, archive, serve):
@@ -51,6 +52,7 @@ def parse(words: list[str]) -> argparse.Namespace:
         each.add_argument("--port", type=_port, default=4200, help="port on 127.0.0.1 (default: %(default)s)")
 
     status = command("status", "show counts and failures")
+    status.add_argument("--json", action="store_true", help="print them as JSON, for monitoring")
     report = command("report", "rebuild the report from stored results")
     export = command("export", "write stored results in a form that recognisers load")
     cache = command("cache", "look after the cache").add_subparsers(required=True, metavar="ACTION")

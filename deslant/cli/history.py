@@ -14,7 +14,7 @@ from flows import state_error
 from tasks import LAST_TASK_RUN
 from tasks.output import ArchiveInfo
 
-from ..server import Server
+from ..server import LocalServer, Server
 
 #: The longest wait for the last log lines and task states to reach the history, and the pause between looks.
 _FLUSH_S, _POLL_S = 10.0, 0.05
@@ -26,7 +26,7 @@ def flush_history(server: Server, state: State[Any] | None, archive_out: Path | 
     with suppress(Exception):  # the history is a courtesy; the results are already safe
         for worker in (APILogWorker, EventsWorker):
             worker.drain_all(timeout=_FLUSH_S / 2)
-        if not server.is_own or state is None or state.is_cancelled() or state_error(state):
+        if not isinstance(server, LocalServer) or state is None or state.is_cancelled() or state_error(state):
             return
         # The server records task runs in order, so the last one of each collection stands for all.
         count = list(ArchiveInfo.load(archive_out).collections.values()).count(None) if archive_out else 1

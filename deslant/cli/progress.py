@@ -11,8 +11,10 @@ from flows import progress_shown_by
 
 #: Where the bar cannot be redrawn, as in a log file, a line is printed this often.
 _LINE_S = 30.0
-#: The ETA rests on the pages of this many seconds. They finish a batch at a time, so it must span several.
+#: The ETA rests on the pages of this many seconds. Stages differ in speed, so it must span several batches.
 _SPEED_S = 600
+#: Drawings of the bar in a second: more than the pages that a few workers finish.
+_REDRAWS = 8
 
 
 @contextmanager
@@ -28,7 +30,7 @@ def progress_bar() -> Iterator[None]:
     )
     bars: dict[str, TaskID] = {}
     printed = time.monotonic()
-    with Progress(*columns, console=console, speed_estimate_period=_SPEED_S, refresh_per_second=2) as progress:
+    with Progress(*columns, console=console, speed_estimate_period=_SPEED_S, refresh_per_second=_REDRAWS) as progress:
 
         def show(name: str, done: int, total: int) -> None:
             nonlocal printed

@@ -12,7 +12,8 @@ from typing import Any
 from deslant_core.errors import DeslantError
 from tasks.output import ArchiveInfo, RunInfo
 
-from ..server import Server, prefect_server
+from ..server import prefect_server
+from .connection import check_reachable, describe
 
 #: Workers that start beside the server. More would only hold it up, and a small collection needs no more.
 _EARLY_WORKERS = 2
@@ -30,8 +31,6 @@ def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: A
     """Run the flow that leaves this kind of `info`. If this returns, the results are on disk."""
     quiet_prefect()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Prefect passes it on once the run is marked
-    # Prefect's five retries of each last call would hold a finished run for minutes if the server is gone.
-    os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "3" if os.environ.get("PREFECT_API_URL") else "2")
     with prefect_server() as server, ExitStack() as workers:
         from flows.workers import kept_workers  # all of this is loaded while the server starts
 
@@ -47,8 +46,7 @@ def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: A
 
         flow: Any = archive_flow if info is ArchiveInfo else collection_flow
         check_reachable(server)
-        if server.is_own:
-            print(f"Prefect UI, while this runs: {server.url.removesuffix('/api')}", file=sys.stderr)
+        print(describe(server, "Prefect UI, while this runs: {}"), file=sys.stderr)
         started, state = datetime.now(UTC).isoformat(timespec="seconds"), None
         try:
             with progress_bar():
@@ -60,7 +58,9 @@ def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: A
                 raise DeslantError(
                     f"the run broke off ({type(error).__name__}: {error}); the next run resumes"
                 ) from error
-            print(f"deslant: the Prefect server at {server.url} went away; the results are complete", file=sys.stderr)
+            print(
+                f"deslant: the Prefect server at {server.address} went away; the results are complete", file=sys.stderr
+            )
             return
         finally:
             workers.close()
@@ -79,18 +79,6 @@ def _warm_up() -> None:
 
     process_page(draw_page(lines=2).image)
     gc.freeze()
-
-
-def check_reachable(server: Server) -> None:
-    """Wait for a local server, or try the user's own."""
-    from prefect import get_client
-
-    server.wait()
-    with get_client(sync_client=True) as client:
-        if error := client.api_healthcheck():
-            raise DeslantError(
-                f"cannot reach the Prefect server at {server.url} ({error}); unset PREFECT_API_URL to use a local one"
-            )
 
 
 def _finished_since(info: type[RunInfo] | type[ArchiveInfo], out: Path, started: str) -> bool:

@@ -32,6 +32,7 @@ class LocalRunner:
         self._pools: dict[int, ProcessPoolTaskRunner] = {}
         self._others = set(multiprocessing.active_children())
         self._used = False
+        self._added: set[str] = set()
 
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
         self._used = True
@@ -51,6 +52,8 @@ class LocalRunner:
             thread.start()
         for thread in closing:
             thread.join()
+        while self._added:  # the process may be a user's, whose own children want their threads
+            os.environ.pop(self._added.pop(), None)
 
     def start_early(self, count: int, warm_up: Callable[[], None]) -> None:
         """Let this many workers call `warm_up` now, before there is a flow run to give them tasks."""
@@ -59,6 +62,7 @@ class LocalRunner:
 
     def _pool(self, slot: int) -> ProcessPoolTaskRunner:
         if slot not in self._pools:
+            self._added |= WORKER_ENVIRONMENT.keys() - os.environ.keys()
             os.environ.update(WORKER_ENVIRONMENT | os.environ)
             self._pools[slot] = ProcessPoolTaskRunner(max_workers=1, initializer=_follow_parent).__enter__()
         return self._pools[slot]

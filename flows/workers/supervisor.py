@@ -12,10 +12,12 @@ from typing import Any
 
 import psutil
 from prefect import get_run_logger
+from prefect.context import SettingsContext, SyncClientContext, get_settings_context
+from prefect.settings import PREFECT_API_URL, get_current_settings
 
 from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
-from tasks import Batch, Outcome, Workspace, last_words
+from tasks import Batch, Outcome, Workspace, clear_tally, last_words, steps_counted
 
 from .dask import DaskRunner
 from .local import local_runner
@@ -59,7 +61,12 @@ class Supervisor:
     """At most one batch for each worker is submitted at a time, however many pages there are."""
 
     def __init__(
-        self, root: Path, workspace: Workspace, settings: Settings, dask: str | None, tick: Callable[[], None]
+        self,
+        root: Path,
+        workspace: Workspace,
+        settings: Settings,
+        dask: str | None,
+        tick: Callable[["Supervisor"], None],
     ) -> None:
         self._root, self._workspace, self._settings, self._dask, self._tick = root, workspace, settings, dask, tick
         self._running: dict[int, _Work] = {}
@@ -77,11 +84,21 @@ class Supervisor:
             for slot in range(self._runner.slots):
                 with suppress(OSError):
                     self._marker(slot).unlink()
+                clear_tally(self._marker(slot))
 
     @cached_property
     def _runner(self) -> Runner:
         """Started when there is work: an unchanged collection needs no workers."""
         return DaskRunner(self._dask, self._settings.workers) if self._dask else local_runner(self._settings.workers)
+
+    @cached_property
+    def _prefect_settings(self) -> Any:
+        """They travel with a task, credentials included. With no URL, each worker would start its own server."""
+        settings = get_current_settings()
+        if settings.api.url:
+            return settings
+        with SyncClientContext.get_or_create() as context:  # the flow's client knows Prefect's temporary server
+            return settings.copy_with_update({PREFECT_API_URL: str(context.client.api_url).rstrip("/")})
 
     @cached_property
     def _budget(self) -> float:
@@ -95,10 +112,17 @@ class Supervisor:
             self._queue.extend(self._batches(items, most_in_batch))
         while self._queue or self._running:
             self._admit(task)
-            self._tick()
+            self._tick(self)
             time.sleep(_POLL_S)
             for slot in [slot for slot, work in self._running.items() if work.future.wrapped_future.done()]:
                 yield from self._collect(slot)
+
+    def under_way(self, steps: int) -> float:
+        """How many items' worth of work the running batches have done, if an item takes this many steps."""
+        # A batch that Dask moved to another worker counts some steps twice.
+        return sum(
+            min(steps_counted(self._marker(slot)) / steps, len(work.items)) for slot, work in self._running.items()
+        )
 
     def _batches(self, items: Sequence[Any], most: int) -> Iterator[_Work]:
         """A batch takes a worker's share of the pixels that are left, at most half, so that all finish together."""
@@ -123,10 +147,12 @@ class Supervisor:
                 return
             work = self._running[slot] = self._queue.popleft()
             self._marker(slot).unlink(missing_ok=True)
+            clear_tally(self._marker(slot))
             batch = Batch(
                 work.name, work.items, self._root, self._workspace, self._marker(slot), self._settings.page_timeout_s
             )
-            work.future = self._runner.submit(slot, task, {"batch": batch})
+            with SettingsContext(profile=get_settings_context().profile, settings=self._prefect_settings):
+                work.future = self._runner.submit(slot, task, {"batch": batch})
 
     def _collect(self, slot: int) -> Iterator[Outcome]:
         work = self._running.pop(slot)
@@ -152,7 +178,10 @@ class Supervisor:
         suspect = next((item for item in work.items if last and item.id == last.item), None)
         self._deaths[suspect.id if suspect else ""] += 1
         if self._deaths[""] > _ATTEMPTS * self._runner.slots:
-            raise DeslantError("worker processes keep dying before they start on a page")
+            raise DeslantError(
+                "worker processes keep dying before they start on a page "
+                "(a script that calls a flow must do so under `if __name__ == '__main__':`)"
+            )
         if innocent := [item for item in work.items if item is not suspect]:
             self._queue.appendleft(_Work(innocent, work.alone, work.again + 1))
         if suspect is None or last is None:

@@ -1,9 +1,10 @@
 """Faults, injected from outside. Nothing may be lost, and no process left behind."""
 
+import json
 import os
 import signal
 import subprocess
-from types import SimpleNamespace
+from pathlib import Path
 
 import pytest
 from support import (
@@ -15,7 +16,6 @@ from support import (
     fingerprint,
     finish,
     fired,
-    free_port,
     kill_tree,
     last_run,
     running,
@@ -23,17 +23,8 @@ from support import (
     wait_for,
     with_faults,
     write_scan,
+    written,
 )
-
-
-@pytest.fixture(scope="module")
-def calm(env, tmp_path_factory):
-    """Six pages, and the results of an undisturbed run."""
-    folder = tmp_path_factory.mktemp("calm")
-    for n in range(1, 7):
-        write_scan(folder / "six" / f"{n}.png", 5 * n, seed=n)
-    deslant("run", folder / "six", "--out", folder / "out", env=env)
-    return SimpleNamespace(scans=folder / "six", results=fingerprint(folder / "out"))
 
 
 def held_at(page, calm, env, tmp_path, *flags):
@@ -96,6 +87,7 @@ def test_interruptions_of_every_kind_then_a_resumed_run(calm, env, tmp_path):
     def second_run_then_kill(process):
         assert "another deslant run is using" in deslant("run", calm.scans, "--out", out, env=env, status=1)
         assert "in progress" in deslant("status", out)
+        assert json.loads(deslant("status", out, "--json")).items() >= {"running": True, "last_run": None}.items()
         kill_tree(process)
 
     for page, stop, status in [
@@ -107,19 +99,41 @@ def test_interruptions_of_every_kind_then_a_resumed_run(calm, env, tmp_path):
         process, _ = held_at(page, calm, env, tmp_path)
         members = family(process)
         stop(process)
-        finish(process, status)
+        printed = finish(process, status)
         assert all_gone(members)
-        assert stop is not cancel or last_run(url, "six")["state_type"] == "CANCELLED"
+        assert stop is not cancel or (last_run(url, "six")["state_type"] == "CANCELLED" and "was cancelled" in printed)
     assert "6 pages needed work" not in deslant("run", calm.scans, "--out", out, "--workers", 1, env=env)
     assert fingerprint(out) == calm.results
 
 
+def test_progress_moves_inside_a_batch_and_a_cancelled_run_resumes_its_stages(calm, env, tmp_path):
+    url, out = env["PREFECT_API_URL"], tmp_path / "out"
+    faulty, (log,) = with_faults(env, tmp_path, {"path": str(out), "within": "publish", "action": "pause", "times": 1})
+    terminal = faulty | {"FORCE_COLOR": "1", "TERM": "xterm"}
+    with (
+        (tmp_path / "terminal").open("w") as screen,
+        running("run", calm.scans, "--out", out, "--workers", 1, env=terminal, stderr=screen) as process,
+    ):
+        wait_for(lambda: fired(log))  # its batch of four has been through nine of ten stages, and no page is written
+        run = last_run(url, "six")["id"]
+        own = {"flow_runs": {"id": {"any_": [run]}}}
+        wait_for(lambda: [found["data"] for found in api(url, "/artifacts/filter", own)] == [50], 60)
+        wait_for(lambda: "3/6" in (tmp_path / "terminal").read_text(), 60)
+        api(url, f"/flow_runs/{run}/set_state", {"state": {"type": "CANCELLING"}})
+        assert process.wait(240) == 1 and api(url, f"/flow_runs/{run}")["state_type"] == "CANCELLED"
+    measured = written(out, "cache/local_slant/**/*")
+    deslant("run", calm.scans, "--out", out, "--workers", 1, env=env)
+    assert len(measured) == 4 and measured.items() < written(out, "cache/local_slant/**/*").items()
+    assert fingerprint(out) == calm.results
+
+
 def test_killing_only_the_parent_takes_its_workers_and_server_along(calm, bare_env, tmp_path):
-    process, _ = held_at(1, calm, bare_env | {"PREFECT_HOME": str(tmp_path / "home")}, tmp_path)
+    process, _ = held_at(1, calm, bare_env, tmp_path)
     members = family(process)
     listening = {c.laddr.ip for member in members for c in member.net_connections() if c.status == "LISTEN"}
     process.kill()
     assert listening == {"127.0.0.1"} and all_gone(members)
+    assert not list(Path(bare_env["DESLANT_HOME"]).glob("secret-*"))
 
 
 @pytest.mark.parametrize(
@@ -132,7 +146,7 @@ def test_a_full_or_read_only_disk_gives_one_clear_error(calm, env, tmp_path, err
 
 
 def test_a_server_that_goes_away_loses_nothing(calm, bare_env, tmp_path):
-    process, log = held_at(4, calm, bare_env | {"PREFECT_HOME": str(tmp_path / "home")}, tmp_path)
+    process, log = held_at(4, calm, bare_env, tmp_path)
     members = family(process)
     (server,) = [member for member in members if any(part.endswith("server.py") for part in member.cmdline())]
     server.kill()
@@ -146,15 +160,3 @@ def test_pages_over_the_memory_budget_wait_their_turn(calm, env, tmp_path):
     deslant("run", calm.scans, "--out", tmp_path / "out", "--workers", 2, "--memory-gb", 0.001, env=faulty)
     assert len(set(fired(log))) == 1  # the second worker never had room
     assert fingerprint(tmp_path / "out") == calm.results
-
-
-def test_dask_gives_the_same_results_though_a_worker_is_killed(calm, env, tmp_path):
-    address = f"tcp://127.0.0.1:{free_port()}"
-    faulty, (log,) = with_faults(env, tmp_path, {"path": "/six/3.png", "action": "SIGKILL", "times": 1})
-    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-    with (
-        running("scheduler", "--port", address.rpartition(":")[2], *local, program="dask", env=env),
-        running("worker", address, "--nworkers", 2, "--nthreads", 1, *local, program="dask", env=faulty),
-    ):
-        deslant("run", calm.scans, "--out", tmp_path / "out", "--dask", address, "--workers", 2, env=env)
-    assert fired(log) and fingerprint(tmp_path / "out") == calm.results

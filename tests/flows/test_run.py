@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import threading
+from datetime import UTC, datetime
 
 import cv2
 import numpy as np
@@ -63,6 +64,7 @@ def test_the_prefect_ui_has_stages_logs_artifacts_and_an_honest_state(collection
     url = env["PREFECT_API_URL"]
     run = api(url, "/flow_runs/filter", {"flow_runs": {"name": {"any_": ["letters"]}}, "sort": "START_TIME_ASC"})[0]
     assert (run["state"]["name"], run["state"]["type"]) == ("CompletedWithFailures", "COMPLETED")
+    assert run["state"]["message"].endswith("Failed: z/cut.jpg")
     own = {"flow_runs": {"id": {"any_": [run["id"]]}}}
     wait_for(lambda: {*STAGES, "report"} <= {task["name"].split(":")[0] for task in api(url, "/task_runs/filter", own)})
     logs = api(url, "/logs/filter", {"logs": {"flow_run_id": {"any_": [run["id"]]}, "level": {"ge_": 40}}})
@@ -179,6 +181,9 @@ def test_a_sweep_of_an_archive(env, tmp_path):
     index = (out / "index.html").read_text()
     assert "b &lt;i&gt;" in index and "b%20%3Ci%3E/report/index.html" in index and "Earlier results are kept" in index
     assert json.loads((out / "summary.json").read_text())["pages"] == 4
+    status = json.loads(deslant("status", out, "--json"))
+    assert (status["pages"], status["waiting"], list(status["errors"])) == (4, 1, ["b <i>", "empty"])
+    assert [each["name"] for each in status["collections"]] == ["a", "b <i>"]
     stale, mine = out / "a" / first["1.png"]["image"], out / "a" / "pages" / "mine.png"
     mine.touch()
     assert stale.exists() and "Removed" in deslant("cache", "prune", out, "--outputs")
@@ -198,3 +203,12 @@ def test_mistakes_are_named_before_any_work(bare_env, tmp_path):
 def test_status(collection):
     printed = deslant("status", collection.out)
     assert "1 blank, 1 failed" in printed and "z/cut.jpg: the JPEG data is truncated" in printed
+
+
+def test_status_as_json(collection):
+    status, pages = json.loads(deslant("status", collection.out, "--json")), rows(collection.out)
+    assert (status["running"], status["pages"], status["blank"], status["failed"]) == (False, 6, 1, 1)
+    assert status["review"] == sum(page["needs_review"] for page in pages) == 4 - status["ready"]
+    assert [(each["source"], each["error"]) for each in status["failures"]] == [("z/cut.jpg", pages[-1]["error"])]
+    started, finished = (datetime.fromisoformat(status["last_run"][end]) for end in ("started", "finished"))
+    assert started <= finished <= datetime.now(UTC)

@@ -1,16 +1,19 @@
-"""The deployments on a real worker, and `deslant serve`."""
+"""The deployments on a real worker, the systemd unit, and the flags of `deslant serve`."""
 
+import os
+import re
+import shlex
 import shutil
+import subprocess
 
+import pytest
 from support import (
     ROOT,
-    all_gone,
     api,
     by_source,
     deslant,
-    family,
     finish,
-    free_port,
+    needs_program,
     running,
     start,
     wait_for,
@@ -18,7 +21,25 @@ from support import (
 )
 
 
-def test_deployments_run_on_a_worker(env, tmp_path):
+@pytest.fixture
+def unit(installed, env, tmp_path):
+    """The systemd unit, with its paths and its server adjusted as its first line says."""
+    text = (ROOT / "deployments" / "deslant-worker.service").read_text()
+    (tmp_path / "state").mkdir()
+    # The kernels that the other tests have compiled.
+    text = text.replace("NUMBA_CACHE_DIR=/var/lib/deslant/numba", f"NUMBA_CACHE_DIR={env.get('NUMBA_CACHE_DIR', '')}")
+    text = text.replace("/opt/deslant", str(installed)).replace("/var/lib/deslant", str(tmp_path / "state"))
+    (tmp_path / "deslant-worker.service").write_text(text.replace("http://127.0.0.1:4200/api", env["PREFECT_API_URL"]))
+    return tmp_path / "deslant-worker.service"
+
+
+@needs_program("systemd-analyze")
+def test_systemd_accepts_the_unit(unit):
+    done = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
+    assert done.returncode == 0 and unit.name not in done.stdout + done.stderr, done.stderr  # it only warns of typos
+
+
+def test_deployments_run_on_the_units_worker_from_the_wheel(env, installed, unit, tmp_path):
     write_scan(tmp_path / "root" / "a" / "1.png")
     shutil.copy(ROOT / "deployments" / "prefect.yaml", tmp_path)
     env, url = (
@@ -26,16 +47,12 @@ def test_deployments_run_on_a_worker(env, tmp_path):
         env["PREFECT_API_URL"],
     )
     api(url, "/work_pools/", {"name": "deslant", "type": "process"})
-    with running(
-        "worker",
-        "start",
-        "--pool",
-        "deslant",
-        program="prefect",
-        env=env | {"PREFECT_WORKER_QUERY_SECONDS": "1"},
-        cwd=tmp_path,
-    ):
-        finish(start("--no-prompt", "deploy", "--all", program="prefect", env=env, cwd=tmp_path))
+    program, *words = shlex.split(*re.findall(r"^ExecStart=(.*)", unit.read_text(), re.MULTILINE))
+    (folder,) = re.findall(r"^WorkingDirectory=(.*)", unit.read_text(), re.MULTILINE)
+    given = dict(re.findall(r"^Environment=(\w+)=(.*)", unit.read_text(), re.MULTILINE))
+    bare = {"PATH": os.defpath, "ORT_DISABLE_TELEMETRY": "1", "PREFECT_WORKER_QUERY_SECONDS": "1"}
+    with running(*words, program=program, env=bare | given, cwd=folder):
+        finish(start("--no-prompt", "deploy", "--all", program=installed / "bin" / "prefect", env=env, cwd=tmp_path))
         sweep, single = (
             api(url, f"/deployments/name/{name}")
             for name in ("deslant-archive/nightly-sweep", "deslant-collection/on-demand")
@@ -44,6 +61,8 @@ def test_deployments_run_on_a_worker(env, tmp_path):
         for deployment in (sweep, single):
             assert deployment["global_concurrency_limit"]["limit"] == 1
             assert all(field["description"] for field in deployment["parameter_openapi_schema"]["properties"].values())
+        assert sweep["entrypoint"] == "flows.archive.archive_flow"
+        assert single["parameter_openapi_schema"]["properties"]["scans"]["type"] == "string"
         one = {"scans": str(tmp_path / "root" / "a"), "out": str(tmp_path / "single"), "settings": {"line_height": 32}}
         for deployment, parameters in [(sweep, {"settings": {"settle_s": 0}}), (single, one)]:
             run = api(url, f"/deployments/{deployment['id']}/create_flow_run", {"parameters": parameters})
@@ -62,23 +81,6 @@ def test_deployments_run_on_a_worker(env, tmp_path):
     )
 
 
-def test_serve_fires_its_schedule_and_stops_cleanly(bare_env, tmp_path):
-    write_scan(tmp_path / "root" / "a" / "1.png")
-    (tmp_path / "tasks.py").write_text("raise SystemExit('the wrong module')")
-    port, env = free_port(), bare_env | {"PREFECT_HOME": str(tmp_path / "home"), "PREFECT_RUNNER_POLL_FREQUENCY": "2"}
-    flags = ("--cron", "* * * * *", "--timezone", "Europe/Paris", "--port", port, "--settle-s", 0)
-    with running("serve", "root", "--out", "out", *flags, env=env, cwd=tmp_path) as process:
-        done = {
-            "flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}},
-            "flows": {"name": {"any_": ["deslant-archive"]}},
-        }
-        assert wait_for(lambda: api(f"http://127.0.0.1:{port}/api", "/flow_runs/filter", done))[0]["auto_scheduled"]
-        members = family(process)
-        process.terminate()
-        assert all_gone(members)
-    assert by_source(tmp_path / "out" / "a")["1.png"]["status"] == "ok"
-
-
 def test_serve_names_a_bad_schedule(env, tmp_path):
     assert "--timezone 'Mars'" in deslant(
         "serve", tmp_path, "--out", tmp_path / "o", "--timezone", "Mars", env=env, status=2
@@ -86,3 +88,5 @@ def test_serve_names_a_bad_schedule(env, tmp_path):
     assert "--cron 'nightly'" in deslant(
         "serve", tmp_path, "--out", tmp_path / "o", "--cron", "nightly", env=env, status=2
     )
+    printed = deslant("serve", tmp_path, "--out", tmp_path / "o", "--webhook", "chat/token", env=env, status=2)
+    assert "--webhook" in printed and "token" not in printed

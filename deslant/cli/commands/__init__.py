@@ -6,7 +6,8 @@ from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .images import compare, image
-    from .results import export, prune, report, status
+    from .monitoring import status
+    from .results import export, prune, report
     from .running import archive, demo, run
     from .serving import serve, ui
     from .training import train

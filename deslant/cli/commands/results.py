@@ -1,33 +1,16 @@
-"""`deslant status`, `report`, `export` and `cache prune`: commands on stored results."""
+"""`deslant report`, `export` and `cache prune`: commands on stored results."""
 
 from argparse import Namespace
 from pathlib import Path
 
 from deslant_core.errors import DeslantError, SettingsError
-from tasks import LOCK, OWN_FOLDERS, Workspace, locked
+from tasks import OWN_FOLDERS, Workspace
 from tasks.cache import prune as prune_cache
 from tasks.output import ArchiveInfo, RunInfo
 from tasks.report import summarise, write_archive_report, write_report
 
 #: File names in one line of the terminal; the report has them all.
 _MOST_NAMES = 5
-
-
-def status(arguments: Namespace) -> int:
-    """Counts and failures. The exit status is 0 whatever they are."""
-    out = arguments.out
-    if (out / LOCK).exists():
-        try:
-            with locked(out):
-                pass
-        except DeslantError as error:
-            if type(error) is DeslantError:  # not just a read-only folder
-                stored = sum(1 for below in ("", "*/") for _ in out.glob(f"{below}cache/write/*.parquet"))
-                print(f"A run is in progress; {stored} pages are stored so far.")
-                if not (RunInfo.path(out).exists() or ArchiveInfo.path(out).exists()):
-                    return 0
-    show(out, most_failures=None)
-    return 0
 
 
 def show(out: Path, most_failures: int | None) -> int:

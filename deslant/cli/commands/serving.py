@@ -11,9 +11,10 @@ from pathlib import Path
 from deslant_core.errors import DeslantError, SettingsError
 from tasks.output import readable
 
-from ...server import prefect_server
+from ...server import LocalServer, prefect_server
+from ..connection import check_reachable, describe
 from ..flags import absolute, require, settings_of
-from ..session import check_reachable, quiet_prefect
+from ..session import quiet_prefect
 
 #: A sweep meets files that are still arriving far more often than a run started by hand does.
 _SETTLE_S = 60.0
@@ -33,21 +34,23 @@ def serve(arguments: Namespace) -> int:
         from prefect.schedules import Cron
         from prefect.types.entrypoint import EntrypointType
 
-        from flows import archive_flow
+        from flows import WEBHOOK_VARIABLE, check_webhook
         from tasks.cache import digest
+
+        # Prefect imports a sweep's flow from the working directory first. No flows/ there can hide this name.
+        from ... import archive_flow
 
         try:
             schedule = Cron(arguments.cron, timezone=arguments.timezone)
         except ValueError:
             raise SettingsError(f"--cron {arguments.cron!r} is not a cron expression such as '0 2 * * *'") from None
+        if arguments.webhook is not None:
+            os.environ[WEBHOOK_VARIABLE] = arguments.webhook  # each sweep's process inherits it
+        if webhook := os.environ.get(WEBHOOK_VARIABLE):
+            check_webhook(webhook)
         check_reachable(server)
-        where = server.url.removesuffix("/api")
-        print(
-            f"Sweeping at '{arguments.cron}' ({arguments.timezone}). Prefect UI: {where}. Ctrl-C stops.",
-            flush=True,
-        )
-        # Prefect imports the flow from the working directory first, where the user may have a flows/ of their own.
-        os.chdir(Path(__file__).parents[3])
+        print(f"Sweeping at '{arguments.cron}' ({arguments.timezone}). Ctrl-C stops.")
+        print(describe(server, "Prefect UI: {}"), flush=True)
         with suppress(KeyboardInterrupt):
             archive_flow.serve(
                 name=f"sweep-{digest(readable(str(parameters['out'])))[:8]}",
@@ -64,10 +67,12 @@ def serve(arguments: Namespace) -> int:
 def ui(arguments: Namespace) -> int:
     """Start the local server for its history alone."""
     with prefect_server(arguments.port) as server:
-        if not server.is_own:
-            raise DeslantError(f"PREFECT_API_URL is set, so the runs are on that server: {server.url}")
+        if not isinstance(server, LocalServer):
+            raise DeslantError(
+                f"Prefect's settings name a server (PREFECT_API_URL), so the runs are there: {server.address}"
+            )
         server.wait()
-        print(f"Prefect UI: {server.url.removesuffix('/api')}. Ctrl-C stops.", flush=True)
+        print(describe(server, "Prefect UI: {}. Ctrl-C stops."), flush=True)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             while True:

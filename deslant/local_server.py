@@ -1,0 +1,86 @@
+"""The process that is the local Prefect server. `server.py` runs this file as a script.
+
+It reads its orders as one line of JSON from standard input, so that no command line shows the secret. It prints
+one line once the port is its own, and ends when its input does.
+"""
+
+import gc
+import json
+import os
+import socket
+import sys
+import threading
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+#: Prefect's UI keeps what was typed into its login form under this key. Should that change, it shows the form.
+_SIGN_IN = """<!doctype html>
+<meta charset="utf-8">
+<title>deslant</title>
+<script>
+if (location.hash) localStorage.setItem("prefect-password", btoa(location.hash.slice(1)));
+location.replace("/");
+</script>
+"""
+#: What Prefect's server will import. Unlike Prefect they read no settings, so they can load before the orders come.
+_LIBRARIES = ("fastapi", "sqlalchemy.orm", "alembic", "uvicorn")
+
+
+def _main() -> None:
+    gc.disable()  # collections would slow the imports, and find nothing
+    for library in _LIBRARIES:
+        import_module(library)
+    line = sys.stdin.readline()
+    if not line:
+        return
+    orders = json.loads(line)
+    threading.Thread(target=_follow_parent, args=(orders["leftovers"],), daemon=True).start()
+    os.umask(0o077)
+    os.chdir(orders["home"])  # away from the user's prefect.toml and .env, which may name their database
+    os.environ.update(orders["settings"])
+    parent = os.dup(1)
+    with open("server.log", "wb") as log:
+        for stream in (1, 2):
+            os.dup2(log.fileno(), stream)
+    _serve(orders["host"], orders["port"], orders["sign_in"], parent)
+
+
+def _follow_parent(leftovers: list[str]) -> None:
+    os.read(0, 1)  # returns when the parent closes the pipe or dies
+    for path in leftovers:
+        with suppress(OSError):
+            os.unlink(path)
+    os._exit(0)  # SQLite commits are atomic, and an orderly stop takes seconds
+
+
+def _serve(host: str, port: int, sign_in: str, parent: int) -> None:
+    import filelock
+    import uvicorn
+    from fastapi.responses import HTMLResponse
+    from fastapi.routing import APIRoute
+    from prefect.server.api.server import create_app
+
+    class OneAtATime(uvicorn.Server):
+        """Two servers that create the same database together would both fail."""
+
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().startup(sockets)
+            starting.release()
+            os.write(parent, b"listening\n")
+            gc.freeze()
+            gc.enable()
+
+    starting = filelock.FileLock("server.lock")
+    starting.acquire()
+    copies = Path(os.environ["PREFECT_SERVER_UI_STATIC_DIRECTORY"])
+    copies.mkdir(exist_ok=True)
+    for folder, _, _ in os.walk(copies):  # copies of read-only folders, which a newer Prefect could not replace
+        os.chmod(folder, 0o700)
+    app = create_app(final=True)
+    app.router.routes.insert(0, APIRoute(sign_in, lambda: HTMLResponse(_SIGN_IN)))  # the UI takes every other path
+    OneAtATime(uvicorn.Config(app, host=host, port=port, log_level="warning")).run()
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,0 +1,26 @@
+"""What the two flows' parameters have in common."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+
+from prefect.runtime import flow_run
+from pydantic import BeforeValidator
+
+from tasks.output import readable
+
+
+def _as_text(value: object) -> object:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+if TYPE_CHECKING:
+    Location: TypeAlias = str | os.PathLike[str]
+else:
+    #: Callers may give a `Path`. A deployment's schema, and so its form in the UI, still has one plain text.
+    Location = Annotated[str, BeforeValidator(_as_text)]
+
+
+def named_for(parameter: str) -> Any:
+    """Name a flow run for the folder that one of its parameters gives."""
+    return lambda: readable(Path(flow_run.parameters[parameter]).resolve().name) or "root"
