@@ -17,6 +17,8 @@ _DETAIL = 2.0
 _SAME = 0.7
 #: Grey levels. With less detail than this, an image is empty.
 _EMPTY = 0.5
+#: Pixels. A smaller image has too little detail to compare, and can be no page.
+_LEAST_PAGE = 100
 
 
 def is_smaller_alike(small: tuple[int, int], large: tuple[int, int]) -> bool:
@@ -29,6 +31,15 @@ def is_smaller_alike(small: tuple[int, int], large: tuple[int, int]) -> bool:
 
 def show_the_same(small: Grey, large: Grey) -> bool:
     """Whether two images of one shape hold the same writing."""
+    if max(small.shape) < _LEAST_PAGE:
+        return True
+    # A copy is made by averaging, or by taking the first or the middle pixel of each block.
+    step = round(max(large.shape) / max(small.shape))
+    picked = (large[start::step, start::step][: small.shape[0], : small.shape[1]] for start in (0, step // 2))
+    return _correlate(small, large) or any(_correlate(small[: len(own), : own.shape[1]], own) for own in picked)
+
+
+def _correlate(small: Grey, large: Grey) -> bool:
     scale = min(0.5, _SIDE / max(small.shape))  # at half size, it matters little how the copy was sampled
     size = max(1, round(small.shape[1] * scale)), max(1, round(small.shape[0] * scale))
     first, second = (_detail(cv2.resize(image, size, interpolation=cv2.INTER_AREA)) for image in (small, large))

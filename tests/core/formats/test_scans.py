@@ -60,6 +60,7 @@ FORMS = {
     "jpeg, lossless in colour": encoded(imagecodecs.jpeg8_encode, RGB, lossless=True),
     "jpeg, lossless, 16 bits": encoded(imagecodecs.jpeg8_encode, DEEP * 16, lossless=True, bitspersample=16),
     "jpeg, lossless, 6 bits": encoded(imagecodecs.jpeg8_encode, GREY >> 2, lossless=True, bitspersample=6),
+    "jpeg, lossless, as cameras code it": encoded(imagecodecs.ljpeg_encode, DEEP, bitspersample=12),
     "jpeg xl": encoded(imagecodecs.jpegxl_encode, GREY, distance=0.5),
     "jpeg xl in a container, 16 bits": encoded(imagecodecs.jpegxl_encode, DEEP_RGB * 16, usecontainer=True),
     "jpeg xl alpha": encoded(imagecodecs.jpegxl_encode, np.dstack([RGB * 0, 255 - GREY])),
@@ -149,13 +150,26 @@ def test_a_jpeg_that_is_filled_up_with_zeros_fails(tmp_path):
         read_all(tmp_path / "scan")
 
 
-@pytest.mark.parametrize("kind", ["PNG", "JPEG", "TIFF"])
+@pytest.mark.parametrize("kind", ["PNG", "JPEG", "TIFF", "AVIF"])
 @pytest.mark.parametrize("value", range(10))
 def test_orientation(kind, value, tmp_path):
     tagged = PICTURE.copy()
     tagged.getexif()[0x0112] = value
-    tagged.save(tmp_path / "scan", kind, exif=tagged.getexif())
+    tagged.save(tmp_path / "scan", kind, exif=tagged.getexif().tobytes(), speed=10)
     assert np.abs(read_frame(tmp_path / "scan", 0).astype(int) - np.array(ImageOps.exif_transpose(tagged))).mean() < 3
+
+
+@pytest.mark.parametrize("kind", ["HEIC", "JPEG XL"])
+def test_a_photograph_is_turned_once(kind, tmp_path):
+    exif, data = Image.Exif(), io.BytesIO()
+    exif[0x0112] = 6
+    if kind == "HEIC":
+        pillow_heif.from_pillow(PICTURE).save(tmp_path / "scan", exif=exif.tobytes(), quality=90)
+    else:
+        PICTURE.save(data, "JPEG", exif=exif, quality=95)
+        (tmp_path / "scan").write_bytes(imagecodecs.jpegxl_encode_jpeg(data.getvalue()))
+    (grey,) = read_all(tmp_path / "scan")
+    assert np.abs(grey.astype(int) - np.rot90(GREY, -1)).mean() < 3
 
 
 def test_a_bad_frame_costs_only_itself_and_thumbnails_are_no_pages(tmp_path):
@@ -204,6 +218,14 @@ def test_levels_without_a_flag_are_no_pages_but_another_page_of_half_the_size_is
             writer.write(data, tile=tile, metadata=None)
     found = read_all(tmp_path / "book.tif")
     assert len(found) == 3 and all(map(np.array_equal, found, (first, second, first[::2, ::2])))
+
+
+def test_a_pyramid_without_flags_may_go_down_to_a_pixel(tmp_path):
+    grain = np.random.default_rng(0).integers(0, 256, (701, 503), np.uint8)
+    with tifffile.TiffWriter(tmp_path / "a.tif") as writer:
+        for level in range(11):
+            writer.write(grain[:: 2**level, :: 2**level], metadata=None)
+    assert len(list_frames(tmp_path / "a.tif")) == 1
 
 
 def test_each_page_behind_its_preview_is_read_and_turned_as_the_preview_says(tmp_path):
