@@ -6,6 +6,7 @@ from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from .arrays import INK_LEVEL, Affine, Array, Grey, Ink, Points
+    from .crops import plain_crop
     from .geometry import (
         angle,
         apply,
@@ -73,6 +74,7 @@ __all__ = [
     "paired",
     "path_within",
     "peak",
+    "plain_crop",
     "project",
     "reduce",
     "resized",

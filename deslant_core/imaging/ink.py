@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from .arrays import INK_LEVEL, Array, Ink
-from .grey import as_grey
+from .crops import plain_crop
 
 #: Grey levels. With less between paper and ink, an image is taken to be empty.
 _LEAST_CONTRAST = 12
@@ -20,7 +20,7 @@ PAPER_QUANTILE = 0.7
 
 def word_ink(image: Array) -> Ink:
     """Stretch an image from its paper to its ink. Uniform images, black ones too, have none."""
-    grey = as_grey(image)
+    grey = plain_crop(image)
     threshold, _ = cv2.threshold(grey, 0, 255, cv2.THRESH_BINARY | cv2.THRESH_OTSU)
     dark, light = grey[grey <= threshold], grey[grey > threshold]
     if not dark.size or not light.size or light.mean() - dark.mean() < _LEAST_CONTRAST:

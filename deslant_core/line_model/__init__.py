@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .finding import Found, FoundLine, find_lines
+    from .finding import Found, find_lines
     from .network import LineNetwork, load_network
     from .signals import AXIS, COARSE, DIRECTION, FINE, LOG_SIZE, SIZE, TEXT, network_input
+    from .tracing import FoundLine
     from .weights import model_bytes, model_hash
 else:
     __getattr__ = on_first_use(__name__)

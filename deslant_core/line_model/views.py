@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..imaging import Affine, Array, Grey, Points, apply, compose, corners, invert, reduce, scaling, warp
+from ..imaging import Affine, Array, Grey, Points, apply, compose, corners, invert, is_negative, reduce, scaling, warp
 from .network import LineNetwork, Maps
 from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, MULTIPLE, SIZE, TEXT
 
@@ -14,12 +14,17 @@ from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, MULTIPLE, SIZE, TEXT
 _MOST_PIXELS = 36e6
 #: In pixels of a view: paper that is added around it, so that a line can end at the scan's edge.
 _BORDER = 4
+#: Enough pixels to see whether a scan is a negative, and whether it was padded.
+_SMALL_PIXELS = 4e5
+#: A scan inside a fill differs from it over this share of its area. Print on flat paper does not.
+_SCANNED_SHARE = 0.7
 
 
 @dataclass(frozen=True)
 class View:
     """What the network saw. `degrees` is the clockwise angle, in the scan, of the view's rows."""
 
+    image: Grey
     maps: Maps
     from_scan: Affine
     scale: float
@@ -65,12 +70,15 @@ class View:
 
 
 class Viewer:
-    """Keeps the reduced copies of one scan, which has dark ink unless it is `negative`."""
+    """Keeps the reduced copies of one scan."""
 
     def __init__(self, grey: Grey, network: LineNetwork) -> None:
         self._network, self._halved = network, [grey]
-        self.outline = corners(grey.shape[1], grey.shape[0])
-        self.negative = False
+        small, factor = self.reduced(np.sqrt(_SMALL_PIXELS / grey.size))
+        self.negative = is_negative(small)
+        leaf = _inside_fill(small)
+        #: The corners of what was scanned.
+        self.outline = corners(grey.shape[1], grey.shape[0]) if leaf is None else apply(scaling(factor), leaf)
 
     def reduced(self, scale: float) -> tuple[Grey, int]:
         """The smallest halving of the scan that is no smaller than `scale`, and its factor."""
@@ -92,4 +100,23 @@ class Viewer:
         source, factor = self.reduced(scale)
         paper = int(np.median(source[:: 1 + len(source) // 64, :: 1 + source.shape[1] // 64]))
         image = warp(source, compose(from_scan, scaling(factor)), (width, height), paper)
-        return View(self._network.read(cv2.bitwise_not(image) if self.negative else image), from_scan, scale, degrees)
+        image = cv2.bitwise_not(image) if self.negative else image
+        return View(image, self._network.read(image), from_scan, scale, degrees)
+
+
+def _inside_fill(grey: Grey) -> Points | None:
+    """The corners of a scan that a program has turned or padded with one flat shade; None for any other."""
+    fill = grey[0, 0]
+    if min(grey.shape) < 2 * MULTIPLE or np.any(grey[[0, -1, -1], [-1, 0, -1]] != fill):
+        return None
+    scanned = cv2.morphologyEx((grey != fill).view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
+    shapes = cv2.findContours(scanned, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    if not shapes:
+        return None
+    box = cv2.minAreaRect(np.concatenate(shapes))
+    area = box[1][0] * box[1][1]
+    return (
+        cv2.boxPoints(box).astype(float)
+        if cv2.countNonZero(scanned) > _SCANNED_SHARE * area > 0.03 * grey.size
+        else None
+    )

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..errors import SettingsError
-from ..imaging import PAPER_QUANTILE, Array, Grey, as_grey, ink_box, sample, word_ink
+from ..imaging import PAPER_QUANTILE, Array, Grey, as_grey, ink_box, plain_crop, sample, word_ink
 from . import local_slant as local, skew, slant
 from .local_slant import bounded, removed
 
@@ -74,7 +74,7 @@ def unslant(image: Array, degrees: Array, strength: float = 1.0) -> Grey:
     """Make upright the lines that cross mid-height at each column with these angles."""
     if not 0 <= strength <= 1:
         raise SettingsError(f"strength must be from 0 to 1, not {strength}")
-    grey = as_grey(image)
+    grey = plain_crop(image)
     height, width = grey.shape
     shear = bounded(removed(np.tan(np.radians(degrees)), strength), height / 4)
     before, after = (int(np.ceil(abs(end) * (height - 1) / 2)) for end in shear[[0, -1]])

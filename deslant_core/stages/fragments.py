@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..imaging import INK_LEVEL, Array, Ink, Points, kernel, weighted_quantile
-from ..methods.wvd import WINDOW, spread
+from ..methods.wvd import MOST_WINDOWS, WINDOW, spread
 
 #: Kavallieratou, Likforman-Sulem and Vasilopoulos (2018), sections 2.2 and 3.5 to 3.8.
 _PAPER_WINDOW, _PAPER_INK_SHARE, _PAPER_COUNT, _PAPER_SKIP = (5.0, 2.0), 0.14, 5, 0.2
@@ -44,7 +44,7 @@ def _rises_in_bands(ink: Ink, count: int) -> Array:
     return result
 
 
-def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points], most: int = 300) -> Fragments:
+def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points]) -> Fragments:
     """Overlapping windows centred on dense writing along these baselines, spread evenly over the page.
 
     Density is counted in strokes and judged against the page's own, so a thin pen does as well
@@ -66,7 +66,7 @@ def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points], most: i
         clear = np.minimum(*(density[np.clip(row + way * 7, 0, len(density) - 1), column] for way in (-1, 1)))
         found *= (clear < 0.7 * found) & (found < _MOST_STROKES)
         centres = centres[found > 0.55 * weighted_quantile(found, found**2)]
-        centres = spread(centres, most)
+        centres = spread(centres, MOST_WINDOWS)
     return Fragments(centres, WINDOW[0] * body, WINDOW[1] * body)
 
 

@@ -1,16 +1,25 @@
 """The slant of a whole page, from its fragments."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
 
-from ..imaging import Array, Ink, ink_box
+from ..imaging import Array, Ink, Points, ink_box
 from ..methods import slant
-from ..methods.wvd import vote
+from ..methods.wvd import majority_vote, spread
 from .fragments import Fragments
+from .main_body import MainBody
 
 #: Fragments this close to the median agree with it.
 _AGREEMENT_DEG = 10.0
+#: Writing that leans less than this is upright.
+UPRIGHT_DEG = 12.0
+#: In sizes of the writing above the baseline: the zone that only ascenders and the like reach.
+_TALL_ZONE = (0.25, 0.8)
+#: That zone is asked only if upright got this share of the winner's votes, and by this many windows.
+_UPRIGHT_VOTES, _TALL_WINDOWS = 0.35, 100
 
 
 @dataclass(frozen=True)
@@ -20,12 +29,13 @@ class SlantMeasure:
     degrees: float | None
     confidence: float
     curve: Array
+    tall_strokes_stand: bool = False  # so the slant is that of diagonal strokes, as in Arabic script
 
 
 def measure_page_slant(ink: Ink, body: float, fragments: Fragments, method: str = "wvd") -> SlantMeasure:
     """Add up the fragments' WVD scores; or, for any other detector, take the median as published."""
     if method == "wvd" and len(fragments.centres):
-        found = vote(ink, body, fragments.centres)
+        found = majority_vote(ink, body, fragments.centres)
         total = found.scores.sum(axis=0)
         return SlantMeasure(found.degrees, found.confidence, total / max(total.max(), 1e-9))
     width, height = round(fragments.width), round(fragments.height)
@@ -39,3 +49,23 @@ def measure_page_slant(ink: Ink, body: float, fragments: Fragments, method: str 
     median = float(np.median(angles))
     agreement = np.mean(np.abs(np.array(angles) - median) <= _AGREEMENT_DEG)
     return SlantMeasure(median, float(agreement * (1 - np.exp(-len(angles) / 2))), np.zeros(0))
+
+
+def checked(
+    slant: SlantMeasure, ink: Ink, size: MainBody, fragments: Fragments, lines: Sequence[Points]
+) -> SlantMeasure:
+    """The same, with no confidence left if the tall strokes above these baselines stand upright already.
+
+    In Arabic script long diagonals at the foot of the line can win the vote. In a leaning Latin
+    hand the ascenders lean as much as the rest, or more.
+    """
+    near_upright = slant.curve[len(slant.curve) // 2 - 1 :][:3]
+    if abs(slant.degrees or 0) <= UPRIGHT_DEG or (len(near_upright) and near_upright.max() < _UPRIGHT_VOTES):
+        return slant
+    (low, high), zone = np.array(_TALL_ZONE) * size.pitch, np.zeros_like(ink)
+    for line in lines:
+        cv2.fillPoly(zone, [np.vstack([line - (0, low), line[::-1] - (0, high)]).astype(np.int32)], (255,))
+    centres = spread(fragments.centres, _TALL_WINDOWS) + (0, (size.height - low - high) / 2)
+    tall = majority_vote(ink & zone, size.height, centres)
+    stand = tall.confidence > 0 and abs(tall.degrees) < UPRIGHT_DEG < abs(tall.degrees - (slant.degrees or 0))
+    return replace(slant, confidence=0.0, tall_strokes_stand=True) if stand else slant

@@ -13,7 +13,7 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from ..imaging import Grey, apply
+from ..imaging import Grey, Points, apply
 from ..layout import Layout
 from ..line_model import Found, find_lines, load_network, model_hash
 from ..settings import Settings
@@ -22,7 +22,7 @@ from .fragments import Fragments, locate_fragments, locate_fragments_as_publishe
 from .lines import PageLines, adopt_lines, extract_lines, ink_outside, lines_in_regions, with_slants
 from .local_slant import LocalShear, measure_local_shear
 from .main_body import MainBody, measure_main_body
-from .page_slant import SlantMeasure, measure_page_slant
+from .page_slant import SlantMeasure, checked, measure_page_slant
 from .words import LineWords, find_words
 from .write import correct_page
 
@@ -81,11 +81,18 @@ def _fragments(detect: Found, clean: CleanPage, main_body: MainBody, *, fragment
         return Fragments(np.zeros((0, 2)), 0.0, 0.0)
     if fragments == "paper":
         return locate_fragments_as_published(clean.ink, main_body.height)
-    return locate_fragments(clean.ink, main_body.height, [apply(clean.to_ink, line.baseline) for line in detect.lines])
+    return locate_fragments(clean.ink, main_body.height, _baselines(detect, clean))
 
 
-def _page_slant(clean: CleanPage, main_body: MainBody, fragments: Fragments, *, slant_method: str) -> SlantMeasure:
-    return measure_page_slant(clean.ink, main_body.height, fragments, slant_method)
+def _page_slant(
+    detect: Found, clean: CleanPage, main_body: MainBody, fragments: Fragments, *, slant_method: str
+) -> SlantMeasure:
+    slant = measure_page_slant(clean.ink, main_body.height, fragments, slant_method)
+    return checked(slant, clean.ink, main_body, fragments, _baselines(detect, clean))
+
+
+def _baselines(detect: Found, clean: CleanPage) -> list[Points]:
+    return [apply(clean.to_ink, line.baseline) for line in detect.lines]
 
 
 def _lines(
@@ -101,7 +108,9 @@ def _lines(
     direction: str,
 ) -> PageLines:
     degrees, source = slant_deg, "set"
-    if degrees is None:
+    if degrees is None and page_slant.tall_strokes_stand and min_confidence:
+        degrees, source = 0.0, "none"
+    elif degrees is None:
         degrees, source = (page_slant.degrees if page_slant.confidence >= min_confidence else None), "fragments"
     if layout and layout.lines:
         lines = adopt_lines(layout, clean, main_body, degrees or 0.0)
@@ -109,7 +118,7 @@ def _lines(
         lines = lines_in_regions(layout, detect, clean, main_body, degrees or 0.0, direction)
     else:
         lines = extract_lines(detect, clean, main_body, degrees or 0.0, direction)
-    lines, settled = with_slants(lines, clean, degrees, own=line_slant and slant_deg is None)
+    lines, settled = with_slants(lines, clean, degrees, own=line_slant and source == "fragments")
     source = source if degrees is not None else "none" if settled is None else "lines"
     return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean))
 

@@ -87,7 +87,8 @@ def _about_lines(row: PageRow) -> list[Concern]:
 
 
 def _about_slant(row: PageRow) -> list[Concern]:
-    if row.slant_source == "set":  # a reviewer's decision is not questioned
+    # A reviewer's decision is not questioned, and upright strokes have their own reason.
+    if row.slant_source == "set" or any("strokes stand" in text for text in row.warnings):
         return []
     confidence = row.confidence or 0
     used = {"lines": "; the slant of its lines was used", "none": "; it was not corrected"}.get(

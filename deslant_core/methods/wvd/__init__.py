@@ -1,7 +1,18 @@
 """Slant by the Wigner-Ville distribution (WVD) of projection profiles, for one window or many."""
 
 from .distribution import analytic, highest_peak
-from .voting import SHEARS, Vote, vote, vote_along
+from .voting import MOST_WINDOWS, SHEARS, Vote, majority_vote, vote, vote_along
 from .windows import WINDOW, spread
 
-__all__ = ["SHEARS", "WINDOW", "Vote", "analytic", "highest_peak", "spread", "vote", "vote_along"]
+__all__ = [
+    "MOST_WINDOWS",
+    "SHEARS",
+    "WINDOW",
+    "Vote",
+    "analytic",
+    "highest_peak",
+    "majority_vote",
+    "spread",
+    "vote",
+    "vote_along",
+]

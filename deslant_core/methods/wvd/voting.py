@@ -26,8 +26,13 @@ _ACROSS /= 255 * sum(_SHARPEN)
 _AGREEMENT_DEG = 4.0
 #: Enough to find the right neighbourhood; the fine search uses every window.
 _COARSE_WINDOWS = 100
+#: Windows in a majority vote. More than this hardly move the result.
+MOST_WINDOWS = 300
+#: A window's ballot is its score, as a share of its best, to this power; the ballots' sum is
+#: smoothed over this many coarse and fine steps. Chosen for following known shears of training pages.
+_BALLOT_POWER, _BALLOT_BLUR = 4, (0.75, 2.0)
 #: Weights of the windows in the vote itself, and in 64 resamplings of it.
-_WEIGHTS = np.vstack([np.ones(_COARSE_WINDOWS), np.random.default_rng(0).exponential(size=(64, _COARSE_WINDOWS))])
+_WEIGHTS = np.vstack([np.ones(MOST_WINDOWS), np.random.default_rng(0).exponential(size=(64, MOST_WINDOWS))])
 #: Below this scale, linear interpolation would skip pixels, so areas are averaged.
 _AREA_BELOW = 0.6
 #: In steps of each search: smoothing of the total, so that its peak can be placed between two steps.
@@ -53,16 +58,7 @@ class Vote:
 
 def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     """Search coarsely, then finely, for the slant with the highest total score."""
-    reach = np.array([WINDOW[0] + SHEARS[-1] * WINDOW[1], WINDOW[1]]) * body / 2 + 3
-    low = np.clip(centres.min(axis=0) - reach, 0, np.array(ink.shape[::-1]) - 1).astype(int)
-    high = np.maximum(centres.max(axis=0) + reach, low + 1).astype(int)
-    ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
-    size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
-    across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
-    small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < _AREA_BELOW else cv2.INTER_LINEAR)
-    image = _sharpened(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)))
-    centres = apply(scaling(across, down), centres) + (0, 1)
-
+    image, centres, aspect = _prepared(ink, body, centres)
     scores = _score(image, spread(centres, _COARSE_WINDOWS), SHEARS)
     total = scores.sum(axis=0)
     if not total.any():
@@ -71,7 +67,41 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     if refine:
         fine = shear + _FINE
         shear = peak(fine, smoothed(_score(image, centres, fine).sum(axis=0), _FINE_BLUR))
-    return Vote(angle(shear * down / across), _confidence(scores), scores)
+    return Vote(angle(shear * aspect), _confidence(scores, total), scores)
+
+
+def majority_vote(ink: Ink, body: float, centres: Array) -> Vote:
+    """The same for a page, where each window has one vote, cast near its own best slant.
+
+    Dark print or a ruler then counts no more than pale writing, and of two hands the larger
+    wins, where the sum of their scores would peak between them. `scores` holds the ballots.
+    """
+    image, centres, aspect = _prepared(ink, body, centres)
+    scores = _score(image, centres, SHEARS)
+    best = scores.max(axis=1, keepdims=True) + np.float32(1e-9)
+    ballots = (scores / best) ** _BALLOT_POWER
+    if not ballots.any():
+        return Vote(0.0, 0.0, ballots)
+    fine = peak(SHEARS, smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])) + _FINE
+    close = _score(image, centres, fine)
+    close = (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** _BALLOT_POWER
+    shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
+    # How far the slant stands out is judged on the windows that voted for it.
+    winners = close[:, len(_FINE) // 2] @ (scores / best)
+    return Vote(angle(shear * aspect), _confidence(ballots, winners), ballots)
+
+
+def _prepared(ink: Ink, body: float, centres: Array) -> tuple[Array, Array, float]:
+    """The ink about the centres at the standard size, the centres in it, and what turns its shears into the ink's."""
+    reach = np.array([WINDOW[0] + SHEARS[-1] * WINDOW[1], WINDOW[1]]) * body / 2 + 3
+    low = np.clip(centres.min(axis=0) - reach, 0, np.array(ink.shape[::-1]) - 1).astype(int)
+    high = np.maximum(centres.max(axis=0) + reach, low + 1).astype(int)
+    ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
+    size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
+    across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
+    small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < _AREA_BELOW else cv2.INTER_LINEAR)
+    image = _sharpened(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)))
+    return image, apply(scaling(across, down), centres) + (0, 1), down / across
 
 
 @kernel
@@ -101,10 +131,9 @@ def _window(profiles: Array, taper: Array) -> None:
             profiles[row, k] = (profiles[row, k] - mean) * taper[k]
 
 
-def _confidence(scores: Array) -> float:
+def _confidence(scores: Array, total: Array) -> float:
     """The product of three shares: how often a resampled vote agrees, how far the best slant
-    stands above the others, and how much writing took part."""
-    total = scores.sum(axis=0)
+    stands above the others in the curve `total`, and how much writing took part."""
     best = int(total.argmax())
     if best in (0, len(total) - 1):
         return 0.0

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ...imaging import Array, Grey, Points, kernel, weighted_quantile
+from .rules import lift_ruling
 
 #: In main bodies. Anything dark and narrower than this is a mark on the paper.
 _WIDEST_STROKE = 1.6
@@ -48,6 +49,8 @@ def measure_paper(grey: Grey, body: float, writing: Points) -> Paper:
     x, y = np.clip(writing, 0, np.array(grey.shape[::-1]) - 1).astype(int).T
     bright = max(1.0, float(np.quantile(closed[y, x] if len(x) else closed[::8, ::8], 0.9)))
     depth = _depth(closed, soft, max(1, int(0.5 * bright)), _BLACK * bright)
+
+    lift_ruling(depth, body)
 
     block = max(12, round(_BLOCK * body))
     grain, deepest, busyness = _block_statistics(depth, block)

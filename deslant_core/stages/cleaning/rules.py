@@ -14,6 +14,8 @@ _ACROSS, _UPRIGHT = 9.0, 11.0
 _THICKEST = 0.55
 #: Sudden changes of outline to a main body. Letters joined along their feet have many more.
 _MOST_BUMPS = 0.5
+#: Ruling stays dark for this many main bodies, which no word does; pixels are averaged along it in bands this long.
+_RULING, _BAND = 13.0, 4
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,26 @@ class Rules:
         """Set the pixels under the rules to 0."""
         for runs, view in ((self.across, image.T), (self.upright, image)):
             paint(view, runs, np.zeros(len(runs), np.uint8))
+
+
+def lift_ruling(darkness: Array, body: float) -> None:
+    """Take from the darkness what stays dark far down or across the page, as on squared paper.
+
+    Too many letters lie on such rules for a track to hold, and the upright ones would win the vote
+    on the slant. A stroke that crosses one keeps the darkness that it adds.
+    """
+    length = round(_RULING * body / _BAND) | 1
+    light, size = ~darkness, darkness.shape[::-1]
+    for across in (False, True):
+        small = (size[0] // _BAND, size[1]) if across else (size[0], size[1] // _BAND)
+        if small[not across] < length:
+            continue
+        whole = darkness[:, : small[0] * _BAND] if across else darkness[: small[1] * _BAND]
+        bands = cv2.resize(whole, small, interpolation=cv2.INTER_AREA)
+        line = np.ones((1, length) if across else (length, 1), np.uint8)
+        lasting = cv2.dilate(cv2.erode(bands, line, borderType=cv2.BORDER_CONSTANT, borderValue=(0,)), line)
+        light = cv2.divide(light, cv2.resize(~lasting, size, interpolation=cv2.INTER_NEAREST), scale=255)
+    np.invert(light, out=darkness)
 
 
 def find_rules(marks: Array, body: float) -> Rules:

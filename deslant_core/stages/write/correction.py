@@ -5,7 +5,7 @@ import numpy as np
 from ...imaging import INK_LEVEL, Array, Grey, angle, apply, compose, corners, invert, reduce, scaling, tangent, warp
 from ...line_model import Found
 from ...methods.local_slant import removed
-from ...methods.wvd import vote
+from ...methods.wvd import majority_vote
 from ...results import LineResult, PageResult, WordResult
 from ..cleaning import CleanPage
 from ..fragments import Fragments
@@ -122,16 +122,20 @@ def _residual_slant(
     if not len(fragments.centres):
         return None
     centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), fragments.centres)
-    return vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees
+    return majority_vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees
 
 
 def _warnings(detect: Found, clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
     weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
+    stand = "its tall strokes stand upright already, and only diagonal ones lean, as in Arabic script"
     checks = (
         (detect.sideways, "the page seems to lie on its side; turn it with an override"),
         (not lines.lines, "no lines were found, though the page has ink"),
         (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
-        (lines.lines and lines.slant_source == "none", f"{weak}; it was not corrected"),
+        (
+            lines.lines and lines.slant_source == "none",
+            f"{stand if page_slant.tall_strokes_stand else weak}; it was not corrected",
+        ),
         (
             lines.lines and lines.ink_outside > MUCH_INK_OUTSIDE,
             f"{lines.ink_outside:.0%} of the ink lies outside all lines",

@@ -1,0 +1,88 @@
+"""Finding the scale and the angle at which the network should see a page."""
+
+import cv2
+import numpy as np
+
+from ..imaging import Grey, Points
+from .network import LineNetwork
+from .signals import COARSE, SIZE
+from .views import View, Viewer
+
+#: The first look has this many pixels. Each further one, if it shows nothing, has this many times more.
+_GLANCE_PIXELS, _CLOSER = 1.6e5, 6.0
+#: In pixels: the sizes of writing that the network can measure.
+_MEASURABLE = (7.0, 70.0)
+#: Small writing is enlarged no more than this, since that adds nothing to see.
+_MOST_ENLARGED = 3.0
+#: A view is good enough when its scale is within this factor, and its rows within this angle, of the right ones.
+_SCALE_SLACK, _ANGLE_SLACK_DEG = 1.25, 5.0
+#: In sizes: with less writing than this, about a word, a page is taken as it lies.
+_LEAST_TO_TURN = 4.0
+#: Mean logits: a page that is this clearly upright is not tried the other way; and to be turned
+#: over, it must look this much more upright that way.
+_SURELY_UPRIGHT, _CLEARLY_BETTER = 1.0, 2.0
+
+
+def upright_view(grey: Grey, network: LineNetwork, quarter_turns: int | None) -> tuple[Viewer, View]:
+    """The page at the network's own size, with its lines about level and, as far as it can tell, upright."""
+    viewer = Viewer(grey, network)
+    given = None if quarter_turns is None else -90.0 * quarter_turns
+    view = _working_view(viewer, _glance(viewer, given or 0.0), given)
+    if (given is None or abs(between(view.degrees - given, 360)) > 45) and view.amount >= _LEAST_TO_TURN:
+        view = _right_way_up(viewer, view)
+    return viewer, view
+
+
+def between(degrees: float, period: float) -> float:
+    """The equal angle that is nearest to 0."""
+    return (degrees + period / 2) % period - period / 2
+
+
+def _glance(viewer: Viewer, degrees: float) -> View:
+    """A small view in which the writing can be measured, if there is any."""
+    scale = min(float(np.sqrt(_GLANCE_PIXELS / (np.ptp(viewer.outline, axis=0) + 1).prod())), 1.0)
+    view = viewer.look(scale, degrees)
+    if view.amount < _LEAST_TO_TURN and scale < 1:
+        view = viewer.look(min(scale * _CLOSER**0.5, 1.0), degrees)
+    elif view.size * scale < _MEASURABLE[0]:
+        closer = min(0.6 * SIZE / view.size, _MOST_ENLARGED)
+        view = viewer.look(closer, degrees, _busiest(view, np.sqrt(_GLANCE_PIXELS) / closer))
+    return view
+
+
+def _busiest(view: View, side: float) -> Points:
+    """The corners of the square of this side, in the scan, that holds the most writing."""
+    cells = max(1, round(side * view.scale / COARSE))
+    density = cv2.blur(view.text.astype(np.float32), (cells, cells), borderType=cv2.BORDER_CONSTANT)
+    centre = view.to_scan(np.array([cv2.minMaxLoc(density)[3]], float), COARSE)
+    return centre + side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+
+
+def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
+    """The whole page at the network's own size, with level lines; perhaps upside down."""
+    for first in (True, False, False):
+        if not view.text.any() and (not first or view.scale >= SIZE / view.size):
+            break
+        scale, degrees = min(SIZE / view.size, _MOST_ENLARGED), given or 0.0
+        if view.amount >= _LEAST_TO_TURN:
+            off = between(view.degrees + view.axis() - degrees, 180)
+            if abs(off) > 45 and view.uprightness(degrees + off - view.degrees) < 0:
+                off += 180
+            square = 90 * round(off / 90)
+            degrees += square if abs(off - square) < _ANGLE_SLACK_DEG else off
+        right_angle = abs(between(degrees - view.degrees, 180)) < 2 * _ANGLE_SLACK_DEG
+        if not first and right_angle and abs(np.log(scale / view.scale)) < np.log(_SCALE_SLACK):
+            break
+        view = viewer.look(scale, degrees)
+        if view.scale < scale:  # as large as a view may be
+            break
+    return view
+
+
+def _right_way_up(viewer: Viewer, view: View) -> View:
+    if view.uprightness() > _SURELY_UPRIGHT:
+        return view
+    other = viewer.look(view.scale, view.degrees + 180)
+    # A page that lies on its side is turned in any case, so neither way is the careful one.
+    margin = _CLEARLY_BETTER if abs(between(view.degrees, 360)) <= 45 else 0.0
+    return other if other.uprightness() - view.uprightness() > margin else view

@@ -1,0 +1,54 @@
+"""The ridges of the network's baseline map."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..imaging import Array, Points, paired
+from .network import Maps
+from .signals import FINE, SIZE
+
+#: The size of writing in pixels of the fine maps, in which ridges are measured.
+FINE_SIZE = SIZE / FINE
+#: Probabilities from which a ridge is a piece of baseline, and from which a line may end on it.
+ON_RIDGE, MAY_END = 0.25, 0.15
+
+
+@dataclass(frozen=True)
+class Ridges:
+    """The probabilities of a baseline and of a line's end, and the unbroken ridges, with a point in every column."""
+
+    baseline: Array
+    ends: Array
+    pieces: list[Points]
+
+    def rows(self, y: Array) -> Array:
+        """The nearest rows of the maps."""
+        return np.minimum(np.maximum(y + 0.5, 0), len(self.baseline) - 1).astype(int)
+
+
+def find_ridges(maps: Maps) -> Ridges:
+    """Ridges are cut wherever a line may end; joining decides whether it does."""
+    baseline, ends = (1 / (1 + cv2.exp(-np.maximum(logits, -30))) for logits in maps.lines)
+    ends = cv2.dilate(ends, np.ones((3, 1), np.uint8))
+    return Ridges(baseline, ends, _pieces(baseline, ends))
+
+
+def _pieces(baseline: Array, ends: Array) -> list[Points]:
+    soft = cv2.GaussianBlur(baseline, (5, 3), 1.2, sigmaY=0.6)
+    crest = (soft > ON_RIDGE) & (soft >= cv2.dilate(soft, np.ones((5, 1), np.uint8)))
+    crest &= (ends < MAY_END) | (ends < cv2.dilate(ends, np.ones((1, 5), np.uint8)))
+    labels = cv2.connectedComponents(crest.view(np.uint8))[1]
+    y, x = np.divmod(np.flatnonzero(crest), crest.shape[1])
+    if not len(x):
+        return []
+    above, at, below = (soft[np.clip(y + step, 0, len(soft) - 1), x] for step in (-1, 0, 1))
+    exact = y + np.clip(0.5 * (below - above) / np.maximum(2 * at - above - below, 1e-6), -0.5, 0.5)
+    # Where a ridge forks, each column keeps its stronger branch.
+    key = labels[y, x].astype(np.int64) * crest.shape[1] + x
+    order = np.lexsort((-at, key))
+    order = order[np.r_[True, np.diff(key[order]) > 0]]
+    points = paired(x[order], exact[order])
+    breaks = (np.diff(labels[y[order], x[order]]) != 0) | (np.abs(np.diff(points[:, 1])) > 2)
+    return [piece for piece in np.split(points, np.flatnonzero(breaks) + 1) if len(piece) >= 2]
