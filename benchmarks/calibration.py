@@ -1,17 +1,20 @@
-"""Fits deslant_core/line_model/odds.json on the training books that the line model did not learn from.
+"""Fits the judges in deslant_core/line_model/odds.json. Run it whenever the shipped model changes.
 
     python benchmarks/calibration.py
 
-Run it whenever the shipped model changes.
+Those that join ridges and keep lines learn from training pages. Those behind `confidence` and
+`quality` learn only from the books that were set aside, which the line model has not seen.
 """
 
 import json
+import re
 
 import cv2
 import numpy as np
 from common import SHARED
 
 from deslant.training import Source, matched, read_pages, set_aside
+from deslant_core import Settings
 from deslant_core.imaging import apply, compose, densified, scaling
 from deslant_core.line_model import FINE, load_network, odds
 from deslant_core.line_model.facing import on_facing_page
@@ -19,6 +22,8 @@ from deslant_core.line_model.joining import possible_joins
 from deslant_core.line_model.orientation import upright_view
 from deslant_core.line_model.ridges import FINE_SIZE, find_ridges
 from deslant_core.line_model.tracing import candidates
+from deslant_core.stages import MEASURING
+from deslant_core.stages.write.quality import line_signs
 
 #: In sizes of the writing: a point this close to a true baseline lies on it.
 NEAR = 0.3
@@ -33,22 +38,31 @@ def training_pages(*, aside):
         yield from (page for page in read_pages(source, ["*tissage*"]) if page.complete)
 
 
-def fit(cases, ridge=0.3):
-    """Logistic regression by Newton's method, over (features, answers, weights) for each page."""
+def fit(cases, units, decay):
+    """A judge with this many hidden units, from (features, answers, weights) for each page."""
+    import torch
+
     names = list(cases[0][0])
-    x = np.vstack([np.column_stack([np.ones(len(y)), *features.values()]) for features, y, _ in cases])
-    y, weight = (np.concatenate([case[i] for case in cases]).astype(float) for i in (1, 2))
-    weight /= weight[weight > 0].mean()
-    w = np.zeros(x.shape[1])
-    for _ in range(30):
-        p = 1 / (1 + np.exp(-x @ w))
-        w += np.linalg.solve(
-            (x.T * weight * p * (1 - p)) @ x + ridge * np.eye(len(w)), x.T @ (weight * (y - p)) - ridge * w
-        )
-    print(
-        f"{np.count_nonzero(weight)} cases, {np.average(y, weights=weight):.1%} true, {np.average((p > 0.5) == y, weights=weight):.1%} right"
-    )
-    return dict(zip(["bias", *names], w.round(3).tolist(), strict=True))
+    x = torch.tensor(np.vstack([np.column_stack(list(features.values())) for features, _, _ in cases]))
+    y, weight = (torch.tensor(np.concatenate([case[i] for case in cases]).astype(float)) for i in (1, 2))
+    mean, spread = x.mean(0), x.std(0)
+    torch.manual_seed(0)
+    hidden, output = torch.nn.Linear(len(names), units).double(), torch.nn.Linear(units, 1).double()
+    optimiser = torch.optim.Adam([*hidden.parameters(), *output.parameters()], 0.03, weight_decay=decay)
+    for step in range(600):
+        optimiser.param_groups[0]["lr"] = 0.03 * min(1, 3 * (1 - step / 600))
+        logits = output(hidden((x - mean) / spread).tanh())[:, 0]
+        loss = torch.nn.functional.binary_cross_entropy_with_logits(logits, y, weight / weight.mean())
+        optimiser.zero_grad()
+        loss.backward()
+        optimiser.step()
+    print(f"{len(y)} cases, loss {loss.item():.3f}")
+    own = hidden.weight / spread
+    rows = dict(zip(names, own.T, strict=True)) | {"bias": hidden.bias - own @ mean}
+    return {
+        "hidden": {name: row.detach().numpy().round(3).tolist() for name, row in rows.items()},
+        "output": torch.cat([output.weight[0], output.bias]).detach().numpy().round(3).tolist(),
+    }
 
 
 class Seen:
@@ -84,7 +98,8 @@ class Seen:
             for i, j in pairs
         ]
         left, right = np.array(sides).reshape(-1, 2).T
-        return features, left == right, self.weight * ((left > 0) | (right > 0))
+        matters = np.minimum(1, 5 * np.exp(features["shorter"] - features["longer"]))  # a scrap changes little
+        return features, left == right, self.weight * matters * ((left > 0) | (right > 0))
 
     def lines(self):
         lines, features = candidates(self.view)
@@ -96,11 +111,48 @@ class Seen:
         return (features, writing, own), (features, whole, own)
 
 
+def degraded(page, random):
+    """The page, and two worse scans of it, since bad pages are rare otherwise."""
+    yield page.image
+    grey, size = page.image.astype(np.float32), page.size
+    paper = cv2.blur(cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((15, 15))), (15, 15)) + 1
+    stains = cv2.resize(random.random((12, 9), np.float32), grey.shape[::-1], interpolation=cv2.INTER_CUBIC)
+    harms = [
+        lambda: cv2.GaussianBlur(grey, (0, 0), size * random.uniform(0.05, 0.16)),
+        lambda: paper + (grey - paper) * random.uniform(0.08, 0.3) + random.normal(0, 7, grey.shape),
+        lambda: (
+            grey
+            * (
+                1
+                - random.uniform(0.5, 1)
+                * (1 - np.roll(grey / paper, round(size * random.uniform(0.3, 0.7)), 0)[:, ::-1])
+            )
+        ),
+        lambda: paper + (grey - paper) * np.clip(3 * stains - random.uniform(0.3, 1.2), 0.04, 1),
+    ]
+    for harm in random.choice(harms, 2, replace=False):
+        yield np.clip(harm(), 0, 255).astype(np.uint8)
+
+
+def page_cases(page, random):
+    """The signs of each version's quality, with its true line F."""
+    for image in degraded(page, random):
+        results = {"scan": image, "layout": None}
+        for stage in MEASURING[:-2]:
+            results[stage.name] = stage.run(results.__getitem__, Settings())
+        if found := [line.baseline for line in results["detect"].lines]:
+            hits = matched([line.baseline for line in page.lines], found, NEAR * page.size).sum()
+            yield line_signs(results["detect"], results["lines"]), [2 * hits / (len(page.lines) + len(found))], [1]
+
+
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    network, weights = load_network(None), odds.weights()
-    learnt, unseen = ([Seen(page, network) for page in training_pages(aside=aside)] for aside in (False, True))
-    weights["join"] = fit([page.joins() for page in learnt])
-    weights["writing"] = fit([page.lines()[0] for page in learnt])
-    weights["whole"] = fit([page.lines()[1] for page in unseen])
-    odds.FILE.write_text(json.dumps(weights, indent=2) + "\n")
+    network, judges, random = load_network(None), odds.judges(), np.random.default_rng(0)
+    learnt = [Seen(page, network) for page in training_pages(aside=False)]
+    judges["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
+    judges["writing"] = fit([page.lines()[0] for page in learnt], 12, 7e-4)
+    aside = list(training_pages(aside=True))
+    judges["whole"] = fit([Seen(page, network).lines()[1] for page in aside], 4, 3e-3)
+    judges["page"] = fit([case for page in aside for case in page_cases(page, random)], 2, 1e-3)
+    text = re.sub(r"\[[^]]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(judges, indent=2))
+    odds.FILE.write_text(text + "\n")

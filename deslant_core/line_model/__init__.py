@@ -7,6 +7,7 @@ from ..lazy import on_first_use
 if TYPE_CHECKING:
     from .finding import Found, find_lines
     from .network import LineNetwork, load_network
+    from .odds import Features, probability
     from .signals import AXIS, COARSE, DIRECTION, FINE, LOG_SIZE, SIZE, TEXT, network_input
     from .tracing import FoundLine
     from .weights import model_bytes, model_hash
@@ -21,6 +22,7 @@ __all__ = [
     "LOG_SIZE",
     "SIZE",
     "TEXT",
+    "Features",
     "Found",
     "FoundLine",
     "LineNetwork",
@@ -29,4 +31,5 @@ __all__ = [
     "model_bytes",
     "model_hash",
     "network_input",
+    "probability",
 ]

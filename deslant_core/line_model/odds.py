@@ -1,8 +1,9 @@
-"""Small logistic models over the network's maps. `benchmarks/calibration.py` fits them."""
+"""Small judges that weigh what the network's maps show. `benchmarks/calibration.py` fits them."""
 
 import json
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +15,15 @@ Features = dict[str, Array]
 
 
 @cache
-def weights() -> dict[str, dict[str, float]]:
-    """For each model, its `bias` and the weight of each feature."""
+def judges() -> dict[str, dict[str, Any]]:
+    """Each has one hidden layer: its weights for every feature and for `bias`, and the `output` weights, bias last."""
     return json.loads(FILE.read_bytes())
 
 
-def probability(model: str, features: Features) -> Array:
-    """The model's answer for each case."""
-    own = weights()[model]
-    logit = own["bias"] + sum(own[name] * values for name, values in features.items())
-    return 1 / (1 + np.exp(-np.clip(logit, -30, 30)))
+def probability(judge: str, features: Features) -> Array:
+    """The judge's answer for each case."""
+    hidden, output = judges()[judge]["hidden"], np.array(judges()[judge]["output"])
+    summed = sum(np.multiply.outer(values, hidden[name]) for name, values in features.items()) + np.array(
+        hidden["bias"]
+    )
+    return 1 / (1 + np.exp(-((np.tanh(summed) * output[:-1]).sum(axis=-1) + output[-1])))

@@ -1,8 +1,10 @@
 """The last stage: the corrected page and lines, from the scan and all that was measured."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...imaging import INK_LEVEL, Array, Grey, angle, apply, compose, corners, invert, reduce, scaling, tangent, warp
+from ...imaging import Array, Grey, angle, apply, compose, corners, invert, reduce, scaling, tangent, warp
 from ...line_model import Found
 from ...methods.local_slant import removed
 from ...methods.wvd import majority_vote
@@ -14,17 +16,13 @@ from ..local_slant import LocalShear
 from ..main_body import MainBody
 from ..page_slant import SlantMeasure
 from ..words import LineWords
-from .rendering import page_map, render_in_place, render_line, two_tone
+from .quality import line_quality, page_quality
+from .rendering import deepened, page_map, render_in_place, render_line, two_tone
 from .straightening import plan_line
+from .verdict import is_blank, warnings_of
 
-#: Share of the ink outside all lines from which a page gets a warning.
-MUCH_INK_OUTSIDE = 0.15
-#: Share of its area that a page without lines may have inked, in specks and edges, and be blank.
-_BLANK_INK = 0.004
-#: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
-_FAINT = 35
-#: Darkness, of 255, below which marks that form no lines are stains and fibres.
-_STAINS = 50
+#: Darkness, of 255, that becomes black on a blank page, so that its stains are not deepened into ink.
+_BLANK_CONTRAST = 200
 
 
 def correct_page(
@@ -47,7 +45,8 @@ def correct_page(
     direction: str,
 ) -> PageResult:
     """Render the page and its lines, and say what deserves a second look."""
-    evened = clean.evened(scan)
+    blank = is_blank(clean, lines)
+    evened = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).evened(scan)
     results = []
     for line, own, local in zip(lines.lines, words, local_slant, strict=True):
         plan = plan_line(
@@ -60,7 +59,7 @@ def correct_page(
             min_width=min_line_width,
             widen=widen_lines,
         )
-        image = render_line(evened, plan, line.polygon)
+        image = deepened(render_line(evened, plan, line.polygon))
         parts = _word_results(line, own, local)
         results.append(
             LineResult(
@@ -70,17 +69,19 @@ def correct_page(
             )
         )  # fmt: skip
 
-    blank = not results and _is_blank(clean)
     if page_image == "layout" or blank:
         to_page, size = page_map(clean, 0.0)
         image = render_in_place(evened, to_page, size, [(line._map, line.polygon) for line in results])
     else:
-        to_page, size = page_map(clean, float(removed(np.array(tangent(lines.slant_deg)), strength)))
+        # A shear across lines that run up or down would do nothing for their slant.
+        shear = 0.0 if detect.sideways else float(removed(np.array(tangent(lines.slant_deg)), strength))
+        to_page, size = page_map(clean, shear)
         image = warp(evened, to_page, size, 255)
     del evened
+    of_lines = None if blank else line_quality(detect, lines)
     return PageResult(
         status="blank" if blank else "ok",
-        warnings=() if blank else _warnings(detect, clean, page_slant, lines),
+        warnings=warnings_of(detect, clean, page_slant, lines),
         width=clean.width,
         height=clean.height,
         main_body_px=None if blank else main_body.height / clean.scale,
@@ -95,6 +96,8 @@ def correct_page(
         image=two_tone(image) if bilevel else image,
         to_page=to_page,
         quarter_turns=detect.quarter_turns,
+        quality=None if blank else page_quality(of_lines, lines, page_slant.confidence),
+        _line_quality=of_lines,
     )
 
 
@@ -102,11 +105,6 @@ def fragment_corners(fragments: Fragments, clean: CleanPage) -> Array:
     """The four corners of each fragment, in the scan."""
     box = corners(fragments.width + 1, fragments.height + 1)
     return apply(invert(clean.to_ink), fragments.centres[:, None] + box - box.mean(axis=0))
-
-
-def _is_blank(clean: CleanPage) -> bool:
-    """For a page without lines: whether it has nothing but stains, specks and edges."""
-    return bool(np.mean(clean.ink >= INK_LEVEL) < _BLANK_INK or clean.contrast < _STAINS)
 
 
 def _word_results(line: Line, own: LineWords, local: LocalShear) -> tuple[WordResult, ...]:
@@ -123,23 +121,3 @@ def _residual_slant(
         return None
     centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), fragments.centres)
     return majority_vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees
-
-
-def _warnings(detect: Found, clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
-    weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
-    stand = "its tall strokes stand upright already, and only diagonal ones lean, as in Arabic script"
-    checks = (
-        (detect.sideways, "the page seems to lie on its side; turn it with an override"),
-        (not lines.lines, "no lines were found, though the page has ink"),
-        (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
-        (
-            lines.lines and lines.slant_source == "none",
-            f"{stand if page_slant.tall_strokes_stand else weak}; it was not corrected",
-        ),
-        (
-            lines.lines and lines.ink_outside > MUCH_INK_OUTSIDE,
-            f"{lines.ink_outside:.0%} of the ink lies outside all lines",
-        ),
-        (clean.contrast < _FAINT, "the writing is very faint, or shows through from the other side"),
-    )
-    return tuple(text for applies, text in checks if applies)

@@ -24,6 +24,8 @@ from ..cleaning import CleanPage
 
 #: Grey level of the evened scan below which a bilevel pixel is black.
 _BLACK_BELOW = 170
+#: This share of a line image is the core of its strokes. It is brought to this darkness, of 255, by at most this factor.
+_DARKEST_SHARE, _FULL_DARKNESS, _MOST_DEEPENING = 0.01, 200, 5.0
 
 
 def page_map(page: CleanPage, removed_shear: float) -> tuple[Array, tuple[int, int]]:
@@ -44,6 +46,21 @@ def render_line(evened: Grey, line_map: LineMap, polygon: Points) -> Grey:
     x, y = line_map.grid(compose(scaling(1 / factor), np.array([[1, 0, -low[0]], [0, 1, -low[1]]])))
     image = sample(reduce(source, factor), x, y, 255)
     return image | _outside(image.shape, line_map.from_scan(densified(polygon, 6 * shrink)))
+
+
+def deepened(line: Grey) -> Grey:
+    """A line in pencil or red made about as dark as the others, in place."""
+    counts = cv2.calcHist([line], [0], None, [256], [0, 256]).ravel().cumsum()
+    darkness = 255 - int(counts.searchsorted(_DARKEST_SHARE * line.size))
+    if 0 < darkness < _FULL_DARKNESS:
+        cv2.LUT(
+            line,
+            np.clip(255 - np.arange(255, -1, -1) * min(_FULL_DARKNESS / darkness, _MOST_DEEPENING), 0, 255).astype(
+                np.uint8
+            ),
+            line,
+        )
+    return line
 
 
 def render_in_place(evened: Grey, to_page: Array, size: tuple[int, int], lines: list[tuple[LineMap, Points]]) -> Grey:

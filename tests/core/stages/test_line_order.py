@@ -18,3 +18,26 @@ def test_an_insertion_makes_a_page_ragged_and_crowded():
     assert (ragged_share(block), crowded_share(block)) == (0, 0)
     block.append(np.array([[300, 70], [400, 70]], float))
     assert (ragged_share(block), crowded_share(block)) == (0.1, 0.3)
+
+
+def in_order(spans, random, **options):
+    order = random.permutation(len(spans))
+    baselines = [np.array([[a, y], [b, y]]) + random.normal(0, 2, (2, 2)) for a, b, y in np.array(spans)[order]]
+    return [[order[i] for i in region] for region in reading_order(baselines, 50, **options)]
+
+
+def test_columns_stay_apart_when_they_lean_or_one_line_joins_them(random):
+    spans = [(x + 0.04 * y, x + 400 + 0.04 * y, y) for x in (0, 430) for y in range(0, 1500, 50)]
+    spans[12] = (spans[12][0], 600, spans[12][2])
+    assert in_order(spans, random) == [list(range(30)), list(range(30, 60))]
+    assert in_order(spans, random, right_to_left=True) == [list(range(30, 60)), list(range(30))]
+
+
+def test_a_register_is_read_entry_by_entry_and_cell_by_cell(random):
+    cells = [
+        cell
+        for y in range(0, 600, 150)
+        for cell in ([(0, 50, y)], [(90, 130, y)], [(170, 380, y)], [(420, 1100, y + down) for down in (0, 50, 100)])
+    ]
+    spans = [span for cell in cells for span in cell]
+    assert [[spans[i] for i in region] for region in in_order(spans, random)] == cells

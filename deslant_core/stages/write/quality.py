@@ -1,0 +1,36 @@
+"""How right a page's lines and slant are likely to be."""
+
+import numpy as np
+
+from ...line_model import Features, Found, probability
+from ..lines import PageLines
+
+#: From this confidence on, the page slant takes nothing from the quality; with none, it takes half.
+_SURE_SLANT = 0.6
+
+
+def line_signs(found: Found, lines: PageLines) -> Features:
+    """What speaks for and against the found lines of a page that has some."""
+    chances = np.array([line.confidence for line in found.lines])
+    signs = {
+        "expected_f": 2 * chances.sum() / (2 * len(chances) + found.missed),
+        "unsure": np.mean(chances < 0.8),
+        "missed": found.missed / (len(chances) + found.missed),
+        "ink_outside": np.sqrt(lines.ink_outside),
+    }
+    return {name: np.array([value]) for name, value in signs.items()}
+
+
+def line_quality(found: Found, lines: PageLines) -> float | None:
+    """The expected line F; None for lines from a layout, which are taken as right."""
+    if not lines.lines:
+        return 0.0
+    if lines.lines[0].confidence is None:
+        return None
+    return round(float(probability("page", line_signs(found, lines))[0]), 4)
+
+
+def page_quality(of_lines: float | None, lines: PageLines, slant_confidence: float) -> float:
+    """That of the lines, less a share for a doubtful slant."""
+    sure = 1.0 if lines.slant_source == "set" else min(slant_confidence / _SURE_SLANT, 1.0)
+    return round((1.0 if of_lines is None else of_lines) * (0.5 + 0.5 * sure), 4)

@@ -1,0 +1,52 @@
+"""Whether a page is blank, and what its user should be told about it."""
+
+import numpy as np
+
+from ...imaging import INK_LEVEL
+from ...line_model import Found
+from ..cleaning import CleanPage
+from ..lines import PageLines
+from ..page_slant import SlantMeasure
+
+#: Share of the ink outside all lines from which a page gets a warning.
+_MUCH_INK_OUTSIDE = 0.15
+#: Share of its area that a page without lines may have inked, in specks and edges, and be blank.
+_BLANK_INK = 0.004
+#: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
+_FAINT = 35
+#: Darkness, of 255, below which marks that form no lines are stains, fibres or show-through.
+_STAINS = 80
+#: The model's mean logit that the page is upright. Upright pages give 2 or more.
+_UPSIDE_DOWN = 0.0
+
+
+def is_blank(clean: CleanPage, lines: PageLines) -> bool:
+    """Whether the page has nothing but stains, specks, edges and what shows through it."""
+    return not lines.lines and (clean.contrast < _STAINS or not _has_marks(clean))
+
+
+def _has_marks(clean: CleanPage) -> bool:
+    return bool(np.mean(clean.ink >= INK_LEVEL) >= _BLANK_INK)
+
+
+def warnings_of(detect: Found, clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
+    """In plain words, as the tables and the report give them."""
+    if is_blank(clean, lines):
+        return ("its pale marks were taken for stains or show-through",) * (
+            clean.contrast > _FAINT and _has_marks(clean)
+        )
+    if not lines.lines:
+        return ("no lines were found, though the page has ink",)
+    weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
+    stand = "its tall strokes stand upright already, and only diagonal ones lean, as in Arabic script"
+    found = lines.lines[0].confidence is not None
+    checks = (
+        (detect.sideways, "the page seems to lie on its side; turn it with an override"),
+        (detect.uprightness < _UPSIDE_DOWN, "the page may be upside down; turn it with an override"),
+        (found and detect.facing, f"{detect.facing} cut-off lines were left out as a strip of the facing page"),
+        (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
+        (lines.slant_source == "none", f"{stand if page_slant.tall_strokes_stand else weak}; it was not corrected"),
+        (lines.ink_outside > _MUCH_INK_OUTSIDE, f"{lines.ink_outside:.0%} of the ink lies outside all lines"),
+        (clean.contrast < _FAINT, "the writing is very faint, or shows through from the other side"),
+    )
+    return tuple(text for applies, text in checks if applies)

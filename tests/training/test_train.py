@@ -1,0 +1,102 @@
+"""`deslant train`, on a few steps over drawn pages."""
+
+import json
+import re
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+from support import write_scan
+
+from deslant.cli import main
+from deslant.training import matched, set_aside
+from deslant_core import Settings, process_page
+from deslant_core.line_model import load_network, model_bytes
+
+needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the `training` extra is not installed")
+
+
+@pytest.fixture(scope="module")
+def pages(tmp_path_factory):
+    """Three pages, with their lines both as PAGE and as JSON."""
+    folder = tmp_path_factory.mktemp("pages")
+    (folder / "truth").mkdir()
+    for number in range(3):
+        drawn = write_scan(folder / "scans" / f"p{number}.png", 20, seed=number)
+        lines = "".join(
+            f'<TextLine><Baseline points="{" ".join(f"{x:.0f},{y:.0f}" for x, y in line)}"/></TextLine>'
+            for line in drawn.baselines
+        )
+        xml = f"<PcGts><Page><TextRegion>{lines}</TextRegion></Page></PcGts>"
+        (folder / "scans" / f"p{number}.xml").write_text(xml)
+        truth = {"lines": [{"baseline": line.tolist()} for line in drawn.baselines]}
+        (folder / "truth" / f"p{number}.json").write_text(json.dumps(truth))
+    return folder
+
+
+def train(pages, out, *flags):
+    return main(["train", str(pages), "--out", str(out), "--steps", "3", *map(str, flags)])
+
+
+@needs_torch
+def test_fine_tuning_reports_line_f_and_gives_a_model_that_runs(pages, tmp_path, capsys):
+    assert train(pages / "scans", tmp_path / "own.onnx") == 0
+    printed = capsys.readouterr()
+    assert "2 pages to learn from, 1 set aside" in printed.err
+    assert [float(f) for f in re.search(r"(\S+) before, (\S+) after", printed.out).groups()] == [1, 1]
+    assert (tmp_path / "own.onnx").read_bytes() != model_bytes(None)
+    image = write_scan(tmp_path / "new.png", seed=9).image
+    assert len(process_page(image, Settings(line_model=str(tmp_path / "own.onnx"))).lines) == 4
+
+
+@needs_torch
+def test_an_interrupted_training_resumes_and_ends_with_the_same_weights(pages, tmp_path, capsys):
+    from deslant.training import Recipe, Source, train as run
+
+    def stop_after_two(step, steps, loss):
+        if step == 2:
+            raise KeyboardInterrupt
+
+    assert train(pages, tmp_path / "whole.onnx", "--from-scratch", "--seed", 5) == 0
+    sources = [Source(f"p{n}.png", pages / "scans" / f"p{n}.png", pages / "truth" / f"p{n}.json") for n in range(3)]
+    with pytest.raises(KeyboardInterrupt):
+        run(sources, tmp_path / "cut.onnx", Recipe(from_scratch=True, steps=3, seed=5), print, stop_after_two)
+    assert (tmp_path / "cut.onnx").read_bytes() != (tmp_path / "whole.onnx").read_bytes()
+    assert train(pages, tmp_path / "cut.onnx", "--from-scratch", "--seed", 5) == 0
+    assert "Going on from step 1" in capsys.readouterr().err
+    assert (tmp_path / "cut.onnx").read_bytes() == (tmp_path / "whole.onnx").read_bytes()
+    assert train(pages, tmp_path / "cut.onnx", "--from-scratch", "--seed", 6) == 1
+    assert "cut.onnx.checkpoint is of other pages or options" in capsys.readouterr().err
+
+
+@needs_torch
+def test_the_shipped_model_comes_back_from_onnx_unchanged(tmp_path):
+    from deslant.training.network import from_onnx, to_onnx
+
+    (tmp_path / "again.onnx").write_bytes(to_onnx(from_onnx(model_bytes(None))))
+    image = np.random.default_rng(0).integers(0, 256, (64, 96), np.uint8)
+    shipped, again = (load_network(file).read(image) for file in (None, str(tmp_path / "again.onnx")))
+    np.testing.assert_allclose(again.lines, shipped.lines, atol=1e-4)
+
+
+@needs_torch
+def test_bad_pages_are_named(tmp_path, file, capsys):
+    write_scan(tmp_path / "scans" / "a.png")
+    file('{"lines": [{"baseline": "none"}]}', name="truth/a.json")
+    assert train(tmp_path, tmp_path / "m.onnx") == 1 and "a.json is not JSON" in capsys.readouterr().err
+    file('{"lines": [{"baseline": [[9, 90], [300, 90]]}]}', name="truth/a.json")
+    assert train(tmp_path, tmp_path / "m.onnx") == 1 and "two or more pages" in capsys.readouterr().err
+    assert train(tmp_path, tmp_path / "scans" / "a.png") == 2 and "must name an .onnx" in capsys.readouterr().err
+
+
+def test_whole_books_of_every_kind_are_set_aside():
+    names = [f"{kind}-book-{book}_{page}.jpg" for kind in ("print", "letter") for book in "abcdef" for page in (1, 2)]
+    aside = [name for name, out in zip(names, set_aside(names), strict=True) if out]
+    assert aside == ["print-book-b_1.jpg", "print-book-b_2.jpg", "letter-book-b_1.jpg", "letter-book-b_2.jpg"]
+    assert sum(set_aside([f"f{number}r.tif" for number in range(20)])) == 3
+
+
+def test_a_line_matches_once_and_only_if_it_is_whole():
+    line = np.array([[0.0, 0], [100, 0]])
+    found = [line * 0.5, line + (0, 9), line * 2, line + (5, 2), line]
+    assert matched([line], found, 4).tolist() == [False, False, False, True, False]
