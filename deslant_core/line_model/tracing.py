@@ -15,9 +15,11 @@ from .views import View
 #: In sizes: anything shorter is less than a figure.
 _SHORTEST = 0.25
 #: The chance of being writing from which a ridge is kept.
-_KEPT = 0.45
+_KEPT = 0.5
 #: In pixels of a view: strokes are narrower than this.
 _STROKE = 9
+#: In pixels of a view above the baseline: rows that cross the main body.
+_IN_BODY = np.array([[1], [3], [6]])
 #: In sizes: a baseline this far below another shows that the upper one is squeezed between two lines.
 _SQUEEZED = np.linspace(0.35, 0.65, 5)[:, None]
 
@@ -56,11 +58,9 @@ def candidates(view: View) -> tuple[list[Points], Features]:
         lines.append(paired(x[kept], y[kept]))
         inside = ridges.rows(y - 0.2 * FINE_SIZE)
         text, size = view.maps.writing[[[TEXT], [LOG_SIZE]], inside * FINE // COARSE, x * FINE // COARSE].mean(axis=1)
-        ink = np.sort(darkness[np.maximum(inside * FINE + np.array([[-2], [1]]), 0), x * FINE], axis=None)
+        ink = np.sort(darkness[np.maximum(ridges.rows(y) * FINE - _IN_BODY, 0), x * FINE])[:, len(x) * 9 // 10].max()
         below = ridges.baseline[ridges.rows(y[kept] + _SQUEEZED * FINE_SIZE), x[kept]].max(axis=0).mean()
-        rows.append(
-            (len(x), strength.mean(), strength.max(), *marks, text, size, ink[len(ink) * 9 // 10], doubt, below)
-        )
+        rows.append((len(x), strength.mean(), strength.max(), *marks, text, size, ink, doubt, below))
     length, mean, strongest, start, end, text, size, contrast, doubts, squeezed = np.reshape(rows, (-1, 10)).T
     usual_contrast, usual_mean = (weighted_quantile(v, length * mean**2, 0.7) if lines else 1 for v in (contrast, mean))
     short = np.exp(-length / (2 * FINE_SIZE))
@@ -75,7 +75,7 @@ def candidates(view: View) -> tuple[list[Points], Features]:
         "vaguer_end": np.minimum(start, end),
         "text": np.clip(text, -3, 3),
         "size": size,
-        "paleness": np.maximum(np.log((usual_contrast + 3) / (contrast + 3)), 0),
+        "paleness": np.clip(np.log((usual_contrast + 3) / (contrast + 3)), 0, 2),
         "smallness": np.minimum(size, 0) ** 2,
         "squeezed": squeezed,
         "squeezed_if_short": squeezed * short,

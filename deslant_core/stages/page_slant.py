@@ -15,11 +15,11 @@ from .main_body import MainBody
 #: Fragments this close to the median agree with it.
 _AGREEMENT_DEG = 10.0
 #: Writing that leans less than this is upright.
-UPRIGHT_DEG = 12.0
+_UPRIGHT_DEG = 12.0
 #: In sizes of the writing above the baseline: the zone that only ascenders and the like reach.
 _TALL_ZONE = (0.25, 0.8)
-#: That zone is asked only if upright got this share of the winner's votes, and by this many windows.
-_UPRIGHT_VOTES, _TALL_WINDOWS = 0.35, 100
+#: Enough windows to ask that zone.
+_TALL_WINDOWS = 80
 
 
 @dataclass(frozen=True)
@@ -59,13 +59,12 @@ def checked(
     In Arabic script long diagonals at the foot of the line can win the vote. In a leaning Latin
     hand the ascenders lean as much as the rest, or more.
     """
-    near_upright = slant.curve[len(slant.curve) // 2 - 1 :][:3]
-    if abs(slant.degrees or 0) <= UPRIGHT_DEG or (len(near_upright) and near_upright.max() < _UPRIGHT_VOTES):
+    if abs(slant.degrees or 0) <= _UPRIGHT_DEG:
         return slant
     (low, high), zone = np.array(_TALL_ZONE) * size.pitch, np.zeros_like(ink)
     for line in lines:
         cv2.fillPoly(zone, [np.vstack([line - (0, low), line[::-1] - (0, high)]).astype(np.int32)], (255,))
     centres = spread(fragments.centres, _TALL_WINDOWS) + (0, (size.height - low - high) / 2)
     tall = majority_vote(ink & zone, size.height, centres)
-    stand = tall.confidence > 0 and abs(tall.degrees) < UPRIGHT_DEG < abs(tall.degrees - (slant.degrees or 0))
+    stand = tall.confidence > 0 and abs(tall.degrees) < _UPRIGHT_DEG < abs(tall.degrees - (slant.degrees or 0))
     return replace(slant, confidence=0.0, tall_strokes_stand=True) if stand else slant

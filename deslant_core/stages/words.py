@@ -1,5 +1,6 @@
 """Words of each line, and their skew."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -23,6 +24,9 @@ _OWN_SHARE, _ENOUGH_BLANKS = 0.4, 8
 _USUAL_SPACE, _SPACE_RANGE = 0.7, (0.3, 1.6)
 #: In square main bodies: less ink than this is punctuation, which stays with its word.
 _LEAST_INK = 0.28
+#: A cut that leaves fewer main bodies than this on one side needs a wider blank, by the shortfall
+#: to this power. Set by the word counts of training lines.
+_USUAL_WORD, _LENGTH_WEIGHT = 3.0, 0.2
 #: In main bodies: skew is ignored for words shorter than the first, and trusted from the second.
 _SHORT, _LONG = 3.0, 6.0
 #: Against its line, no word is turned further than this.
@@ -60,7 +64,7 @@ def find_words(lines: tuple[Line, ...], page: CleanPage, skew_method: str) -> tu
     back = invert(page.to_ink)
     result = []
     for strip, (starts, ends, gaps) in zip(strips, pieces, strict=True):
-        wide = np.flatnonzero(gaps >= space + _OWN_SHARE * (_least_space(gaps, space) - space))
+        wide = _word_spaces(starts, ends, gaps, space)
         mass = strip.ink.sum(axis=0, dtype=np.uint16)
         cuts = [0, *(_cut(mass, int(ends[i]), int(starts[i + 1])) for i in wide), len(mass)]
         spans = zip(starts[[0, *wide + 1]].tolist(), ends[[*wide, -1]].tolist(), strict=True) if len(starts) else ()
@@ -94,6 +98,17 @@ def _pieces(ink: Ink) -> tuple[Array, Array, Array]:
     bridged = _running(inked.max(axis=0))
     gaps = right - left + _HAIRLINE_WEIGHT * (loose - (right - left)) - _TIE_WEIGHT * (bridged[right] - bridged[left])
     return np.concatenate([starts[:1], right]), np.concatenate([left, ends[-1:]]), gaps / BODY
+
+
+def _word_spaces(starts: Array, ends: Array, gaps: Array, page_space: float) -> Array:
+    """The blanks that part words, widest first: one that would leave a stub must be wider than the others."""
+    space, cuts = page_space + _OWN_SHARE * (_least_space(gaps, page_space) - page_space), [-1, len(gaps)]
+    for i in np.argsort(-gaps, kind="stable").tolist():
+        at = bisect(cuts, i)
+        shorter = min(ends[i] - starts[cuts[at - 1] + 1], ends[cuts[at]] - starts[i + 1]) / BODY
+        if gaps[i] >= space * (_USUAL_WORD / min(max(shorter, 1), _USUAL_WORD)) ** _LENGTH_WEIGHT:
+            cuts.insert(at, i)
+    return np.array(cuts[1:-1], int)
 
 
 def _running(values: Array) -> Array:
