@@ -6,7 +6,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from support import by_source, needs_program
 
 from deslant.cli import main
@@ -16,22 +16,6 @@ from tasks.output.review import against_neighbours, own_concerns
 GOOD = PageRow(
     "a", "a.png", 0, "", "ok", slant_deg=30, confidence=1, residual_slant_deg=0, strength=1, ink_outside=0, line_count=9
 )
-
-
-@pytest.fixture
-def browser():
-    """A page that fails the test on any console error, dialog or request that leaves the disk."""
-    trouble = []
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = chromium.new_page()
-        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("dialog", trouble.append)
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
-        yield page
-        chromium.close()
-    assert not trouble
 
 
 @needs_program("chromium")
@@ -84,7 +68,7 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         shutil.rmtree(copy / folder)
     assert main(["report", str(copy)]) == 0
     files = [path for path in (collection.out / "report").rglob("*") if path.is_file()]
-    assert len(files) == 13 and all(
+    assert len(files) == 14 and all(
         (copy / path.relative_to(collection.out)).read_bytes() == path.read_bytes() for path in files
     )
 
@@ -100,6 +84,9 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         ({"crowded_share": 0.4}, "run into each other"),
         ({"ragged_share": 0.5}, "short scraps"),
         ({"residual_slant_deg": -9}, "-9° is left"),
+        ({"line_quality": 0.95, "ink_outside": 0.3, "ragged_share": 0.5}, None),
+        ({"line_quality": 0.6, "ink_outside": 0.3}, "About 40% of the lines may be wrong or missing. 30% of the ink"),
+        ({"warnings": ("its tall strokes stand upright",), "confidence": 0, "slant_source": "none"}, "tall strokes"),
         ({"line_count": 0, "warnings": ("no lines were found",)}, "No lines"),
     ],
 )
