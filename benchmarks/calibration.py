@@ -27,6 +27,8 @@ from deslant_core.stages.write.quality import line_signs
 
 #: In sizes of the writing: a point this close to a true baseline lies on it.
 NEAR = 0.3
+#: Hidden units and weight decay of the judge behind `quality`. It has few pages to learn from.
+PAGE_JUDGE = (2, 1e-3)
 
 
 def training_pages(*, aside):
@@ -145,6 +147,30 @@ def page_cases(page, random):
             yield line_signs(results["detect"], results["lines"]), [2 * hits / (len(page.lines) + len(found))], [1]
 
 
+def show_triage(cases, folds=4):
+    """How well each version's quality tells its true F, when judged by a fit on other pages."""
+    rows = []
+    for fold in range(folds):
+        others = [case for number, own in enumerate(cases) if number * folds // len(cases) != fold for case in own]
+        odds.judges()["page"] = fit(others, *PAGE_JUDGE)
+        rows += [
+            (version > 0, odds.probability("page", signs)[0], f)
+            for number, own in enumerate(cases)
+            if number * folds // len(cases) == fold
+            for version, (signs, (f,), _) in enumerate(own)
+        ]
+    spoilt, quality, true_f = np.array(rows).T
+    for name, chosen in (("as scanned", spoilt == 0), ("degraded", spoilt == 1)):
+        q, f = quality[chosen], true_f[chosen]
+        ranks = [[np.sum(v < x) + np.sum(v == x) / 2 for x in v] for v in (q, f)]
+        for limit in (0.8, 0.85, 0.88):
+            print(
+                f"{name}, {len(f)} pages, queued under {limit}: Spearman {np.corrcoef(ranks)[0, 1]:.2f}; "
+                f"{np.sum((f < 0.7) & (q >= limit))} of {np.sum(f < 0.7)} bad pages pass, "
+                f"{np.sum((f >= 0.9) & (q < limit))} of {np.sum(f >= 0.9)} good ones are queued"
+            )
+
+
 if __name__ == "__main__":
     cv2.setNumThreads(1)
     network, judges, random = load_network(None), odds.judges(), np.random.default_rng(0)
@@ -153,6 +179,8 @@ if __name__ == "__main__":
     judges["writing"] = fit([page.lines()[0] for page in learnt], 12, 7e-4)
     aside = list(training_pages(aside=True))
     judges["whole"] = fit([Seen(page, network).lines()[1] for page in aside], 4, 3e-3)
-    judges["page"] = fit([case for page in aside for case in page_cases(page, random)], 2, 1e-3)
+    cases = [list(page_cases(page, random)) for page in aside]
+    show_triage(cases)
+    judges["page"] = fit([case for own in cases for case in own], *PAGE_JUDGE)
     text = re.sub(r"\[[^]]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(judges, indent=2))
     odds.FILE.write_text(text + "\n")

@@ -37,8 +37,8 @@ def _surround(grey: Grey) -> Array | None:
     outside, paper = labels[1:-1, 1:-1] == labels[0, 0], np.count_nonzero(~black)
     spanned = _closed(~black, len(grey) // 4)
     spanned = np.maximum.accumulate(spanned) & np.maximum.accumulate(spanned[::-1])[::-1]
-    hull = cv2.contourArea(cv2.convexHull(cv2.findNonZero(spanned)))
-    if paper < _PAPER_SHARE * max(np.count_nonzero(spanned), _HULL_SHARE * hull):
+    hull = cv2.contourArea(cv2.convexHull(cv2.findNonZero(spanned.view(np.uint8))))
+    if paper < _PAPER_SHARE * max(float(np.count_nonzero(spanned)), _HULL_SHARE * hull):
         return None
     # Where the ink is black too, a stroke that touches the surround must not be taken for part of it.
     inked = np.count_nonzero(black & ~outside) > 0.01 * paper

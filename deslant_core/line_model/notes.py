@@ -11,6 +11,8 @@ from .views import View, Viewer
 #: Writing that lies steeper than this against the page's lines gets a view of its own, if it
 #: covers this many square sizes. At most this many such notes are looked at.
 _STEEP_DEG, _LEAST_NOTE, _MOST_NOTES = 35.0, 1.5, 24
+#: Hatching has a direction too, so a note must look upright in its view (a mean logit), and its lines be this sure.
+_UPRIGHT, _SURE = 1.0, 0.6
 
 
 def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[FoundLine]:
@@ -33,7 +35,9 @@ def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[Found
             x, y = np.clip(apply(view.from_scan, line.baseline) // COARSE, 0, np.array(inside.shape[::-1]) - 1).T
             return bool(inside[y.astype(int), x.astype(int)].mean() > 0.6)
 
-        notes = [line for line in lines_in(turned)[0] if within(line)]
+        if turned.uprightness() < _UPRIGHT:
+            continue
+        notes = [line for line in lines_in(turned)[0] if within(line) and line.confidence > _SURE]
         level = [line for line in lines if within(line)]
         if _evidence(notes) > max(_evidence(level), _LEAST_NOTE * view.size):
             lines = [line for line in lines if not within(line)] + notes

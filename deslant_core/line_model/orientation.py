@@ -3,15 +3,17 @@
 import cv2
 import numpy as np
 
-from ..imaging import Grey, Points
+from ..imaging import Array, Grey, Points
 from .network import LineNetwork
 from .signals import COARSE, SIZE
 from .views import View, Viewer
 
-#: The first look has this many pixels. Each further one, if it shows nothing, has this many times more.
-_GLANCE_PIXELS, _CLOSER = 1.6e5, 6.0
-#: In pixels: the sizes of writing that the network can measure.
-_MEASURABLE = (7.0, 70.0)
+#: The first look has this many pixels. Each further one, if it shows nothing, is this many times closer.
+_GLANCE_PIXELS, _CLOSER = 1.6e5, 2.45
+#: In pixels: the smallest writing that the network can measure.
+_MEASURABLE = 7.0
+#: Grey levels. Darker marks count no more, so that an edge does not outweigh pale writing.
+_ROUGHEST = 12
 #: Small writing is enlarged no more than this, since that adds nothing to see.
 _MOST_ENLARGED = 3.0
 #: A view is good enough when its scale is within this factor, and its rows within this angle, of the right ones.
@@ -43,17 +45,29 @@ def _glance(viewer: Viewer, degrees: float) -> View:
     scale = min(float(np.sqrt(_GLANCE_PIXELS / (np.ptp(viewer.outline, axis=0) + 1).prod())), 1.0)
     view = viewer.look(scale, degrees)
     if view.amount < _LEAST_TO_TURN and scale < 1:
-        view = viewer.look(min(scale * _CLOSER**0.5, 1.0), degrees)
-    elif view.size * scale < _MEASURABLE[0]:
+        scale = min(scale * _CLOSER, 1.0)
+        view = viewer.look(scale, degrees)
+    if view.amount >= _LEAST_TO_TURN:
+        if view.size * scale >= _MEASURABLE:
+            return view
         closer = min(0.6 * SIZE / view.size, _MOST_ENLARGED)
-        view = viewer.look(closer, degrees, _busiest(view, np.sqrt(_GLANCE_PIXELS) / closer))
+        return viewer.look(closer, degrees, _busiest(view, view.text, closer))
+    # A huge sheet may have writing that is too small to show yet. It would be where the shades change most.
+    rough = cv2.morphologyEx(view.image, cv2.MORPH_BLACKHAT, np.ones((3, 3), np.uint8))
+    rough = cv2.resize(np.minimum(rough, _ROUGHEST), view.text.shape[::-1], interpolation=cv2.INTER_AREA)
+    while scale * _CLOSER <= 1:
+        scale *= _CLOSER
+        close = viewer.look(scale, degrees, _busiest(view, rough, scale))
+        if close.amount >= _LEAST_TO_TURN:
+            return close
     return view
 
 
-def _busiest(view: View, side: float) -> Points:
-    """The corners of the square of this side, in the scan, that holds the most writing."""
-    cells = max(1, round(side * view.scale / COARSE))
-    density = cv2.blur(view.text.astype(np.float32), (cells, cells), borderType=cv2.BORDER_CONSTANT)
+def _busiest(view: View, cells: Array, scale: float) -> Points:
+    """The corners, in the scan, of a glance at this scale at the place where the view's coarse cells sum highest."""
+    side = np.sqrt(_GLANCE_PIXELS) / scale
+    count = max(1, round(side * view.scale / COARSE))
+    density = cv2.blur(cells.astype(np.float32), (count, count), borderType=cv2.BORDER_CONSTANT)
     centre = view.to_scan(np.array([cv2.minMaxLoc(density)[3]], float), COARSE)
     return centre + side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 

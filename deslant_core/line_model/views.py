@@ -52,7 +52,7 @@ class View:
 
     def axis(self) -> float:
         """The clockwise angle, from -90 to 90, at which most lines lie in the view."""
-        doubled = self.cells[AXIS][0] + 1j * self.cells[AXIS][1]
+        doubled = np.array([1, 1j]) @ self.cells[AXIS][:, :: 1 + self.cells.shape[1] // 20_000]
         candidates = np.exp(2j * np.radians(np.arange(0, 180, 10)))
         near = (doubled[None] * candidates[:, None].conj()).real > 0.7 * np.abs(doubled)
         return float(np.degrees(np.angle(doubled[near[(near @ np.abs(doubled)).argmax()]].sum())) / 2)

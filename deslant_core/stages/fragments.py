@@ -45,7 +45,7 @@ def _rises_in_bands(ink: Ink, count: int) -> Array:
 
 
 def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points]) -> Fragments:
-    """Overlapping windows centred on dense writing along these baselines, spread evenly over the page.
+    """Overlapping windows centred on dense writing, along these baselines if there are any, from all parts.
 
     Density is counted in strokes and judged against the page's own, so a thin pen does as well
     as a broad one, and borders and blots, which are ink without strokes, are passed over.
@@ -53,7 +53,7 @@ def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points]) -> Frag
     height, width = ink.shape
     columns, rows = max(1, round(2 * width / (WINDOW[0] * body))), max(1, round(6 * height / body))
     density = cv2.GaussianBlur(stroke_density(ink, (columns, min(rows, height))) * body, (1, 0), 0, sigmaY=2.4)
-    on_line = np.zeros(density.shape, np.uint8)
+    on_line = np.full(density.shape, not baselines, np.uint8)
     for line in baselines:
         band = np.vstack([line - (0, 1.2 * body), line[::-1] + (0, 0.2 * body)])
         cv2.fillPoly(on_line, [(band * (columns / width, len(density) / height)).astype(np.int32)], (1,))

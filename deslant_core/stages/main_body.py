@@ -21,6 +21,8 @@ _ROWS, _ABOVE, _BELOW = 48, 38, 16
 _STRETCH = 2.5
 #: The longest lines are measured, each over at most this many stretches.
 _MOST_LINES, _MOST_STRETCHES = 16, 8
+#: Ink from this value up is the stroke itself.
+_SOLID = 128
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,9 @@ class MainBody:
     pitch: float  # about the distance between lines, where they are written close
 
 
-def measure_main_body(image: Array, from_scan: Affine, lines: Sequence[FoundLine], size: float) -> MainBody:
+def measure_main_body(
+    image: Array, from_scan: Affine, lines: Sequence[FoundLine], size: float, *, is_ink: bool
+) -> MainBody:
     """Measure on grey or on ink. `size` is that of the page's writing, in pixels of the scan."""
     size *= float(np.hypot(*from_scan[0, :2]))
     step, width = size / _ROWS, round(_STRETCH * _ROWS)
@@ -41,6 +45,8 @@ def measure_main_body(image: Array, from_scan: Affine, lines: Sequence[FoundLine
         count = min(max(round(frame.length / size / _STRETCH), 1), _MOST_STRETCHES)
         u = np.linspace(0, min(frame.length, count * width * step), count * width)
         band = frame.cut(image, u, step * np.arange(-_ABOVE, _BELOW)).astype(np.int16).reshape(-1, count, width)
+        if is_ink:  # without the soft rims of strokes, which would add a pixel to any size
+            band = (band >= _SOLID).astype(np.int16)
         for profile in smoothed(np.abs(np.diff(band)).sum(axis=2, dtype=np.float64).T, 1.2):
             strokes = profile - profile.min()
             top, bottom = hump(strokes, slice(_ABOVE - _ROWS // 3, _ABOVE + 2))

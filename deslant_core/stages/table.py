@@ -73,11 +73,11 @@ def _clean(scan: Grey, detect: Found, *, deskew: bool) -> CleanPage:
 
 
 def _main_body(detect: Found, clean: CleanPage) -> MainBody:
-    return measure_main_body(clean.ink, clean.to_ink, detect.lines, detect.size)
+    return measure_main_body(clean.ink, clean.to_ink, detect.lines, detect.size, is_ink=True)
 
 
 def _fragments(detect: Found, clean: CleanPage, main_body: MainBody, *, fragments: str) -> Fragments:
-    if not detect.lines or detect.sideways:
+    if detect.sideways or not (detect.lines or clean.has_ink):
         return Fragments(np.zeros((0, 2)), 0.0, 0.0)
     if fragments == "paper":
         return locate_fragments_as_published(clean.ink, main_body.height)
@@ -119,6 +119,8 @@ def _lines(
     else:
         lines = extract_lines(detect, clean, main_body, degrees or 0.0, direction)
     lines, settled = with_slants(lines, clean, degrees, own=line_slant and source == "fragments")
+    if not lines:  # what the fragments measured was no writing
+        return PageLines((), 0.0, "none", ink_outside(lines, clean))
     source = source if degrees is not None else "none" if settled is None else "lines"
     return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean))
 

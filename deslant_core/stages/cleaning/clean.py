@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging import Affine, Grey, Ink, LineFrame, apply, compose, framed, levelling, reduce, scaling, warp
+from ...imaging import INK_LEVEL, Affine, Grey, Ink, LineFrame, apply, compose, framed, levelling, reduce, scaling, warp
 from ...line_model import Found
 from ..main_body import measure_main_body
 from .evening import even_out, paper_map
@@ -16,6 +16,10 @@ from .paper import measure_paper
 _WORKING_BODY = 11.0
 #: Bounds the memory that a huge page with tiny writing takes.
 _MOST_WORKING_PIXELS = 60e6
+#: Share of its area that an empty page may have inked, in specks and edges.
+_SPECKS = 0.004
+#: Darkness, of 255, that stains and show-through stay under.
+_STAINS = 80
 _AS_IT_IS = np.eye(2, 3)
 
 
@@ -38,6 +42,16 @@ class CleanPage:
         """Pixels of `ink` to a pixel of the scan."""
         return float(np.hypot(*self.to_ink[0, :2]))
 
+    @property
+    def has_marks(self) -> bool:
+        """Whether there is more than specks and edges."""
+        return bool(np.mean(self.ink >= INK_LEVEL) >= _SPECKS)
+
+    @property
+    def has_ink(self) -> bool:
+        """Whether those marks are too dark for stains, fibres or show-through."""
+        return self.contrast >= _STAINS and self.has_marks
+
     def evened(self, grey: Grey) -> Grey:
         """The scan at full size, with dark ink on white paper."""
         return even_out(grey, self.paper, self.paper_cell, self.contrast, negative=self.negative)
@@ -45,7 +59,7 @@ class CleanPage:
 
 def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     """Part ink from paper. Both are judged where the lines are, so no ruler or surround misleads."""
-    rough = measure_main_body(grey, _AS_IT_IS, found.lines, found.size).height
+    rough = measure_main_body(grey, _AS_IT_IS, found.lines, found.size, is_ink=False).height
     factor = max(int(np.ceil(np.sqrt(grey.size / _MOST_WORKING_PIXELS))), int(rough / _WORKING_BODY))
     small, body = reduce(grey, factor), max(rough / factor, 3.0)
     upright, _ = framed(np.round(levelling(90 * found.quarter_turns)), small.shape[1], small.shape[0])

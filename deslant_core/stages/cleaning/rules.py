@@ -47,7 +47,9 @@ def lift_ruling(darkness: Array, body: float) -> None:
         bands = cv2.resize(whole, small, interpolation=cv2.INTER_AREA)
         line = np.ones((1, length) if across else (length, 1), np.uint8)
         lasting = cv2.dilate(cv2.erode(bands, line, borderType=cv2.BORDER_CONSTANT, borderValue=(0,)), line)
-        light = cv2.divide(light, cv2.resize(~lasting, size, interpolation=cv2.INTER_NEAREST), scale=255)
+        light = cv2.divide(
+            light, cv2.resize(cv2.bitwise_not(lasting), size, interpolation=cv2.INTER_NEAREST), scale=255
+        )
     np.invert(light, out=darkness)
 
 

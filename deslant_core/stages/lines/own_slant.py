@@ -91,7 +91,9 @@ def _hands(lines: Sequence[LineVote], page: float) -> Array:
             break
         own = gains[:, total.argmax()] > 0
         hand = peak(_GRID, smoothed(weights[own] @ fits[own] ** 2, 1.5))
-        if not _borne_out(weights[own] @ np.array([lines[i].upper_fit for i in np.flatnonzero(own)]), hand, page):
+        if not _borne_out(
+            weights[own] @ np.array([lines[i].upper_fit for i in np.flatnonzero(own).tolist()]), hand, page
+        ):
             break
         hands = np.append(hands, hand)
     return hands

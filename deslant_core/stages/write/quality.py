@@ -13,7 +13,7 @@ def line_signs(found: Found, lines: PageLines) -> Features:
     """What speaks for and against the found lines of a page that has some."""
     chances = np.array([line.confidence for line in found.lines])
     signs = {
-        "expected_f": 2 * chances.sum() / (2 * len(chances) + found.missed),
+        "expected_errors": np.log(1.02 - 2 * chances.sum() / (2 * len(chances) + found.missed)),
         "unsure": np.mean(chances < 0.8),
         "missed": found.missed / (len(chances) + found.missed),
         "ink_outside": np.sqrt(lines.ink_outside),

@@ -24,7 +24,7 @@ from ..cleaning import CleanPage
 
 #: Grey level of the evened scan below which a bilevel pixel is black.
 _BLACK_BELOW = 170
-#: This share of a line image is the core of its strokes. It is brought to this darkness, of 255, by at most this factor.
+#: This share of a line image is the core of its strokes. It gets this darkness, of 255, by at most this factor.
 _DARKEST_SHARE, _FULL_DARKNESS, _MOST_DEEPENING = 0.01, 200, 5.0
 
 

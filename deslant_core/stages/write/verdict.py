@@ -1,8 +1,5 @@
 """Whether a page is blank, and what its user should be told about it."""
 
-import numpy as np
-
-from ...imaging import INK_LEVEL
 from ...line_model import Found
 from ..cleaning import CleanPage
 from ..lines import PageLines
@@ -10,31 +7,21 @@ from ..page_slant import SlantMeasure
 
 #: Share of the ink outside all lines from which a page gets a warning.
 _MUCH_INK_OUTSIDE = 0.15
-#: Share of its area that a page without lines may have inked, in specks and edges, and be blank.
-_BLANK_INK = 0.004
 #: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
 _FAINT = 35
-#: Darkness, of 255, below which marks that form no lines are stains, fibres or show-through.
-_STAINS = 80
 #: The model's mean logit that the page is upright. Upright pages give 2 or more.
 _UPSIDE_DOWN = 0.0
 
 
 def is_blank(clean: CleanPage, lines: PageLines) -> bool:
     """Whether the page has nothing but stains, specks, edges and what shows through it."""
-    return not lines.lines and (clean.contrast < _STAINS or not _has_marks(clean))
-
-
-def _has_marks(clean: CleanPage) -> bool:
-    return bool(np.mean(clean.ink >= INK_LEVEL) >= _BLANK_INK)
+    return not lines.lines and not clean.has_ink
 
 
 def warnings_of(detect: Found, clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
     """In plain words, as the tables and the report give them."""
     if is_blank(clean, lines):
-        return ("its pale marks were taken for stains or show-through",) * (
-            clean.contrast > _FAINT and _has_marks(clean)
-        )
+        return ("its pale marks were taken for stains or show-through",) * (clean.contrast > _FAINT and clean.has_marks)
     if not lines.lines:
         return ("no lines were found, though the page has ink",)
     weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"

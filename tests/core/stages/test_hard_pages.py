@@ -189,3 +189,9 @@ def test_crops_from_other_tools_give_the_plain_crops_answer(form, bilevel):
     assert estimate_slant(changed) == pytest.approx(estimate_slant(crop), abs=1)
     upright = deslant(changed)
     assert abs(estimate_slant(upright)) < 3 and upright[[0, -1]].min() > 180
+
+
+def test_tiny_writing_on_a_huge_sheet_is_found():
+    small = draw_page(slant_deg=SLANT, lines=9, body=7)
+    result = process_page(np.pad(small.image, ((2500, 1500), (3000, 1500)), mode="linear_ramp", end_values=205))
+    assert_same_page(result, [line + (3000, 2500) for line in small.baselines], 7)
