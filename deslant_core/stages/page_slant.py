@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ..imaging import Array, Ink, Points, ink_box
+from ..imaging import Array, Ink, Points, ink_box, tangent
 from ..methods import slant
-from ..methods.wvd import majority_vote, spread
+from ..methods.wvd import SHEARS, majority_vote, spread
 from .fragments import Fragments
 from .main_body import MainBody
 
@@ -20,6 +20,8 @@ _UPRIGHT_DEG = 12.0
 _TALL_ZONE = (0.25, 0.8)
 #: Enough windows to ask that zone.
 _TALL_WINDOWS = 80
+#: The page's slant must get under this share of the zone's best vote. Upright print beside a leaning hand gives more.
+_FEW_LEAN = 0.65
 
 
 @dataclass(frozen=True)
@@ -61,10 +63,12 @@ def checked(
     """
     if abs(slant.degrees or 0) <= _UPRIGHT_DEG:
         return slant
-    (low, high), zone = np.array(_TALL_ZONE) * size.pitch, np.zeros_like(ink)
+    (low, high), zone = np.array(_TALL_ZONE) * size.pitch, np.zeros(ink.shape, np.uint8)
     for line in lines:
         cv2.fillPoly(zone, [np.vstack([line - (0, low), line[::-1] - (0, high)]).astype(np.int32)], (255,))
     centres = spread(fragments.centres, _TALL_WINDOWS) + (0, (size.height - low - high) / 2)
     tall = majority_vote(ink & zone, size.height, centres)
-    stand = tall.confidence > 0 and abs(tall.degrees) < _UPRIGHT_DEG < abs(tall.degrees - (slant.degrees or 0))
+    ballots = tall.scores.sum(axis=0)
+    leaning = np.interp(tangent(slant.degrees or 0), SHEARS, ballots)
+    stand = abs(tall.degrees) < _UPRIGHT_DEG and leaning < _FEW_LEAN * ballots.max()
     return replace(slant, confidence=0.0, tall_strokes_stand=True) if stand else slant

@@ -23,7 +23,7 @@ def deepen_pale_lines(paper: Paper, lines: Sequence[tuple[LineFrame, float]]) ->
         u = np.linspace(0, frame.length, min(round(frame.length) + 2, 400))
         core = np.sort(frame.cut(paper.darkness, u, body * np.array([-0.75, -0.5, -0.25])), axis=None)
         gains.append(paper.contrast / max(float(core[int(_NOT_STROKE * len(core))]), paper.contrast / _MOST_GAIN, 1))
-    done = np.zeros_like(paper.darkness)
+    done = np.zeros(paper.darkness.shape, np.uint8)
     for (frame, body), gain in zip(lines, gains, strict=True):
         if gain * _PALE < 1:
             continue

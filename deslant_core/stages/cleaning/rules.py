@@ -14,8 +14,10 @@ _ACROSS, _UPRIGHT = 9.0, 11.0
 _THICKEST = 0.55
 #: Sudden changes of outline to a main body. Letters joined along their feet have many more.
 _MOST_BUMPS = 0.5
-#: Ruling stays dark for this many main bodies, which no word does; pixels are averaged along it in bands this long.
+#: Ruling stays dark for this many main bodies, which no word does; it is sampled along its length every so many pixels.
 _RULING, _BAND = 13.0, 4
+#: Darkness, of 255. Paler ruling is never taken for ink.
+_FAINTEST_RULE = 12
 
 
 @dataclass(frozen=True)
@@ -37,20 +39,19 @@ def lift_ruling(darkness: Array, body: float) -> None:
     Too many letters lie on such rules for a track to hold, and the upright ones would win the vote
     on the slant. A stroke that crosses one keeps the darkness that it adds.
     """
-    length = round(_RULING * body / _BAND) | 1
-    light, size = ~darkness, darkness.shape[::-1]
+    length, found = round(_RULING * body / _BAND) | 1, []
     for across in (False, True):
-        small = (size[0] // _BAND, size[1]) if across else (size[0], size[1] // _BAND)
-        if small[not across] < length:
-            continue
-        whole = darkness[:, : small[0] * _BAND] if across else darkness[: small[1] * _BAND]
-        bands = cv2.resize(whole, small, interpolation=cv2.INTER_AREA)
-        line = np.ones((1, length) if across else (length, 1), np.uint8)
-        lasting = cv2.dilate(cv2.erode(bands, line, borderType=cv2.BORDER_CONSTANT, borderValue=(0,)), line)
-        light = cv2.divide(
-            light, cv2.resize(cv2.bitwise_not(lasting), size, interpolation=cv2.INTER_NEAREST), scale=255
-        )
-    np.invert(light, out=darkness)
+        side = darkness.shape[across]
+        if side // _BAND >= length:
+            small = (side // _BAND, len(darkness)) if across else (darkness.shape[1], side // _BAND)
+            line = np.ones((1, length) if across else (length, 1), np.uint8)
+            least = cv2.erode(cv2.resize(darkness, small), line, borderType=cv2.BORDER_CONSTANT, borderValue=(0,))
+            found.append((darkness, cv2.dilate(least, line)) if across else (darkness.T, cv2.dilate(least, line).T))
+    for rows, lasting in found:
+        (ruled,) = (lasting.max(axis=1) > _FAINTEST_RULE).nonzero()
+        if len(ruled):
+            light = cv2.resize(255 - lasting[ruled], (rows.shape[1], len(ruled)))
+            rows[ruled] = 255 - cv2.divide(255 - rows[ruled], light, scale=255)
 
 
 def find_rules(marks: Array, body: float) -> Rules:

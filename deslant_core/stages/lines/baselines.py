@@ -22,19 +22,22 @@ class Course:
     body: float
 
 
-def follow_baseline(baseline: Points, ink: Ink, body: float) -> Course:
+def follow_baseline(baseline: Points, ink: Ink, body: float, *, any_size: bool = True) -> Course:
     """The measured course of a line. People and the model both place a baseline only roughly."""
     frame = LineFrame(baseline)
     u = np.linspace(0, max(frame.length, 1), max(2, round(frame.length / body) + 1))
     guide = frame.to_image(u, -_INSIDE * body)
     bend = guide @ frame.down
-    return settle(guide + np.outer(local_fit(bend, np.ones(len(u)), 2.0, 0.0) - bend, frame.down), ink, body)
+    return settle(guide + np.outer(local_fit(bend, np.ones(len(u)), 2.0, 0.0) - bend, frame.down), ink, body, any_size)
 
 
-def settle(guide: Points, ink: Ink, body: float) -> Course:
-    """The course of the main body that a guide line runs through, to within half a body."""
+def settle(guide: Points, ink: Ink, body: float, any_size: bool = True) -> Course:
+    """The course of the main body that a guide line runs through, to within half a body.
+
+    Unless the line may be of `any_size`, the search stays close, so that a gloss does not settle on its text.
+    """
     frame, half = LineFrame(guide), round(0.5 * body)
-    for reach in (round(1.25 * body), round(2.5 * body)):  # the wider look is for headings
+    for reach in (round(1.25 * body), round(2.5 * body))[: 1 + any_size]:  # the wider look is for headings
         band = frame.cut(ink, np.arange(0, frame.length + 1), np.arange(-reach, reach + 1))
         top, bottom = core_rows(band, slice(reach - half, reach + half + 1))
         if top > _RIM and bottom < 2 * reach - _RIM:
@@ -42,6 +45,6 @@ def settle(guide: Points, ink: Ink, body: float) -> Course:
     if not band.any():
         return Course(guide + frame.down * body / 2, body)
     trust = frame.length / (frame.length + _TRUSTED_LENGTH * body)
-    own = body * min(max((bottom - top) / body, 0.6), 3.0) ** trust
+    own = body * min(max((bottom - top) / body, 0.6), 3.0 if any_size else 1.6) ** trust
     drop = min(max((top + bottom) / 2 - reach, -body), body) + own / 2
     return Course(guide + frame.down * drop, own)

@@ -27,7 +27,7 @@ def extract_lines(found: Found, page: CleanPage, size: MainBody, slant_deg: floa
     """Give the found baselines their outlines and their order, and each the page's slant."""
     baselines = [apply(page.to_ink, line.baseline) for line in found.lines]
     courses = [
-        follow_baseline(baseline, page.ink, _expected_body(line, found, size))
+        follow_baseline(baseline, page.ink, _expected_body(line, found, size), any_size=line.size >= found.size)
         for baseline, line in zip(baselines, found.lines, strict=True)
     ]
     owner = assign_ink(find_components(page.ink), courses)

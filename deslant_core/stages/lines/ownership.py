@@ -27,7 +27,7 @@ def assign_ink(components: Components, courses: list[Course]) -> Array:
     lowest, highest = _lines_met(components.runs, components.labels, len(components.centres), bodies)
     loose, shared = highest == 0, lowest < highest
     highest[loose], highest[shared] = _nearest_line(components.centres[loose], courses), 0
-    owner = np.zeros_like(bodies)
+    owner = np.zeros(bodies.shape, np.uint16)
     paint(owner, components.runs, highest[components.labels])
     _spread(owner, components.runs[shared[components.labels]], components.image, bodies)
     return owner
