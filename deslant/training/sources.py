@@ -11,7 +11,7 @@ import numpy as np
 
 from deslant_core.errors import DeslantError, LayoutError
 from deslant_core.formats import read_layout
-from deslant_core.formats.scans import list_frames, read_frame
+from deslant_core.formats.scans import list_frames, read_frame, squared
 from deslant_core.imaging import Grey, Points, is_negative, reduce
 
 from .pages import TruePage, length_of, measured_page
@@ -37,9 +37,14 @@ def read_pages(source: Source, partly_labelled: Sequence[str]) -> Iterator[TrueP
     """Those of a file's pages that have baselines. Names that match a pattern have unlabelled writing too."""
     complete = not any(fnmatch(source.name, pattern) for pattern in partly_labelled)
     try:
-        for frame in range(len(list_frames(source.scan))):
-            grey = read_frame(source.scan, frame)
-            shapes = [pair for pair in _shapes(source.truth, frame, grey) if length_of(pair[0]) >= 1]
+        for frame, header in enumerate(list_frames(source.scan)):
+            stored = read_frame(source.scan, frame)
+            grey = squared(stored, header.aspect)
+            stretch = np.divide(grey.shape, stored.shape)[::-1]
+            pairs = _shapes(source.truth, frame, stored)
+            shapes = [
+                (baseline * stretch, polygon * stretch) for baseline, polygon in pairs if length_of(baseline) >= 1
+            ]
             if shapes:
                 negative = is_negative(reduce(grey, max(1, min(grey.shape) // _GLANCE)))
                 yield measured_page(source.name, 255 - grey if negative else grey, shapes, complete=complete)

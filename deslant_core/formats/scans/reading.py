@@ -57,7 +57,7 @@ def _decoder(path: Path) -> Iterator[ModuleType]:
     kind = kind_of(path)
     if kind is None:
         raise ImageError(f"not a {_FORMATS} file" if os.path.getsize(path) else "the file is empty")
-    decoder = import_module(f".{kind if kind in ('tiff', 'pdf', 'jpegxl') else 'single'}", __package__)
+    decoder = import_module(f".{kind if kind in ('tiff', 'pdf', 'jpegxl', 'pnm') else 'single'}", __package__)
     try:
         with warnings.catch_warnings(action="ignore"):  # about metadata that nothing here uses
             yield decoder

@@ -1,10 +1,9 @@
-"""The formats whose headers Pillow reads: JPEG, JPEG 2000, PNG, WebP, BMP, GIF, PNM, AVIF and HEIC."""
+"""The formats whose headers Pillow reads: JPEG, JPEG 2000, PNG, WebP, BMP, GIF, AVIF and HEIC."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import cv2
 import imagecodecs
 import numpy as np
 from PIL import (
@@ -15,11 +14,10 @@ from PIL import (
     ImageFile,
     Jpeg2KImagePlugin,
     PngImagePlugin,
-    PpmImagePlugin,
     WebPImagePlugin,
 )
 
-from ...errors import ImageError, MissingCodecError
+from ...errors import MissingCodecError
 from ...imaging import Array, Grey, as_grey
 from . import jpeg
 from .aspect import aspect_of
@@ -43,7 +41,6 @@ _OPENERS: dict[str | None, Callable[[Path], ImageFile.ImageFile]] = {
     "webp": WebPImagePlugin.WebPImageFile,
     "bmp": BmpImagePlugin.BmpImageFile,
     "gif": GifImagePlugin.GifImageFile,
-    "pnm": PpmImagePlugin.PpmImageFile,
     "avif": AvifImagePlugin.AvifImageFile,
     "heic": _open_heic,
 }
@@ -77,19 +74,9 @@ def _samples(path: Path, kind: str | None, image: ImageFile.ImageFile) -> Array:
             return jpeg.decode_unusual(data)
         if image.mode in ("L", "RGB"):  # only the brightness is decoded, and straight into an array
             return imagecodecs.jpeg8_decode(data, outcolorspace="GRAYSCALE")
-    if kind == "pnm" and image.tile[0].codec_name == "ppm" and image.tile[0].args[-1] > 255:  # type: ignore[index, operator]
-        return _deep_pnm(path)
     if _may_be_deep(path, kind, image):
         return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
     return _pixels(image)
-
-
-def _deep_pnm(path: Path) -> Array:
-    """Pillow decodes these sample by sample in Python, which takes a minute for a page."""
-    samples = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_ANYDEPTH)
-    if samples is None:
-        raise ImageError("the PNM data is truncated")
-    return samples
 
 
 def _may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:

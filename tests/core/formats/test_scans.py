@@ -301,3 +301,14 @@ def test_a_jpeg_with_exif_alone_has_two_resolutions_too(tmp_path):
     PICTURE.save(data, "JPEG", exif=exif)
     (tmp_path / "scan").write_bytes(b"\xff\xd8" + data.getvalue()[data.getvalue().index(b"\xff\xe1") :])
     assert list_frames(tmp_path / "scan")[0].aspect == 2
+
+
+def test_every_image_of_a_pnm_file_is_a_page(tmp_path):
+    path = tmp_path / "feeder.pnm"
+    path.write_bytes(
+        b"P5\n# one\n2 1\n15\n\x00\x0f" + b"P4 9 1\n\x80\x80" + b"\nP6 1 1 255\n\x80\x80\x80" + b"P5 2 2 255\n\0"
+    )
+    assert [(frame.width, frame.height) for frame in list_frames(path)] == [(2, 1), (9, 1), (1, 1), (2, 2)]
+    assert [read_frame(path, i).tolist() for i in range(3)] == [[[0, 255]], [[0, *[255] * 7, 0]], [[128]]]
+    with pytest.raises(ImageError, match="truncated"):
+        read_frame(path, 3)
