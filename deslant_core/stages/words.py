@@ -15,7 +15,7 @@ from .lines import Line
 #: ascenders and descenders reach over the next word, so they are left out.
 _ZONE = 1.2
 #: In main bodies: a column with less ink than this holds only a hairline, which widens a blank.
-_HAIRLINE = 0.4
+_HAIRLINE = 0.44
 #: What a column of hairline adds to a blank, and what one that ink reaches over takes from it.
 _HAIRLINE_WEIGHT, _TIE_WEIGHT = 0.5, 0.3
 #: How far a line's own spacing counts against the page's, given enough blanks to tell.
@@ -24,9 +24,11 @@ _OWN_SHARE, _ENOUGH_BLANKS = 0.4, 8
 _USUAL_SPACE, _SPACE_RANGE = 0.7, (0.3, 1.6)
 #: In square main bodies: less ink than this is punctuation, which stays with its word.
 _LEAST_INK = 0.28
+#: Ink above this value is a trace, and each column of it takes this much from a blank.
+_TRACE_LEVEL, _TRACE_WEIGHT = 15, 0.5
 #: A cut that leaves fewer main bodies than this on one side needs a wider blank, by the shortfall
 #: to this power. Set by the word counts of training lines.
-_USUAL_WORD, _LENGTH_WEIGHT = 3.0, 0.2
+_USUAL_WORD, _LENGTH_WEIGHT = 3.0, 0.3
 #: In main bodies: skew is ignored for words shorter than the first, and trusted from the second.
 _SHORT, _LONG = 3.0, 6.0
 #: Against its line, no word is turned further than this.
@@ -97,6 +99,9 @@ def _pieces(ink: Ink) -> tuple[Array, Array, Array]:
     # What reaches over a blank, such as the top of a capital, ties its two sides together.
     bridged = _running(inked.max(axis=0))
     gaps = right - left + _HAIRLINE_WEIGHT * (loose - (right - left)) - _TIE_WEIGHT * (bridged[right] - bridged[left])
+    # So does the trace of a pen that hardly touched the paper.
+    traced = _running(ink[ABOVE - BODY : ABOVE + 2].max(axis=0) > _TRACE_LEVEL)
+    gaps = np.maximum(gaps - _TRACE_WEIGHT * (traced[right] - traced[left]), 0)
     return np.concatenate([starts[:1], right]), np.concatenate([left, ends[-1:]]), gaps / BODY
 
 
