@@ -8,27 +8,27 @@ Those that join ridges and keep lines learn from training pages. Those behind `c
 
 import json
 import re
+from dataclasses import replace
 
 import cv2
 import numpy as np
 from common import SHARED
 
-from deslant.training import Source, matched, read_pages, set_aside
-from deslant_core import Settings
+from deslant.training import Source, matched, read_pages, set_aside, wear
 from deslant_core.imaging import apply, compose, densified, scaling
-from deslant_core.line_model import FINE, load_network, odds
+from deslant_core.line_model import FINE, find_lines, load_network, odds
 from deslant_core.line_model.facing import on_facing_page
 from deslant_core.line_model.joining import possible_joins
 from deslant_core.line_model.orientation import upright_view
 from deslant_core.line_model.ridges import FINE_SIZE, find_ridges
 from deslant_core.line_model.tracing import candidates
-from deslant_core.stages import MEASURING
 from deslant_core.stages.write.quality import line_signs
+from tasks.output.review import LOW_LINE_QUALITY
 
 #: In sizes of the writing: a point this close to a true baseline lies on it.
 NEAR = 0.3
 #: Hidden units and weight decay of the judge behind `quality`. It has few pages to learn from.
-PAGE_JUDGE = (2, 1e-3)
+PAGE_JUDGE = (1, 1e-3)
 
 
 def training_pages(*, aside):
@@ -113,6 +113,15 @@ class Seen:
         return (features, writing, own), (features, whole, own)
 
 
+def worn(pages, random):
+    """Copies with pencil, and with show-through: few true pages have pale lines, and most of those are the latter."""
+    for page in pages[::3]:
+        yield replace(page, image=wear.fade(page.image, page.lines, page.size, random))
+    for page, other in zip(pages[1::6], pages[4::6], strict=False):
+        back = cv2.resize(other.image, page.image.shape[::-1])
+        yield replace(page, image=wear.show_through(page.image, back, page.size, random.uniform(0.3, 0.7), random))
+
+
 def degraded(page, random):
     """The page, and two worse scans of it, since bad pages are rare otherwise."""
     yield page.image
@@ -139,12 +148,10 @@ def degraded(page, random):
 def page_cases(page, random):
     """The signs of each version's quality, with its true line F."""
     for image in degraded(page, random):
-        results = {"scan": image, "layout": None}
-        for stage in MEASURING[:-2]:
-            results[stage.name] = stage.run(results.__getitem__, Settings())
-        if found := [line.baseline for line in results["detect"].lines]:
+        seen = find_lines(image, load_network(None))
+        if found := [line.baseline for line in seen.lines]:
             hits = matched([line.baseline for line in page.lines], found, NEAR * page.size).sum()
-            yield line_signs(results["detect"], results["lines"]), [2 * hits / (len(page.lines) + len(found))], [1]
+            yield line_signs(seen), [2 * hits / (len(page.lines) + len(found))], [1]
 
 
 def show_triage(cases, folds=4):
@@ -163,18 +170,18 @@ def show_triage(cases, folds=4):
     for name, chosen in (("as scanned", spoilt == 0), ("degraded", spoilt == 1)):
         q, f = quality[chosen], true_f[chosen]
         ranks = [[np.sum(v < x) + np.sum(v == x) / 2 for x in v] for v in (q, f)]
-        for limit in (0.8, 0.85, 0.88):
-            print(
-                f"{name}, {len(f)} pages, queued under {limit}: Spearman {np.corrcoef(ranks)[0, 1]:.2f}; "
-                f"{np.sum((f < 0.7) & (q >= limit))} of {np.sum(f < 0.7)} bad pages pass, "
-                f"{np.sum((f >= 0.9) & (q < limit))} of {np.sum(f >= 0.9)} good ones are queued"
-            )
+        print(
+            f"{name}, {len(f)} pages: Spearman {np.corrcoef(ranks)[0, 1]:.2f}; "
+            f"{np.sum((f < 0.7) & (q >= LOW_LINE_QUALITY))} of {np.sum(f < 0.7)} bad pages pass, "
+            f"{np.sum((f >= 0.9) & (q < LOW_LINE_QUALITY))} of {np.sum(f >= 0.9)} good ones are queued"
+        )
 
 
 if __name__ == "__main__":
     cv2.setNumThreads(1)
     network, judges, random = load_network(None), odds.judges(), np.random.default_rng(0)
-    learnt = [Seen(page, network) for page in training_pages(aside=False)]
+    pages = list(training_pages(aside=False))
+    learnt = [Seen(page, network) for page in (*pages, *worn(pages, random))]
     judges["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
     judges["writing"] = fit([page.lines()[0] for page in learnt], 12, 7e-4)
     aside = list(training_pages(aside=True))

@@ -16,8 +16,8 @@ _MEASURABLE = 7.0
 _ROUGHEST = 12
 #: Small writing is enlarged no more than this, since that adds nothing to see.
 _MOST_ENLARGED = 3.0
-#: A view is good enough when its scale is within this factor, and its rows within this angle, of the right ones.
-_SCALE_SLACK, _ANGLE_SLACK_DEG = 1.25, 5.0
+#: A view is good enough when the right scale is within these factors of its own, and its rows within this angle.
+_SCALE_SLACK, _ANGLE_SLACK_DEG = (0.78, 1.17), 5.0
 #: In sizes: with less writing than this, about a word, a page is taken as it lies.
 _LEAST_TO_TURN = 4.0
 #: Mean logits: a page that is this clearly upright is not tried the other way; and to be turned
@@ -85,7 +85,7 @@ def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
             square = 90 * round(off / 90)
             degrees += square if abs(off - square) < _ANGLE_SLACK_DEG else off
         right_angle = abs(between(degrees - view.degrees, 180)) < 2 * _ANGLE_SLACK_DEG
-        if not first and right_angle and abs(np.log(scale / view.scale)) < np.log(_SCALE_SLACK):
+        if not first and right_angle and _SCALE_SLACK[0] < scale / view.scale < _SCALE_SLACK[1]:
             break
         view = viewer.look(scale, degrees)
         if view.scale < scale:  # as large as a view may be

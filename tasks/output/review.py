@@ -10,7 +10,7 @@ from deslant_core.formats import PageRow
 # Each measure counts as a reason from its limit on, and ranks pages by its share of that limit.
 #: The expected share of right lines. Set on books that the line model did not learn from, so that
 #: pages with under 70% right are queued and those with over 90% mostly are not.
-_LOW_LINE_QUALITY = 0.85
+LOW_LINE_QUALITY = 0.83
 #: Confidence in the page slant.
 _LOW_CONFIDENCE = 0.6
 #: Degrees: slant that is left after correction, and the distance from the neighbouring pages' slant.
@@ -18,6 +18,8 @@ _LEFT_OVER_DEG, _FROM_NEIGHBOURS_DEG = 5.0, 15.0
 #: Shares of the ink outside lines, of short lines and of lines that run into each other. They say what
 #: is wrong with poor lines, and decide by themselves only for a page that has no `line_quality`.
 _INK_OUTSIDE, _RAGGED, _CROWDED = 0.15, 0.3, 0.2
+#: With this share outside all lines, the model may not have seen much of the writing at all.
+_MOST_INK_OUTSIDE = 0.5
 #: Neighbours only set a norm when they agree among themselves to within this.
 _NEIGHBOURS, _NEIGHBOURS_AGREE_DEG = 3, 6.0
 #: Warnings with these words are reasons.
@@ -83,7 +85,8 @@ def _about_lines(row: PageRow) -> list[Concern]:
         return signs
     texts = [f"About {1 - row.line_quality:.0%} of the lines may be wrong or missing."]
     texts += [sign.text for sign in signs if sign.weight >= 1]
-    return [Concern((1 - row.line_quality) / (1 - _LOW_LINE_QUALITY), " ".join(texts))]
+    poor = Concern((1 - row.line_quality) / (1 - LOW_LINE_QUALITY), " ".join(texts))
+    return [poor] if poor.weight >= 1 else [poor, Concern(outside / _MOST_INK_OUTSIDE, signs[0].text)]
 
 
 def _about_slant(row: PageRow) -> list[Concern]:

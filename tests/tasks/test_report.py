@@ -85,6 +85,7 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         ({"ragged_share": 0.5}, "short scraps"),
         ({"residual_slant_deg": -9}, "-9° is left"),
         ({"line_quality": 0.95, "ink_outside": 0.3, "ragged_share": 0.5}, None),
+        ({"line_quality": 0.95, "ink_outside": 0.6}, "60% of the ink"),
         ({"line_quality": 0.6, "ink_outside": 0.3}, "About 40% of the lines may be wrong or missing. 30% of the ink"),
         ({"warnings": ("its tall strokes stand upright",), "confidence": 0, "slant_source": "none"}, "tall strokes"),
         ({"line_count": 0, "warnings": ("no lines were found",)}, "No lines"),

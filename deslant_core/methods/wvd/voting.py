@@ -31,6 +31,8 @@ MOST_WINDOWS = 300
 #: A window's ballot is its score, as a share of its best, to this power; the ballots' sum is
 #: smoothed over this many coarse and fine steps. Chosen for following known shears of training pages.
 _BALLOT_POWER, _BALLOT_BLUR = 4, (0.75, 2.0)
+#: A ballot counts by the root of its score, since long strokes show slant best; up to this many times the usual score.
+_HEAVIEST = 4
 #: Weights of the windows in the vote itself, and in 64 resamplings of it.
 _WEIGHTS = np.vstack([np.ones(MOST_WINDOWS), np.random.default_rng(0).exponential(size=(64, MOST_WINDOWS))])
 #: Below this scale, linear interpolation would skip pixels, so areas are averaged.
@@ -71,20 +73,21 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
 
 
 def majority_vote(ink: Ink, body: float, centres: Array) -> Vote:
-    """The same for a page, where each window has one vote, cast near its own best slant.
+    """The same for a page, where each window casts its vote near its own best slant.
 
-    Dark print or a ruler then counts no more than pale writing, and of two hands the larger
+    Dark print or a ruler then counts little more than pale writing, and of two hands the larger
     wins, where the sum of their scores would peak between them. `scores` holds the ballots.
     """
     image, centres, aspect = _prepared(ink, body, centres)
     scores = _score(image, centres, SHEARS)
     best = scores.max(axis=1, keepdims=True) + np.float32(1e-9)
-    ballots = (scores / best) ** _BALLOT_POWER
+    weights = np.sqrt(np.minimum(best / np.median(best), _HEAVIEST))
+    ballots = weights * (scores / best) ** _BALLOT_POWER
     if not ballots.any():
         return Vote(0.0, 0.0, ballots)
     fine = peak(SHEARS, smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])) + _FINE
     close = _score(image, centres, fine)
-    close = (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** _BALLOT_POWER
+    close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** _BALLOT_POWER
     shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)

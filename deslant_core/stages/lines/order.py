@@ -7,7 +7,7 @@ from ...imaging import Array, Points
 #: All lengths are in line pitches. Each end of a line may reach this far into a gutter, but no
 #: further than this share of the line.
 _OVERHANG, _OVERHANG_SHARE = 0.7, 0.35
-#: A gutter may be crossed by this many lines for each one on its emptier side.
+#: A gutter may be crossed by this many lines for each one on its emptier side; in a table, by twice as many.
 _CROSSINGS = 0.2
 #: Leans of a column's edge that are tried, as tangents. A photographed page is seldom a rectangle.
 _LEANS = np.array([0, *(way * lean for lean in (0.01, 0.02, 0.035, 0.05) for way in (1, -1))])
@@ -39,10 +39,9 @@ def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool 
     waiting = [np.flatnonzero(level)] if level.any() else []
     while waiting:
         group = waiting.pop()
-        columns = _all_columns(boxes[group])
-        if cells := _cells(boxes[group], columns):
+        if cells := _cells(boxes[group]):
             regions += [group[cell][_top_down(boxes[group[cell]])].tolist() for cell in cells]
-        elif parts := columns if len(columns) > 1 else _bands(boxes[group]):
+        elif parts := _columns(boxes[group]) or _bands(boxes[group]):
             waiting += [group[part] for part in parts[::-1]]
         else:
             regions.append(group[_top_down(boxes[group])].tolist())
@@ -59,16 +58,16 @@ def _cores(boxes: Array) -> tuple[Array, Array]:
 
 
 def _all_columns(boxes: Array) -> list[Array]:
-    parts = _columns(boxes)
+    parts = _columns(boxes, under_headings=True)
     return [part[column] for part in parts for column in _all_columns(boxes[part])] or [np.arange(len(boxes))]
 
 
-def _cells(boxes: Array, columns: list[Array]) -> list[Array]:
+def _cells(boxes: Array) -> list[Array]:
     """The cells of a register, entry by entry; nothing for other columns.
 
     A register has two or more columns of figures that share their rows. The first begins each entry.
     """
-    widths, y = boxes[:, 1] - boxes[:, 0], boxes[:, 2]
+    columns, widths, y = _all_columns(boxes), boxes[:, 1] - boxes[:, 0], boxes[:, 2]
     figures = [column for column in columns if len(column) >= _LEAST_ROWS and np.median(widths[column]) < _FIGURES]
     if len(columns) < _LEAST_COLUMNS or len(figures) < 2:
         return []
@@ -79,15 +78,15 @@ def _cells(boxes: Array, columns: list[Array]) -> list[Array]:
     return [cell for row in np.unique(entry) for column in columns if len(cell := column[entry[column] == row])]
 
 
-def _columns(boxes: Array) -> list[Array]:
-    """Cut at the clearest channel, unless a heading lies across it."""
+def _columns(boxes: Array, *, under_headings: bool = False) -> list[Array]:
+    """Cut at the clearest channel, unless a heading lies across it. A table's columns go on `under_headings`."""
     (left, right), y = _cores(boxes), boxes[:, 2]
     cuts = np.unique(left)[1:, None] - 1e-6
     before, after = right <= cuts, left >= cuts
     crossing = ~before & ~after
     share = crossing.sum(axis=1) / np.maximum(np.minimum(before.sum(axis=1), after.sum(axis=1)), 1e-9)
     for i in np.argsort(share, kind="stable"):
-        if share[i] > _CROSSINGS:
+        if share[i] > _CROSSINGS * (1 + under_headings):
             break
         if not before[i].any():
             continue
@@ -96,7 +95,9 @@ def _columns(boxes: Array) -> list[Array]:
             continue
         beside = y[~crossing[i]]
         # A line that crosses among others is a stray join or a long word; one with room about it is a heading.
-        if all(np.abs(beside - at).min() < 0.6 and top - 0.5 < at < bottom + 0.5 for at in y[crossing[i]]):
+        if under_headings or all(
+            np.abs(beside - at).min() < 0.6 and top - 0.5 < at < bottom + 0.5 for at in y[crossing[i]]
+        ):
             first = (left + right) / 2 < cuts[i]
             return [np.flatnonzero(first), np.flatnonzero(~first)]
     return []

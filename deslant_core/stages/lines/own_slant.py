@@ -19,8 +19,8 @@ _LEAST_CONFIDENCE = 0.45
 _NEW_HAND, _NOISE = 0.6, 0.28
 #: Shears closer than this are one hand, and a page has at most this many.
 _SAME_HAND, _MOST_HANDS = 0.28, 3
-#: A clearly better fit. In doubt, half of it goes to the hand of most lines.
-_BETTER_FIT = 0.08
+#: A clearly better fit; and what a difference between whole curves counts against one in fit.
+_BETTER_FIT, _LIKENESS = 0.08, 4.0
 #: No line is sheared by more; the vote's own range ends there.
 _STEEPEST_DEG = 66.0
 #: In main bodies above the baseline. Where the strokes above this disagree, a slant is not the writer's.
@@ -66,9 +66,7 @@ def line_slants(lines: Sequence[LineVote], page_deg: float) -> list[float]:
     One word cannot prove a slant of its own, but it can tell two hands apart that many lines have shown.
     """
     hands, slants = _hands(lines, tangent(page_deg)), []
-    fits = np.array([line.fit(hands) for line in lines]).reshape(-1, len(hands))
-    fits[:, np.bincount(fits.argmax(axis=1), minlength=1).argmax()] += _BETTER_FIT / 2
-    for line, shear in zip(lines, hands[fits.argmax(axis=1)].tolist(), strict=True):
+    for line, shear in zip(lines, hands[_hand_of_each(lines, hands)].tolist(), strict=True):
         if line.vote.confidence >= _LEAST_CONFIDENCE:
             gain = 1 - float(line.fit(np.array(shear)))
             trust = float(np.clip(gain * np.sqrt(len(line.vote.scores)) / _MARGIN - 1, 0, 1))
@@ -97,6 +95,17 @@ def _hands(lines: Sequence[LineVote], page: float) -> Array:
             break
         hands = np.append(hands, hand)
     return hands
+
+
+def _hand_of_each(lines: Sequence[LineVote], hands: Array) -> Array:
+    """By the line's score at each hand's slant, and by whose lines its whole curve resembles."""
+    if len(hands) == 1:
+        return np.zeros(len(lines), int)
+    fits, curves = (np.array([line.fit(shears) for line in lines]) for shears in (hands, _GRID))
+    first = fits.argmax(axis=1)
+    usual = np.array([np.average(curves, 0, (first == hand) + 1e-9) for hand in range(len(hands))])
+    unlike = np.sqrt(((curves[:, None] - usual) ** 2).mean(axis=2))
+    return (fits - _LIKENESS * unlike).argmax(axis=1)
 
 
 def _borne_out(upper_fit: Array, shear: float, usual: float) -> bool:

@@ -9,16 +9,10 @@ from ..lines import PageLines
 _SURE_SLANT = 0.6
 
 
-def line_signs(found: Found, lines: PageLines) -> Features:
-    """What speaks for and against the found lines of a page that has some."""
+def line_signs(found: Found) -> Features:
+    """The share of errors that the lines' own confidence leads one to expect, for a page that has some."""
     chances = np.array([line.confidence for line in found.lines])
-    signs = {
-        "expected_errors": np.log(1.02 - 2 * chances.sum() / (2 * len(chances) + found.missed)),
-        "unsure": np.mean(chances < 0.8),
-        "missed": found.missed / (len(chances) + found.missed),
-        "ink_outside": np.sqrt(lines.ink_outside),
-    }
-    return {name: np.array([value]) for name, value in signs.items()}
+    return {"expected_errors": np.log([1.02 - 2 * chances.sum() / (2 * len(chances) + found.missed)])}
 
 
 def line_quality(found: Found, lines: PageLines) -> float | None:
@@ -27,7 +21,7 @@ def line_quality(found: Found, lines: PageLines) -> float | None:
         return 0.0
     if lines.lines[0].confidence is None:
         return None
-    return round(float(probability("page", line_signs(found, lines))[0]), 4)
+    return round(float(probability("page", line_signs(found))[0]), 4)
 
 
 def page_quality(of_lines: float | None, lines: PageLines, slant_confidence: float) -> float:
