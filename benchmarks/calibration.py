@@ -2,8 +2,8 @@
 
     python benchmarks/calibration.py
 
-Those that join ridges and keep lines learn from training pages. Those behind `confidence` and
-`quality` learn only from the books that were set aside, which the line model has not seen.
+Those of ridges and lines learn from training pages. The one behind `quality` learns only from the
+books that were set aside, which neither they nor the line model have seen.
 """
 
 import json
@@ -128,6 +128,7 @@ def degraded(page, random):
     grey, size = page.image.astype(np.float32), page.size
     paper = cv2.blur(cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((15, 15))), (15, 15)) + 1
     stains = cv2.resize(random.random((12, 9), np.float32), grey.shape[::-1], interpolation=cv2.INTER_CUBIC)
+    askew = cv2.getRotationMatrix2D((0, 0), random.uniform(2, 8), 1)  # a page that was written over
     harms = [
         lambda: cv2.GaussianBlur(grey, (0, 0), size * random.uniform(0.05, 0.16)),
         lambda: paper + (grey - paper) * random.uniform(0.08, 0.3) + random.normal(0, 7, grey.shape),
@@ -140,6 +141,7 @@ def degraded(page, random):
             )
         ),
         lambda: paper + (grey - paper) * np.clip(3 * stains - random.uniform(0.3, 1.2), 0.04, 1),
+        lambda: np.minimum(grey, cv2.warpAffine(grey, askew, grey.shape[::-1], borderValue=255)),
     ]
     for harm in random.choice(harms, 2, replace=False):
         yield np.clip(harm(), 0, 255).astype(np.uint8)
@@ -183,9 +185,9 @@ if __name__ == "__main__":
     pages = list(training_pages(aside=False))
     learnt = [Seen(page, network) for page in (*pages, *worn(pages, random))]
     judges["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
-    judges["writing"] = fit([page.lines()[0] for page in learnt], 12, 7e-4)
-    aside = list(training_pages(aside=True))
-    judges["whole"] = fit([Seen(page, network).lines()[1] for page in aside], 4, 3e-3)
+    writing, whole = zip(*(page.lines() for page in learnt), strict=True)
+    judges["writing"], judges["whole"] = fit(writing, 12, 7e-4), fit(whole, 12, 1e-3)
+    aside, random = list(training_pages(aside=True)), np.random.default_rng(1)
     cases = [list(page_cases(page, random)) for page in aside]
     show_triage(cases)
     judges["page"] = fit([case for own in cases for case in own], *PAGE_JUDGE)

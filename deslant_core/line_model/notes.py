@@ -11,6 +11,8 @@ from .views import View, Viewer
 #: Writing that lies steeper than this against the page's lines gets a view of its own, if it
 #: covers this many square sizes. At most this many such notes are looked at.
 _STEEP_DEG, _LEAST_NOTE, _MOST_NOTES = 35.0, 1.5, 24
+#: Their views together have at most this many times the pixels of the page's, since noise is steep everywhere.
+_MOST_WORK = 3
 #: Hatching has a direction too, so a note must look upright in its view (a mean logit), and its lines be this sure.
 _UPRIGHT, _SURE = 1.0, 0.6
 
@@ -21,6 +23,7 @@ def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[Found
     steep = view.text & (cos < np.cos(np.radians(2 * _STEEP_DEG)) * np.hypot(cos, sin))
     count, labels = cv2.connectedComponents(cv2.dilate(steep.view(np.uint8), np.ones((3, 3), np.uint8)))
     areas = np.bincount(labels[steep], minlength=count) * (COARSE / SIZE) ** 2
+    room = _MOST_WORK * max(view.image.size, 1e6)
     for label in np.argsort(-areas, kind="stable")[:_MOST_NOTES]:
         if areas[label] < _LEAST_NOTE:
             break
@@ -28,6 +31,9 @@ def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[Found
         cells = inside & steep
         points = view.to_scan(np.argwhere(cells)[:, ::-1].astype(float), COARSE)
         around = (points[:, None] + 1.5 * view.size * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])).reshape(-1, 2)
+        room -= 2 * np.ptp(around, axis=0).prod() * view.scale**2
+        if room < 0:
+            break
         degrees = view.degrees + np.degrees(np.arctan2(sin[cells].sum(), cos[cells].sum())) / 2
         turned = max((viewer.look(view.scale, degrees + half, around) for half in (0, 180)), key=View.uprightness)
 

@@ -31,6 +31,7 @@ class FoundLine:
     baseline: Points
     size: float
     confidence: float  # the chance that it is a true line, whole and alone
+    squeezed: float  # how much of it has another baseline close below it
 
 
 def lines_in(view: View) -> tuple[list[FoundLine], float]:
@@ -39,7 +40,8 @@ def lines_in(view: View) -> tuple[list[FoundLine], float]:
     writing, whole = probability("writing", features), probability("whole", features)
     sizes, kept = np.exp(features["size"]) * SIZE / view.scale, writing >= _KEPT
     found = [
-        FoundLine(view.to_scan(lines[i], FINE), float(sizes[i]), float(whole[i])) for i in np.flatnonzero(kept).tolist()
+        FoundLine(view.to_scan(lines[i], FINE), float(sizes[i]), float(whole[i]), float(features["squeezed"][i]))
+        for i in np.flatnonzero(kept).tolist()
     ]
     return found, float(writing[~kept].sum())
 

@@ -10,9 +10,13 @@ _SURE_SLANT = 0.6
 
 
 def line_signs(found: Found) -> Features:
-    """The share of errors that the lines' own confidence leads one to expect, for a page that has some."""
-    chances = np.array([line.confidence for line in found.lines])
-    return {"expected_errors": np.log([1.02 - 2 * chances.sum() / (2 * len(chances) + found.missed)])}
+    """For a page with lines: the errors that their own confidence leads one to expect, and how they crowd."""
+    chances, squeezed = np.array([(line.confidence, line.squeezed) for line in found.lines]).T
+    lengths = [np.hypot(*(line.baseline[-1] - line.baseline[0])) for line in found.lines]
+    return {
+        "expected_errors": np.log([1.02 - 2 * chances.sum() / (2 * len(chances) + found.missed)]),
+        "crowding": np.array([np.average(squeezed, weights=lengths)]),
+    }
 
 
 def line_quality(found: Found, lines: PageLines) -> float | None:

@@ -166,7 +166,7 @@ def test_a_spoilt_page_has_a_lower_quality(page):
         np.minimum(page.image, np.roll(draw_page(slant_deg=SLANT, lines=9, body=BODY, skew_deg=5).image, 20, 0))
     )
     assert good.quality > 0.9 > 0.8 > spoilt.quality > 0
-    assert min(line.confidence for line in good.lines) > 0.8 > min(line.confidence for line in spoilt.lines) >= 0
+    assert min(line.confidence for line in good.lines) > 0.9 > min(line.confidence for line in spoilt.lines) >= 0
 
 
 @pytest.mark.parametrize("bilevel", [False, True])
