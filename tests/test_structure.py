@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 
 import pytest
 from support import ROOT
@@ -23,7 +24,8 @@ PACKAGES = ("deslant", "deslant_core", "flows", "tasks")
 
 def modules_of(package):
     found = pkgutil.walk_packages(import_module(package).__path__, f"{package}.")
-    return [import_module(name) for name in (package, *(module.name for module in found)) if "__main__" not in name]
+    left_out = ("deslant.__main__", *["deslant.training"] * (not find_spec("torch")))  # that needs its extra
+    return [import_module(name) for name in (package, *(m.name for m in found)) if not name.startswith(left_out)]
 
 
 @pytest.mark.parametrize("package", ["deslant", "flows", "tasks"])
