@@ -29,6 +29,7 @@ def fire(fault):
             return
         log.write(f"{os.getpid()}\n")
     action = fault["action"]
+    time.sleep(fault.get("after_s", 0))
     if action in ("SIGKILL", "SIGSEGV"):
         os.kill(os.getpid(), getattr(signal, action))
     elif action == "hang":

@@ -41,7 +41,8 @@ def test_passing_faults_cost_nothing(calm, env, tmp_path):
         env,
         tmp_path,
         {"path": "/six/1.png", "action": "EIO", "times": 2},
-        {"path": "/six/3.png", "action": "SIGKILL", "times": 1},
+        # A worker that dies at once has not yet told the server of its task runs, so none could be marked.
+        {"path": "/six/3.png", "action": "SIGKILL", "times": 1, "after_s": 4},
         {"path": "/six/5.png", "action": "memory", "times": 1},
         {"path": "/six/6.png", "within": "look", "action": "ESTALE", "times": 1},
     )
