@@ -22,7 +22,7 @@ from .planning import make_plan, record_failure
 from .summaries import CollectionSummary, of_collection
 from .workers import Supervisor
 
-#: Enough to make the ten task runs of a batch a small share of its cost.
+#: Enough to make the task runs of a batch a small share of its cost.
 _PAGES_IN_BATCH = 48
 
 

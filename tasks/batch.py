@@ -32,7 +32,7 @@ _PASSING = {
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
-    """The state already says so, and ten such lines for each batch would bury the pages' own. Others' tasks keep it."""
+    """The state already says so, and such a line for each stage would bury the pages' own. Others' tasks keep it."""
     ours = getattr(record, "flow_name", "") == COLLECTION_FLOW
     return not ours or record.getMessage() != "Finished in state Completed()"
 

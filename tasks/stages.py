@@ -51,7 +51,7 @@ _CHAIN = (read, *(_measuring_task(stage.name) for stage in MEASURING), write)
 
 @plain_task("pages", task_run_name="pages: {batch.name}")
 def correct(batch: Batch[PageJob]) -> State[list[Outcome]]:
-    """Take a batch through every stage. A task run costs too much to spend nine on each page."""
+    """Take a batch through every stage. A task run costs too much to spend one on each stage of each page."""
     cv2.setNumThreads(1)  # the workers already fill the cores
     jobs = batch.items
     # After a crash, the batch comes back with pages that were already finished.
