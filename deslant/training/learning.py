@@ -13,6 +13,7 @@ from deslant_core.line_model import AXIS, DIRECTION, LOG_SIZE, TEXT
 
 from .network import Network, to_onnx
 from .patches import Patches
+from .quantising import quantised
 from .targets import example
 
 _BATCH = 6
@@ -21,6 +22,8 @@ _WARM_UP_STEPS = 100
 _HOLD = 0.35
 #: The model that is written is a running mean of the weights, over about this many steps.
 _AVERAGED_STEPS = 300
+#: Views that show the range of each layer, for its 8 bits.
+_RANGE_VIEWS = 64
 
 
 class Learner:
@@ -67,8 +70,10 @@ class Learner:
         return loss.item()
 
     def model(self) -> bytes:
-        """The averaged weights as ONNX."""
-        return to_onnx(copy.deepcopy(self._mean).folded())
+        """The averaged weights as ONNX, in 8 bits."""
+        random = np.random.default_rng([self._seed, 2])
+        views = [self._patches.draw(random).image for _ in range(_RANGE_VIEWS)]
+        return quantised(to_onnx(copy.deepcopy(self._mean).folded()), views)
 
     def save(self, path: Path, stamp: str) -> None:
         """Write all that is needed to go on."""

@@ -3,9 +3,10 @@
 import io
 import warnings
 
-import onnx
 import torch
 from torch import Tensor, nn
+
+from .quantising import float_weights
 
 #: Channels at a half, a quarter, an eighth and a sixteenth of the input's size.
 _WIDTHS = (16, 32, 64, 96)
@@ -83,11 +84,10 @@ def to_onnx(folded: Network) -> bytes:
 
 
 def from_onnx(content: bytes) -> Network:
-    """A folded network with the weights of a file that `to_onnx` wrote. Raises ValueError for any other."""
-    weights = onnx.load_from_string(content).graph.initializer
+    """A folded network with the weights of a file that training wrote. Raises ValueError for any other."""
     network = Network().folded()
     try:
-        network.load_state_dict({each.name: torch.tensor(onnx.numpy_helper.to_array(each)) for each in weights})
-    except RuntimeError as error:
+        network.load_state_dict({name: torch.tensor(values) for name, values in float_weights(content).items()})
+    except (RuntimeError, KeyError) as error:
         raise ValueError("its layers are not those that `deslant train` makes") from error
     return network

@@ -1,0 +1,53 @@
+"""A model in 8 bits, which runs more than twice as fast and whose logits move by a few hundredths."""
+
+import logging
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import onnx
+from onnxruntime.quantization import QuantType, quantize_static
+
+from deslant_core.imaging import Array, Grey
+from deslant_core.line_model import network_input
+
+#: These stay as they are. The first layer has too few channels to gain, and the outputs differ too much in range.
+_IN_FLOAT = ["/quarter/quarter.0/conv/Conv", "/lines/Conv", "/DepthToSpace", "/writing/Conv"]
+
+
+class _Inputs:
+    def __init__(self, views: Sequence[Grey]) -> None:
+        self._views = iter(views)
+
+    def get_next(self) -> dict[str, Array] | None:
+        view = next(self._views, None)
+        return None if view is None else {"image": network_input(view)[None]}
+
+
+def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
+    """Each layer's 256 steps span what it meets in these views.
+
+    Weights use only 7 of their bits, since sums of larger products overflow on x86 processors without VNNI.
+    """
+    logging.disable(logging.WARNING)  # it advises folding the graph, which is done
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            given, made = Path(folder, "float.onnx"), Path(folder, "8-bit.onnx")
+            given.write_bytes(content)
+            quantize_static(
+                given, made, _Inputs(views), per_channel=True, reduce_range=True,
+                activation_type=QuantType.QUInt8, nodes_to_exclude=_IN_FLOAT,
+            )  # fmt: skip
+            return made.read_bytes()
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def float_weights(content: bytes) -> dict[str, Array]:
+    """A model's weights by their names, whether it was quantised or not."""
+    stored = {each.name: onnx.numpy_helper.to_array(each) for each in onnx.load_from_string(content).graph.initializer}
+    weights = {name: values for name, values in stored.items() if name.endswith((".weight", ".bias"))}
+    for name in (name.removesuffix("_quantized") for name in stored if name.endswith("_quantized")):
+        scale = stored[f"{name}_scale" if name.endswith(".weight") else f"{name}_quantized_scale"]
+        weights[name] = (stored[f"{name}_quantized"].T.astype(scale.dtype) * scale).T
+    return weights
