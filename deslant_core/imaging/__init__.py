@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     )
     from .grey import as_grey
     from .ink import PAPER_QUANTILE, ink_box, resized, word_ink
-    from .jit import kernel
+    from .jit import kernel, on_compiling, part, seems_compiled
     from .line_map import LineMap, thinned
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
@@ -70,8 +70,10 @@ __all__ = [
     "kernel",
     "levelling",
     "local_fit",
+    "on_compiling",
     "paint",
     "paired",
+    "part",
     "path_within",
     "peak",
     "plain_crop",
@@ -82,6 +84,7 @@ __all__ = [
     "runs_of",
     "sample",
     "scaling",
+    "seems_compiled",
     "simplified",
     "smoothed",
     "spline",

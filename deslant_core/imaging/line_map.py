@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Array, Points
 from .geometry import apply
-from .jit import kernel
+from .jit import kernel, part
 
 
 @dataclass(frozen=True)
@@ -31,16 +31,15 @@ class LineMap:
 
     def from_scan(self, points: Points) -> Points:
         """Where points of the scan lie in the line image."""
-        return _locate(np.ascontiguousarray(points, np.float64), self.columns, self.top, self.bottom) * (
-            1,
-            self.height - 1,
-        )
+        moved = np.array(points, np.float64, order="C")
+        _locate(moved, self.columns, self.top, self.bottom)
+        return moved * (1, self.height - 1)
 
     def ends(self, x: Array) -> tuple[Points, Points]:
         """The top and the bottom of the columns at `x`."""
         i = np.clip(np.searchsorted(self.columns, x) - 1, 0, len(self.columns) - 2)
-        part = ((x - self.columns[i]) / (self.columns[i + 1] - self.columns[i]))[..., None]
-        top, bottom = (edge[i] + part * (edge[i + 1] - edge[i]) for edge in (self.top, self.bottom))
+        share = ((x - self.columns[i]) / (self.columns[i + 1] - self.columns[i]))[..., None]
+        top, bottom = (edge[i] + share * (edge[i + 1] - edge[i]) for edge in (self.top, self.bottom))
         return top, bottom
 
     def grid(self, from_scan: Array) -> Array:
@@ -49,7 +48,9 @@ class LineMap:
         top, bottom = (
             [np.interp(x, self.columns, axis) for axis in apply(from_scan, end).T] for end in (self.top, self.bottom)
         )
-        return _between(np.array(top, np.float32), np.array(bottom, np.float32), self.height)
+        result = np.empty((2, self.height, self.width), np.float32)
+        _between(np.array(top, np.float32), np.array(bottom, np.float32), result)
+        return result
 
     def placement(self, to_page: Array) -> Array:
         """The affine map that puts the line image back where it stood on the page."""
@@ -64,65 +65,59 @@ class LineMap:
 
 def thinned(width: int, height: int, columns: Array, top: Points, bottom: Points, tolerance: float) -> LineMap:
     """A map with only the columns that interpolation could not replace, rounded as it is stored."""
-    keep = _corners(np.concatenate([top, bottom], axis=1), tolerance)
+    keep = np.zeros(len(columns), bool)
+    _mark_corners(np.concatenate([top, bottom], axis=1), tolerance, np.full(4, -np.inf), np.full(4, np.inf), keep)
     return LineMap(
-        width, height, *(part[keep].astype(np.float32).astype(np.float64) for part in (columns, top, bottom))
+        width, height, *(each[keep].astype(np.float32).astype(np.float64) for each in (columns, top, bottom))
     )
 
 
 @kernel
-def _between(top: Array, bottom: Array, height: int) -> Array:
-    result = np.empty((2, height, top.shape[1]), np.float32)
+def _between(top: Array, bottom: Array, result: Array) -> None:
     for axis in range(2):
-        for y in range(height):
-            part = np.float32(y / (height - 1))
+        for y in range(result.shape[1]):
+            share = np.float32(y / (result.shape[1] - 1))
             for x in range(top.shape[1]):
-                result[axis, y, x] = top[axis, x] + part * (bottom[axis, x] - top[axis, x])
-    return result
+                result[axis, y, x] = top[axis, x] + share * (bottom[axis, x] - top[axis, x])
 
 
 @kernel
-def _corners(values: Array, tolerance: float) -> Array:
+def _mark_corners(values: Array, tolerance: float, low: Array, high: Array, keep: Array) -> None:
     """Greedy piecewise-linear fit of evenly spaced rows, by narrowing the range of usable slopes."""
-    keep = np.zeros(len(values), np.bool_)
     keep[0] = keep[-1] = True
-    low, high = np.full(values.shape[1], -np.inf), np.full(values.shape[1], np.inf)
     start = 0
     for i in range(1, len(values)):
         for k in range(values.shape[1]):
             if not low[k] <= (values[i, k] - values[start, k]) / (i - start) <= high[k]:
                 start, keep[i - 1] = i - 1, True
-                low[:], high[:] = -np.inf, np.inf
+                for each in range(len(low)):
+                    low[each], high[each] = -np.inf, np.inf
                 break
         for k in range(values.shape[1]):
             low[k] = max(low[k], (values[i, k] - values[start, k] - tolerance) / (i - start))
             high[k] = min(high[k], (values[i, k] - values[start, k] + tolerance) / (i - start))
-    return keep
 
 
 @kernel
-def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> Array:
-    """Column, and share of the way down, of the segment through each point."""
-    result = np.empty((len(points), 2))
+def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> None:
+    """Replace each point by the column through it, and its share of the way down."""
     for n in range(len(points)):
-        x, y = points[n, 0], points[n, 1]
-        i = 0
+        x, y, i = points[n, 0], points[n, 1], np.int64(0)  # a literal would have `_beside` compiled twice
         while i < len(columns) - 2 and _beside(x, y, top, bottom, i, 1.0)[0] > 0:
             i += 1
-        part = 0.5
+        share = 0.5
         for _ in range(4):  # Newton's method; the offset is nearly linear between two columns
-            offset = _beside(x, y, top, bottom, i, part)[0]
-            slope = (_beside(x, y, top, bottom, i, part + 0.01)[0] - offset) / 0.01
-            part -= offset / slope if slope < 0 else 0.0
-        result[n, 0] = columns[i] + part * (columns[i + 1] - columns[i])
-        result[n, 1] = _beside(x, y, top, bottom, i, part)[1]
-    return result
+            offset = _beside(x, y, top, bottom, i, share)[0]
+            slope = (_beside(x, y, top, bottom, i, share + 0.01)[0] - offset) / 0.01
+            share -= offset / slope if slope < 0 else 0.0
+        points[n, 0] = columns[i] + share * (columns[i + 1] - columns[i])
+        points[n, 1] = _beside(x, y, top, bottom, i, share)[1]
 
 
-@kernel
-def _beside(x: float, y: float, top: Points, bottom: Points, i: int, part: float) -> tuple[float, float]:
+@part
+def _beside(x: float, y: float, top: Points, bottom: Points, i: int, share: float) -> tuple[float, float]:
     """How far a point lies to the right of a column, and how far down it."""
-    x0, y0 = top[i, 0] + part * (top[i + 1, 0] - top[i, 0]), top[i, 1] + part * (top[i + 1, 1] - top[i, 1])
-    dx = bottom[i, 0] + part * (bottom[i + 1, 0] - bottom[i, 0]) - x0
-    dy = bottom[i, 1] + part * (bottom[i + 1, 1] - bottom[i, 1]) - y0
+    x0, y0 = top[i, 0] + share * (top[i + 1, 0] - top[i, 0]), top[i, 1] + share * (top[i + 1, 1] - top[i, 1])
+    dx = bottom[i, 0] + share * (bottom[i + 1, 0] - bottom[i, 0]) - x0
+    dy = bottom[i, 1] + share * (bottom[i + 1, 1] - bottom[i, 1]) - y0
     return (x - x0) * dy - (y - y0) * dx, ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import Array
-from .jit import kernel
+from .jit import kernel, part
 
 #: Rows are shifted by eighths of a pixel. These are the cubic B-spline's weights for each eighth.
 _PHASES = 8
@@ -17,7 +17,6 @@ WIDEST = _SPAN - 8
 LARGEST = 16 * 255
 
 
-@kernel
 def project(image: Array, corners: Array, width: int, weights: Array, shears: Array) -> Array:
     """Sum an int16 image along each shear, in windows; float32 of shape (windows, shears, width).
 
@@ -28,28 +27,39 @@ def project(image: Array, corners: Array, width: int, weights: Array, shears: Ar
     """
     if width > WIDEST:
         raise ValueError("the window is too wide")
-    height, scale = len(weights), 32_000 / (weights.sum() * LARGEST)
-    shifts, reach = np.empty((len(shears), height), np.int64), 0  # in eighths of a pixel
-    for i in range(len(shears)):
-        for row in range(height):
-            shifts[i, row] = np.rint((shears[i] * ((height - 1) / 2 - row) - 1) * _PHASES)
-            reach = max(reach, abs(shifts[i, row] // _PHASES))
-    result, taps = np.zeros((len(corners), len(shears), width), np.float32), (_TAPS / scale).astype(np.float32)
-    window, sums = np.empty((height, _SPAN + 2 * reach), np.int16), np.zeros((_PHASES, _SPAN), np.int16)
+    height, scale = len(weights), 32_000 / (float(weights.sum()) * LARGEST)
+    shifts = np.rint((np.outer(shears, (height - 1) / 2 - np.arange(height)) - 1) * _PHASES).astype(np.int64)
+    reach = int(np.abs(shifts // _PHASES).max())
+    result = np.zeros((len(corners), len(shears), width), np.float32)
+    _project(
+        image, corners - (reach, 0), (weights * scale).astype(np.float32), shifts + reach * _PHASES,
+        (_TAPS / scale).astype(np.float32), np.empty((height, _SPAN + 2 * reach), np.int16), np.empty(height, np.int64),
+        np.zeros((_PHASES, _SPAN), np.int16), result,
+    )  # fmt: skip
+    return result
+
+
+@kernel
+def _project(
+    image: Array, corners: Array, weights: Array, shifts: Array, taps: Array, window: Array, rows: Array, sums: Array,
+    result: Array,
+) -> None:  # fmt: skip
+    """`shifts` are in eighths of a pixel; `window`, `rows` and `sums` are room to work in."""
     for n in range(len(corners)):
-        rows = _weighted_window(image, corners[n, 0] - reach, corners[n, 1], weights, scale, window)
-        for i in range(len(shears)):
+        count = _weighted_window(image, corners[n, 0], corners[n, 1], weights, window, rows)
+        for i in range(len(shifts)):
             used = 0
-            for row in rows:
+            for k in range(count):
                 # Unsigned indices need no check for wrapping.
-                start, phase = np.uint64(shifts[i, row] // _PHASES + reach), shifts[i, row] & (_PHASES - 1)
+                row = np.uint64(rows[k])
+                start, phase = np.uint64(shifts[i, row] // _PHASES), shifts[i, row] & (_PHASES - 1)
                 used |= 1 << phase
                 for x in range(np.uint64(_SPAN)):
                     sums[phase, x] += window[row, start + x]
             for phase in range(_PHASES):
                 if used >> phase & 1:
                     a, b, c, d = taps[phase, 0], taps[phase, 1], taps[phase, 2], taps[phase, 3]
-                    for x in range(width):
+                    for x in range(result.shape[2]):
                         result[n, i, x] += (
                             a * sums[phase, x]
                             + b * sums[phase, x + 1]
@@ -58,24 +68,20 @@ def project(image: Array, corners: Array, width: int, weights: Array, shears: Ar
                         )
                     for x in range(_SPAN):
                         sums[phase, x] = 0
-    return result
 
 
-@kernel
-def _weighted_window(image: Array, left: int, top: int, weights: Array, scale: float, window: Array) -> Array:
-    """Fill `window` from the image, with zeros beyond its edges. Returns the rows that hold anything."""
-    window[:] = 0
-    first, last = max(0, -left), min(window.shape[1], image.shape[1] - left)
-    inked = np.zeros(len(weights), np.bool_)
+@part
+def _weighted_window(image: Array, left: int, top: int, weights: Array, window: Array, rows: Array) -> int:
+    """Fill `window` from the image, with zeros beyond its edges. Lists and counts the rows that hold anything."""
+    first, last, count = max(0, -left), min(window.shape[1], image.shape[1] - left), 0
     for row in range(max(0, -top), min(len(weights), image.shape[0] - top) if first < last else 0):
-        source, target, weight, seen = (
-            image[top + row, left + first :],
-            window[row, first:],
-            np.float32(weights[row] * scale),
-            np.int16(0),
-        )
+        for x in range(window.shape[1]):
+            window[row, x] = 0
+        weight, seen = weights[row], np.int16(0)
         for x in range(last - first):
-            target[x] = np.int32(np.rint(source[x] * weight))
-            seen = np.int16(seen | source[x])
-        inked[row] = seen != 0
-    return np.flatnonzero(inked)
+            value = image[top + row, np.uint64(left + first + x)]
+            window[row, np.uint64(first + x)] = np.int32(np.rint(value * weight))
+            seen = np.int16(seen | value)
+        rows[count] = row
+        count += seen != 0
+    return count

@@ -25,25 +25,26 @@ def reduce(image: Array, factor: int) -> Array:
         return image
     if image.shape != (height * factor, width * factor):
         return cv2.resize(image, (width, height), interpolation=cv2.INTER_AREA)
-    return _block_means(np.ascontiguousarray(image), factor)
+    result, sums = np.empty((height, width), np.uint8), np.empty((2, image.shape[1]), np.uint32)
+    _block_means(np.ascontiguousarray(image), factor, sums[0], sums[1, factor - 1 :], result)
+    return result
 
 
 @kernel
-def _block_means(image: Array, factor: int) -> Array:
-    result = np.empty((image.shape[0] // factor, image.shape[1] // factor), np.uint8)
-    down, across = np.empty(image.shape[1], np.uint32), np.empty(image.shape[1] - factor + 1, np.uint32)
+def _block_means(image: Array, factor: int, down: Array, across: Array, result: Array) -> None:
     for y in range(len(result)):
-        down[:], across[:] = 0, 0
-        for row in image[y * factor : (y + 1) * factor]:
+        for x in range(len(down)):
+            down[x] = 0
+        for row in range(y * factor, (y + 1) * factor):
             for x in range(len(down)):
-                down[x] += row[x]
+                down[x] += image[row, x]
+        for x in range(len(across)):
+            across[x] = 0
         for shift in range(factor):  # a sum for every column, since that vectorises and a stride does not
-            shifted = down[shift:]
             for x in range(len(across)):
-                across[x] += shifted[x]
+                across[x] += down[np.uint64(x + shift)]
         for x in range(result.shape[1]):
             result[y, x] = np.float32(across[np.uint64(x * factor)]) * np.float32(1 / factor**2) + np.float32(0.5)
-    return result
 
 
 def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:

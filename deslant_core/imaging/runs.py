@@ -25,12 +25,14 @@ def runs_of(image: Array, level: int = 1) -> Runs:
     carried = flat[:-1] >> 63
     flat ^= flat << 1  # now each bit says whether its pixel differs from the one before
     flat[1:] ^= carried
-    return _from_changes(bits, int(np.bitwise_count(flat).sum()) // 2)
+    runs = np.empty((int(np.bitwise_count(flat).sum()) // 2, 3), np.int64)
+    _from_changes(bits, runs)
+    return runs
 
 
 @kernel
-def _from_changes(changes: Array, count: int) -> Runs:
-    runs, n = np.empty((count, 3), np.int64), 0
+def _from_changes(changes: Array, runs: Runs) -> None:
+    n = 0
     for y in range(changes.shape[0]):
         for word in range(changes.shape[1]):
             left = changes[y, word]
@@ -38,13 +40,17 @@ def _from_changes(changes: Array, count: int) -> Runs:
                 rest = left & (left - np.uint64(1))
                 runs[n >> 1, 0], runs[n >> 1, 1 + (n & 1)] = y, 64 * word + _BIT[(left ^ rest) % np.uint64(67)]
                 left, n = rest, n + 1
-    return runs
+
+
+def connect(runs: Runs) -> tuple[Array, int]:
+    """The number, from 1, of each run's 8-connected component; and how many numbers there are, with 0."""
+    labels = np.empty(len(runs), np.int32)
+    return labels, _label(runs, np.arange(len(runs)), labels)
 
 
 @kernel
-def connect(runs: Runs) -> tuple[Array, int]:
-    """The number, from 1, of each run's 8-connected component; and how many numbers there are, with 0."""
-    parent, above = np.arange(len(runs)), 0
+def _label(runs: Runs, parent: Array, labels: Array) -> int:
+    above, count = 0, 1
     for i in range(len(runs)):
         row, start, end = runs[i, 0], runs[i, 1], runs[i, 2]
         while runs[above, 0] < row - 1 or (runs[above, 0] == row - 1 and runs[above, 2] < start):
@@ -57,11 +63,10 @@ def connect(runs: Runs) -> tuple[Array, int]:
                 joined = parent[joined]
             parent[max(root, joined)] = root = min(root, joined)
             other += 1
-    labels, count = np.empty(len(runs), np.int32), 1
     for i in range(len(runs)):  # a parent always comes before its child
         labels[i] = count if parent[i] == i else labels[parent[i]]
         count += parent[i] == i
-    return labels, count
+    return count
 
 
 @kernel

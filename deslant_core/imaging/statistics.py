@@ -1,5 +1,8 @@
 """Small estimators on one-dimensional data."""
 
+from functools import lru_cache
+
+import cv2
 import numpy as np
 
 from .arrays import Array
@@ -41,27 +44,27 @@ def hump(values: Array, near: slice = slice(None)) -> tuple[float, float]:
 def smoothed(values: Array, sigma: float) -> Array:
     """Gaussian smoothing along the last axis of one or two, repeating the end values."""
     rows = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)
-    return _smoothed(rows.reshape(-1, rows.shape[-1]), float(sigma)).reshape(rows.shape)
+    flat, reach = rows.reshape(-1, rows.shape[-1]), int(3 * sigma + 1)
+    result = np.zeros(flat.shape, rows.dtype)
+    _convolve(flat, _bell(sigma, reach), np.empty(flat.shape[1] + 2 * reach, rows.dtype), result)
+    return result.reshape(rows.shape)
 
 
 @kernel
-def _smoothed(rows: Array, sigma: float) -> Array:
-    reach, length = int(3 * sigma + 1), rows.shape[1]
-    bell, padded = np.empty(reach + 1, rows.dtype), np.empty(length + 2 * reach, rows.dtype)
-    for k in range(len(bell)):
-        bell[k] = np.exp(-0.5 * (k / sigma) ** 2) / (1 if k else 2)
-    bell /= 2 * bell.sum()
-    result = np.zeros(rows.shape, rows.dtype)
+def _convolve(rows: Array, bell: Array, padded: Array, result: Array) -> None:
+    length, reach = rows.shape[1], len(bell) // 2
     for row in range(len(rows)):
-        middle = padded[reach:]
-        for x in range(length):
-            middle[x] = rows[row, x]
-        padded[:reach], middle[length:] = rows[row, 0], rows[row, -1]
-        for k in range(reach + 1):  # the bell's two sides at once
-            weight, before, after = bell[k], padded[reach - k :], padded[reach + k :]
+        for x in range(len(padded)):
+            padded[x] = rows[row, np.uint64(min(max(x - reach, 0), length - 1))]
+        for k in range(len(bell)):
+            weight = padded.dtype.type(bell[k])
             for x in range(length):
-                result[row, x] += weight * (before[x] + after[x])
-    return result
+                result[row, x] += weight * padded[np.uint64(k + x)]
+
+
+@lru_cache(32)
+def _bell(sigma: float, reach: int) -> Array:
+    return cv2.getGaussianKernel(2 * reach + 1, sigma, cv2.CV_64F).ravel()
 
 
 def stretches(flags: Array) -> tuple[Array, Array]:
@@ -72,45 +75,52 @@ def stretches(flags: Array) -> tuple[Array, Array]:
     return edges[::2], edges[1::2]
 
 
-@kernel
 def local_fit(values: Array, weights: Array, sigma: float, stiffness: float) -> Array:
     """Smooth evenly spaced values by fitting a line about each one, so ends keep their trend.
 
     `stiffness`, in squared samples, pulls the slope to zero where the data are few.
     """
-    reach = int(4 * sigma) + 1
-    bell, result = np.exp(-0.5 * (np.arange(reach + 1) / sigma) ** 2), np.empty(len(values))
-    for i in range(len(values)):
-        s0 = s1 = s2 = t0 = t1 = 0.0
-        for j in range(max(0, i - reach), min(len(values), i + reach + 1)):
-            weight, offset = (weights[j] + 1e-9) * bell[abs(j - i)], j - i
-            s0, s1, s2 = s0 + weight, s1 + weight * offset, s2 + weight * offset * offset
-            t0, t1 = t0 + weight * values[j], t1 + weight * offset * values[j]
-        s2 += (stiffness + 1e-6) * s0
-        result[i] = (s2 * t0 - s1 * t1) / (s0 * s2 - s1 * s1)
+    result = np.empty(len(values))
+    _fit_lines(values, weights, _bell(sigma, int(4 * sigma) + 1), stiffness, result)
     return result
 
 
 @kernel
+def _fit_lines(values: Array, weights: Array, bell: Array, stiffness: float, result: Array) -> None:
+    reach = len(bell) // 2
+    for i in range(len(values)):
+        s0 = s1 = s2 = t0 = t1 = 0.0
+        for j in range(max(0, i - reach), min(len(values), i + reach + 1)):
+            at, offset = np.uint64(j), j - i
+            weight = (weights[at] + 1e-9) * bell[np.uint64(reach + offset)]
+            s0, s1, s2 = s0 + weight, s1 + weight * offset, s2 + weight * offset * offset
+            t0, t1 = t0 + weight * values[at], t1 + weight * offset * values[at]
+        s2 += (stiffness + 1e-6) * s0
+        result[i] = (s2 * t0 - s1 * t1) / (s0 * s2 - s1 * s1)
+
+
 def spline(values: Array, weights: Array, bending: float, tension: float) -> Array:
     """Whittaker smoothing: the curve with the least weighted squared error, plus `bending` times
     its squared second differences and `tension` times its squared first differences."""
     n = len(values)
-    bands = np.zeros((3, n + 2))  # the diagonal of the normal equations, and the two beside it
+    bands = np.zeros((4, n + 2))  # the diagonal of the normal equations, the two beside it, and the right side
     bands[0, :n] = weights + 1e-9
-    result = np.zeros(n + 2)
-    result[:n] = bands[0, :n] * values
-    for weight, stencil, span in ((tension, (-1.0, 1.0, 0.0), 1), (bending, (1.0, -2.0, 1.0), 2)):
-        for i in range(n - span):
-            for a in range(span + 1):
-                for b in range(a, span + 1):
-                    bands[b - a, i + a] += weight * stencil[a] * stencil[b]
+    bands[3, :n] = bands[0, :n] * values
+    _solve_spline(bands, n, float(bending), float(tension))
+    return bands[3, :n]
+
+
+@kernel
+def _solve_spline(bands: Array, n: int, bending: float, tension: float) -> None:
     for i in range(n):
-        for a in (1, 2):
-            factor = bands[a, i] / bands[0, i]
-            result[i + a] -= factor * result[i]
-            for b in range(a, 3):
-                bands[b - a, i + a] -= factor * bands[b, i]
+        pull, bend = tension * (i < n - 1), bending * (i < n - 2)
+        diagonal, near, far = bands[0, i] + pull + bend, bands[1, i] - pull - 2 * bend, bend
+        bands[1, i], bands[2, i] = near / diagonal, far / diagonal
+        bands[3, i] /= diagonal
+        bands[0, i + 1] += pull + 4 * bend - near * bands[1, i]
+        bands[1, i + 1] -= 2 * bend + near * bands[2, i]
+        bands[0, i + 2] += bend - far * bands[2, i]
+        bands[3, i + 1] -= near * bands[3, i]
+        bands[3, i + 2] -= far * bands[3, i]
     for i in range(n - 1, -1, -1):
-        result[i] = (result[i] - bands[1, i] * result[i + 1] - bands[2, i] * result[i + 2]) / bands[0, i]
-    return result[:n]
+        bands[3, i] -= bands[1, i] * bands[3, i + 1] + bands[2, i] * bands[3, i + 2]

@@ -51,47 +51,51 @@ class LineFrame:
     def cut(self, ink: Ink, u: Array, v: Array, inside: Array | None = None) -> Ink:
         """Sample the ink bilinearly, with a column for each u and a row for each v; 0 where `inside` is."""
         inside = np.ones((len(v), len(u)), np.uint8) if inside is None else inside
-        return _bilinear(ink, self.to_image(u, 0.0), v[:, None] * self.down, inside)
+        result = np.zeros((len(v), len(u)), np.uint8)
+        _bilinear(
+            ink.ravel(), *ink.shape, _fixed(self.to_image(u, 0.0)), _fixed(v[:, None] * self.down), inside, result
+        )
+        return result
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
         """The same for values that must not be mixed."""
-        return _nearest(labels, self.to_image(u, 0.0), v[:, None] * self.down)
+        result = np.zeros((len(v), len(u)), labels.dtype)
+        _nearest(labels, _fixed(self.to_image(u, 0.0) + 0.5), _fixed(v[:, None] * self.down), result)
+        return result
+
+
+def _fixed(points: Points) -> Array:
+    """In 256ths of a pixel."""
+    return (points * 256).astype(np.int64)
 
 
 @kernel
-def _bilinear(ink: Ink, base: Points, offsets: Points, inside: Array) -> Ink:
-    """Fixed point, in 256ths of a pixel. Unsigned, so one comparison finds both sides of the image."""
-    result = np.zeros((len(offsets), len(base)), np.uint8)
-    fixed, pixels = (base * 256).astype(np.int64).ravel(), ink.ravel()
-    height, width = np.uint64(ink.shape[0] - 1), np.uint64(ink.shape[1])
-    one = np.uint64(1)
+def _bilinear(pixels: Array, rows: int, columns: int, base: Array, offsets: Array, inside: Array, result: Ink) -> None:
+    """Unsigned, so one comparison finds both sides of the image."""
+    height, width, one = np.uint64(rows - 1), np.uint64(columns), np.uint64(1)
     for row in range(len(offsets)):
-        dx, dy, wanted, target = int(offsets[row, 0] * 256), int(offsets[row, 1] * 256), inside[row], result[row]
+        dx, dy = offsets[row, 0], offsets[row, 1]
         for column in range(len(base)):
-            if not wanted[column]:
+            if not inside[row, column]:
                 continue
-            x, y = fixed[np.uint64(2 * column)] + dx, fixed[np.uint64(2 * column + 1)] + dy
+            x, y = base[column, 0] + dx, base[column, 1] + dy
             if np.uint64(x >> 8) < width - one and np.uint64(y >> 8) < height:
                 at = np.uint64(y >> 8) * width + np.uint64(x >> 8)
                 a, b, c, d = pixels[at], pixels[at + one], pixels[at + width], pixels[at + width + one]
                 if a | b | c | d:
                     upper = np.int64(a) * (256 - (x & 255)) + np.int64(b) * (x & 255)
                     lower = np.int64(c) * (256 - (x & 255)) + np.int64(d) * (x & 255)
-                    target[column] = (upper * (256 - (y & 255)) + lower * (y & 255) + 32768) >> 16
-    return result
+                    result[row, column] = (upper * (256 - (y & 255)) + lower * (y & 255) + 32768) >> 16
 
 
 @kernel
-def _nearest(labels: Array, base: Points, offsets: Points) -> Array:
-    result = np.zeros((len(offsets), len(base)), labels.dtype)
-    fixed = ((base + 0.5) * 256).astype(np.int64)
+def _nearest(labels: Array, base: Array, offsets: Array, result: Array) -> None:
     for row in range(len(offsets)):
-        dx, dy = int(offsets[row, 0] * 256), int(offsets[row, 1] * 256)
+        dx, dy = offsets[row, 0], offsets[row, 1]
         for column in range(len(base)):
-            x, y = np.uint64((fixed[column, 0] + dx) >> 8), np.uint64((fixed[column, 1] + dy) >> 8)
+            x, y = np.uint64((base[column, 0] + dx) >> 8), np.uint64((base[column, 1] + dy) >> 8)
             if x < np.uint64(labels.shape[1]) and y < np.uint64(labels.shape[0]):
                 result[row, column] = labels[y, x]
-    return result
 
 
 @dataclass(frozen=True)
@@ -126,10 +130,17 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     return Strip(strip, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
 
 
-@kernel
 def column_extents(mask: Array) -> tuple[Array, Array]:
-    """The first and last marked row of each column; the main body where there is none."""
-    top, bottom = np.full(mask.shape[1], len(mask), np.int32), np.full(mask.shape[1], -1, np.int32)
+    """The first and last marked row of each column of a strip; the main body where there is none."""
+    extents = np.empty((2, mask.shape[1]), np.int32)
+    _extents(mask, *extents)
+    return extents[0], extents[1]
+
+
+@kernel
+def _extents(mask: Array, top: Array, bottom: Array) -> None:
+    for column in range(mask.shape[1]):
+        top[column], bottom[column] = len(mask), -1
     for row in range(len(mask)):
         for column in range(mask.shape[1]):
             top[column] = min(top[column], row if mask[row, column] else len(mask))
@@ -137,25 +148,24 @@ def column_extents(mask: Array) -> tuple[Array, Array]:
     for column in range(mask.shape[1]):
         if bottom[column] < 0:
             top[column], bottom[column] = ABOVE - BODY, ABOVE
-    return top, bottom
 
 
 def core_rows(ink: Array, near: slice = slice(None)) -> tuple[float, float]:
     """Top and bottom of the core region: the rows about the busiest one that cross half as many
     strokes. The busiest row is sought among the rows `near`."""
-    return hump(smoothed(_edges(ink), 1.0), near)
+    edges = np.empty(len(ink))
+    _edges(np.ascontiguousarray(ink), edges)
+    return hump(smoothed(edges, 1.0), near)
 
 
 @kernel
-def _edges(ink: Ink) -> Array:
+def _edges(ink: Ink, result: Array) -> None:
     """How much the ink rises and falls along each row."""
-    result = np.zeros(len(ink))
     for y in range(len(ink)):
-        row, total = ink[y], np.int32(ink[y, 0])
-        for x in range(len(row) - 1):
-            total += np.int32(max(row[x], row[x + 1]) - min(row[x], row[x + 1]))
+        total = np.int32(ink[y, 0])
+        for x in range(ink.shape[1] - 1):
+            total += np.int32(max(ink[y, x], ink[y, x + 1]) - min(ink[y, x], ink[y, x + 1]))
         result[y] = total
-    return result
 
 
 def core_height(ink: Ink, top: float, bottom: float) -> float:

@@ -26,22 +26,22 @@ class Fragments:
 
 def stroke_density(ink: Ink, size: tuple[int, int]) -> Array:
     """Strokes crossed per pixel along a row, averaged into an image of `size` (width, height)."""
-    rises = _rises_in_bands(ink, size[1])
+    rises = np.zeros((size[1], ink.shape[1]), np.float32)
+    _rises_in_bands(ink, rises)
     edges = np.linspace(0, ink.shape[1], size[0] + 1).round().astype(np.int64)
     return np.add.reduceat(rises, edges[:-1], axis=1) / (255 * np.maximum(np.diff(edges), 1)).astype(np.float32)
 
 
 @kernel
-def _rises_in_bands(ink: Ink, count: int) -> Array:
-    """How much the ink rises from each pixel's left neighbour, averaged over `count` bands of rows."""
-    result, height = np.zeros((count, ink.shape[1]), np.float32), len(ink) / count
-    for band in range(count):
+def _rises_in_bands(ink: Ink, result: Array) -> None:
+    """How much the ink rises from each pixel's left neighbour, averaged over bands of rows."""
+    height = len(ink) / len(result)
+    for band in range(len(result)):
         for y in range(int(band * height), min(int((band + 1) * height) + 1, len(ink))):
             share = np.float32((min(y + 1, (band + 1) * height) - max(y, band * height)) / height)
             result[band, 0] += share * ink[y, 0]
             for x in range(ink.shape[1] - 1):
                 result[band, x + 1] += share * max(np.float32(ink[y, x + 1]) - np.float32(ink[y, x]), np.float32(0))
-    return result
 
 
 def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points]) -> Fragments:

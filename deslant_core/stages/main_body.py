@@ -21,6 +21,8 @@ _ROWS, _ABOVE, _BELOW = 48, 38, 16
 _STRETCH = 2.5
 #: The longest lines are measured, each over at most this many stretches.
 _MOST_LINES, _MOST_STRETCHES = 16, 8
+#: On grey, the height only sets the scale for cleaning, and fewer lines serve.
+_MOST_GREY_LINES = 8
 #: Ink from this value up is the stroke itself.
 _SOLID = 128
 
@@ -41,7 +43,7 @@ def measure_main_body(
     step, width = size / _ROWS, round(_STRETCH * _ROWS)
     frames = sorted((LineFrame(apply(from_scan, line.baseline)) for line in lines), key=lambda frame: -frame.length)
     heights, weights = [_USUAL_SHARE * _ROWS], [1e-9]
-    for frame in frames[:_MOST_LINES]:
+    for frame in frames[: _MOST_LINES if is_ink else _MOST_GREY_LINES]:
         count = min(max(round(frame.length / size / _STRETCH), 1), _MOST_STRETCHES)
         u = np.linspace(0, min(frame.length, count * width * step), count * width)
         band = frame.cut(image, u, step * np.arange(-_ABOVE, _BELOW)).astype(np.int16).reshape(-1, count, width)

@@ -5,7 +5,6 @@ import numpy as np
 from ...imaging import Array, kernel
 
 
-@kernel
 def best_path(gain: Array, change_cost: Array) -> Array:
     """One state per column, with the highest total gain less the cost of each change.
 
@@ -13,10 +12,15 @@ def best_path(gain: Array, change_cost: Array) -> Array:
     the paper's constraint 0 <= p(i) - p(i-1) <= 2 for the state p(i) - i. A change costs
     `change_cost` at the state that it reaches.
     """
+    totals, path = np.full((2, gain.shape[1] + 2), -np.inf), np.empty(len(gain), np.int64)
+    totals[0, 1:-1] = gain[0]
+    _search(gain, change_cost, totals[0], totals[1], np.empty(gain.shape, np.int8), path)
+    return path
+
+
+@kernel
+def _search(gain: Array, change_cost: Array, total: Array, before: Array, moves: Array, path: Array) -> None:
     columns, states = gain.shape
-    moves = np.zeros((columns, states), np.int8)
-    before, total = np.full(states + 2, -np.inf), np.full(states + 2, -np.inf)
-    total[1:-1] = gain[0]
     for column in range(1, columns):
         before, total = total, before
         for state in range(states):
@@ -24,8 +28,9 @@ def best_path(gain: Array, change_cost: Array) -> Array:
             changed = (lower if lower >= higher else higher) - change_cost[column, state]
             moves[column, state] = 0 if same >= changed else (-1 if lower >= higher else 1)
             total[state + 1] = gain[column, state] + (same if same >= changed else changed)
-    path = np.empty(columns, np.int64)
-    path[-1] = total[1:-1].argmax()
-    for column in range(columns - 1, 0, -1):
-        path[column - 1] = path[column] + moves[column, path[column]]
-    return path
+    best = 0
+    for state in range(states):
+        best = state if total[state + 1] > total[best + 1] else best
+    for column in range(columns - 1, -1, -1):
+        path[column] = best
+        best += moves[column, best]

@@ -96,10 +96,13 @@ def varying_shear(
     constant = peak(shears, smoothed(totals, _PEAK_BLUR))
 
     # The contour's mean direction, as a chain code measures it: sideways steps over upward ones.
-    steps = _steep_steps(across, down, constant)
+    steps = np.empty((2, *across.shape), np.int16)
+    _steep_steps(across, down, constant, steps)
     rise, run = smoothed(np.vstack([along(part, np.array([constant])) for part in steps]), _WINDOW * BODY)
     amount = rise * rise.sum() / max((rise**2).sum(), 1e-9)
-    path = best_path(*_terms(strokes, shears.astype(np.float32), run / np.maximum(rise, _LEAST_RISE), amount))
+    terms = np.empty((2, *strokes.shape[::-1]), np.float32)
+    _terms(strokes, shears.astype(np.float32), run / np.maximum(rise, _LEAST_RISE), amount, *terms)
+    path = best_path(*terms)
 
     columns = np.arange(width)
     weight = smoothed(strokes[path, columns], 1.0)
@@ -114,25 +117,21 @@ def varying_shear(
 
 
 @kernel
-def _steep_steps(across: Array, down: Array, shear: float) -> Array:
+def _steep_steps(across: Array, down: Array, shear: float, steps: Array) -> None:
     """From the two gradients: the upward and the sideways steps of edges that run roughly along the shear."""
-    steps = np.empty((2, *across.shape), np.int16)
     for y in range(across.shape[0]):
         for x in range(across.shape[1]):
             dx, dy = np.float32(across[y, x]), np.float32(down[y, x])
             steep = abs(dy - np.float32(shear) * dx) < np.float32(_STEEP) * abs(dx)
             steps[0, y, x] = np.int32(abs(dx)) * steep
             steps[1, y, x] = np.int32(dy if dx > 0 else -dy) * steep
-    return steps
 
 
 @kernel
-def _terms(strokes: Array, shears: Array, direction: Array, amount: Array) -> tuple[Array, Array]:
+def _terms(strokes: Array, shears: Array, direction: Array, amount: Array, gain: Array, change: Array) -> None:
     """The gain of each state at each column, and the cost of changing to it."""
-    gain, change = np.empty(strokes.shape[::-1], np.float32), np.empty(strokes.shape[::-1], np.float32)
     for column in range(len(gain)):
         pull, cost = np.float32(_DIRECTION * amount[column]), np.float32(_CHANGE * (1 + amount[column]) / 2)
         for state in range(len(shears)):
             gain[column, state] = strokes[state, column] - pull * abs(shears[state] - direction[column])
             change[column, state] = cost
-    return gain, change

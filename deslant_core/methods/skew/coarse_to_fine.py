@@ -4,9 +4,11 @@ Papandreou and Gatos, "A coarse to fine skew estimation technique for handwritte
 The ink's coordinates are rotated in place of the image, which spares resampling.
 """
 
+import math
+
 import numpy as np
 
-from ...imaging import INK_LEVEL, Array, Ink, kernel
+from ...imaging import INK_LEVEL, Array, Ink, kernel, part
 
 #: The paper stops at a step below this many degrees, or after this many rounds.
 _ACCURACY_DEG, _ROUNDS = 0.1, 4
@@ -31,47 +33,62 @@ def coarse_to_fine(ink: Ink) -> float:
     The paper only cites its core-region detector. Here each row's ink is reinforced by the number
     of strokes it crosses, and the core is the band about the top of that profile above half of it.
     """
-    return float(np.degrees(iterate(*ink_points(ink), _ROUNDS, 1 / 3)[0]))
+    return float(np.degrees(iterate(ink, _ROUNDS, 1 / 3)[0]))
+
+
+def ink_points(ink: Ink) -> tuple[Array, Array, Array]:
+    """x and y of each ink pixel, and 1 where paper lies to its left."""
+    points = np.empty((3, ink.size))
+    x, y, starts = points[:, : _list_ink(ink, points)]
+    return x, y, starts
 
 
 @kernel
-def ink_points(ink: Ink) -> tuple[Array, Array, Array]:
-    """x and y of each ink pixel, and whether paper lies to its left."""
-    x, y, starts = np.empty(ink.size), np.empty(ink.size), np.empty(ink.size, np.bool_)
+def _list_ink(ink: Ink, points: Array) -> int:
     count = 0
     for row in range(ink.shape[0]):
         for column in range(ink.shape[1]):
             if ink[row, column] >= INK_LEVEL:
-                x[count], y[count], starts[count] = column, row, column == 0 or ink[row, column - 1] < INK_LEVEL
+                points[0, count], points[1, count] = column, row
+                points[2, count] = column == 0 or ink[row, column - 1] < INK_LEVEL
                 count += 1
-    return x[:count], y[:count], starts[:count]
+    return count
+
+
+def iterate(ink: Ink, rounds: int, apart: float) -> tuple[float, float]:
+    """The skew in radians after the coarse step and `rounds` fine ones, and the core's height."""
+    x, y, starts = ink_points(ink)
+    return _iterate(x, y, starts, *np.empty((2, len(x))), np.empty((3, sum(ink.shape) + 8)), rounds, apart)
 
 
 @kernel
-def iterate(x: Array, y: Array, starts: Array, rounds: int, apart: float) -> tuple[float, float]:
-    """The skew in radians after the coarse step and `rounds` fine ones, and the core's height."""
+def _iterate(
+    x: Array, y: Array, starts: Array, u: Array, v: Array, counts: Array, rounds: int, apart: float
+) -> tuple[float, float]:
     total, height = _inclination(x, y, 2 / 3, 1 / 3, -np.inf, np.inf), 1.0
     for _ in range(rounds):
-        u, v = x * np.cos(total) - y * np.sin(total), x * np.sin(total) + y * np.cos(total)
-        top, bottom = _core(v, starts)
+        cos, sin = math.cos(total), math.sin(total)
+        for i in range(len(x)):
+            u[i], v[i] = x[i] * cos - y[i] * sin, x[i] * sin + y[i] * cos
+        top, bottom = _core(v, starts, counts)
         step, height = _inclination(u, v, 2 / 3, apart, top, bottom), bottom - top
         total += step
-        if abs(step) < np.radians(_ACCURACY_DEG):
+        if abs(step) < math.radians(_ACCURACY_DEG):
             break
     return total, height
 
 
 @kernel
-def _inclination(x: Array, y: Array, part: float, apart: float, top: float, bottom: float) -> float:
-    """Radians. Each part is `part` of the width; only ink between `top` and `bottom` counts."""
+def _inclination(x: Array, y: Array, share: float, apart: float, top: float, bottom: float) -> float:
+    """Radians. Each part is `share` of the width; only ink between `top` and `bottom` counts."""
     left, right = _extremes(x)
-    first = _centre(x, y, left, left + part * (right - left), top, bottom)
-    last = _centre(x, y, left + (1 - part) * (right - left), np.inf, top, bottom)
+    first = _centre(x, y, left, left + share * (right - left), top, bottom)
+    last = _centre(x, y, left + (1 - share) * (right - left), np.inf, top, bottom)
     run = last[0] - first[0] + apart * (right - left)
     return np.arctan((first[1] - last[1]) / run) if run > 0 else 0.0  # not if either is empty
 
 
-@kernel
+@part
 def _centre(x: Array, y: Array, left: float, right: float, top: float, bottom: float) -> tuple[float, float]:
     """The centre of the points in a box; NaN if there are none."""
     across = down = count = 0.0
@@ -81,7 +98,7 @@ def _centre(x: Array, y: Array, left: float, right: float, top: float, bottom: f
     return across / count, down / count
 
 
-@kernel
+@part
 def _extremes(values: Array) -> tuple[float, float]:
     low = high = values[0]
     for i in range(len(values)):
@@ -89,23 +106,29 @@ def _extremes(values: Array) -> tuple[float, float]:
     return low, high
 
 
-@kernel
-def _core(y: Array, starts: Array) -> tuple[float, float]:
+@part
+def _core(y: Array, starts: Array, counts: Array) -> tuple[float, float]:
+    """`counts` is room for the ink of each row, the strokes that it crosses, and their profile."""
     low, high = _extremes(y)
     first = low - 2
-    counts = np.zeros((2, int(high - first) + 5))
+    rows = int(high - first) + 5
+    for row in range(rows):
+        counts[0, row] = counts[1, row] = counts[2, row] = 0
     for i in range(len(y)):
-        row = np.uint64(int(y[i] - first))
-        part = y[i] - first - row
-        for kind, weight in enumerate((1.0, 1.0 * starts[i])):
-            counts[kind, row] += weight * (1 - part)
-            counts[kind, row + np.uint64(1)] += weight * part
-    profile = np.sqrt(counts[0] * counts[1])
-    profile[1:-1] = (profile[:-2] + profile[1:-1] + profile[2:]) / 3
-    top = bottom = profile.argmax()
-    half = profile[top] / 2
-    while top > 0 and profile[top - 1] > half:
+        row = int(y[i] - first)
+        lower = y[i] - first - row
+        counts[0, row] += 1 - lower
+        counts[0, row + 1] += lower
+        counts[1, row] += starts[i] * (1 - lower)
+        counts[1, row + 1] += starts[i] * lower
+    top = 0
+    for row in range(1, rows - 1):
+        for near in range(row - 1, row + 2):
+            counts[2, row] += math.sqrt(counts[0, near] * counts[1, near])
+        top = row if counts[2, row] > counts[2, top] else top
+    bottom, half = top, counts[2, top] / 2
+    while top > 0 and counts[2, top - 1] > half:
         top -= 1
-    while bottom < len(profile) - 1 and profile[bottom + 1] > half:
+    while bottom < rows - 1 and counts[2, bottom + 1] > half:
         bottom += 1
     return first + top - 0.5, first + bottom + 0.5

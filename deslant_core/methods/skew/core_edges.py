@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...imaging import Array, Ink, kernel, smoothed
-from .coarse_to_fine import ink_points, iterate
+from .coarse_to_fine import iterate
 
 #: Twice the paper's, since each round takes off only a part of the skew that is left.
 _ROUNDS = 8
@@ -32,38 +32,47 @@ def core_edges(ink: Ink) -> float:
     Centres of mass are pulled by the shapes of the letters (a "t" is heavy above, a "u" below);
     the edges of the core region are not.
     """
-    rough, core = iterate(*ink_points(ink), _ROUNDS, _APART)
+    rough, core = iterate(ink, _ROUNDS, _APART)
     blur = max(_LEAST_BLUR, _BLUR * core)
-    scores = _alignment(smoothed(_columns(ink, rough, blur), 1 / _BIN), _SLOPES)
+    scores = _alignment(smoothed(_columns(ink, rough, blur), 1 / _BIN))
     weights = (scores / max(scores.max(), 1e-9)) ** _SHARPNESS * _LIKELIHOOD + 1e-30
     return math.degrees(rough) + float(_OFFSETS @ weights / weights.sum())
 
 
-@kernel
 def _columns(ink: Ink, angle: float, blur: float) -> Array:
     """The ink, turned level, as the vertical profile of each of its columns, with paper above and below."""
     height, width = ink.shape
-    cos, sin = np.cos(angle) / (_BIN * blur), np.sin(angle) / (_BIN * blur)
+    cos, sin = math.cos(angle) / (_BIN * blur), math.sin(angle) / (_BIN * blur)
     left, top = min(0.0, -height * sin), min(0.0, width * sin) - _PAPER_BINS
     columns, bins = (width * cos + height * abs(sin)) / _COLUMN_BINS, width * abs(sin) + height * cos + 2 * _PAPER_BINS
     result = np.zeros((int(columns) + 1, int(bins) + 2), np.float32)
-    for y in range(height):
-        for x in range(width):
-            if ink[y, x]:
-                u, v = (x * cos - y * sin - left) / _COLUMN_BINS, x * sin + y * cos - top
-                result[int(u), int(v)] += ink[y, x] * (1 - v + int(v))
-                result[int(u), int(v) + 1] += ink[y, x] * (v - int(v))
+    _scatter(ink, cos, sin, left, top, result)
     return result
 
 
 @kernel
-def _alignment(columns: Array, slopes: Array) -> Array:
+def _scatter(ink: Ink, cos: float, sin: float, left: float, top: float, result: Array) -> None:
+    for y in range(ink.shape[0]):
+        for x in range(ink.shape[1]):
+            if ink[y, x]:
+                u, v = (x * cos - y * sin - left) / _COLUMN_BINS, x * sin + y * cos - top
+                result[int(u), int(v)] += ink[y, x] * (1 - v + int(v))
+                result[int(u), int(v) + 1] += ink[y, x] * (v - int(v))
+
+
+def _alignment(columns: Array) -> Array:
     """Energy of the change of the horizontal projection profile, along each slope."""
+    margin, scores = int(_SLOPES[-1] * _COLUMN_BINS * len(columns)) + 2, np.empty(len(_SLOPES))
+    _energies(columns, _SLOPES, margin, np.empty(columns.shape[1] + 2 * margin, np.float32), scores)
+    return scores
+
+
+@kernel
+def _energies(columns: Array, slopes: Array, margin: int, profile: Array, scores: Array) -> None:
     count, bins = columns.shape
-    margin = int(np.abs(slopes).max() * _COLUMN_BINS * count) + 2
-    scores, profile = np.zeros(len(slopes)), np.empty(bins + 2 * margin, np.float32)
     for i in range(len(slopes)):
-        profile[:] = 0
+        for k in range(len(profile)):
+            profile[k] = 0
         for column in range(count):
             at = margin + column * _COLUMN_BINS * slopes[i]
             start, part = np.uint64(int(at) + 1), np.float32(at - int(at))
@@ -75,4 +84,3 @@ def _alignment(columns: Array, slopes: Array) -> Array:
         for k in range(len(profile) - 1):
             energy += (profile[k + 1] - profile[k]) ** 2
         scores[i] = energy
-    return scores

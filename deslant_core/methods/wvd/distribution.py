@@ -11,7 +11,7 @@ Only maxima are needed, so the plane is never stored.
 import cv2
 import numpy as np
 
-from ...imaging import Array, kernel
+from ...imaging import Array, kernel, part
 
 #: The windowed distribution has eight frequencies, and looks three samples to each side: a stroke's width.
 LAG_WINDOW = (np.cos(np.pi * np.arange(1, 4) / 8) ** 2).astype(np.float32)
@@ -29,33 +29,36 @@ def analytic(profiles: Array, cutoff: float = 0.0) -> tuple[Array, Array]:
     frequency = (np.arange(length) + 1) // 2 / length
     gain = 1 - np.exp(-((frequency / cutoff) ** 2)) if cutoff else frequency > 0
     spectrum = cv2.dft(profiles, flags=cv2.DFT_ROWS)
-    turned = _filter_and_turn(spectrum, (gain / length).astype(profiles.dtype))
-    real, imaginary = (cv2.idft(part, flags=cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT) for part in (spectrum, turned))
+    turned = np.zeros_like(spectrum)
+    _filter_and_turn(spectrum, (gain / length).astype(profiles.dtype), turned)
+    real, imaginary = (cv2.idft(each, each, cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT) for each in (spectrum, turned))
     return real, imaginary
 
 
 @kernel
-def _filter_and_turn(spectrum: Array, gain: Array) -> Array:
-    """Apply the gain in place, and return the Hilbert transform: each frequency times -i."""
-    turned = np.zeros_like(spectrum)
+def _filter_and_turn(spectrum: Array, gain: Array, turned: Array) -> None:
+    """Apply the gain in place, and make the Hilbert transform: each frequency times -i."""
     for row in range(len(spectrum)):
         for k in range(len(gain)):
             spectrum[row, k] *= gain[k]
         for k in range(1, len(gain) - 1, 2):
             turned[row, k], turned[row, k + 1] = spectrum[row, k + 1], -spectrum[row, k]
-    return turned
 
 
-@kernel
 def intensity(real: Array, imaginary: Array) -> Array:
     """The 3-norm of the curve of maximum intensity of each signal's windowed (pseudo) WVD.
 
     The paper takes that curve's one highest point, which a single stroke decides; a norm hears
     every stroke and still favours long ones.
     """
+    cubes = np.empty(len(real))
+    _sum_cubes(real, imaginary, *np.zeros((2, real.shape[1] + 6), np.float32), cubes)
+    return np.cbrt(cubes)
+
+
+@kernel
+def _sum_cubes(real: Array, imaginary: Array, re: Array, im: Array, result: Array) -> None:
     count, length = real.shape
-    result = np.empty(count)
-    re, im = np.zeros(length + 6, np.float32), np.zeros(length + 6, np.float32)
     for i in range(count):
         for n in range(length):
             re[n + 3], im[n + 3] = real[i, n], imaginary[i, n]
@@ -69,11 +72,10 @@ def intensity(real: Array, imaginary: Array) -> Array:
             odd = max(b2 + _HALF_ROOT * abs(a1 + b1 - a3 + b3), _HALF_ROOT * abs(b1 - a1 + a3 + b3) - b2)
             value = max(even, odd) + re[n + 3] * re[n + 3] + im[n + 3] * im[n + 3]
             total += value * value * value
-        result[i] = np.cbrt(total)
-    return result
+        result[i] = total
 
 
-@kernel
+@part
 def _lag_term(a: float, b: float, c: float, d: float, weight: float) -> tuple[float, float]:
     """(a + ib) times the conjugate of (c + id), counted for the lag and its negative."""
     return (weight + weight) * (a * c + b * d), (weight + weight) * (b * c - a * d)

@@ -1,11 +1,12 @@
 """The slant on which the WVD scores of many windows agree."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
-from ...imaging import Array, Ink, angle, apply, kernel, paired, peak, project, scaling, smoothed
+from ...imaging import Array, Ink, angle, apply, kernel, paired, peak, project, scaling, smoothed, warp
 from .distribution import analytic, intensity
 from .windows import WINDOW, spread
 
@@ -35,8 +36,8 @@ _BALLOT_POWER, _BALLOT_BLUR = 4, (0.75, 2.0)
 _HEAVIEST = 4
 #: Weights of the windows in the vote itself, and in 64 resamplings of it.
 _WEIGHTS = np.vstack([np.ones(MOST_WINDOWS), np.random.default_rng(0).exponential(size=(64, MOST_WINDOWS))])
-#: Below this scale, linear interpolation would skip pixels, so areas are averaged.
-_AREA_BELOW = 0.6
+#: Scales at which linear interpolation serves. Below them it skips pixels; above, its blur makes strokes look upright.
+_LINEAR = (0.6, 1.15)
 #: In steps of each search: smoothing of the total, so that its peak can be placed between two steps.
 _COARSE_BLUR, _FINE_BLUR = 0.5, 1.2
 #: A power this high turns the mean shear under a curve into the place of its peak.
@@ -54,8 +55,13 @@ class Vote:
     """`scores` has one row per window of the coarse search and one column per entry of `SHEARS`."""
 
     degrees: float
-    confidence: float
     scores: Array
+    curve: Array  # over `SHEARS`; shows how far the slant stands out
+
+    @cached_property
+    def confidence(self) -> float:
+        """From 0 to 1. Most lines are never asked for it."""
+        return _confidence(self.scores, self.curve)
 
 
 def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
@@ -64,12 +70,12 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     scores = _score(image, spread(centres, _COARSE_WINDOWS), SHEARS)
     total = scores.sum(axis=0)
     if not total.any():
-        return Vote(0.0, 0.0, scores)
+        return Vote(0.0, scores, total)
     shear = peak(SHEARS, smoothed(total, _COARSE_BLUR))
     if refine:
         fine = shear + _FINE
         shear = peak(fine, smoothed(_score(image, centres, fine).sum(axis=0), _FINE_BLUR))
-    return Vote(angle(shear * aspect), _confidence(scores, total), scores)
+    return Vote(angle(shear * aspect), scores, total)
 
 
 def majority_vote(ink: Ink, body: float, centres: Array) -> Vote:
@@ -84,14 +90,14 @@ def majority_vote(ink: Ink, body: float, centres: Array) -> Vote:
     weights = np.sqrt(np.minimum(best / np.median(best), _HEAVIEST))
     ballots = weights * (scores / best) ** _BALLOT_POWER
     if not ballots.any():
-        return Vote(0.0, 0.0, ballots)
+        return Vote(0.0, ballots, ballots.sum(axis=0))
     fine = peak(SHEARS, smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])) + _FINE
     close = _score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** _BALLOT_POWER
     shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)
-    return Vote(angle(shear * aspect), _confidence(ballots, winners), ballots)
+    return Vote(angle(shear * aspect), ballots, winners)
 
 
 def _prepared(ink: Ink, body: float, centres: Array) -> tuple[Array, Array, float]:
@@ -102,18 +108,20 @@ def _prepared(ink: Ink, body: float, centres: Array) -> tuple[Array, Array, floa
     ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
     size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
     across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
-    small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < _AREA_BELOW else cv2.INTER_LINEAR)
-    image = _sharpened(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)))
+    if _LINEAR[0] <= scale <= _LINEAR[1]:
+        small = warp(ink, scaling(across, down), size, 0)  # three times as fast as OpenCV's linear resize
+    else:
+        small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
+    image = np.empty((len(small) + 2, small.shape[1]), np.int16)
+    _sharpen(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)), image)
     return image, apply(scaling(across, down), centres) + (0, 1), down / across
 
 
 @kernel
-def _sharpened(ink: Ink) -> Array:
-    result = np.empty((ink.shape[0] - 2, ink.shape[1]), np.int16)
+def _sharpen(ink: Ink, result: Array) -> None:
     for y in range(len(result)):
         for x in range(result.shape[1]):
             result[y, x] = _SHARPEN[0] * ink[y, x] + _SHARPEN[1] * ink[y + 1, x] + _SHARPEN[2] * ink[y + 2, x]
-    return result
 
 
 def _score(image: Array, centres: Array, shears: Array) -> Array:

@@ -26,14 +26,17 @@ def find_ink(paper: Paper, body: float) -> Ink:
         return np.zeros_like(paper.darkness)
     side = max(3, round(0.3 * body) | 1)
     nearby = cv2.dilate(paper.darkness, np.ones((side, side), np.uint8))
-    marks = _marks(paper.darkness, nearby, paper.noise, max(1, int(0.5 * paper.contrast)))
+    marks, least = np.empty_like(nearby), max(1, int(0.5 * paper.contrast))
+    _mark(paper.darkness, nearby, paper.noise, least, marks)
     rules = find_rules(marks, body)
     rules.erase(marks)
     runs = runs_of(marks)
     labels, count = connect(runs)
     if count == 1:
         return np.zeros_like(marks)
-    area, darkest, steepest, clear, rim, length = _describe(runs, labels, count, marks, paper.darkness, paper.noise)
+    facts = np.zeros((count, 6))
+    _describe(runs, labels, marks, paper.darkness, paper.noise, np.full((count, 2), max(marks.shape)), facts)
+    area, darkest, steepest, clear, rim, length = facts.T
     dark = darkest >= _DARK * paper.contrast
     sharpness = np.sqrt(steepest) / np.maximum(darkest, 1)
     usual = weighted_quantile(sharpness, area * dark)
@@ -45,39 +48,36 @@ def find_ink(paper: Paper, body: float) -> Ink:
     paint(marks, dropped, np.zeros(len(dropped), np.uint8))
     kept = cv2.dilate(marks, np.ones((3, 3), np.uint8))
     rules.erase(kept)
-    return _weigh(kept, paper.darkness, nearby, max(1, int(0.5 * paper.contrast)), max(1, int(paper.contrast)))
+    _weigh(kept, paper.darkness, nearby, least, max(1, int(paper.contrast)))
+    return kept
 
 
 @kernel
-def _marks(darkness: Array, nearby: Array, noise: Array, least: int) -> Array:
+def _mark(darkness: Array, nearby: Array, noise: Array, least: int, result: Array) -> None:
     """1 where a pixel is darker than the grain, and reaches `INK_LEVEL` against the darkest one nearby."""
-    result = np.empty(darkness.shape, np.uint8)
     for y in range(darkness.shape[0]):
         for x in range(darkness.shape[1]):
             full = np.float32(max(nearby[y, x], np.uint8(least)))
             inside = np.float32(darkness[y, x]) >= np.float32((INK_LEVEL - 0.501) / 255) * full
             result[y, x] = inside & (darkness[y, x] > noise[y, x])
-    return result
 
 
 @kernel
-def _weigh(kept: Array, darkness: Array, nearby: Array, least: int, contrast: int) -> Ink:
+def _weigh(kept: Array, darkness: Array, nearby: Array, least: int, contrast: int) -> None:
     """Hairlines count as ink, but less than the downstrokes, which are what the eye reads slant from."""
-    result = np.empty(darkness.shape, np.uint8)
     for y in range(darkness.shape[0]):
         for x in range(darkness.shape[1]):
             dark = np.float32(255) * np.float32(darkness[y, x])
             hairline = min(dark / np.float32(max(nearby[y, x], np.uint8(least))), np.float32(INK_LEVEL))
             stroke = dark / np.float32(max(nearby[y, x], np.uint8(contrast)))
-            result[y, x] = np.int32(np.rint(max(hairline, stroke))) * kept[y, x]
-    return result
+            kept[y, x] *= np.uint8(np.int32(np.rint(max(hairline, stroke))))
 
 
 @kernel
-def _describe(runs: Runs, labels: Array, count: int, marks: Array, darkness: Array, noise: Array) -> Array:
+def _describe(
+    runs: Runs, labels: Array, marks: Array, darkness: Array, noise: Array, first: Array, result: Array
+) -> None:
     """Per component: area; most darkness and squared slope; pixels well clear of the noise; rim; longer side."""
-    result = np.zeros((count, 6))
-    first = np.full((count, 2), 1 << 30)
     height, width = marks.shape
     for i in range(len(runs)):
         y, start, end, label = runs[i, 0], runs[i, 1], runs[i, 2], labels[i]
@@ -97,4 +97,3 @@ def _describe(runs: Runs, labels: Array, count: int, marks: Array, darkness: Arr
         result[label, 3] += clear
         result[label, 4] += 1 + end - start - covered
         result[label, 5] = max(result[label, 5], end - 1 - first[label, 0], y - first[label, 1])
-    return result.T

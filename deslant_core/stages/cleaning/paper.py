@@ -48,8 +48,8 @@ def measure_paper(grey: Grey, body: float, writing: Points) -> Paper:
     closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))[side:-side, side:-side].copy()
     x, y = np.clip(writing, 0, np.array(grey.shape[::-1]) - 1).astype(int).T
     bright = max(1.0, float(np.quantile(closed[y, x] if len(x) else closed[::8, ::8], 0.9)))
-    depth = _depth(closed, soft, max(1, int(0.5 * bright)), _BLACK * bright)
-
+    depth = np.empty_like(closed)
+    _depth(closed, soft, max(1, int(0.5 * bright)), _BLACK * bright, depth)
     lift_ruling(depth, body)
 
     block = max(12, round(_BLOCK * body))
@@ -82,30 +82,33 @@ def measure_paper(grey: Grey, body: float, writing: Points) -> Paper:
 
 
 @kernel
-def _depth(closed: Grey, grey: Grey, least: int, black: float) -> Array:
+def _depth(closed: Grey, grey: Grey, least: int, black: float, result: Array) -> None:
     """The share of the paper's light that is missing; none where the paper itself is black."""
-    result = np.empty(grey.shape, np.uint8)
     for y in range(grey.shape[0]):
         for x in range(grey.shape[1]):
             paper = np.float32(closed[y, x])
             depth = np.float32(255) * (paper - np.float32(grey[y, x])) / np.float32(max(closed[y, x], np.uint8(least)))
             result[y, x] = np.int32(np.rint(depth)) * (paper >= np.float32(black))
-    return result
 
 
-@kernel
 def _block_statistics(depth: Array, block: int) -> Array:
     """Per block: the depth of bare paper, that of the deepest marks, and how busy it is.
 
     Busyness is the smaller eigenvalue of the structure tensor: near zero for a rule or an edge,
     large for writing, whose strokes run in many directions.
     """
-    height, width = depth.shape
-    result = np.zeros((3, (height + block - 1) // block, (width + block - 1) // block))
-    histogram, one, two = np.zeros(256, np.int32), np.uint64(1), np.uint64(2)
+    result = np.zeros((3, *(-(-side // block) for side in depth.shape)))
+    _measure_blocks(depth, block, np.empty(256, np.int32), result)
+    return result
+
+
+@kernel
+def _measure_blocks(depth: Array, block: int, histogram: Array, result: Array) -> None:
+    (height, width), one, two = depth.shape, np.uint64(1), np.uint64(2)
     for row in range(result.shape[1]):
         for column in range(result.shape[2]):
-            histogram[:] = 0
+            for value in range(256):
+                histogram[value] = 0
             xx = xy = yy = np.int64(0)
             count = 0
             for y in range(np.uint64(row * block), np.uint64(min((row + 1) * block, height)), two):
@@ -127,4 +130,3 @@ def _block_statistics(depth: Array, block: int) -> Array:
                 seen += histogram[value]
             spread = np.sqrt(float(xx - yy) ** 2 + 4.0 * float(xy) ** 2)
             result[2, row, column] = max(0.0, xx + yy - spread) / block**2
-    return result

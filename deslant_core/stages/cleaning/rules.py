@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...imaging import Array, Runs, kernel, paint, runs_of
+from ...imaging import Array, Runs, kernel, paint, part, runs_of
 
 #: Least lengths in main bodies. A joined word can be followed for a long way sideways, but it
 #: is thick or steep most of the way; no letter is this tall.
@@ -58,35 +58,40 @@ def find_rules(marks: Array, body: float) -> Rules:
     """The rules among the pixels of `marks` that are not 0."""
     turned, thickest, gap = cv2.transpose(marks), max(3, round(_THICKEST * body)), round(0.9 * body)
     return Rules(
-        _follow(turned, runs_of(turned), round(_ACROSS * body), thickest, gap, _MOST_BUMPS / body),
-        _follow(marks, runs_of(marks), round(_UPRIGHT * body), round(1.6 * body), gap, np.inf),
+        _follow(turned, round(_ACROSS * body), thickest, gap, _MOST_BUMPS / body),
+        _follow(marks, round(_UPRIGHT * body), round(1.6 * body), gap, np.inf),
     )
 
 
-@kernel
-def _follow(marks: Array, runs: Runs, least: int, thickest: int, longest_gap: int, most_bumps: float) -> Runs:
+def _follow(marks: Array, least: int, thickest: int, longest_gap: int, most_bumps: float) -> Runs:
     """Track thin runs down the image, and keep the tracks that are long, full, even and straight."""
-    height, width = marks.shape
-    seen, track = np.zeros((height, width), np.uint8), np.empty((height, 3), np.int64)
-    rules, kept = np.empty((height, 3), np.int64), 0
+    runs, seen, track = runs_of(marks), np.zeros_like(marks), np.empty((len(marks), 3), np.int64)
+    runs = runs[: runs[:, 0].searchsorted(len(marks) - least // 2)]
+    rules = [track[:0]]
+    while len(runs):
+        tried, count = _next_rule(marks, runs, least, thickest, longest_gap, most_bumps, seen, track)
+        runs = runs[tried:]
+        rules.append(track[:count] + (0, -1, 1))
+    return np.concatenate(rules).clip(0, (len(marks), marks.shape[1], marks.shape[1]))
+
+
+@kernel
+def _next_rule(
+    marks: Array, runs: Runs, least: int, thickest: int, longest_gap: int, most_bumps: float, seen: Array, track: Runs
+) -> tuple[int, int]:
+    """How many of the runs were tried, and how many rows of `track` hold the rule that the last one starts."""
     for i in range(len(runs)):
         first_row, first = runs[i, 0], runs[i, 1]
-        if seen[first_row, first] or runs[i, 2] - first > thickest or first_row >= height - least // 2:
-            continue
-        count = _track(marks, first_row, first, thickest, longest_gap, seen, track)
-        span = track[count - 1, 0] - first_row + 1
-        if span < least or count < 0.7 * span:
-            continue
-        if _bumps(track[:count]) <= most_bumps * span and _straight(track[:count], least):
-            if kept + count > len(rules):
-                rules = np.concatenate((rules, rules))
-            for row, left, right in track[:count]:
-                rules[kept, 0], rules[kept, 1], rules[kept, 2] = row, max(left - 1, 0), min(right + 1, width)
-                kept += 1
-    return rules[:kept]
+        if not seen[first_row, first] and runs[i, 2] - first <= thickest:
+            count = _track(marks, first_row, first, thickest, longest_gap, seen, track)
+            span = track[count - 1, 0] - first_row + 1
+            full = span >= least and count >= 0.7 * span
+            if full and _bumps(track, count) <= most_bumps * span and _straight(track, count, least):
+                return i + 1, count
+    return len(runs), 0
 
 
-@kernel
+@part
 def _track(marks: Array, y: int, first: int, thickest: int, longest_gap: int, seen: Array, track: Runs) -> int:
     """Fill `track` with the runs that continue the one at (first, y), and return their number."""
     height, width = marks.shape
@@ -118,23 +123,24 @@ def _track(marks: Array, y: int, first: int, thickest: int, longest_gap: int, se
     return count
 
 
-@kernel
-def _bumps(track: Runs) -> int:
+@part
+def _bumps(track: Runs, length: int) -> int:
     count = 0
-    for i in range(1, len(track)):
+    for i in range(1, length):
         rows, left, right = track[i, 0] - track[i - 1, 0], track[i, 1] - track[i - 1, 1], track[i, 2] - track[i - 1, 2]
         count += rows > 1 or abs(left) + abs(right) > 1
     return count
 
 
-@kernel
-def _straight(track: Runs, length: int) -> bool:
+@part
+def _straight(track: Runs, count: int, length: int) -> bool:
     """Whether the track hardly leaves its chords, and leans less than slanted writing does."""
-    reach = min(length // 4, (len(track) - 1) // 2)
+    reach = min(length // 4, (count - 1) // 2)
     off = 0.0
-    for i in range(reach, len(track) - reach):
-        a, b, c = track[i - reach], track[i], track[i + reach]
-        share = (b[0] - a[0]) / max(c[0] - a[0], 1)
-        off += abs((b[1] + b[2]) - (1 - share) * (a[1] + a[2]) - share * (c[1] + c[2])) / 2
-    drift = abs(track[-1, 1] - track[0, 1]) / max(track[-1, 0] - track[0, 0], 1)
-    return off <= (0.5 + 0.006 * length) * (len(track) - 2 * reach) and (drift < 0.3 or len(track) > 2 * length)
+    for b in range(reach, count - reach):
+        a, c = b - reach, b + reach
+        share = (track[b, 0] - track[a, 0]) / max(track[c, 0] - track[a, 0], 1)
+        chord = (1 - share) * (track[a, 1] + track[a, 2]) + share * (track[c, 1] + track[c, 2])
+        off += abs(track[b, 1] + track[b, 2] - chord) / 2
+    drift = abs(track[count - 1, 1] - track[0, 1]) / max(track[count - 1, 0] - track[0, 0], 1)
+    return off <= (0.5 + 0.006 * length) * (count - 2 * reach) and (drift < 0.3 or count > 2 * length)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging import INK_LEVEL, Array, Ink, Points, Runs, connect, paint, runs_of
+from ...imaging import INK_LEVEL, Array, Ink, Points, Runs, connect, runs_of
 
 
 @dataclass(frozen=True)
@@ -13,16 +13,15 @@ class Components:
 
     runs: Runs
     labels: Array  # of each run
-    image: Array  # of each pixel
+    inked: Array  # whether a pixel belongs to any
     centres: Points  # of each number
 
 
 def find_components(ink: Ink) -> Components:
     """Pixels belong together if they touch, at a corner too."""
-    runs = runs_of(ink, INK_LEVEL)
+    inked = ink >= INK_LEVEL
+    runs = runs_of(inked)
     labels, count = connect(runs)
-    image = np.zeros(ink.shape, np.int32)
-    paint(image, runs, labels)
     rows, starts, ends = runs.T
     area, x, y = (np.bincount(labels, (ends - starts) * value, count) for value in (1, (starts + ends - 1) / 2, rows))
-    return Components(runs, labels, image, np.c_[x, y] / np.maximum(area, 1)[:, None])
+    return Components(runs, labels, inked, np.c_[x, y] / np.maximum(area, 1)[:, None])

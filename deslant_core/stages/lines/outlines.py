@@ -15,6 +15,8 @@ _NEAR = np.ones((3, 3), np.uint8)
 #: The cost of taking a pixel in: a little for any, a gain for the margin (bit 0) and for the line's
 #: own ink (bit 1), a loss for a neighbour's (bit 2).
 _COSTS = np.array([0.1 - 0.3 * (k & 1) - 8 * (k >> 1 & 1) + 6 * (k >> 2 & 1) for k in range(256)], np.float32)
+#: The cost of each row by which the outline moves between neighbouring columns.
+_JUMP = 0.12
 
 
 def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, size: MainBody) -> Points:
@@ -46,13 +48,16 @@ def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, s
     return simplified(ring, 0.07 * body, closed=True)
 
 
-@kernel
 def _seam(cost: Array) -> Array:
     """For each column (first axis), how far out to go so that the total cost taken in is least."""
+    path = np.empty(len(cost), np.int64)
+    _search(cost, _JUMP, np.zeros(cost.shape[1]), np.empty(cost.shape, np.int32), path)
+    return path
+
+
+@kernel
+def _search(cost: Array, jump: float, total: Array, came: Array, path: Array) -> None:
     columns, rows = cost.shape
-    jump = 0.12  # per row of change between neighbouring columns
-    total = np.zeros(rows)
-    came = np.empty((columns, rows), np.int32)
     for column in range(columns):
         best, origin = np.inf, 0
         for row in range(rows):
@@ -68,8 +73,8 @@ def _seam(cost: Array) -> Array:
         for row in range(rows):
             inside += cost[column, row]
             total[row] += inside
-    path = np.empty(columns, np.int64)
-    path[-1] = total.argmin()
-    for column in range(columns - 1, 0, -1):
-        path[column - 1] = came[column, path[column]]
-    return path
+    origin = 0
+    for row in range(rows):
+        origin = row if total[row] < total[origin] else origin
+    for column in range(columns - 1, -1, -1):
+        path[column], origin = origin, came[column, origin]

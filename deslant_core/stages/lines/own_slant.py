@@ -19,8 +19,10 @@ _LEAST_CONFIDENCE = 0.45
 _NEW_HAND, _NOISE = 0.6, 0.28
 #: Shears closer than this are one hand, and a page has at most this many.
 _SAME_HAND, _MOST_HANDS = 0.28, 3
-#: A clearly better fit; and what a difference between whole curves counts against one in fit.
-_BETTER_FIT, _LIKENESS = 0.08, 4.0
+#: A clearly better fit.
+_BETTER_FIT = 0.08
+#: Curves are compared within this shear of the hands, in so many rounds. No hand's fits spread less than the last.
+_COMPARED, _ROUNDS, _LEAST_SPREAD = 0.5, 3, 0.02
 #: No line is sheared by more; the vote's own range ends there.
 _STEEPEST_DEG = 66.0
 #: In main bodies above the baseline. Where the strokes above this disagree, a slant is not the writer's.
@@ -67,11 +69,10 @@ def line_slants(lines: Sequence[LineVote], page_deg: float) -> list[float]:
     """
     hands, slants = _hands(lines, tangent(page_deg)), []
     for line, shear in zip(lines, hands[_hand_of_each(lines, hands)].tolist(), strict=True):
-        if line.vote.confidence >= _LEAST_CONFIDENCE:
-            gain = 1 - float(line.fit(np.array(shear)))
-            trust = float(np.clip(gain * np.sqrt(len(line.vote.scores)) / _MARGIN - 1, 0, 1))
-            if trust and _borne_out(line.upper_fit, line.shear, shear):
-                shear += trust * (line.shear - shear)
+        gain = 1 - float(line.fit(np.array(shear)))
+        trust = min(max(gain * len(line.vote.scores) ** 0.5 / _MARGIN - 1, 0), 1)
+        if trust and line.vote.confidence >= _LEAST_CONFIDENCE and _borne_out(line.upper_fit, line.shear, shear):
+            shear += trust * (line.shear - shear)
         slants.append(page_deg if shear == hands[0] else float(np.clip(angle(shear), -_STEEPEST_DEG, _STEEPEST_DEG)))
     return slants
 
@@ -98,14 +99,23 @@ def _hands(lines: Sequence[LineVote], page: float) -> Array:
 
 
 def _hand_of_each(lines: Sequence[LineVote], hands: Array) -> Array:
-    """By the line's score at each hand's slant, and by whose lines its whole curve resembles."""
+    """First by the line's score at each hand's slant, then by whose lines its curve resembles.
+
+    Each hand is judged against its own spread: print is so regular that a doubtful word is not print.
+    """
     if len(hands) == 1:
         return np.zeros(len(lines), int)
-    fits, curves = (np.array([line.fit(shears) for line in lines]) for shears in (hands, _GRID))
-    first = fits.argmax(axis=1)
-    usual = np.array([np.average(curves, 0, (first == hand) + 1e-9) for hand in range(len(hands))])
-    unlike = np.sqrt(((curves[:, None] - usual) ** 2).mean(axis=2))
-    return (fits - _LIKENESS * unlike).argmax(axis=1)
+    near = _GRID[np.abs(_GRID[:, None] - hands).min(axis=1) < _COMPARED]
+    fits, curves = (np.array([line.fit(shears) for line in lines]) for shears in (hands, near))
+    chosen = fits.argmax(axis=1)
+    for _ in range(_ROUNDS):
+        costs = np.full(fits.shape, np.inf)
+        for hand in np.unique(chosen):
+            own = curves[chosen == hand]
+            variance = own.var(axis=0) + _LEAST_SPREAD**2
+            costs[:, hand] = ((curves - own.mean(axis=0)) ** 2 / variance + np.log(variance)).mean(axis=1)
+        chosen = costs.argmin(axis=1)
+    return chosen
 
 
 def _borne_out(upper_fit: Array, shear: float, usual: float) -> bool:

@@ -18,18 +18,20 @@ def assign_ink(components: Components, courses: list[Course]) -> Array:
     Each line spreads from its main body along the strokes, so a descender that touches the next
     line is divided where the two meet. Loose marks go to the nearest line.
     """
-    bodies = np.zeros(components.image.shape, np.uint16)
+    bodies = np.zeros(components.inked.shape, np.uint16)
     for number, course in enumerate(courses, 1):
         line, body = course.baseline, course.body
         down = LineFrame(line).down
         band = np.vstack([line - 0.9 * body * down, line[::-1] - 0.1 * body * down])
         cv2.fillPoly(bodies, [np.rint(band).astype(np.int32)], (number,))
-    lowest, highest = _lines_met(components.runs, components.labels, len(components.centres), bodies)
+    lowest, highest = (np.full(len(components.centres), start, np.uint16) for start in (0xFFFF, 0))
+    _lines_met(components.runs, components.labels, bodies, lowest, highest)
     loose, shared = highest == 0, lowest < highest
     highest[loose], highest[shared] = _nearest_line(components.centres[loose], courses), 0
     owner = np.zeros(bodies.shape, np.uint16)
     paint(owner, components.runs, highest[components.labels])
-    _spread(owner, components.runs[shared[components.labels]], components.image, bodies)
+    runs = components.runs[shared[components.labels]]
+    _spread(owner, runs, components.inked, bodies, np.empty(((runs[:, 2] - runs[:, 1]).sum(), 2), np.int32))
     return owner
 
 
@@ -46,22 +48,19 @@ def _nearest_line(points: Points, courses: list[Course]) -> Array:
 
 
 @kernel
-def _lines_met(runs: Runs, labels: Array, count: int, bodies: Array) -> tuple[Array, Array]:
+def _lines_met(runs: Runs, labels: Array, bodies: Array, lowest: Array, highest: Array) -> None:
     """The lowest and the highest number among the main bodies that each component enters."""
-    lowest, highest = np.full(count, 0xFFFF, np.uint16), np.zeros(count, np.uint16)
     for i in range(len(runs)):
         for x in range(runs[i, 1], runs[i, 2]):
             number = bodies[runs[i, 0], x]
             if number:
                 lowest[labels[i]], highest[labels[i]] = min(lowest[labels[i]], number), max(highest[labels[i]], number)
-    return lowest, highest
 
 
 @kernel
-def _spread(owner: Array, runs: Runs, labels: Array, bodies: Array) -> None:
+def _spread(owner: Array, runs: Runs, inked: Array, bodies: Array, queue: Array) -> None:
     """Share out the pixels of these runs, breadth first from those inside a main body."""
-    height, width = labels.shape
-    queue = np.empty(((runs[:, 2] - runs[:, 1]).sum(), 2), np.int32)
+    height, width = inked.shape
     head = tail = 0
     for i in range(len(runs)):
         y = runs[i, 0]
@@ -74,6 +73,6 @@ def _spread(owner: Array, runs: Runs, labels: Array, bodies: Array) -> None:
         head += 1
         for row in range(max(y - 1, 0), min(y + 2, height)):
             for column in range(max(x - 1, 0), min(x + 2, width)):
-                if labels[row, column] and not owner[row, column]:
+                if inked[row, column] and not owner[row, column]:
                     owner[row, column], queue[tail, 0], queue[tail, 1] = owner[y, x], row, column
                     tail += 1

@@ -7,7 +7,7 @@ import numpy as np
 from ...imaging import Array, Grey, angle, apply, compose, corners, invert, reduce, scaling, tangent, warp
 from ...line_model import Found
 from ...methods.local_slant import removed
-from ...methods.wvd import majority_vote
+from ...methods.wvd import majority_vote, spread
 from ...results import LineResult, PageResult, WordResult
 from ..cleaning import CleanPage
 from ..fragments import Fragments
@@ -23,6 +23,8 @@ from .verdict import is_blank, warnings_of
 
 #: Darkness, of 255, that becomes black on a blank page, so that its stains are not deepened into ink.
 _BLANK_CONTRAST = 200
+#: Fragments in which the slant is measured again. That only has to show whether some degrees are left.
+_CHECKED_FRAGMENTS = 120
 
 
 def correct_page(
@@ -119,5 +121,6 @@ def _residual_slant(
 ) -> float | None:
     if not len(fragments.centres):
         return None
-    centres = apply(compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink))), fragments.centres)
+    to_reduced = compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink)))
+    centres = apply(to_reduced, spread(fragments.centres, _CHECKED_FRAGMENTS))
     return majority_vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees

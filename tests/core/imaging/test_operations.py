@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from deslant_core.imaging import connect, paint, project, reduce, runs_of, smoothed, spline
+from deslant_core.imaging import connect, local_fit, paint, project, reduce, runs_of, smoothed, spline
 from deslant_core.imaging.projections import LARGEST
 
 seeds = pytest.mark.parametrize("seed", range(6))
@@ -50,8 +50,18 @@ def test_reducing_averages_whole_blocks(factor):
 @pytest.mark.parametrize(("length", "sigma"), [(1, 1.0), (5, 4.0), (60, 0.5), (60, 2.5)])
 def test_smoothing_is_gaussian_and_repeats_the_ends(length, sigma):
     rows = np.random.default_rng(length).random((3, length))
-    expected = cv2.GaussianBlur(rows, (2 * int(3 * sigma + 1) + 1, 1), sigma, borderType=cv2.BORDER_REPLICATE)
+    reach = int(3 * sigma + 1)
+    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    expected = [np.convolve(np.pad(row, reach, "edge"), bell / bell.sum(), "valid") for row in rows]
     np.testing.assert_allclose(smoothed(rows, sigma), expected, atol=1e-9)
+
+
+@seeds
+def test_a_local_fit_is_the_weighted_line_about_each_value(seed):
+    values, weights = np.random.default_rng(seed).random((2, 9))
+    x = np.arange(9)
+    lines = [np.polyfit(x - at, values, 1, w=np.sqrt(weights * np.exp(-0.5 * ((x - at) / 2) ** 2))) for at in x]
+    np.testing.assert_allclose(local_fit(values, weights, 2.0, 0.0), np.array(lines)[:, 1], atol=1e-4)
 
 
 @seeds
