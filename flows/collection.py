@@ -87,7 +87,7 @@ def collection_flow(
             line_model_sha256=model_hash(settings.line_model),
             overrides=str(Path(overrides).resolve()) if overrides else None,
         )
-        make_tables(workspace.out, Opaque(plan.page_ids), Opaque(plan.accepted))
+        make_tables(workspace.out, Opaque(plan.page_ids), Opaque(plan.accepted), Opaque(plan.unchanged))
         info.seconds = round(time.monotonic() - clock, 1)
         info.save(workspace.out)
         summary = make_report(workspace.out).value

@@ -22,9 +22,11 @@ class Opaque(Generic[Value]):
 
 
 @plain_task("tables", task_run_name="tables")
-def make_tables(out: Path, page_ids: Opaque[list[str]], accepted: Opaque[dict[str, str]]) -> None:
+def make_tables(
+    out: Path, page_ids: Opaque[list[str]], accepted: Opaque[dict[str, str]], unchanged: Opaque[set[str]]
+) -> None:
     """Join the pages' records into the three tables."""
-    write_tables(Workspace(out), page_ids.value, accepted.value)
+    write_tables(Workspace(out), page_ids.value, accepted.value, unchanged.value)
 
 
 @plain_task("report", task_run_name=LAST_TASK_RUN)

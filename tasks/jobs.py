@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from deslant_core.formats import PageRow
@@ -50,10 +51,14 @@ class ScanFile:
 
     def page_id(self, frame: int) -> str:
         """A readable stem, and a hash of the whole name that keeps it apart from all others."""
+        return self._first_id + (f"-f{frame}" if frame else "")
+
+    @cached_property
+    def _first_id(self) -> str:
         stem = unicodedata.normalize("NFKD", PurePosixPath(self.source).stem).encode("ascii", "ignore").decode()
         slug = re.sub(r"[^a-z0-9]+", "-", stem.lower()).strip("-")[:_STEM_LENGTH].rstrip("-")
         slug = slug if slug[:1].isalpha() else f"p{slug}"
-        return f"{slug}-{hashlib.sha256(self.name).hexdigest()[:12]}" + (f"-f{frame}" if frame else "")
+        return f"{slug}-{hashlib.sha256(self.name).hexdigest()[:12]}"
 
 
 def stamp_of(path: Path) -> tuple[int, ...]:

@@ -216,7 +216,7 @@ def run_here(scans, out, layout=None, **settings):
             results = {}
             for name, step in STEPS.items():
                 results[name] = step(listing.root, workspace, job, results)
-        write_tables(workspace, plan.page_ids, {})
+        write_tables(workspace, plan.page_ids, {}, plan.unchanged)
     return by_source(out)
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .parquet import FORMAT_VERSION
     from .placing import line_map
     from .rows import TABLES, LineRow, PageRow, WordRow
-    from .stored import StoredPage, open_results, page_rows, stored_pages
+    from .stored import StoredPage, StoredTables, brief_rows, open_results, page_rows, stored_pages
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -41,7 +41,9 @@ __all__ = [
     "Sample",
     "Sheet",
     "StoredPage",
+    "StoredTables",
     "WordRow",
+    "brief_rows",
     "columnar",
     "describe",
     "image_name",

@@ -27,7 +27,11 @@ def to_table(kind: type, rows: Sequence[Any]) -> pa.Table:
 
 def from_table(kind: type, table: pa.Table | pa.RecordBatch) -> list[Any]:
     """The inverse of `to_table`. Unknown columns are ignored; fields that an older table lacks take their defaults."""
-    optional = {field.name for field in dataclasses.fields(kind) if field.default is not dataclasses.MISSING}
+    optional = {
+        field.name
+        for field in dataclasses.fields(kind)
+        if field.default is not dataclasses.MISSING or field.default_factory is not dataclasses.MISSING
+    }
     lacking = optional - set(table.column_names)
     columns = {name: decode(hint, table[name]) for name, hint in _fields(kind).items() if name not in lacking}
     return [kind(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]

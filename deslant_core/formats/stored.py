@@ -1,8 +1,10 @@
 """Reading the results of a run."""
 
 import os
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +19,8 @@ from .columnar import from_table, to_table
 from .parquet import open_file
 from .rows import TABLES, LineRow, PageRow, WordRow
 
-#: Rows that are read at a time, so that memory does not grow with the collection. A page's row is far the largest.
-_PAGE_ROWS, _OTHER_ROWS = 64, 4096
+#: The columns of the page table that hold shapes and curves. They take far longer to decode than all the others.
+_BULKY = ("to_image", "fragments", "score_angles", "scores")
 
 
 class Results:
@@ -84,33 +86,63 @@ class StoredPage:
         return StoredPage(row, to_table(LineRow, lines), to_table(WordRow, words))
 
 
-def page_rows(out: Path) -> Iterator[PageRow]:
-    """The page table, read a little at a time."""
+def brief_rows(table: pa.Table | pa.RecordBatch) -> list[PageRow]:
+    """Rows of the page table, without their shapes and curves."""
+    return from_table(PageRow, table.select([name for name in table.column_names if name not in _BULKY]))
+
+
+def page_rows(out: Path, only: Container[str] | None = None) -> Iterator[PageRow]:
+    """The page table or `only` the pages with these ids, as `brief_rows`, read a little at a time."""
     with open_file(out / "pages.parquet") as file:
-        for batch in file.iter_batches(_PAGE_ROWS, use_threads=False):
-            yield from from_table(PageRow, batch)
+        columns = [name for name in file.schema_arrow.names if name not in _BULKY]
+        for batch in file.iter_batches(1024, columns=columns, use_threads=False):
+            if only is not None:
+                batch = batch.filter([page_id in only for page_id in batch["page_id"].to_pylist()])
+            yield from brief_rows(batch)
 
 
-def stored_pages(out: Path) -> Iterator[StoredPage]:
-    """The three tables side by side, read a little at a time."""
-    lines, words = _Cursor(out / "lines.parquet"), _Cursor(out / "words.parquet")
-    for row in page_rows(out):
-        yield StoredPage(row, lines.take(row.page_id, row.line_count), words.take(row.page_id, row.word_count))
+def stored_pages(out: Path, numbers: Iterable[int] | None = None) -> Iterator[StoredPage]:
+    """All pages, or those with these numbers from 0, read a little at a time."""
+    tables = StoredTables(out)
+    for number in range(len(tables.page_ids)) if numbers is None else numbers:
+        rows = tables.rows(number)
+        yield StoredPage(from_table(PageRow, rows["pages"])[0], rows["lines"], rows["words"])
 
 
-class _Cursor:
+class StoredTables:
+    """The three tables side by side. Only the row group of each that was needed last is in memory."""
+
+    def __init__(self, out: Path) -> None:
+        with open_file(out / "pages.parquet") as file:
+            index = file.read(["page_id", "line_count", "word_count"], use_threads=False).to_pydict()
+        self.page_ids: list[str] = index["page_id"]
+        counts = {"pages": [1] * len(self.page_ids), "lines": index["line_count"], "words": index["word_count"]}
+        self._starts = {name: [0, *accumulate(counts[name])] for name in TABLES}
+        self._files = {name: _Groups(out / f"{name}.parquet") for name in TABLES}
+
+    def rows(self, number: int, count: int = 1) -> dict[str, pa.Table]:
+        """Each table's rows for this page, or for this many pages from it on."""
+        result, ids = {}, set(self.page_ids[number : number + count])
+        for name, file in self._files.items():
+            start, end = self._starts[name][number], self._starts[name][number + count]
+            rows = result[name] = file.rows(start, end)
+            if len(rows) < end - start or (len(rows) and {rows["page_id"][i].as_py() for i in (0, -1)} - ids):
+                raise DeslantError(f"{file.path} does not match pages.parquet; `deslant run` writes both again")
+        return result
+
+
+class _Groups:
     def __init__(self, path: Path) -> None:
-        file = open_file(path)
-        self._path, self._batches, self._held = (
-            path,
-            file.iter_batches(_OTHER_ROWS, use_threads=False),
-            file.schema_arrow.empty_table(),
-        )
+        self.path, self._file = path, open_file(path)
+        facts = self._file.metadata
+        self._starts = [0, *accumulate(facts.row_group(i).num_rows for i in range(facts.num_row_groups))]
+        self._group, self._held = -1, self._file.schema_arrow.empty_table()
 
-    def take(self, page_id: str, count: int) -> pa.Table:
-        while len(self._held) < count and (batch := next(self._batches, None)) is not None:
-            self._held = pa.concat_tables([self._held, pa.Table.from_batches([batch])])
-        taken, self._held = self._held.slice(0, count), self._held.slice(count)
-        if len(taken) < count or (count and {taken["page_id"][i].as_py() for i in (0, -1)} != {page_id}):
-            raise DeslantError(f"{self._path} does not match pages.parquet; `deslant run` writes both again")
-        return taken
+    def rows(self, start: int, end: int) -> pa.Table:
+        parts = [self._held.slice(0, 0)]
+        while start < min(end, self._starts[-1]):
+            if (group := bisect_right(self._starts, start) - 1) != self._group:
+                self._group, self._held = group, self._file.read_row_group(group, use_threads=False)
+            parts.append(self._held.slice(start - self._starts[group], end - start))
+            start = self._starts[group + 1]
+        return pa.concat_tables(parts[1:] or parts)

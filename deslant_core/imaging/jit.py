@@ -42,7 +42,7 @@ def kernel(function: Function) -> Function:
 
 def part(function: Function) -> Function:
     """A function that only kernels of its own module call, and that is kept with them."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 def seems_compiled(compiled: Any) -> bool:
@@ -54,7 +54,7 @@ def seems_compiled(compiled: Any) -> bool:
 def on_compiling(start: Callable[[], None], end: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Call these whenever numba compiles a kernel inside the block. Loading one from disk does not count."""
 
-    class Listener(event.Listener):  # type: ignore[misc]
+    class Listener(event.Listener):
         depth = 0
 
         def on_start(self, _: object) -> None:
@@ -98,8 +98,9 @@ def _in_temporary_folder() -> Iterator[None]:
     status = folder.lstat()
     if status.st_uid != user or status.st_mode != stat.S_IFDIR | 0o700:
         raise PermissionError(folder)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         yield
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR = usual

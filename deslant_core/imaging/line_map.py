@@ -115,7 +115,7 @@ def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> None
 
 
 @part
-def _beside(x: float, y: float, top: Points, bottom: Points, i: int, share: float) -> tuple[float, float]:
+def _beside(x: float, y: float, top: Points, bottom: Points, i: int | np.int64, share: float) -> tuple[float, float]:
     """How far a point lies to the right of a column, and how far down it."""
     x0, y0 = top[i, 0] + share * (top[i + 1, 0] - top[i, 0]), top[i, 1] + share * (top[i + 1, 1] - top[i, 1])
     dx = bottom[i, 0] + share * (bottom[i + 1, 0] - bottom[i, 0]) - x0

@@ -52,9 +52,8 @@ class LineFrame:
         """Sample the ink bilinearly, with a column for each u and a row for each v; 0 where `inside` is."""
         inside = np.ones((len(v), len(u)), np.uint8) if inside is None else inside
         result = np.zeros((len(v), len(u)), np.uint8)
-        _bilinear(
-            ink.ravel(), *ink.shape, _fixed(self.to_image(u, 0.0)), _fixed(v[:, None] * self.down), inside, result
-        )
+        base, offsets = _fixed(self.to_image(u, 0.0)), _fixed(v[:, None] * self.down)
+        _bilinear(ink.ravel(), len(ink), ink.shape[1], base, offsets, inside, result)
         return result
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:

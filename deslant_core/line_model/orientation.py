@@ -18,8 +18,6 @@ _ROUGHEST = 12
 _MOST_ENLARGED = 3.0
 #: A view is good enough when the right scale is within these factors of its own, and its rows within this angle.
 _SCALE_SLACK, _ANGLE_SLACK_DEG = (0.78, 1.17), 5.0
-#: Writing under this many pixels is measured too large, by a tenth on training pages. Allowing for that saves a view.
-_SMALL, _OVERRATED = 20.0, 1.1
 #: In sizes: with less writing than this, about a word, a page is taken as it lies.
 _LEAST_TO_TURN = 4.0
 #: Mean logits: a page that is this clearly upright is not tried the other way; and to be turned
@@ -79,8 +77,7 @@ def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
     for first in (True, False, False):
         if not view.text.any() and (not first or view.scale >= SIZE / view.size):
             break
-        size = view.size / (_OVERRATED if first and view.size * view.scale < _SMALL else 1)
-        scale, degrees = min(SIZE / size, _MOST_ENLARGED), given or 0.0
+        scale, degrees = min(SIZE / view.size, _MOST_ENLARGED), given or 0.0
         if view.amount >= _LEAST_TO_TURN:
             off = between(view.degrees + view.axis() - degrees, 180)
             if abs(off) > 45 and view.uprightness(degrees + off - view.degrees) < 0:

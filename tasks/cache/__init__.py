@@ -1,7 +1,19 @@
 """The Parquet cache: an entry for each stage result, and a record for each finished page."""
 
-from . import records
+from . import ledger, records
 from .entries import DAMAGED, digest, load, read_table, stage_keys, store
+from .layout_hashes import hash_layouts
 from .pruning import prune
 
-__all__ = ["DAMAGED", "digest", "load", "prune", "read_table", "records", "stage_keys", "store"]
+__all__ = [
+    "DAMAGED",
+    "digest",
+    "hash_layouts",
+    "ledger",
+    "load",
+    "prune",
+    "read_table",
+    "records",
+    "stage_keys",
+    "store",
+]

@@ -54,10 +54,13 @@ def load(workspace: Workspace, page_id: str) -> pa.Table | None:
 def is_current(workspace: Workspace, page_id: str, key: str) -> bool:
     """Whether the page was done with this key, and all its files are still there."""
     table = load(workspace, page_id)
+    return table is not None and standing_key(workspace, table) == key
+
+
+def standing_key(workspace: Workspace, record: pa.Table) -> str:
+    """A record's key if all its files are still there, or else an empty one."""
     try:
-        if table is None or table["key"][0].as_py() != key:
-            return False
-        sizes = [os.path.getsize(f"{workspace.out}/{name}") for name in table["files"][0].as_py()]
-        return sizes == table["sizes"][0].as_py()
+        sizes = [os.path.getsize(f"{workspace.out}/{name}") for name in record["files"][0].as_py()]
+        return record["key"][0].as_py() if sizes == record["sizes"][0].as_py() else ""
     except DAMAGED:
-        return False
+        return ""

@@ -1,78 +1,98 @@
-"""The three tables, streamed from the pages' records."""
+"""The three tables, streamed from the records of the pages that changed and from the old tables for the rest."""
 
-import hashlib
 import os
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Container, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import islice
+from itertools import groupby
 
 import pyarrow as pa
 
-from deslant_core.errors import DeslantError
-from deslant_core.formats import TABLES, PageRow, columnar, parquet, replacing
+from deslant_core.errors import DeslantError, OutputError
+from deslant_core.formats import TABLES, PageRow, StoredTables, brief_rows, columnar, parquet, replacing
 
-from ..cache import read_table, records
+from ..cache import DAMAGED, digest, ledger, read_table, records
 from ..workspace import Workspace
 from .review import needs_review, with_concerns
 
 #: Pages to a row group, and so the most that are held in memory.
 _GROUP = 64
+_SCHEMAS = {name: columnar.to_table(row, []).schema for name, row in TABLES.items()}
 
 
-def write_tables(workspace: Workspace, page_ids: list[str], accepted: dict[str, str]) -> None:
-    """Tables that are whole, and were made of these very records, are left as they are.
+def write_tables(
+    workspace: Workspace, page_ids: list[str], accepted: dict[str, str], unchanged: Container[str] = ()
+) -> None:
+    """Tables that hold just these pages, all `unchanged` since the ledger's entry, are left as they are.
 
     `accepted` gives, for the pages that a reviewer accepted, "yes" or the start of the accepted scan's hash.
     """
-    seal = workspace.cache / "tables.parquet"
-    old = read_table(seal)
-    if not old or old.to_pydict() != _seal(workspace, page_ids, accepted):
-        _write(workspace, page_ids, accepted)
-        workspace.write(seal, parquet.to_bytes(pa.table(_seal(workspace, page_ids, accepted))))
-
-
-def _seal(workspace: Workspace, page_ids: list[str], accepted: dict[str, str]) -> dict[str, list[str]]:
-    """A hash of the tables' bytes and of the records' sizes and times; empty if a file is missing."""
-    found = hashlib.sha256(repr(sorted(accepted.items())).encode())
+    (before, old_note), note = ledger.load(workspace), digest(accepted)
+    entries = {page_id: entry for page_id, entry in before.items() if page_id in unchanged}
+    if note == old_note and list(entries) == list(before) == page_ids:
+        return
     try:
-        for page_id in page_ids:
-            status = records.record_path(workspace, page_id).stat()
-            found.update(f"{page_id} {status.st_size} {status.st_mtime_ns}".encode())
-        for name in TABLES:
-            with (workspace.out / f"{name}.parquet").open("rb") as file:
-                found.update(hashlib.file_digest(file, "sha256").digest())
-    except OSError:
-        return {}
-    return {"sha256": [found.hexdigest()]}
+        _write(workspace, _groups(workspace, page_ids, entries), accepted)
+    except OutputError:
+        raise
+    except DAMAGED:  # the old tables may have rotted without a change of size or time
+        ledger.forget(workspace)
+        entries.clear()
+        _write(workspace, _groups(workspace, page_ids, entries), accepted)
+    ledger.store(workspace, {page_id: entries[page_id] for page_id in page_ids}, note)
 
 
-def _write(workspace: Workspace, page_ids: list[str], accepted: dict[str, str]) -> None:
+def _groups(workspace: Workspace, page_ids: list[str], entries: ledger.Entries) -> Iterator[dict[str, pa.Table]]:
+    """Each table's rows for a few pages. A page that has no entry is read from its record, and gets one."""
+    old = StoredTables(workspace.out) if entries else None
+    numbers = {page_id: number for number, page_id in enumerate(old.page_ids if old else ()) if page_id in entries}
+
+    def moved_by(item: tuple[int, str]) -> int | None:
+        return item[0] - numbers[item[1]] if item[1] in numbers else None
+
+    for start in range(0, len(page_ids), _GROUP):
+        parts = []
+        for shift, run in groupby(enumerate(page_ids[start : start + _GROUP]), moved_by):
+            ids = [page_id for _, page_id in run]
+            if old and shift is not None:
+                parts.append(old.rows(numbers[ids[0]], len(ids)))
+            else:
+                new = pa.concat_tables([_record(workspace, page_id, entries) for page_id in ids])
+                parts.append(
+                    {name: pa.Table.from_struct_array(new[name].combine_chunks().flatten()) for name in TABLES}
+                )
+        yield {name: pa.concat_tables([part[name].cast(own) for part in parts]) for name, own in _SCHEMAS.items()}
+
+
+def _write(workspace: Workspace, groups: Iterator[dict[str, pa.Table]], accepted: dict[str, str]) -> None:
     """All three are complete before the first takes the place of an old one."""
+    seen = _accepted_before(workspace) if accepted else {}
     with ExitStack() as renames, ExitStack() as files:
         writers = {}
-        for name, row in TABLES.items():
+        for name, schema in _SCHEMAS.items():
             stream = files.enter_context(renames.enter_context(replacing(workspace.out / f"{name}.parquet")).open("wb"))
             files.callback(os.fsync, stream.fileno())
             files.callback(stream.flush)
-            writers[name] = files.enter_context(parquet.writer(stream, columnar.to_table(row, []).schema))
+            writers[name] = files.enter_context(parquet.writer(stream, schema))
+        waiting: deque[pa.Table] = deque()  # a page's verdict depends on the pages after it
 
         def pages() -> Iterator[PageRow]:
-            for start in range(0, len(page_ids), _GROUP):
-                group = pa.concat_tables([_record(workspace, page_id) for page_id in page_ids[start : start + _GROUP]])
-                rows = {name: pa.Table.from_struct_array(group[name].combine_chunks().flatten()) for name in TABLES}
+            for group in groups:
                 for name in ("lines", "words"):
-                    if len(rows[name]):
-                        writers[name].write_table(rows[name].cast(writers[name].schema))
-                yield from columnar.from_table(PageRow, rows["pages"])
+                    if len(group[name]):
+                        writers[name].write_table(group[name])
+                waiting.append(group["pages"])
+                yield from (_with_acceptance(row, accepted, seen) for row in brief_rows(group["pages"]))
 
-        seen = _accepted_before(workspace) if accepted else {}
-        judged = (
-            replace(row, needs_review=needs_review(row, concerns))
-            for row, concerns in with_concerns(_with_acceptance(row, accepted, seen) for row in pages())
-        )
-        while batch := list(islice(judged, _GROUP)):
-            writers["pages"].write_table(columnar.to_table(PageRow, batch).cast(writers["pages"].schema))
+        verdicts = []
+        for row, concerns in with_concerns(pages()):
+            verdicts.append((needs_review(row, concerns), row.accepted_sha256))
+            if len(verdicts) == len(waiting[0]):
+                columns = dict(zip(_SCHEMAS["pages"].names, waiting.popleft().columns, strict=True))
+                columns["needs_review"], columns["accepted_sha256"] = zip(*verdicts, strict=True)
+                writers["pages"].write_table(pa.table(columns, schema=_SCHEMAS["pages"]))
+                verdicts = []
 
 
 def _accepted_before(workspace: Workspace) -> dict[str, str | None]:
@@ -83,7 +103,8 @@ def _accepted_before(workspace: Workspace) -> dict[str, str | None]:
 def _with_acceptance(row: PageRow, accepted: dict[str, str], seen: dict[str, str | None]) -> PageRow:
     """A plain yes is for the scan that was there when a run first met it."""
     given = accepted.get(row.page_id)
-    return replace(row, accepted_sha256=(seen.get(row.page_id) or row.sha256) if given == "yes" else given)
+    sha256 = (seen.get(row.page_id) or row.sha256) if given == "yes" else given
+    return row if sha256 == row.accepted_sha256 else replace(row, accepted_sha256=sha256)
 
 
 def check_writable(workspace: Workspace) -> None:
@@ -96,8 +117,9 @@ def check_writable(workspace: Workspace) -> None:
         pass  # missing or damaged tables are simply written
 
 
-def _record(workspace: Workspace, page_id: str) -> pa.Table:
+def _record(workspace: Workspace, page_id: str, entries: ledger.Entries) -> pa.Table:
     record = records.load(workspace, page_id)
     if record is None:
         raise DeslantError(f"{records.record_path(workspace, page_id)} vanished during the run; run again")
+    entries[page_id] = records.standing_key(workspace, record), ledger.footprint(workspace, page_id)
     return record

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from deslant_core.formats import write_bytes
 
 from ..output import ArchiveInfo, readable
 from .rendering import copy_static, render
-from .summary import VERDICTS, PageFacts, spreadsheet, summarise
+from .summary import COLUMNS, VERDICTS, spreadsheet, summarise
 
 
 def write_archive_report(out: Path) -> None:
@@ -28,9 +27,9 @@ def write_archive_report(out: Path) -> None:
                 rows[-1]["error"] = error or readable(str(missing))
                 continue
             rows[-1]["totals"] = summary.totals()
-            yield from ([readable(name), *asdict(page).values()] for page in summary.pages)
+            yield from ([readable(name), *page.values()] for page in summary.pages)
 
-    write_bytes(out / "pages.csv", spreadsheet(["collection", *(field.name for field in fields(PageFacts))], pages()))
+    write_bytes(out / "pages.csv", spreadsheet(["collection", *COLUMNS], pages()))
     totals = {
         key: sum(row["totals"][key] for row in rows if row["totals"]) for key in ("pages", *VERDICTS, "lines", "words")
     }

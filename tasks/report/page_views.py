@@ -1,6 +1,6 @@
 """One HTML file for each page that has an image."""
 
-from dataclasses import replace
+import os
 from pathlib import Path
 
 from deslant_core.formats import StoredPage, stored_pages, writing
@@ -12,34 +12,46 @@ from . import plots
 from .rendering import render
 from .summary import PageFacts, Summary
 
+#: The verdicts of pages that have an image.
+_SHOWN = ("ready", "review", "blank")
+
 
 def write_page_views(out: Path, summary: Summary, *, rebuild: bool) -> None:
     """Unless asked to `rebuild`, a view whose page has not changed is left as it is."""
     folder = out / "report" / "pages"
-    shown = [page.page_id for page in summary.pages if page.verdict in ("ready", "review", "blank")]
+    shown = [page.page_id for page in summary.pages if page.verdict in _SHOWN]
     queue = [page.page_id for page in summary.queue()]
     before, after = dict(zip(shown[1:], shown, strict=False)), dict(zip(shown, shown[1:], strict=False))
     next_in_queue = dict(zip(queue, queue[1:], strict=False))
-    for page, facts in zip(stored_pages(out), summary.pages, strict=True):
-        if not page.row.image:
+    stale = {}
+    for number, facts in enumerate(summary.pages):
+        if facts.verdict not in _SHOWN:
             continue
-        path, image = folder / f"{facts.page_id}.html", out / page.row.image
         links = [others.get(facts.page_id) for others in (before, after, next_in_queue)]
         # The image is written again whenever anything about the page changes.
-        written = image.stat().st_mtime_ns if image.exists() else 0
-        stamp = digest(__version__, summary.run.name, repr(replace(facts, number=0)), links, written)
-        if rebuild or not _has_stamp(path, stamp):
-            _write(path, page, facts, links, stamp, summary.run.name)
+        written = _time_of(f"{out}/pages/{facts.page_id}.png")
+        stamp = digest(__version__, summary.run.name, facts.values()[1:], links, written)  # but for its number
+        if rebuild or not _has_stamp(f"{folder}/{facts.page_id}.html", stamp):
+            stale[number] = facts, links, stamp
+    for page, (facts, links, stamp) in zip(stored_pages(out, stale), stale.values(), strict=True):
+        _write(folder / f"{facts.page_id}.html", page, facts, links, stamp, summary.run.name)
+    wanted = {f"{page_id}.html" for page_id in shown} | {f"{page_id}.svg" for page_id in queue}
     with writing(folder):
-        for gone in {path.stem for path in folder.glob("*.html")} - set(shown):
-            (folder / f"{gone}.html").unlink()
-        for gone in {path.stem for path in folder.glob("*.svg")} - set(queue):
-            (folder / f"{gone}.svg").unlink()
+        for gone in set(os.listdir(folder) if folder.exists() else ()) - wanted:
+            if gone.endswith((".html", ".svg")):
+                (folder / gone).unlink()
 
 
-def _has_stamp(path: Path, stamp: str) -> bool:
+def _time_of(path: str) -> int:
     try:
-        with path.open("rb") as file:
+        return os.stat(path).st_mtime_ns
+    except OSError:
+        return 0
+
+
+def _has_stamp(path: str, stamp: str) -> bool:
+    try:
+        with open(path, "rb", buffering=0) as file:
             return stamp.encode() in file.read(100)
     except OSError:
         return False

@@ -20,7 +20,7 @@ def write_review(out: Path, summary: Summary) -> None:
     except SettingsError as error:
         sheet, trouble = Sheet(), str(error)
     queue = {page.page_id: page for page in summary.queue()}
-    entries = {row.page_id: _entry(row, queue[row.page_id], sheet) for row in page_rows(out) if row.page_id in queue}
+    entries = {row.page_id: _entry(row, queue[row.page_id], sheet) for row in page_rows(out, queue)}
     data = {"header": sheet.header, "rows": sheet.rows, "queue": [entries[page_id] for page_id in queue]}
     copy_static(out / "report", "review.js", "sheet.js")
     render("review.html", out / "report" / "review.html", run=summary.run, data=data, trouble=trouble)

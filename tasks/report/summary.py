@@ -6,7 +6,8 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,14 @@ class PageFacts:
     def title(self) -> str:
         """How the page is named to people."""
         return self.source + (f", frame {self.frame}" if self.frame else "")
+
+    def values(self) -> tuple[Any, ...]:
+        """In the order of `COLUMNS`."""
+        return _VALUES(self)
+
+
+COLUMNS = [field.name for field in fields(PageFacts)]
+_VALUES = attrgetter(*COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -106,7 +115,7 @@ class Summary:
 
     def as_csv(self) -> bytes:
         """The contents of `pages.csv`."""
-        return spreadsheet([field.name for field in fields(PageFacts)], (asdict(page).values() for page in self.pages))
+        return spreadsheet(COLUMNS, (page.values() for page in self.pages))
 
 
 def summarise(out: Path) -> Summary:

@@ -58,7 +58,7 @@ def _list_ink(ink: Ink, points: Array) -> int:
 def iterate(ink: Ink, rounds: int, apart: float) -> tuple[float, float]:
     """The skew in radians after the coarse step and `rounds` fine ones, and the core's height."""
     x, y, starts = ink_points(ink)
-    return _iterate(x, y, starts, *np.empty((2, len(x))), np.empty((3, sum(ink.shape) + 8)), rounds, apart)
+    return _iterate(x, y, starts, np.empty_like(x), np.empty_like(y), np.empty((3, sum(ink.shape) + 8)), rounds, apart)
 
 
 @kernel

@@ -51,8 +51,8 @@ def intensity(real: Array, imaginary: Array) -> Array:
     The paper takes that curve's one highest point, which a single stroke decides; a norm hears
     every stroke and still favours long ones.
     """
-    cubes = np.empty(len(real))
-    _sum_cubes(real, imaginary, *np.zeros((2, real.shape[1] + 6), np.float32), cubes)
+    cubes, (re, im) = np.empty(len(real)), np.zeros((2, real.shape[1] + 6), np.float32)
+    _sum_cubes(real, imaginary, re, im, cubes)
     return np.cbrt(cubes)
 
 
