@@ -1,6 +1,7 @@
 """Time and memory as pages and collections grow.
 
 size.py growth      `process_page` on corpus pages, and on ten times their pixels
+size.py scroll      the same on ten times their height, with the size of the page image
 size.py page        one corpus page, tiled and enlarged up to 200 megapixels
 size.py collection  300 and 3,000 small pages
 """
@@ -19,6 +20,7 @@ import psutil
 from common import DESLANT, scans, scratch, table
 
 from deslant_core import process_page
+from deslant_core.formats import images
 from deslant_core.synthetic import draw_page
 
 
@@ -74,6 +76,22 @@ def growth(_: Path) -> None:
     table(["Mean of six pages", "Megapixels", "CPU seconds", "Peak MB"], rows)
 
 
+def scroll(_: Path) -> None:
+    def measures(grey: np.ndarray) -> list[float]:
+        result = process_page(grey)
+        return [*cost(grey), result.image.size, len(images.png_of_writing(result.image)), len(result.lines)]
+
+    greys = [cv2.imread(str(path), 0) for path in scans()[1::5]]
+    cost(greys[0])
+    means = np.mean([[measures(np.tile(grey, (times, 1))) for times in (1, 10)] for grey in greys], axis=0)
+    units, digits = (1e6, 1, 1e6, 1e6, 1e6, 1), (0, 2, 0, 0, 2, 0)
+    rows = [
+        [name, *(f"{v:.{d}f} ({x:.1f} x)" for v, x, d in zip(mean / units, mean / means[0], digits, strict=True))]
+        for name, mean in zip(("as scanned", "ten times as high"), means, strict=True)
+    ]
+    table(["Mean of six pages", "Megapixels", "CPU seconds", "Peak MB", "Image, megapixels", "PNG, MB", "Lines"], rows)
+
+
 def pages(folder: Path) -> None:
     colour, rows = cv2.imread(str(next(path for path in scans() if "candide" in path.name))), []
     for name, tiles, zoom in [
@@ -104,8 +122,10 @@ def collections(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    chosen = {"growth": growth, "page": pages, "collection": collections}.get(sys.argv[-1]) or sys.exit(__doc__)
+    chosen = {"growth": growth, "scroll": scroll, "page": pages, "collection": collections}.get(
+        sys.argv[-1]
+    ) or sys.exit(__doc__)
     with scratch() as folder:
-        if chosen is not growth:
+        if chosen not in (growth, scroll):
             watch(scans()[1], folder / "warm")  # creates Prefect's database
         chosen(folder)

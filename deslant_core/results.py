@@ -67,3 +67,4 @@ class PageResult:
     quarter_turns: int = 0  # clockwise, as applied
     quality: float | None = None
     _line_quality: float | None = field(default=None, repr=False)
+    _image_kind: str = field(default="sheared", repr=False)

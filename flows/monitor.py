@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, Protocol
 from uuid import UUID
 
 from prefect import get_client, get_run_logger
@@ -16,16 +16,25 @@ from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
 from prefect.states import Crashed
 
 from deslant_core.errors import DeslantError
-from tasks import STEPS
+from tasks import COMPILING, STEPS
 from tasks.report import Summary
 
 from .summaries import ArchiveSummary
 from .workers import Supervisor
 
-#: Called with the collection's name, pages done and pages to do.
-ShowProgress = Callable[[str, int, int], None]
+
+class Display(Protocol):
+    """Where a run shows itself, beside the Prefect UI."""
+
+    def show(self, name: str, done: int, total: int) -> None:
+        """A collection's pages done and pages to do."""
+
+    def say(self, text: str) -> None:
+        """Why the count is not moving."""
+
+
 # The flows' parameters are stored by Prefect and cannot hold a function, so it reaches a flow by its context.
-_on_progress: ContextVar[ShowProgress | None] = ContextVar("on_progress", default=None)
+_on_progress: ContextVar[Display | None] = ContextVar("on_progress", default=None)
 
 #: Seconds between updates of the progress artifact, and between looks for a cancellation. Each costs the server time.
 _UPDATE_S, _LOOK_S = 3.0, 5.0
@@ -40,9 +49,9 @@ class Cancelled(DeslantError):  # noqa: N818 (named for Prefect's state)
 
 
 @contextmanager
-def progress_shown_by(show: ShowProgress) -> Iterator[None]:
-    """Collections that run inside the block tell `show` how far they are."""
-    token = _on_progress.set(show)
+def progress_shown_by(display: Display) -> Iterator[None]:
+    """Collections that run inside the block tell `display` how far they are."""
+    token = _on_progress.set(display)
     try:
         yield
     finally:
@@ -56,6 +65,7 @@ class Monitor:
         self._name, self._total = name, 0
         self._finished = self._done = self._shown = 0
         self._bar = _on_progress.get()
+        self._told_of_compiling = False
         self._artifact: UUID | None = None
         self._update_due = self._look_due = self._silent_until = 0.0
         # Made once: copying Prefect's settings takes a tenth of a second.
@@ -66,7 +76,7 @@ class Monitor:
         self._total = total
         if total:
             if self._bar:
-                self._bar(self._name, 0, total)
+                self._bar.show(self._name, 0, total)
             self._call(lambda: setattr(self, "_artifact", create_progress_artifact(0, description="Pages done")))
 
     def advance(self) -> None:
@@ -79,6 +89,11 @@ class Monitor:
         if self._total:
             # A batch passes through one stage at a time, so a page counts by the stages that lie behind it.
             self._reach(self._finished + int(supervisor.under_way(len(STEPS))))
+        if not self._told_of_compiling and supervisor.compiling():
+            self._told_of_compiling = True
+            get_run_logger().info(COMPILING)
+            if self._bar:
+                self._bar.say(COMPILING)
         now = time.monotonic()
         if now >= self._update_due and self._done != self._shown:
             self._update_due = now + _UPDATE_S
@@ -116,7 +131,7 @@ class Monitor:
         while self._done < done:
             self._done += 1
             if self._bar:
-                self._bar(self._name, self._done, self._total)
+                self._bar.show(self._name, self._done, self._total)
 
     def _show_progress(self) -> None:
         if self._artifact and self._done != self._shown:

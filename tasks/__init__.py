@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from .stages import correct
     from .steps import STEPS
     from .survey import survey_files
-    from .tally import clear_tally, steps_counted
+    from .tally import clear_tally, has_compiled, steps_counted
+    from .warming import COMPILING, warm_all_kernels, warm_late_kernels, warm_page_kernels
     from .watchdog import last_words
     from .workspace import LOCK, OWN_FOLDERS, Workspace, locked, preview_paths
 else:
@@ -19,6 +20,7 @@ else:
 
 __all__ = [
     "COLLECTION_FLOW",
+    "COMPILING",
     "LAST_TASK_RUN",
     "LOCK",
     "OWN_FOLDERS",
@@ -31,6 +33,7 @@ __all__ = [
     "Workspace",
     "clear_tally",
     "correct",
+    "has_compiled",
     "last_words",
     "locked",
     "make_report",
@@ -39,4 +42,7 @@ __all__ = [
     "stamp_of",
     "steps_counted",
     "survey_files",
+    "warm_all_kernels",
+    "warm_late_kernels",
+    "warm_page_kernels",
 ]

@@ -3,6 +3,7 @@
 import errno
 import logging
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -12,9 +13,10 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
 
 from deslant_core.errors import DeslantError, OutputError
+from deslant_core.imaging import on_compiling
 
 from .jobs import Outcome, PageJob, ScanFile
-from .tally import count_steps
+from .tally import count_steps, note_compiling
 from .watchdog import watched
 from .workspace import Workspace
 
@@ -74,12 +76,12 @@ class Batch(Generic[Item]):
 
     def each(self, step: str, work: Callable[[Item, dict[str, Any]], Any]) -> None:
         """Keep `work(item, its results)` as the result `step` of each item that lacks it."""
-        passing = []
+        passing, compiling = [], partial(note_compiling, self._marker)
         for item in self.items:
             if item.id in self.failures or step in self.results[item.id]:
                 continue
             try:
-                with watched(self._marker, item.id, step, self._timeout):
+                with watched(self._marker, item.id, step, self._timeout), on_compiling(compiling):
                     self.results[item.id][step] = work(item, self.results[item.id])
             except Exception as error:
                 cause = error.__cause__ if isinstance(error, OutputError) else error

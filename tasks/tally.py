@@ -13,6 +13,17 @@ def count_steps(marker: Path, steps: int = 1) -> None:
         file.write(b"." * steps)
 
 
+def note_compiling(marker: Path) -> None:
+    """In the worker that has this marker, while it compiles kernels."""
+    with suppress(OSError):
+        marker.with_suffix(".compiling").touch()
+
+
+def has_compiled(marker: Path) -> bool:
+    """Whether that worker has had to compile for its batch."""
+    return marker.with_suffix(".compiling").exists()
+
+
 def steps_counted(marker: Path) -> int:
     """Reads the file, since a network file system may give a size that is a minute old."""
     try:
@@ -23,8 +34,9 @@ def steps_counted(marker: Path) -> int:
 
 def clear_tally(marker: Path) -> None:
     """Before the next batch."""
-    with suppress(OSError):
-        _tally(marker).unlink()
+    for path in (_tally(marker), marker.with_suffix(".compiling")):
+        with suppress(OSError):
+            path.unlink()
 
 
 def _tally(marker: Path) -> Path:

@@ -6,12 +6,15 @@ no interpreter: it writes a traceback into the marker file and ends the process.
 
 import faulthandler
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from deslant_core.formats import writing
+from deslant_core.imaging import on_compiling
 
 # A process has one such timer, so the threads of a Dask worker take turns.
 _TIMER = threading.Lock()
@@ -28,19 +31,34 @@ class LastWords:
 
 @contextmanager
 def watched(marker: Path, item: str, stage: str, seconds: float) -> Iterator[None]:
-    """The marker names the item for as long as the block runs."""
+    """The marker names the item for as long as the block runs. Time spent on compiling kernels does not count."""
     with _TIMER:
         with writing(marker):
             file = marker.open("ab", buffering=0)  # it is empty; truncating it here would wait for the disk
         with file:
             with writing(marker):
                 file.write(f"{item} {stage}\n".encode())
-            faulthandler.dump_traceback_later(seconds, file=file, exit=True)
+            timer = _Timer(file, seconds)
+            timer.start()
             try:
-                yield
+                with on_compiling(timer.stop, timer.start):
+                    yield
             finally:
-                faulthandler.cancel_dump_traceback_later()
+                timer.stop()
                 file.truncate(0)
+
+
+class _Timer:
+    def __init__(self, file: BinaryIO, seconds: float) -> None:
+        self._file, self._left, self._since = file, seconds, 0.0
+
+    def start(self) -> None:
+        self._since = time.monotonic()
+        faulthandler.dump_traceback_later(max(self._left, 1e-6), file=self._file, exit=True)
+
+    def stop(self) -> None:
+        faulthandler.cancel_dump_traceback_later()
+        self._left -= time.monotonic() - self._since
 
 
 def last_words(marker: Path) -> LastWords | None:

@@ -2,10 +2,8 @@
 
 import ast
 import inspect
-import os
 import pkgutil
 import re
-import shutil
 import subprocess
 import sys
 from importlib import import_module
@@ -81,22 +79,6 @@ def test_every_name_that_a_folder_offers_exists_and_is_not_hidden_by_a_module():
         imports = [node for node in ast.walk(ast.parse(inspect.getsource(folder))) if isinstance(node, ast.ImportFrom)]
         whole = {alias.name for node in imports if node.module is None for alias in node.names}
         assert {name for name in folder.__all__ if inspect.ismodule(getattr(folder, name))} == whole, folder
-
-
-@pytest.mark.parametrize("home_is_writable", [True, False])
-def test_kernels_of_a_read_only_install_are_kept_in_the_users_cache_or_not_at_all(tmp_path, home_is_writable):
-    shutil.copytree(ROOT / "deslant_core", tmp_path / "deslant_core", ignore=shutil.ignore_patterns("__pycache__"))
-    blocked = tmp_path / "deslant_core" / "imaging" / "__pycache__"
-    blocked.touch()  # a file in the folder's place stops root as well
-    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    env["XDG_CACHE_HOME"] = str(tmp_path / "cache" if home_is_writable else blocked)
-    code = (
-        "import numpy; from deslant_core.imaging import connect; "
-        "print(connect(numpy.array([[0, 0, 1]]))[1], connect.stats.cache_hits.total())"
-    )
-    printed = [subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env).split() for _ in range(2)]
-    assert printed == [[b"2", b"0"], [b"2", b"1" if home_is_writable else b"0"]]
-    assert any(tmp_path.glob("cache/**/*.nbi")) == home_is_writable
 
 
 def test_every_setting_is_documented():

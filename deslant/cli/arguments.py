@@ -89,6 +89,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     compare.add_argument("--out", type=Path, metavar="FILE.png", help="the sheet (default: NAME-compare.png here)")
 
     _training(command("train", "fine-tune the line model on your own pages, or make one from nothing"))
+    command("warm", "compile the image kernels now, so that the first run need not")
 
     # The settings model would make up most of the time of `deslant --help`, which shows nothing of it.
     if set(words) & set(commands.choices):

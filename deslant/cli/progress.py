@@ -28,18 +28,23 @@ def progress_bar() -> Iterator[None]:
         TextColumn("pages, ETA"),
         TimeRemainingColumn(),
     )
-    bars: dict[str, TaskID] = {}
-    printed = time.monotonic()
-    with Progress(*columns, console=console, speed_estimate_period=_SPEED_S, refresh_per_second=_REDRAWS) as progress:
+    progress = Progress(*columns, console=console, speed_estimate_period=_SPEED_S, refresh_per_second=_REDRAWS)
+    with progress, progress_shown_by(_Bars(progress)):
+        yield
 
-        def show(name: str, done: int, total: int) -> None:
-            nonlocal printed
-            if name not in bars:
-                bars[name] = progress.add_task(name, total=total)
-            progress.update(bars[name], completed=done)
-            if not console.is_terminal and done < total and time.monotonic() - printed > _LINE_S:
-                printed = time.monotonic()
-                console.print(progress.make_tasks_table(progress.tasks[-1:]))
 
-        with progress_shown_by(show):
-            yield
+class _Bars:
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._console, self._printed = progress, progress.console, time.monotonic()
+        self._bars: dict[str, TaskID] = {}
+
+    def show(self, name: str, done: int, total: int) -> None:
+        if name not in self._bars:
+            self._bars[name] = self._progress.add_task(name, total=total)
+        self._progress.update(self._bars[name], completed=done)
+        if not self._console.is_terminal and done < total and time.monotonic() - self._printed > _LINE_S:
+            self._printed = time.monotonic()
+            self._console.print(self._progress.make_tasks_table(self._progress.tasks[-1:]))
+
+    def say(self, text: str) -> None:
+        self._console.print(text, markup=False, highlight=False, soft_wrap=True)

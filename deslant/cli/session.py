@@ -6,6 +6,7 @@ import signal
 import sys
 from contextlib import ExitStack
 from datetime import UTC, datetime
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,6 @@ from tasks.output import ArchiveInfo, RunInfo
 
 from ..server import prefect_server
 from .connection import check_reachable, describe
-
-#: Workers that start beside the server. More would only hold it up, and a small collection needs no more.
-_EARLY_WORKERS = 2
 
 
 def quiet_prefect() -> None:
@@ -35,8 +33,11 @@ def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: A
         from flows.workers import kept_workers  # all of this is loaded while the server starts
 
         runner = workers.enter_context(kept_workers(parameters["settings"].workers))
-        if not (info.path(out).exists() or parameters["dask"]):  # a first run is sure to need them
-            runner.start_early(1 if os.path.isfile(parameters.get("scans", "")) else _EARLY_WORKERS, _warm_up)
+        if not (info.path(out).exists() or parameters["dask"]):  # a first run is sure to need workers
+            # More than two would only hold up the server. One file needs one, unless there is compiling to share.
+            runner.start_early(0, _warm_up_first)
+            if not os.path.isfile(parameters.get("scans", "")) or not _seem_compiled():
+                runner.start_early(1, _warm_up_second)
         from prefect.exceptions import TerminationSignal
 
         from flows import archive_flow, collection_flow, state_error
@@ -71,13 +72,33 @@ def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: A
         raise DeslantError(str(state.message))
 
 
-def _warm_up() -> None:
-    """In a worker: import the flow, and load the kernels by running them."""
-    from deslant_core import process_page
-    from deslant_core.synthetic import draw_page
+def _seem_compiled() -> bool:
+    from deslant_core.imaging import paint, seems_compiled
+
+    return seems_compiled(paint)
+
+
+def _warm_up_first() -> None:
+    """In a worker: compile or load the kernels by running them, and import the flow."""
+    from deslant_core.imaging import on_compiling
+    from tasks import COMPILING, warm_page_kernels
+
+    with on_compiling(cache(partial(print, COMPILING, file=sys.stderr, flush=True))):
+        warm_page_kernels()
+    _finish_warming()
+
+
+def _warm_up_second() -> None:
+    """Starts at the other end, so that the two do not compile the same kernels."""
+    from tasks import warm_late_kernels
+
+    warm_late_kernels()
+    _finish_warming()
+
+
+def _finish_warming() -> None:
     from flows import collection_flow  # noqa: F401
 
-    process_page(draw_page(lines=2).image)
     gc.freeze()
 
 

@@ -142,7 +142,13 @@ class _Groups:
         parts = [self._held.slice(0, 0)]
         while start < min(end, self._starts[-1]):
             if (group := bisect_right(self._starts, start) - 1) != self._group:
-                self._group, self._held = group, self._file.read_row_group(group, use_threads=False)
+                self._group, self._held = group, self._read(group)
             parts.append(self._held.slice(start - self._starts[group], end - start))
             start = self._starts[group + 1]
         return pa.concat_tables(parts[1:] or parts)
+
+    def _read(self, group: int) -> pa.Table:
+        try:
+            return self._file.read_row_group(group, use_threads=False)
+        except (OSError, pa.ArrowException) as error:
+            raise DeslantError(f"{self.path} is damaged; delete it, and `deslant run` writes it again") from error

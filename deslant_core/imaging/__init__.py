@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
-    from .resample import reduce, sample, warp
+    from .resample import covering, reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of
     from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
     from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
@@ -60,6 +60,7 @@ __all__ = [
     "core_height",
     "core_rows",
     "corners",
+    "covering",
     "cut_strip",
     "densified",
     "framed",

@@ -55,7 +55,7 @@ def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array
     for top in range(0, size[1], _TILE):
         for left in range(0, size[0], _TILE):
             tile = result[top : top + _TILE, left : left + _TILE]
-            source, origin = _covering(image, apply(back, corners(*tile.shape[::-1]) + (left, top)))
+            source, origin = covering(image, apply(back, corners(*tile.shape[::-1]) + (left, top)))
             if source.size:
                 local = np.c_[matrix[:, :2], apply(matrix, origin) - (left, top)]
                 tile[:] = cv2.warpAffine(source, local, tile.shape[::-1], borderValue=(fill,))
@@ -66,7 +66,7 @@ def sample(image: Array, x: Array, y: Array, fill: int, interpolation: int = cv2
     """Read the image at two equal-shaped float32 grids of coordinates."""
     if max(*image.shape, *x.shape) <= _LARGEST_SIDE:
         return cv2.remap(image, x, y, interpolation, borderValue=(fill,))
-    source, origin = _covering(image, np.array([[x.min(), y.min()], [x.max(), y.max()]]))
+    source, origin = covering(image, np.array([[x.min(), y.min()], [x.max(), y.max()]]))
     if not source.size:
         return np.full(x.shape, fill, image.dtype)
     if max(*source.shape, *x.shape) <= _LARGEST_SIDE:
@@ -76,7 +76,7 @@ def sample(image: Array, x: Array, y: Array, fill: int, interpolation: int = cv2
     return np.concatenate([sample(image, a, b, fill, interpolation) for a, b in halves], axis)
 
 
-def _covering(image: Array, points: Array) -> tuple[Array, Array]:
+def covering(image: Array, points: Array) -> tuple[Array, Array]:
     """The part of the image around `points`, and the `[x, y]` of its first pixel."""
     low = np.maximum(np.floor(points.min(axis=0)).astype(int) - 2, 0)
     high = np.maximum(np.ceil(points.max(axis=0)).astype(int) + 3, 0)

@@ -55,9 +55,9 @@ class LocalRunner:
         while self._added:  # the process may be a user's, whose own children want their threads
             os.environ.pop(self._added.pop(), None)
 
-    def start_early(self, count: int, warm_up: Callable[[], None]) -> None:
-        """Let this many workers call `warm_up` now, before there is a flow run to give them tasks."""
-        for slot in range(min(count, self.slots)):
+    def start_early(self, slot: int, warm_up: Callable[[], None]) -> None:
+        """Let this worker, if there is one, call `warm_up` now, before there is a flow run to give it tasks."""
+        if slot < self.slots:
             self._pool(slot).submit(Task(_never_run), {"errand": _Errand(warm_up)})
 
     def _pool(self, slot: int) -> ProcessPoolTaskRunner:

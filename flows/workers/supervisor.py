@@ -17,7 +17,7 @@ from prefect.settings import PREFECT_API_URL, get_current_settings
 
 from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
-from tasks import Batch, Outcome, Workspace, clear_tally, last_words, steps_counted
+from tasks import Batch, Outcome, Workspace, clear_tally, has_compiled, last_words, steps_counted
 
 from .dask import DaskRunner
 from .local import local_runner
@@ -123,6 +123,10 @@ class Supervisor:
         return sum(
             min(steps_counted(self._marker(slot)) / steps, len(work.items)) for slot, work in self._running.items()
         )
+
+    def compiling(self) -> bool:
+        """Whether a running batch has had to wait for the compiler."""
+        return any(has_compiled(self._marker(slot)) for slot in self._running)
 
     def _batches(self, items: Sequence[Any], most: int) -> Iterator[_Work]:
         """A batch takes a worker's share of the pixels that are left, at most half, so that all finish together."""

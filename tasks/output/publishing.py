@@ -91,7 +91,7 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tupl
         crowded_share=crowded_share(baselines) if baselines else None,
         line_count=len(result.lines),
         word_count=sum(len(line.words) for line in result.lines),
-        image_kind=job.settings.page_image,
+        image_kind=result._image_kind,
         image_width=result.image.shape[1],
         image_height=result.image.shape[0],
         to_image=result.to_page,

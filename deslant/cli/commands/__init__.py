@@ -11,7 +11,22 @@ if TYPE_CHECKING:
     from .running import archive, demo, run
     from .serving import serve, ui
     from .training import train
+    from .warming import warm
 else:
     __getattr__ = on_first_use(__name__)
 
-__all__ = ["archive", "compare", "demo", "export", "image", "prune", "report", "run", "serve", "status", "train", "ui"]
+__all__ = [
+    "archive",
+    "compare",
+    "demo",
+    "export",
+    "image",
+    "prune",
+    "report",
+    "run",
+    "serve",
+    "status",
+    "train",
+    "ui",
+    "warm",
+]

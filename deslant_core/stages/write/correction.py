@@ -17,7 +17,7 @@ from ..main_body import MainBody
 from ..page_slant import SlantMeasure
 from ..words import LineWords
 from .quality import line_quality, page_quality
-from .rendering import deepened, page_map, render_in_place, render_line, two_tone
+from .rendering import bloats, deepened, page_map, render_in_place, render_line, two_tone, unsheared_map
 from .straightening import plan_line
 from .verdict import is_blank, warnings_of
 
@@ -25,6 +25,7 @@ from .verdict import is_blank, warnings_of
 _BLANK_CONTRAST = 200
 #: Fragments in which the slant is measured again. That only has to show whether some degrees are left.
 _CHECKED_FRAGMENTS = 120
+_TOO_LONG = "the page is too long to be sheared as a whole; its corrected lines were put back in their places"
 
 
 def correct_page(
@@ -71,19 +72,20 @@ def correct_page(
             )
         )  # fmt: skip
 
-    if page_image == "layout" or blank:
-        to_page, size = page_map(clean, 0.0)
+    # A shear across lines that run up or down would do nothing for their slant.
+    shear = 0.0 if detect.sideways else float(removed(np.array(tangent(lines.slant_deg)), strength))
+    to_page, size = page_map(clean, shear)
+    too_long = page_image == "sheared" and not blank and bloats(clean, size)
+    if page_image == "layout" or blank or too_long:
+        to_page, size = unsheared_map(clean)
         image = render_in_place(evened, to_page, size, [(line._map, line.polygon) for line in results])
     else:
-        # A shear across lines that run up or down would do nothing for their slant.
-        shear = 0.0 if detect.sideways else float(removed(np.array(tangent(lines.slant_deg)), strength))
-        to_page, size = page_map(clean, shear)
         image = warp(evened, to_page, size, 255)
     del evened
     of_lines = None if blank else line_quality(detect, lines)
     return PageResult(
         status="blank" if blank else "ok",
-        warnings=warnings_of(detect, clean, page_slant, lines),
+        warnings=warnings_of(detect, clean, page_slant, lines) + (_TOO_LONG,) * too_long,
         width=clean.width,
         height=clean.height,
         main_body_px=None if blank else main_body.height / clean.scale,
@@ -100,6 +102,7 @@ def correct_page(
         quarter_turns=detect.quarter_turns,
         quality=None if blank else page_quality(of_lines, lines, page_slant.confidence),
         _line_quality=of_lines,
+        _image_kind="layout" if too_long else page_image,
     )
 
 

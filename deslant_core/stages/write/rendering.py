@@ -12,9 +12,11 @@ from ...imaging import (
     Points,
     apply,
     compose,
+    covering,
     densified,
     framed,
     invert,
+    levelling,
     reduce,
     sample,
     scaling,
@@ -26,12 +28,32 @@ from ..cleaning import CleanPage
 _BLACK_BELOW = 170
 #: This share of a line image is the core of its strokes. It gets this darkness, of 255, by at most this factor.
 _DARKEST_SHARE, _FULL_DARKNESS, _MOST_DEEPENING = 0.01, 200, 5.0
+#: A page this many times as long as wide is a scroll. Its image has at most the second number times its pixels.
+_SCROLL, _MOST_GROWTH = 4.0, 1.5
+#: The map of a line that is put back in its place is exact at so many points to its height, and linear between.
+_MESH = 12
+#: Cells of that mesh that are filled at a time, which bounds the memory.
+_CELLS = 128
 
 
 def page_map(page: CleanPage, removed_shear: float) -> tuple[Array, tuple[int, int]]:
     """The affine map that levels and shears the scan without cutting any off, and its canvas."""
     level = np.c_[page.to_ink[:, :2] / page.scale, (0, 0)]
     return framed(compose(np.array([[1, removed_shear, 0], [0, 1, 0]]), level), page.width, page.height)
+
+
+def unsheared_map(page: CleanPage) -> tuple[Array, tuple[int, int]]:
+    """The same without a shear. A scroll that even levelling would bloat is only turned by whole quarters."""
+    level, size = page_map(page, 0.0)
+    if not bloats(page, size):
+        return level, size
+    return framed(np.c_[compose(levelling(-page.skew_deg), level)[:, :2].round(), (0, 0)], page.width, page.height)
+
+
+def bloats(page: CleanPage, canvas: tuple[int, int]) -> bool:
+    """Whether the page is a scroll, and this canvas, which grows with the square of its length, too large."""
+    short, long = sorted((page.width, page.height))
+    return long > _SCROLL * short and math.prod(canvas) > _MOST_GROWTH * short * long
 
 
 def render_line(evened: Grey, line_map: LineMap, polygon: Points) -> Grey:
@@ -74,11 +96,17 @@ def render_in_place(evened: Grey, to_page: Array, size: tuple[int, int], lines: 
         low = np.maximum(np.floor(outline.min(axis=0)).astype(int), 0)
         high = np.maximum(np.ceil(outline.max(axis=0)).astype(int) + 1, 0)
         target = page[low[1] : high[1], low[0] : high[0]]
-        for left in range(0, target.shape[1] if len(target) else 0, 1024):  # bounds the coordinate grids
-            part = target[:, left : left + 1024]
-            grid = np.mgrid[: part.shape[0], : part.shape[1]][::-1].transpose(1, 2, 0) + low + (left, 0)
-            x, y = line_map.to_scan(apply(invert(placement), grid)).astype(np.float32).transpose(2, 0, 1).copy()
-            np.minimum(part, sample(evened, x, y, 255) | _outside(part.shape, outline - low - (left, 0)), out=part)
+        step = max(2, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH))
+        mesh = np.mgrid[-1 : len(target) // step + 2, -1 : target.shape[1] // step + 2][::-1].transpose(1, 2, 0)
+        coarse = line_map.to_scan(apply(invert(placement), apply(scaling(step), mesh) + low))
+        source, origin = covering(evened, coarse.reshape(-1, 2))
+        coarse = (coarse - origin).astype(np.float32).transpose(2, 0, 1)
+        for left in range(0, target.shape[1] if len(target) and source.size else 0, _CELLS * step):
+            part, cells = target[:, left : left + _CELLS * step], coarse[:, :, left // step :][:, :, : _CELLS + 2]
+            x, y = (
+                cv2.resize(axis, None, fx=step, fy=step)[step:, step:][: len(part), : part.shape[1]] for axis in cells
+            )
+            np.minimum(part, sample(source, x, y, 255) | _outside(part.shape, outline - low - (left, 0)), out=part)
     return page
 
 
