@@ -16,6 +16,8 @@ _PAPER_SHARE = 0.65
 _HULL_SHARE = 0.7
 #: The paper of a negative lies in this lowest share of the range of greys.
 _DARK_PAPER = 0.4
+#: With more black than this share of the paper inside a surround, the ink is black too.
+_BLACK_INK = 0.01
 
 
 def plain_crop(image: Array) -> Grey:
@@ -41,7 +43,7 @@ def _surround(grey: Grey) -> Array | None:
     if paper < _PAPER_SHARE * max(float(np.count_nonzero(spanned)), _HULL_SHARE * hull):
         return None
     # Where the ink is black too, a stroke that touches the surround must not be taken for part of it.
-    inked = np.count_nonzero(black & ~outside) > 0.01 * paper
+    inked = np.count_nonzero(black & ~outside) > _BLACK_INK * paper
     inside = _closed(~outside, len(grey) // 8 if inked else 1)
     inner = cv2.erode(inside, np.ones((3, 3), np.uint8)) > 0  # the surround's soft rim goes with it
     return ~inner if inner.any() else None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..imaging import Array, Points
+from ..imaging import Array, Points, weighted_quantile
 
 #: In sizes of the writing: a line that ends this close to the scan's edge was cut off by it.
 _AT_EDGE = 0.45
@@ -12,6 +12,8 @@ _AT_EDGE = 0.45
 _NARROW = 0.45
 #: At least this many lines of a strip, and this share of them, are cut off.
 _LEAST_CUT, _LEAST_SHARE = 3, 0.35
+#: Quantiles, high but short of strays: the length of the page's long lines, and the width of a strip.
+_LONG, _WIDE = 0.7, 0.8
 
 
 def on_facing_page(baselines: Sequence[Points], outline: Points, size: float) -> Array:
@@ -24,7 +26,7 @@ def on_facing_page(baselines: Sequence[Points], outline: Points, size: float) ->
         return result
     ends = np.array([line[[0, -1]] for line in baselines])
     lengths = ends[:, 1, 0] - ends[:, 0, 0]
-    full = np.quantile(lengths, 0.7, weights=lengths, method="inverted_cdf")
+    full = weighted_quantile(lengths, lengths, _LONG)
     sides = np.stack([outline, np.roll(outline, -1, axis=0)], axis=1)
     for a, b in sides[np.abs(np.diff(sides[..., 1])[:, 0]) > np.abs(np.diff(sides[..., 0])[:, 0])]:
         inward = np.abs((ends - a) @ np.array([b[1] - a[1], a[0] - b[0]])) / np.hypot(*(b - a))
@@ -32,7 +34,7 @@ def on_facing_page(baselines: Sequence[Points], outline: Points, size: float) ->
         cut = (near < _AT_EDGE * size) & (far < _NARROW * full)
         if cut.sum() < _LEAST_CUT:
             continue
-        width = np.quantile(far[cut], 0.8) + size
+        width = np.quantile(far[cut], _WIDE) + size
         # The page's own lines, if they come as near to the edge, show that it is the page's own margin.
         touched = near < np.median(far[cut])
         if cut.sum() >= _LEAST_SHARE * (far < width).sum() and (touched & (far > _NARROW * full)).sum() < _LEAST_CUT:

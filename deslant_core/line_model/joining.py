@@ -11,6 +11,8 @@ from .ridges import FINE_SIZE, MAY_END, ON_RIDGE, Ridges
 _WIDEST_GAP, _HIGHEST_STEP = 2.5, 0.35
 #: In sizes: how far above and below a gap its neighbours are asked whether they end there too.
 _NEIGHBOURS = (0.5, 3.5)
+#: A join's doubt counts by the ratio of its pieces' lengths to this power, since a scrap at an end changes little.
+_SCRAP_POWER = 0.3
 #: Samples along a gap.
 _SAMPLES = np.linspace(0, 1, 24)
 
@@ -25,10 +27,9 @@ def join_pieces(ridges: Ridges) -> list[tuple[Points, float]]:
     for k in np.argsort(-chances, kind="stable").tolist():
         i, j = pairs[k].tolist()
         if i not in following and j not in followed:
-            # A scrap at a line's end changes little, whichever way it goes.
             doubt[[i, j]] += (
                 min(chances[k], 1 - chances[k])
-                * min(len(pieces[i]) / len(pieces[j]), len(pieces[j]) / len(pieces[i])) ** 0.3
+                * min(len(pieces[i]) / len(pieces[j]), len(pieces[j]) / len(pieces[i])) ** _SCRAP_POWER
             )
             if chances[k] > 0.5:
                 following[i] = j

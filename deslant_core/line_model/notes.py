@@ -15,6 +15,8 @@ _STEEP_DEG, _LEAST_NOTE, _MOST_NOTES = 35.0, 1.5, 24
 _MOST_WORK = 3
 #: Hatching has a direction too, so a note must look upright in its view (a mean logit), and its lines be this sure.
 _UPRIGHT, _SURE = 1.0, 0.6
+#: In sizes: the paper that a note's view shows around it. And the share of a line that must lie in the note.
+_AROUND, _WITHIN = 1.5, 0.6
 
 
 def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[FoundLine]:
@@ -30,7 +32,7 @@ def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[Found
         inside = labels == label
         cells = inside & steep
         points = view.to_scan(np.argwhere(cells)[:, ::-1].astype(float), COARSE)
-        around = (points[:, None] + 1.5 * view.size * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])).reshape(-1, 2)
+        around = (points[:, None] + _AROUND * view.size * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])).reshape(-1, 2)
         room -= 2 * np.ptp(around, axis=0).prod() * view.scale**2
         if room < 0:
             break
@@ -39,7 +41,7 @@ def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[Found
 
         def within(line: FoundLine, inside: Array = inside) -> bool:
             x, y = np.clip(apply(view.from_scan, line.baseline) // COARSE, 0, np.array(inside.shape[::-1]) - 1).T
-            return bool(inside[y.astype(int), x.astype(int)].mean() > 0.6)
+            return bool(inside[y.astype(int), x.astype(int)].mean() > _WITHIN)
 
         if turned.uprightness() < _UPRIGHT:
             continue

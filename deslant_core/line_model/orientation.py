@@ -12,6 +12,10 @@ from .views import View, Viewer
 _GLANCE_PIXELS, _CLOSER = 1.6e5, 2.45
 #: In pixels: the smallest writing that the network can measure.
 _MEASURABLE = 7.0
+#: Share of the working size at which smaller writing is looked at again, to be measured.
+_MEASURED_AT = 0.6
+#: Lines that are turned further than this lie nearer to the next quarter turn.
+_HALF_WAY_DEG = 45
 #: Grey levels. Darker marks count no more, so that an edge does not outweigh pale writing.
 _ROUGHEST = 12
 #: Small writing is enlarged no more than this, since that adds nothing to see.
@@ -30,7 +34,7 @@ def upright_view(grey: Grey, network: LineNetwork, quarter_turns: int | None) ->
     viewer = Viewer(grey, network)
     given = None if quarter_turns is None else -90.0 * quarter_turns
     view = _working_view(viewer, _glance(viewer, given or 0.0), given)
-    if (given is None or abs(between(view.degrees - given, 360)) > 45) and view.amount >= _LEAST_TO_TURN:
+    if (given is None or abs(between(view.degrees - given, 360)) > _HALF_WAY_DEG) and view.amount >= _LEAST_TO_TURN:
         view = _right_way_up(viewer, view)
     return viewer, view
 
@@ -50,7 +54,7 @@ def _glance(viewer: Viewer, degrees: float) -> View:
     if view.amount >= _LEAST_TO_TURN:
         if view.size * scale >= _MEASURABLE:
             return view
-        closer = min(0.6 * SIZE / view.size, _MOST_ENLARGED)
+        closer = min(_MEASURED_AT * SIZE / view.size, _MOST_ENLARGED)
         return viewer.look(closer, degrees, _busiest(view, view.text, closer))
     # A huge sheet may have writing that is too small to show yet. It would be where the shades change most.
     rough = cv2.morphologyEx(view.image, cv2.MORPH_BLACKHAT, np.ones((3, 3), np.uint8))
@@ -80,7 +84,7 @@ def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
         scale, degrees = min(SIZE / view.size, _MOST_ENLARGED), given or 0.0
         if view.amount >= _LEAST_TO_TURN:
             off = between(view.degrees + view.axis() - degrees, 180)
-            if abs(off) > 45 and view.uprightness(degrees + off - view.degrees) < 0:
+            if abs(off) > _HALF_WAY_DEG and view.uprightness(degrees + off - view.degrees) < 0:
                 off += 180
             square = 90 * round(off / 90)
             degrees += square if abs(off - square) < _ANGLE_SLACK_DEG else off
@@ -98,5 +102,5 @@ def _right_way_up(viewer: Viewer, view: View) -> View:
         return view
     other = viewer.look(view.scale, view.degrees + 180)
     # A page that lies on its side is turned in any case, so neither way is the careful one.
-    margin = _CLEARLY_BETTER if abs(between(view.degrees, 360)) <= 45 else 0.0
+    margin = _CLEARLY_BETTER if abs(between(view.degrees, 360)) <= _HALF_WAY_DEG else 0.0
     return other if other.uprightness() - view.uprightness() > margin else view

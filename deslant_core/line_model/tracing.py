@@ -22,6 +22,12 @@ _STROKE = 9
 _IN_BODY = np.array([[1], [3], [6]])
 #: In sizes: a baseline this far below another shows that the upper one is squeezed between two lines.
 _SQUEEZED = np.linspace(0.35, 0.65, 5)[:, None]
+#: In sizes: the reach of a baseline's smoothing; and, squared, how firmly a short one is held level.
+_SMOOTHING, _STIFFNESS = 0.9, 0.1
+#: In sizes: how far above a baseline the writing is sampled, and how far a ridge may overshoot a line's end.
+_INSIDE, _OVERSHOOT = 0.2, 0.4
+#: The quantile of the ridges that stands for the page's own writing, above any show-through.
+_USUAL = 0.7
 
 
 @dataclass(frozen=True)
@@ -55,16 +61,18 @@ def candidates(view: View) -> tuple[list[Points], Features]:
     for chain, doubt in chains:
         x, y, marks = _trimmed(chain, ridges)
         strength = ridges.baseline[ridges.rows(y), x]
-        y = local_fit(y, strength.astype(np.float64) ** 2, 0.9 * FINE_SIZE, 0.1 * FINE_SIZE**2)
+        y = local_fit(y, strength.astype(np.float64) ** 2, _SMOOTHING * FINE_SIZE, _STIFFNESS * FINE_SIZE**2)
         kept = np.linspace(0, len(x) - 1, max(2, round(2 * len(x) / FINE_SIZE))).round().astype(int)
         lines.append(paired(x[kept], y[kept]))
-        inside = ridges.rows(y - 0.2 * FINE_SIZE)
+        inside = ridges.rows(y - _INSIDE * FINE_SIZE)
         text, size = view.maps.writing[[[TEXT], [LOG_SIZE]], inside * FINE // COARSE, x * FINE // COARSE].mean(axis=1)
         ink = np.sort(darkness[np.maximum(ridges.rows(y) * FINE - _IN_BODY, 0), x * FINE])[:, len(x) * 9 // 10].max()
         below = ridges.baseline[ridges.rows(y[kept] + _SQUEEZED * FINE_SIZE), x[kept]].max(axis=0).mean()
         rows.append((len(x), strength.mean(), strength.max(), *marks, text, size, ink, doubt, below))
     length, mean, strongest, start, end, text, size, contrast, doubts, squeezed = np.reshape(rows, (-1, 10)).T
-    usual_contrast, usual_mean = (weighted_quantile(v, length * mean**2, 0.7) if lines else 1 for v in (contrast, mean))
+    usual_contrast, usual_mean = (
+        weighted_quantile(v, length * mean**2, _USUAL) if lines else 1 for v in (contrast, mean)
+    )
     short = np.exp(-length / (2 * FINE_SIZE))
     return lines, {
         "length": np.log(length / FINE_SIZE),
@@ -90,7 +98,7 @@ def _trimmed(chain: Points, ridges: Ridges) -> tuple[Array, Array, tuple[float, 
     """A point in every column, up to the marks of the line's ends, which a ridge overshoots; and those marks."""
     x = np.arange(int(chain[0, 0]), int(chain[-1, 0]) + 1)
     y = np.interp(x, *chain.T)
-    marks, rim = ridges.ends[ridges.rows(y), x], min(len(x) // 4, round(0.4 * FINE_SIZE))
+    marks, rim = ridges.ends[ridges.rows(y), x], min(len(x) // 4, round(_OVERSHOOT * FINE_SIZE))
     head, tail = marks[: rim + 1], marks[::-1][: rim + 1]
     start, stop = (int(part.argmax()) if part.max() > MAY_END else 0 for part in (head, tail))
     return x[start : len(x) - stop], y[start : len(x) - stop], (head.max(), tail.max())

@@ -18,6 +18,10 @@ _BORDER = 4
 _SMALL_PIXELS = 4e5
 #: A scan inside a fill differs from it over this share of its area. Print on flat paper does not.
 _SCANNED_SHARE = 0.7
+#: Share of the image. A smaller patch on a flat shade is a word or a blot, not a scan.
+_LEAST_SCANNED = 0.03
+#: The cosine of twice the angle within which writing counts as lying along one axis, about 23 degrees.
+_SAME_AXIS = 0.7
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class View:
         """The clockwise angle, from -90 to 90, at which most lines lie in the view."""
         doubled = np.array([1, 1j]) @ self.cells[AXIS][:, :: 1 + self.cells.shape[1] // 20_000]
         candidates = np.exp(2j * np.radians(np.arange(0, 180, 10)))
-        near = (doubled[None] * candidates[:, None].conj()).real > 0.7 * np.abs(doubled)
+        near = (doubled[None] * candidates[:, None].conj()).real > _SAME_AXIS * np.abs(doubled)
         return float(np.degrees(np.angle(doubled[near[(near @ np.abs(doubled)).argmax()]].sum())) / 2)
 
     def uprightness(self, degrees: float = 0.0) -> float:
@@ -117,6 +121,6 @@ def _inside_fill(grey: Grey) -> Points | None:
     area = box[1][0] * box[1][1]
     return (
         cv2.boxPoints(box).astype(float)
-        if cv2.countNonZero(scanned) > _SCANNED_SHARE * area > 0.03 * grey.size
+        if cv2.countNonZero(scanned) > _SCANNED_SHARE * area > _LEAST_SCANNED * grey.size
         else None
     )

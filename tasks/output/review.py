@@ -22,7 +22,9 @@ _INK_OUTSIDE, _RAGGED, _CROWDED = 0.15, 0.3, 0.2
 _MOST_INK_OUTSIDE = 0.5
 #: Neighbours only set a norm when they agree among themselves to within this.
 _NEIGHBOURS, _NEIGHBOURS_AGREE_DEG = 3, 6.0
-#: Warnings with these words are reasons.
+#: The weight of a page with ink but no lines, which puts it at the head of the queue.
+_NO_LINES = 10
+#: Warnings with these words are reasons. They are matched as text because stored tables hold nothing else.
 _GRAVE = ("faint", "layout file", "on its side", "upside down", "strokes stand")
 
 
@@ -69,7 +71,7 @@ def own_concerns(row: PageRow) -> list[Concern]:
     if row.status != "ok":
         return []
     if not row.line_count:
-        return [Concern(10, _sentence(text)) for text in row.warnings]
+        return [Concern(_NO_LINES, _sentence(text)) for text in row.warnings]
     grave = [Concern(1, _sentence(text)) for text in row.warnings if any(word in text for word in _GRAVE)]
     return [*_about_lines(row), *grave, *_about_slant(row)]
 

@@ -10,8 +10,6 @@ _REMEDIES = {
     "cannot be read": "Check the file's permissions and the disk or share, then run again.",
     "internal error": "This is a fault in deslant. Report it with the scan, or skip the page.",
 }
-#: The weight of a page with ink but no lines, which puts it at the head of the queue.
-_NO_LINES = 10
 
 
 def remedy(error: str, source: str) -> str:

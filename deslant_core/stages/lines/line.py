@@ -41,6 +41,11 @@ class PageLines:
     slant_source: str  # "fragments", "lines", "none" or "set"
     ink_outside: float  # share of the page's ink that lies in no line
 
+    @property
+    def given(self) -> bool:
+        """Whether the lines come from a user's layout."""
+        return bool(self.lines) and self.lines[0].confidence is None
+
 
 def line_along(page: CleanPage, name: str, region: str, course: Course, outline: Points, slant_deg: float) -> Line:
     """The line of a course and an outline in the page's ink."""

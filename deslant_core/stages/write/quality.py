@@ -23,7 +23,7 @@ def line_quality(found: Found, lines: PageLines) -> float | None:
     """The expected line F; None for lines from a layout, which are taken as right."""
     if not lines.lines:
         return 0.0
-    if lines.lines[0].confidence is None:
+    if lines.given:
         return None
     return round(float(probability("page", line_signs(found))[0]), 4)
 

@@ -26,11 +26,11 @@ def warnings_of(detect: Found, clean: CleanPage, page_slant: SlantMeasure, lines
         return ("no lines were found, though the page has ink",)
     weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
     stand = "its tall strokes stand upright already, and only diagonal ones lean, as in Arabic script"
-    found = lines.lines[0].confidence is not None
+    facing = 0 if lines.given else detect.facing
     checks = (
         (detect.sideways, "the page seems to lie on its side; turn it with an override"),
         (detect.uprightness < _UPSIDE_DOWN, "the page may be upside down; turn it with an override"),
-        (found and detect.facing, f"{detect.facing} cut-off lines were left out as a strip of the facing page"),
+        (facing, f"{facing} cut-off lines were left out as a strip of the facing page"),
         (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
         (lines.slant_source == "none", f"{stand if page_slant.tall_strokes_stand else weak}; it was not corrected"),
         (lines.ink_outside > _MUCH_INK_OUTSIDE, f"{lines.ink_outside:.0%} of the ink lies outside all lines"),
