@@ -68,6 +68,9 @@ class Settings(BaseModel):
         description="An ONNX file from `deslant train`. Unset: the model that comes with deslant.",
     )
 
+    line_style: Literal["uniform", "fitted"] = Field(
+        default="uniform", description="Give all letters one size and place, or fit each line's ink into its image."
+    )
     line_height: int = Field(default=64, ge=16, le=512, description="Height of line images, in pixels.")
     min_line_width: int = Field(default=32, ge=1, le=4096, description="Narrower line images are padded to this width.")
     widen_lines: bool = Field(

@@ -60,6 +60,7 @@ def test_the_command_offers_every_export():
 
 def test_the_benchmarks_still_import():
     names = [path.stem for path in (ROOT / "benchmarks").glob("*.py") if path.stem[:5] != "with_"]  # their own Python
+    names = [name for name in names if name != "recogniser" or find_spec("torch")]  # that needs the `training` extra
     code = f"import {', '.join(names)}"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT / "benchmarks", capture_output=True, text=True)
     assert "speed" in names and done.returncode == 0, done.stderr

@@ -16,6 +16,7 @@ from ..local_slant import LocalShear
 from ..main_body import MainBody
 from ..page_slant import SlantMeasure
 from ..words import LineWords
+from .framing import STYLES
 from .quality import line_quality, page_quality
 from .rendering import bloats, deepened, page_map, render_in_place, render_line, two_tone, unsheared_map
 from .straightening import plan_line
@@ -40,6 +41,7 @@ def correct_page(
     local_slant: tuple[LocalShear, ...],
     *,
     strength: float,
+    line_style: str,
     line_height: int,
     min_line_width: int,
     widen_lines: bool,
@@ -50,11 +52,11 @@ def correct_page(
     """Render the page and its lines, and say what deserves a second look."""
     blank = is_blank(clean, lines)
     evened = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).evened(scan)
-    results = []
-    for line, own, local in zip(lines.lines, words, local_slant, strict=True):
+    results, framings = [], STYLES[line_style](lines.lines, words, clean)
+    for line, framing, own, local in zip(lines.lines, framings, words, local_slant, strict=True):
         plan = plan_line(
             line,
-            own.words,
+            framing,
             local.shear,
             clean,
             strength=strength,

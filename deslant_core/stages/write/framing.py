@@ -1,0 +1,145 @@
+"""How a line sits in its image: the rows that it takes, the course of its baseline, and how wide it is drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...imaging import (
+    ABOVE,
+    BODY,
+    INK_LEVEL,
+    Array,
+    Ink,
+    Runs,
+    column_extents,
+    connect,
+    runs_of,
+    sample,
+    smoothed,
+    tangent,
+    weighted_quantile,
+)
+from ..cleaning import CleanPage
+from ..lines import Line
+from ..words import LineWords, Word
+
+#: In main bodies: the paper kept around the ink.
+MARGIN = 0.15
+#: In main bodies: the least room above and below the baseline of a fitted line, and the room of every uniform one.
+_LEAST_ABOVE, _LEAST_BELOW, _ROOM_ABOVE, _ROOM_BELOW = 1.9, 0.8, 2.3, 1.1
+#: Share of a uniform line's ink that may be cut off above it, and as much below.
+_TIPS = 0.02
+#: Share of the image height. Recognisers read a line in frames of about a sixth of its height and
+#: drop letters that come closer together than that, as tall, narrow hands do once they are scaled.
+_STROKE_SPACING, _MOST_WIDENING = 0.27, 2.0
+#: In main bodies: a wider step between two strokes is a blank, and counts as this wide.
+_WIDEST_STEP = 1.5
+#: A line whose main body is within this factor of the page's is in the page's size, and that counts by this share.
+_SAME_SIZE, _PAGE_SHARE = 1.4, 0.6
+#: The page's spacing counts as much as this many of a line's own steps, about a word's.
+_PAGE_STEPS = 60
+#: Pixels of a strip: how far the main body is followed up and down. In main bodies: the stretch that shows where it is.
+_WANDER, _STRETCH = 5, 1.5
+#: Columns of a strip that are taken together for that.
+_CELL = 7
+#: A power this high turns the mean place of the main body into its likeliest one.
+_PEAK_POWER = 12
+
+
+@dataclass(frozen=True)
+class Framing:
+    """In pixels of the line's strip, downwards from its baseline."""
+
+    above: float
+    below: float
+    drop: Array  # of each column's own baseline
+    widening: float
+
+
+def fitted(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage) -> list[Framing]:
+    """Each line with all its ink, as large as that allows."""
+    result = []
+    for line, own in zip(lines, words, strict=True):
+        inked = (line.strip(page).ink >= INK_LEVEL).view(np.uint8)
+        drop, (columns,) = _word_drops(own.words, inked.shape[1]), inked.max(axis=0).nonzero()
+        depth = np.array(column_extents(inked))[:, columns] - ABOVE - drop[columns]
+        above = depth.min(initial=-_LEAST_ABOVE * BODY) - MARGIN * BODY
+        below = depth.max(initial=_LEAST_BELOW * BODY) + MARGIN * BODY
+        steps = _steps(runs_of(inked))
+        spacing = (steps.sum() + 16 * BODY) / (len(steps) + 20)  # short lines tend to the usual
+        widening = min(max(_STROKE_SPACING * (below - above) / spacing, 1), _MOST_WIDENING)
+        result.append(Framing(above, below, drop, widening))
+    return result
+
+
+def uniform(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage) -> list[Framing]:
+    """Every main body at one height and one place, with strokes about equally far apart.
+
+    The tips of the longest strokes are cut off. A line that would lose more than that is drawn smaller.
+    """
+    if not lines:
+        return []
+    strips, bodies = [line.strip(page).ink for line in lines], np.array([line.main_body_px for line in lines])
+    ratios = bodies / weighted_quantile(bodies, np.array([strip.shape[1] for strip in strips]))
+    runs = [runs_of(strip, INK_LEVEL) for strip in strips]
+    steps = [_steps(own) for own in runs]
+    usual = np.concatenate([[BODY], *(own * ratio for own, ratio in zip(steps, ratios, strict=True))]).mean()
+    result = []
+    for strip, inked, parts, own, ratio in zip(strips, runs, words, steps, ratios.tolist(), strict=True):
+        drop = _word_drops(parts.words, strip.shape[1])
+        drop += _body_drops(strip, drop)
+        body = BODY / ratio**_PAGE_SHARE if 1 / _SAME_SIZE < ratio < _SAME_SIZE else BODY
+        baseline = (body - BODY) / 2  # the middle of the main body stays where it was measured
+        top, bottom = _most_ink(inked, drop)
+        above, below = min(baseline - _ROOM_ABOVE * body, top), max(baseline + _ROOM_BELOW * body, bottom)
+        spacing = (own.sum() + _PAGE_STEPS * usual / ratio**0.5) / (len(own) + _PAGE_STEPS)
+        widening = min(max(_STROKE_SPACING * (below - above) / spacing, 1 / _MOST_WIDENING), _MOST_WIDENING)
+        result.append(Framing(above, below, drop, widening))
+    return result
+
+
+STYLES = {"fitted": fitted, "uniform": uniform}
+
+
+def _steps(runs: Runs) -> Array:
+    """The distances between strokes in the main body."""
+    row, column, _ = runs[slice(*runs[:, 0].searchsorted([ABOVE - BODY + 2, ABOVE - 1]))].T
+    return np.minimum(np.diff(column)[np.diff(row) == 0], _WIDEST_STEP * BODY)
+
+
+def _most_ink(runs: Runs, drop: Array) -> tuple[float, float]:
+    """The depths between which all but the tips of the line's strokes lie. Loose ink may be a neighbour's."""
+    (labels, count), (row, start, end) = connect(runs), runs.T
+    depth = row - ABOVE - drop[start]
+    own = np.bincount(labels[(depth > -BODY) & (depth < 0)], minlength=count)[labels] > 0
+    mass = np.bincount((depth[own] + 2 * ABOVE).astype(int), (end - start)[own], 1).cumsum()
+    top, bottom = mass.searchsorted(mass[-1] * np.array([_TIPS, 1 - _TIPS])) - 2 * ABOVE
+    return (top, bottom + 1) if own.any() else (0.0, 0.0)
+
+
+def _word_drops(words: tuple[Word, ...], width: int) -> Array:
+    """From the words' skew. The curve is continuous, so a stroke that joins two words is bent but never torn."""
+    if not words:
+        return np.zeros(width)
+    rises = [min(max(tangent(w.skew_deg) * (w.end - w.start) / 2, -0.4 * BODY), 0.4 * BODY) for w in words]
+    knots = [end for word in words for end in (word.start, word.end - 1)]
+    return smoothed(np.interp(np.arange(width), knots, [v for rise in rises for v in (rise, -rise)]), 0.4 * BODY)
+
+
+def _body_drops(ink: Ink, drop: Array) -> Array:
+    """What is left beyond `drop`, as where a word sits high or low: from the rows that cross most strokes nearby."""
+    reach = _WANDER + int(np.abs(drop).max()) + 1
+    ink = ink[ABOVE - BODY - reach : ABOVE + reach]
+    edges = cv2.blur(cv2.absdiff(ink, np.roll(ink, 1, axis=1)), (_CELL, 1))
+    centres = np.arange(0, len(drop), _CELL, dtype=np.float32)
+    rows = (np.arange(reach - _WANDER, reach + BODY + _WANDER)[:, None] + drop[::_CELL]).astype(np.float32)
+    band = sample(edges, np.tile(centres, (len(rows), 1)), rows, 0).astype(np.float32)
+    above = np.zeros((len(band) + 1, len(centres)), np.float32)
+    smoothed(band, _STRETCH * BODY / _CELL).cumsum(axis=0, out=above[1:])
+    held = above[BODY:] - above[:-BODY]
+    votes = cv2.pow((held / (held.max(axis=0) + 1e-3)).astype(np.float64), _PEAK_POWER)
+    written = np.minimum(above[-1] / (above[-1].mean() + 1e-3), 1)
+    drops = np.arange(-_WANDER, _WANDER + 1) @ votes / (votes.sum(axis=0) + 1e-6)
+    return np.interp(np.arange(len(drop)), centres, smoothed(written * drops, _STRETCH * BODY / _CELL / 2))
