@@ -56,7 +56,7 @@ def main(folder: Path, count: int) -> None:
     for name in ("one", "many"):
         if not (folder / f"{name}-out" / "run.json").exists():
             (folder / name).mkdir(parents=True)
-            (folder / name / "000000.jpg").write_bytes(scans()[2].read_bytes())
+            (folder / name / "000000.jpg").write_bytes(scans()[7].read_bytes())
             timed(DESLANT, "run", folder / name, "--out", folder / f"{name}-out")
             multiply(folder / name, Workspace(folder / f"{name}-out"), count if name == "many" else 1)
 

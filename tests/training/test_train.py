@@ -12,6 +12,7 @@ from deslant.cli import main
 from deslant.training import matched, set_aside
 from deslant_core import Settings, process_page
 from deslant_core.line_model import load_network, model_bytes
+from deslant_core.synthetic import draw_page
 
 needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the `training` extra is not installed")
 
@@ -70,13 +71,15 @@ def test_an_interrupted_training_resumes_and_ends_with_the_same_weights(pages, t
 
 
 @needs_torch
-def test_the_shipped_model_comes_back_from_onnx_unchanged(tmp_path):
+def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_little(tmp_path):
     from deslant.training.network import from_onnx, to_onnx
+    from deslant.training.quantising import float_weights
 
     (tmp_path / "again.onnx").write_bytes(to_onnx(from_onnx(model_bytes(None))))
-    image = np.random.default_rng(0).integers(0, 256, (64, 96), np.uint8)
-    shipped, again = (load_network(file).read(image) for file in (None, str(tmp_path / "again.onnx")))
-    np.testing.assert_allclose(again.lines, shipped.lines, atol=1e-4)
+    np.testing.assert_equal(float_weights((tmp_path / "again.onnx").read_bytes()), float_weights(model_bytes(None)))
+    image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
+    shipped, again = (load_network(file).read(image).lines[0] for file in (None, str(tmp_path / "again.onnx")))
+    assert (again > 0).any() and np.abs(again - shipped)[again > -2].mean() < 0.1
 
 
 @needs_torch

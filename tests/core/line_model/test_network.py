@@ -31,7 +31,7 @@ def test_a_model_counts_in_the_cache_key_by_its_content(tmp_path):
     own, shipped = Settings(line_model=str(path)), STAGES["detect"].fingerprint(Settings())
     assert STAGES["detect"].fingerprint(own) == shipped
     assert len(process_page(draw_page(lines=3).image, own).lines) == 3
-    path.write_bytes(model_bytes(None).replace(b"pytorch", b"another"))
+    path.write_bytes(model_bytes(None).replace(b"onnx.quantize", b"another.maker"))
     assert STAGES["detect"].fingerprint(own) != shipped
 
 
