@@ -17,7 +17,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from common import DESLANT, ROOT, scans, scratch, table, timed
+from common import DESLANT, ROOT, SHARED, scans, scratch, table, timed
 
 from deslant.server import prefect_server
 from deslant_core import Settings, process_page
@@ -36,21 +36,26 @@ def floor(path: Path) -> float:
     return time.process_time() - start
 
 
-def page(folder: Path) -> None:
-    process_page(cv2.imread(str(scans()[1]), 0))
+def stage_costs(paths: list[Path]) -> list[str]:
+    """CPU ms a page for each stage, for all of them and for the floor; then the ratio."""
     seconds: Counter[str] = Counter()
     base = 0.0
-    for path in scans():  # side by side, so that both meet the same load
+    for path in paths:  # side by side, so that both meet the same load
         base += floor(path)
         results = {"scan": cv2.imread(str(path), 0), "layout": None}
         for name, stage in STAGES.items():
             start = time.process_time()
             results[name] = stage.run(results.__getitem__, Settings())
             seconds[name] += time.process_time() - start
-    total, count = seconds.total(), len(scans())
-    rows = [[name, f"{1e3 * value / count:.0f}", f"{value / total:.0%}"] for name, value in seconds.items()]
-    rows += [["all", f"{1e3 * total / count:.0f}", f"{total / base:.2f} x the floor of {1e3 * base / count:.0f} ms"]]
-    table(["Stage", "CPU ms a page", "Share"], rows)
+    each = [f"{1e3 * value / len(paths):.0f}" for value in (*seconds.values(), seconds.total(), base)]
+    return [*each, f"{seconds.total() / base:.2f}"]
+
+
+def page(folder: Path) -> None:
+    process_page(cv2.imread(str(scans()[1]), 0))
+    sets = {"`corpus`": scans(), "`wide`": sorted((SHARED / "wide" / "scans").glob("*.jpg"))}
+    columns = [*STAGES, "all", "the floor", "ratio"], *map(stage_costs, sets.values())
+    table(["CPU ms a page", *sets], [list(row) for row in zip(*columns, strict=True)])
 
     cv2.imwrite(str(folder / "word.png"), draw_word("harbour", slant_deg=30))
     commands = {
@@ -58,14 +63,15 @@ def page(folder: Path) -> None:
         "`deslant image`, one word": lambda _: ["image", folder / "word.png", "--out", folder / "words"],
         "`deslant run`, one page": lambda n: ["run", scans()[1], "--out", folder / f"one{n}"],
     }
-    table(
-        ["Command", "Seconds, best of 3"],
-        [[n, f"{min(timed(DESLANT, *c(i)) for i in range(3)):.2f}"] for n, c in commands.items()],
-    )
-    os.environ["NUMBA_CACHE_DIR"] = str(folder / "kernels")
-    print(
-        f"With no compiled kernels, one page takes {timed(DESLANT, 'run', scans()[1], '--out', folder / 'cold'):.0f} s."
-    )
+    rows = [[name, f"{min(timed(DESLANT, *words(n)) for n in range(3)):.2f}"] for name, words in commands.items()]
+    first = min(first_run(folder / f"new{n}") for n in range(3))
+    table(["Command", "Seconds, best of 3"], [*rows, ["The same as the first run after installing", f"{first:.2f}"]])
+
+
+def first_run(folder: Path) -> float:
+    """With no compiled kernels and no database."""
+    new = {name: str(folder / name) for name in ("NUMBA_CACHE_DIR", "DESLANT_HOME", "PREFECT_HOME")}
+    return timed(DESLANT, "run", scans()[1], "--out", folder / "out", env=os.environ | new)
 
 
 def kraken(python: str) -> float:

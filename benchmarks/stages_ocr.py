@@ -19,6 +19,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "defaults (strength 1)": {},
     "`strength = 0.75`": {"strength": 0.75},
     "`strength = 0`": {"strength": 0},
+    '`line_style = "fitted"`': {"line_style": "fitted"},
     "`deskew = false`": {"deskew": False},
     "`line_slant = false`": {"line_slant": False},
     '`word_skew = "none"`': {"word_skew": "none"},
