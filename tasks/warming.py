@@ -1,7 +1,5 @@
 """Compiling the kernels, or loading them, before the first page."""
 
-import numpy as np
-
 from deslant_core import Settings, estimate_local_slant, estimate_skew, estimate_slant, process_page
 from deslant_core.imaging import reduce
 from deslant_core.methods import local_slant, skew, slant
@@ -24,8 +22,11 @@ def warm_late_kernels() -> None:
 
 def warm_all_kernels() -> None:
     """Also those of the other methods."""
-    process_page(draw_page(lines=2).image, Settings(page_image="layout"))
-    reduce(np.zeros((3, 3), np.uint8), 3)
+    page = draw_page(lines=2).image
+    for writeable in (True, False):  # some decoders give read-only pixels, for which numba compiles apart
+        page.flags.writeable = writeable
+        process_page(page, Settings(page_image="layout"))
+        reduce(page.ravel()[:9].reshape(3, 3), 3)
     word = draw_word("harbour", slant_deg=20)
     for estimate, family in ((estimate_slant, slant), (estimate_skew, skew), (estimate_local_slant, local_slant)):
         for method in family.METHODS:
