@@ -46,7 +46,7 @@ class Settings(BaseModel):
         default="wvd", description="The detector that measures fragments for the page slant."
     )
     fragments: Literal["dense", "paper"] = Field(
-        default="dense", description="Up to 300 windows on dense writing, or the paper's first five."
+        default="dense", description="Up to 600 windows on dense writing, or the paper's first five."
     )
     min_confidence: float = Field(
         default=0.3, ge=0, le=1, description="Below this, the page slant comes from the lines, or is not corrected."

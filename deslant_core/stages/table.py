@@ -138,7 +138,7 @@ MEASURING = (
     Stage("detect", 1, _detect),
     Stage("clean", 3, _clean),
     Stage("main_body", 3, _main_body),
-    Stage("fragments", 3, _fragments),
+    Stage("fragments", 4, _fragments),
     Stage("page_slant", 3, _page_slant),
     Stage("lines", 4, _lines),
     Stage("words", 3, _words),
