@@ -50,7 +50,7 @@ _CHAIN = (read, *(_measuring_task(stage.name) for stage in MEASURING), write)
 
 
 @plain_task("pages", task_run_name="pages: {batch.name}")
-def correct(batch: Batch[PageJob]) -> State[list[Outcome]]:
+def correct(batch: Batch[PageJob]) -> "State[list[Outcome]]":  # quoted, or a worker may fail to unpickle the task
     """Take a batch through every stage. A task run costs too much to spend one on each stage of each page."""
     cv2.setNumThreads(1)  # the workers already fill the cores
     jobs = batch.items

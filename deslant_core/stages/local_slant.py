@@ -6,7 +6,7 @@ import numpy as np
 
 from ..imaging import BODY, MIDDLE, Array, Strip, ink_box
 from ..methods import local_slant as local
-from ..methods.local_slant import varying_shear
+from ..methods.local_slant import generalized_projections, varying_shear
 
 #: Shear to each side of the line's own slant. A line that swings 30 degrees each way may have
 #: taken one extreme as its own.
@@ -27,4 +27,6 @@ def measure_local_shear(strip: Strip, method: str, evidence: float) -> LocalShea
         return LocalShear(np.zeros(rows.shape[1]))
     if method == "dp":
         return LocalShear(varying_shear(rows, 2 * BODY, _LIMIT, evidence=evidence, even=0.0))
+    if method == "projections":  # among a strip's blank rows, its measure of smearing fires by chance
+        return LocalShear(generalized_projections(rows, damped=False))
     return LocalShear(local.METHODS[method](rows))

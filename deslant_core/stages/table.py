@@ -142,7 +142,7 @@ MEASURING = (
     Stage("page_slant", 3, _page_slant),
     Stage("lines", 4, _lines),
     Stage("words", 3, _words),
-    Stage("local_slant", 3, _local_slant),
+    Stage("local_slant", 4, _local_slant),
 )
 #: The last stage, whose result holds the images.
 WRITE = Stage("write", 3, correct_page)

@@ -12,8 +12,8 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = chromium.new_page()
         page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("dialog", trouble.append)
+        for event in ("pageerror", "dialog"):
+            page.on(event, lambda what: trouble.append(what))
         page.on(
             "request",
             lambda request: request.url.startswith(("file:", "data:", "blob:")) or trouble.append(request.url),

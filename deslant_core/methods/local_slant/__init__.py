@@ -8,7 +8,7 @@ from .smooth_dp import smooth_dp, varying_shear
 from .stretch import bounded, removed
 from .taira import taira
 
-__all__ = ["METHODS", "bounded", "removed", "varying_shear"]
+__all__ = ["METHODS", "bounded", "generalized_projections", "removed", "varying_shear"]
 
 METHODS: dict[str, Callable[[Ink], Array]] = {
     "dp": smooth_dp,

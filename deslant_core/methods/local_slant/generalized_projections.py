@@ -24,8 +24,8 @@ _HOTTEST = 0.95
 _DAMPING = 47.5
 
 
-def generalized_projections(ink: Ink) -> Array:
-    """The shear at each column, where it crosses mid-height."""
+def generalized_projections(ink: Ink, *, damped: bool = True) -> Array:
+    """The shear at each column, where it crosses mid-height. The paper's damping suits only a cropped word."""
     word = resized(ink, _HEIGHT / len(ink)) >= INK_LEVEL
     height, width = word.shape
     if not word.any():
@@ -33,7 +33,8 @@ def generalized_projections(ink: Ink) -> Array:
     margin = int(np.tan(np.radians(_ANGLES[-1])) * height / 2) + 1
     stack = _project(np.pad(word, ((0, 0), (2 * margin, 2 * margin))), np.tan(np.radians(_ANGLES)), margin)
     lines = merge_crossing(slant_lines(stack, margin), height)
-    angles = damp(word, interpolate(lines, width))
+    angles = interpolate(lines, width)
+    angles = damp(word, angles) if damped else angles
     at = (np.arange(ink.shape[1]) + 0.5) * width / ink.shape[1] - 0.5
     return np.tan(np.radians(np.interp(at, np.arange(width), angles)))
 
