@@ -3,20 +3,44 @@
 import cv2
 import numpy as np
 
-from ...imaging import INK_LEVEL, Array, Ink, core_height, core_rows, kernel
-from ..wvd import analytic, highest_peak, vote_along
+from ...imaging import INK_LEVEL, Array, Ink, core_height, core_rows, kernel, paired
+from ..wvd import MOST_WINDOWS, analytic, highest_peak, majority_vote, vote_along
 
 #: The paper's search: steps of 10 degrees, then of 1, to about 45 on each side.
 _COARSE, _FINE = np.arange(-40, 41, 10), np.arange(-5, 6)
 #: Main bodies between windows: a quarter of their width, so that every stroke is near the middle of one.
 _SPACING = 2
+#: Main bodies: a line is cut into pieces of this length, about three words, in each of which it is nearly level.
+_PIECE = 16
+#: A piece with less than this share of the mean ink does not show where the line runs.
+_LEAST_INK = 0.3
+#: A line's main body is at least this many pixels, and this share of the image's height.
+_LEAST_BODY, _LEAST_BODY_SHARE = 4, 0.1
 
 
 def wvd(ink: Ink) -> float:
     """The page's own statistic (see `wvd.voting`), on windows along the core region."""
     top, bottom = core_rows(ink)
     body = core_height(ink, top, bottom)
+    if (pieces := round(ink.shape[1] / (_PIECE * body))) > 1:
+        return _of_line(ink, pieces)
     return vote_along(ink, body, (top + bottom) / 2, spacing=_SPACING).degrees
+
+
+def _of_line(ink: Ink, pieces: int) -> float:
+    """A line may slope or bend, so the windows follow it. No blot can decide their vote.
+
+    A line is in one hand, so the ballots are not sharpened as a page's are.
+    """
+    (height, width), parts = ink.shape, np.array_split(ink, pieces, axis=1)
+    amounts = np.array([part.sum() for part in parts])
+    (written,) = np.nonzero(amounts >= _LEAST_INK * amounts.mean())
+    rows = np.array([core_rows(parts[n]) for n in written])
+    body = max(float(np.median(np.diff(rows))), _LEAST_BODY, _LEAST_BODY_SHARE * height)
+    count = min(round(width / (_SPACING * body)), MOST_WINDOWS)
+    x = (np.arange(count) + 0.5) * width / count - 0.5
+    middles = np.interp(x, (written + 0.5) * width / pieces, rows.mean(axis=1))
+    return majority_vote(ink, body, paired(x, middles), power=1).degrees
 
 
 def wvd_as_published(ink: Ink) -> float:

@@ -78,7 +78,7 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     return Vote(angle(shear * aspect), scores, total)
 
 
-def majority_vote(ink: Ink, body: float, centres: Array) -> Vote:
+def majority_vote(ink: Ink, body: float, centres: Array, *, power: int = _BALLOT_POWER) -> Vote:
     """The same for a page, where each window casts its vote near its own best slant.
 
     Dark print or a ruler then counts little more than pale writing, and of two hands the larger
@@ -88,12 +88,12 @@ def majority_vote(ink: Ink, body: float, centres: Array) -> Vote:
     scores = _score(image, centres, SHEARS)
     best = scores.max(axis=1, keepdims=True) + np.float32(1e-9)
     weights = np.sqrt(np.minimum(best / np.median(best), _HEAVIEST))
-    ballots = weights * (scores / best) ** _BALLOT_POWER
+    ballots = weights * (scores / best) ** power
     if not ballots.any():
         return Vote(0.0, ballots, ballots.sum(axis=0))
     fine = peak(SHEARS, smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])) + _FINE
     close = _score(image, centres, fine)
-    close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** _BALLOT_POWER
+    close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
     shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)

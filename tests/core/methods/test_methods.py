@@ -135,3 +135,14 @@ def test_damping_applies_only_in_the_papers_range():
     assert damp(word, np.full(100, 19.0)) == pytest.approx(10)
     word[6, :43] = True
     assert damp(word, np.full(100, 19.0)) == pytest.approx(19)
+
+
+@pytest.mark.parametrize("degrees", [-20, 35])
+def test_a_long_pale_line_that_climbs_is_not_measured_by_dark_bars_in_it(degrees):
+    line = draw_word("the little hill behind the mill held the tide until the fall of night", slant_deg=degrees)
+    line = np.pad(130 + line * (125 / 255), ((40, 40), (0, 60)), constant_values=255).astype(np.uint8)
+    height, width = line.shape
+    for x in range(width - 80, width - 10, 14):
+        line[height // 2 - 60 : height // 2 + 60, x : x + 6] = 0
+    climbing = cv2.warpAffine(line, np.array([[1, 0, 0], [-0.03, 1, 0.015 * width]]), (width, height), borderValue=255)
+    assert estimate_slant(climbing) == pytest.approx(degrees, abs=3)
