@@ -25,7 +25,7 @@ from .verdict import is_blank, warnings_of
 #: Darkness, of 255, that becomes black on a blank page, so that its stains are not deepened into ink.
 _BLANK_CONTRAST = 200
 #: Fragments in which the slant is measured again. That only has to show whether some degrees are left.
-_CHECKED_FRAGMENTS = 120
+_CHECKED_FRAGMENTS = 200
 _TOO_LONG = "the page is too long to be sheared as a whole; its corrected lines were put back in their places"
 
 
