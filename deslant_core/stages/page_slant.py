@@ -33,6 +33,10 @@ class SlantMeasure:
     curve: Array
     tall_strokes_stand: bool = False  # so the slant is that of diagonal strokes, as in Arabic script
 
+    def speaks_against(self, degrees: float) -> bool:
+        """However weak, a vote for upright forbids a strong shear: a page left as it is has come to no harm."""
+        return self.degrees is not None and abs(self.degrees) <= _UPRIGHT_DEG < abs(degrees - self.degrees)
+
 
 def measure_page_slant(ink: Ink, body: float, fragments: Fragments, method: str = "wvd") -> SlantMeasure:
     """Add up the fragments' WVD scores; or, for any other detector, take the median as published."""

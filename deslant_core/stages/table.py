@@ -118,7 +118,10 @@ def _lines(
         lines = lines_in_regions(layout, detect, clean, main_body, degrees or 0.0, direction)
     else:
         lines = extract_lines(detect, clean, main_body, degrees or 0.0, direction)
-    lines, settled = with_slants(lines, clean, degrees, own=line_slant and source == "fragments")
+    slanted, settled = with_slants(lines, clean, degrees, own=line_slant and source == "fragments")
+    if degrees is None and settled is not None and page_slant.speaks_against(settled):
+        slanted, settled = lines, None
+    lines = slanted
     if not lines:  # what the fragments measured was no writing
         return PageLines((), 0.0, "none", ink_outside(lines, clean))
     source = source if degrees is not None else "none" if settled is None else "lines"

@@ -7,6 +7,8 @@ import pytest
 from deslant.training import matched
 from deslant_core import Settings, deslant, estimate_slant, process_page
 from deslant_core.imaging import apply, framed, levelling
+from deslant_core.stages import STAGES
+from deslant_core.stages.page_slant import SlantMeasure
 from deslant_core.synthetic import TEXT, draw_page, draw_word
 
 BODY, PITCH, SLANT = 14, 3.9 * 14, 25
@@ -151,6 +153,16 @@ def test_diagonals_at_the_foot_do_not_shear_a_page_whose_tall_strokes_stand():
     result = process_page(image, Settings(orient=False))
     assert result.lines and {result.slant_deg, *(line.slant_deg for line in result.lines)} == {0}
     assert any("tall strokes stand upright" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("weak_vote", "source", "slant"), [(2.0, "none", 0), (40.0, "lines", SLANT)])
+def test_the_lines_replace_a_weak_vote_unless_that_is_for_upright(page, weak_vote, source, slant):
+    results = {"scan": page.image, "layout": None, "page_slant": SlantMeasure(weak_vote, 0.05, np.zeros(0))}
+    for name in ("detect", "clean", "main_body", "lines"):
+        results[name] = STAGES[name].run(results.__getitem__, Settings())
+    found = results["lines"]
+    assert found.slant_source == source and len(found.lines) == 9
+    assert [found.slant_deg, *(line.slant_deg for line in found.lines)] == pytest.approx([slant] * 10, abs=2)
 
 
 def test_right_to_left_turns_the_order_of_columns_and_words():
