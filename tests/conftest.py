@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 from types import SimpleNamespace
 
 import numpy as np
@@ -72,3 +73,9 @@ def file(tmp_path):
 @pytest.fixture(params=range(10))
 def random(request):
     return np.random.default_rng(request.param)
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
