@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from contextlib import ExitStack
 from datetime import UTC, datetime
@@ -14,7 +15,6 @@ from tasks.output import ArchiveInfo, RunInfo
 
 from ..server import prefect_server
 from .connection import check_reachable, describe
-from .interrupts import insist_on_interrupts
 
 
 def quiet_prefect() -> None:
@@ -28,7 +28,7 @@ def quiet_prefect() -> None:
 def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: Any) -> None:
     """Run the flow that leaves this kind of `info`. If this returns, the results are on disk."""
     quiet_prefect()
-    insist_on_interrupts()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Prefect passes it on once the run is marked
     with prefect_server() as server, ExitStack() as workers:
         from flows.workers import kept_workers  # all of this is loaded while the server starts
 
