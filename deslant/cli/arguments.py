@@ -107,6 +107,7 @@ def _training(parser: argparse.ArgumentParser) -> None:
     start.add_argument("--line-model", type=Path, metavar="FILE", help="start from this model, not the shipped one")
     start.add_argument("--from-scratch", action="store_true", help="start from random weights")
     parser.add_argument("--steps", type=_from(1), metavar="N", help="default: 1500, or 24000 from scratch")
+    parser.add_argument("--rate", type=float, metavar="R", help="of learning; default: 0.0002, or 0.004 from scratch")
     parser.add_argument("--seed", type=_from(0), default=0, metavar="N", help="default: 0")
     parser.add_argument("--threads", type=_from(1), default=1, metavar="N", help="cores to use (default: 1)")
     parser.add_argument(
@@ -115,6 +116,10 @@ def _training(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--partly-labelled", action="append", default=[], metavar="PATTERN",
         help="scans with names like this, such as 'box3/*', also hold writing that has no lines",
+    )  # fmt: skip
+    parser.add_argument(
+        "--set-aside", action="append", default=[], metavar="PATTERN",
+        help="score the scans with names like this, and do not learn from them (default: one book in eight)",
     )  # fmt: skip
 
 

@@ -8,14 +8,20 @@ import numpy as np
 
 from deslant_core.imaging import Array, Grey, Points
 
+from .drawings import draw_picture
 from .hands import ABOVE, STRIP_SIZE, Hand, Random, any_hand
 from .pages import TrueLine, TruePage
+from .wear import paper_of
 
 #: Width and height of a composed page, whose writing has the size of a strip's.
 _PAGE = (1000, 900)
+#: In pixels: the patch of a true page that gives the paper its grain.
+_GRAIN_SIDE = 72
 
 
-def write(image: Grey, strip: Array, start: Points, size: float, degrees: float, darkness: float) -> TrueLine | None:
+def write(
+    image: Grey, strip: Array, start: Points, size: float, degrees: float, darkness: float, familiar: bool | None
+) -> TrueLine | None:
     """Darken the image with a strip, whose baseline begins at `start`. Angles run clockwise."""
     scale, length = size / STRIP_SIZE, strip.shape[1]
     if length < 6:
@@ -31,8 +37,10 @@ def write(image: Grey, strip: Array, start: Points, size: float, degrees: float,
         return None
     soft = cv2.GaussianBlur(strip, (3, 3), 0.35 / scale) if scale < 0.8 else strip
     ink = cv2.warpAffine(soft, np.c_[linear, start - low - linear @ (0, ABOVE)], under.shape[::-1])
+    if scale > 1.5 and length % 2:  # every other heading has the sharp edges of a broad pen
+        ink = cv2.addWeighted(ink, 1.8, ink, 0, -70)
     under[:] = cv2.multiply(under, 255 - cv2.convertScaleAbs(ink, alpha=darkness), scale=1 / 255)
-    return TrueLine(line, outline, size)
+    return TrueLine(line, outline, size, familiar)
 
 
 @dataclass
@@ -52,7 +60,7 @@ class _Sheet:
         strip = hand.phrase(self.random, width * STRIP_SIZE / size)
         degrees += self.random.normal(0, 0.35)
         darkness = self.darkness * self.random.uniform(0.85, 1)
-        if line := write(self.image, strip, np.array([x, y]), size, degrees, darkness):
+        if line := write(self.image, strip, np.array([x, y]), size, degrees, darkness, hand.familiar):
             self.lines.append(line)
 
     def rule(self, a: tuple[float, float], b: tuple[float, float], shade: int) -> None:
@@ -76,6 +84,42 @@ class _Sheet:
         )
         for start, end in zip(edges, edges[1:], strict=False):
             self.block(hand, start, end - gutter, top, bottom, STRIP_SIZE)
+
+    def framed(self, left: float, right: float, top: float, bottom: float) -> None:
+        """Columns of verse in ruled frames, which the writing nearly touches."""
+        random, shade = self.random, int(self.random.integers(30, 150))
+        edges, half = np.linspace(left, right, random.choice([2, 3, 3, 5])), random.uniform(3, 14)
+        for start, end in zip(edges + half, edges[1:] - half, strict=False):
+            for out in (0, 3)[: random.integers(1, 3)]:
+                corners = [(start - out, top), (end + out, top), (end + out, bottom), (start - out, bottom)]
+                for a, b in zip(corners, corners[1:] + corners[:1], strict=True):
+                    self.rule(a, b, shade)
+            self.block(self.hand, start + random.uniform(0, 9), end - random.uniform(0, 9), top, bottom, STRIP_SIZE)
+
+    def illustrated(self, left: float, right: float, top: float, bottom: float) -> None:
+        """A drawing with text beside it."""
+        split, marks = self.random.uniform(left + 200, right - 200), np.zeros_like(self.image)
+        text, picture = ((left, split), (split, right))[:: self.random.choice([-1, 1])]
+        box = np.s_[int(top) : int(bottom), int(picture[0]) + 10 : int(picture[1]) - 10]
+        centre = np.array([sum(picture), top + bottom]) / 2
+        draw_picture(marks, centre, (bottom - top + picture[1] - picture[0]) / 4, STRIP_SIZE, self.random)
+        self.image[box] = self.image[box] * (1 - self.darkness * marks[box] / 255)
+        self.block(self.hand, *text, top, bottom, STRIP_SIZE)
+
+    def heading(self, hand: Hand, top: float) -> float:
+        """A line of up to five times the text's size. Returns where it ends below."""
+        size = STRIP_SIZE * float(np.exp(self.random.uniform(0, 1.6)))
+        width = min(size * self.random.uniform(2.5, 9), _PAGE[0] - 60)
+        self.put(hand, self.random.uniform(30, _PAGE[0] - 29 - width), top + 0.75 * size, width, size)
+        return top + size * self.random.uniform(1, 1.3)
+
+    def postscript(self, left: float, right: float, top: float, bottom: float) -> None:
+        """Text with a few lines under it that were written with the leaf turned round."""
+        pitch = STRIP_SIZE * self.random.uniform(0.9, 1.4)
+        feet = bottom - STRIP_SIZE - pitch * np.arange(self.random.integers(1, 5))
+        self.block(self.hand, left, right, top, feet[-1] - self.random.uniform(10, 40), STRIP_SIZE)
+        for y in feet:
+            self.put(self.hand, right, y, (right - left) * self.random.uniform(0.4, 1), STRIP_SIZE, 180)
 
     def annotated(self, left: float, right: float, top: float, bottom: float) -> None:
         """A text with small notes close beside it, some of them written up or down the margin."""
@@ -113,25 +157,42 @@ class _Sheet:
             pad, gap = STRIP_SIZE * random.uniform(0.1, 0.4), STRIP_SIZE * (0.1 if ruled else random.uniform(0.8, 1.3))
             room, filled = end - start - pad - gap, random.choice([0.3, 0.8, 1.0])
             hand = self.any(self.figures) if room < 2 * STRIP_SIZE and random.random() < 0.5 else self.hand
+            dittos = random.choice([0, 0, 0.3, 0.8])
             for y in rows[random.random(len(rows)) < filled] if room > 0.5 * STRIP_SIZE else ():
                 own = self.any(self.others) if random.random() < 0.06 else hand
-                self.put(own, start + pad, y + random.normal(0, 1), room * random.uniform(0.45, 1), STRIP_SIZE)
+                x, width = start + pad, room * random.uniform(0.45, 1)
+                if random.random() < dittos:
+                    width = min(room, STRIP_SIZE * random.uniform(0.5, 1.2))
+                    x += (room - width) * random.uniform(0.3, 0.6)
+                self.put(own, x, y + random.normal(0, 1), width, STRIP_SIZE)
 
 
-def compose_page(hand: Hand, others: Sequence[Hand], figures: Sequence[Hand], random: Random) -> TruePage:
-    """Bands of columns, annotated text and tables, under a heading and a page number."""
-    clouds = random.uniform(150, 235) + random.normal(0, 5, (5, 5)).astype(np.float32)
-    paper: Array = cv2.resize(clouds, _PAGE, interpolation=cv2.INTER_CUBIC)
-    paper += cv2.resize(random.normal(0, random.uniform(0.5, 4), (300, 300)).astype(np.float32), _PAGE)
-    sheet = _Sheet(random, hand, others, figures, np.clip(paper, 0, 255).astype(np.uint8), random.uniform(0.55, 1))
+def compose_page(
+    hand: Hand, others: Sequence[Hand], figures: Sequence[Hand], paper: TruePage, random: Random
+) -> TruePage:
+    """Bands of text, tables and drawings under headings and a page number, on the paper of a true page."""
+    sheet = _Sheet(random, hand, others, figures, _bare(paper, random), random.uniform(0.55, 1))
     left, right, y = random.uniform(25, 130), _PAGE[0] - random.uniform(25, 130), random.uniform(45, 80)
     sheet.put(sheet.any(figures), random.choice([left, right - 40]), y, random.uniform(15, 45), random.uniform(22, 36))
-    if random.random() < 0.5:
-        sheet.put(hand, random.uniform(230, 400), y + 10, random.uniform(120, 380), random.uniform(28, 60))
-    y += STRIP_SIZE
-    while y < _PAGE[1] - 160:
-        bottom = min(_PAGE[1] - 30, y + random.uniform(280, 800))
-        band = (sheet.columns, sheet.annotated, sheet.table)[random.choice(3, p=[0.4, 0.3, 0.3])]
-        band(left, right, y, bottom)
+    bands = (sheet.columns, sheet.annotated, sheet.table, sheet.framed, sheet.illustrated, sheet.postscript)
+    shares = (0.18, 0.2, 0.27, 0.05, 0.12, 0.18) if hand.familiar else (0.5, 0.17, 0.04, 0.22, 0.04, 0.03)
+    y += STRIP_SIZE / 2
+    while y < _PAGE[1] - 200:
+        if random.random() < 0.4:
+            y = sheet.heading(sheet.any(figures) if hand.familiar and random.random() < 0.25 else hand, y)
+        if (bottom := min(_PAGE[1] - 30, y + random.uniform(250, 650))) > y + 170:
+            bands[random.choice(len(bands), p=shares)](left, right, y, bottom)
         y = bottom + random.uniform(5, 50)
     return TruePage("composed", sheet.image, tuple(sheet.lines), STRIP_SIZE)
+
+
+def _bare(page: TruePage, random: Random) -> Grey:
+    """The page's shades and stains without its writing, with the grain of its emptiest corner all over."""
+    shades = cv2.resize(paper_of(page.pyramid[min(2, len(page.pyramid) - 1)], 0.6 * page.size), _PAGE)
+    shades = np.maximum(shades, 0.8 * page.paper) * random.uniform(150, 235) / max(page.paper, 1)
+    starts = random.integers(np.maximum(np.array(page.image.shape) - _GRAIN_SIDE, 1), size=(40, 2))
+    tiles = [page.image[y : y + _GRAIN_SIDE, x : x + _GRAIN_SIDE].astype(np.float32) for y, x in starts]
+    tile = min(tiles, key=lambda tile: float(tile.std() + abs(tile.mean() - page.paper) / 4))
+    grain = np.clip(tile - cv2.blur(tile, (15, 15)), -9, 9)
+    grain = np.pad(grain, ((0, _PAGE[1] - len(grain)), (0, _PAGE[0] - grain.shape[1])), mode="symmetric")
+    return np.clip(shades + grain, 0, 255).astype(np.uint8)

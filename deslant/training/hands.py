@@ -1,12 +1,10 @@
-"""Loose lines of writing, cut from true pages or set in fonts, to compose new pages from."""
+"""Loose lines of writing, most of them cut from true pages, to compose new pages from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
 
 from deslant_core.imaging import Array, stretches
 from deslant_core.synthetic import TEXT, draw_word
@@ -20,30 +18,8 @@ STRIP_SIZE, ABOVE, BELOW = 32, 40, 24
 _STRIPS_PER_HAND = 10
 #: In pixels of a strip: a blank this wide parts two words, and is not widened beyond the second.
 _WORD_GAP, _WIDEST_GAP = 6, 42
-
-#: Font files by the script that is set in them. Those that are not installed are left out.
-FONTS = {
-    "latin": """DancingScript-Regular.otf EBGaramond12-Italic.otf EBGaramond12-Regular.otf Joscelyn-Regular.otf
-        KaushanScript-Regular.otf NimbusMonoPS-Regular.otf Z003-MediumItalic.otf Blankenburg_UNZ1A.ttf Breip.ttf
-        Ecolier-court.ttf dkg.ttf Kristi.ttf NotoSerif-Bold.ttf NotoSans-Regular.ttf""".split(),
-    "arabic": """Amiri-Regular.ttf Amiri-Bold.ttf AmiriQuran.ttf Lateef-Regular.ttf Lateef-Bold.ttf Lateef-Light.ttf
-        NotoNaskhArabic-Regular.ttf NotoNastaliqUrdu-Regular.ttf NotoNastaliqUrdu-Bold.ttf Scheherazade-Regular.ttf
-        Scheherazade-Bold.ttf""".split(),
-    "hebrew": ["NotoRashiHebrew-Regular.ttf", "NotoSerifHebrew-Bold.ttf"],
-    "greek": ["EBGaramond12-Italic.otf"],
-    "cyrillic": ["NotoSerif-Italic.ttf"],
-    "armenian": ["NotoSerifArmenian-Regular.ttf"],
-}
-#: The code points of each script's small letters; words are random draws from them.
-_LETTERS = {
-    "latin": [*range(0x61, 0x7B), *map(ord, "aeiouaeiounrstlmeeae")],
-    "arabic": [*range(0x627, 0x63B), *range(0x641, 0x64B), *[0x627, 0x644, 0x645, 0x646, 0x648, 0x64A, 0x647] * 3],
-    "hebrew": [*range(0x5D0, 0x5EB)],
-    "greek": [*range(0x3B1, 0x3CA), 0x3AC, 0x3AD, 0x3AF],
-    "cyrillic": [*range(0x430, 0x450)],
-    "armenian": [*range(0x561, 0x587)],
-}
-_ARABIC_ARTICLE, _ARABIC_VOWELS = "\u0627\u0644", [0x64E, 0x64E, 0x64F, 0x650, 0x651, 0x652]
+#: In pixels of a strip: the usual main body, and the range of a letter's width.
+_BODY, _LETTER = 11, (7, 19)
 
 
 @dataclass(frozen=True)
@@ -52,6 +28,7 @@ class Hand:
 
     strips: tuple[Array, ...]
     right_to_left: bool = False
+    familiar: bool | None = True
 
     def phrase(self, random: Random, width: float) -> Array:
         """Writing of about this width in a strip's pixels, cut between letters where it can be."""
@@ -77,7 +54,22 @@ class Hand:
                     emptiest = start + int(strip[:, start:end].sum(axis=0).argmin())
                     repeats[emptiest] += int(min(gap * factor, _WIDEST_GAP) - gap)
             strips.append(np.repeat(strip * (repeats == 1), repeats, axis=1))
-        return Hand(tuple(strips), self.right_to_left)
+        return replace(self, strips=tuple(strips))
+
+    def scrambled(self, random: Random) -> "Hand":
+        """An invented script in this hand's ink: an alphabet of its letters, turned and mirrored.
+
+        Other scripts are only ever seen in fonts. Without these, any real pen would pass for a familiar script.
+        """
+        letters = []
+        for _ in range(30):
+            piece = self.phrase(random, random.uniform(*_LETTER))
+            if random.random() < 0.6:
+                piece = np.roll(piece[::-1], ABOVE - BELOW - _BODY, axis=0)
+            letters.append(piece[:, :: random.choice([-1, 1])])
+        letters += [np.zeros((ABOVE + BELOW, 8), np.uint8)] * int(random.integers(1, 7))
+        strips = [np.hstack([letters[i] for i in random.integers(len(letters), size=70)]) for _ in range(4)]
+        return Hand(tuple(strips), familiar=None)
 
 
 def any_hand(hands: Sequence[Hand], random: Random) -> Hand:
@@ -110,29 +102,6 @@ def _cut(page: TruePage, line: TrueLine) -> Array:
     return cv2.convertScaleAbs(darkness, alpha=min(3.0, 235 / max(1.0, float(np.quantile(darkness, 0.995)))))
 
 
-def find_fonts(folders: Sequence[Path]) -> list[tuple[str, Path]]:
-    """The script and the file of each of `FONTS` that lies under the folders."""
-    files = {path.name: path for folder in folders for path in sorted(folder.rglob("*.[ot]tf"))}
-    return [(script, files[name]) for script, names in FONTS.items() for name in names if name in files]
-
-
-def set_hand(script: str, file: Path | None, random: Random, *, figures: bool = False) -> Hand:
-    """Random words or numbers in a font (Pillow's own without a file), shaken as a pen would."""
-    font = ImageFont.truetype(file, 64) if file else ImageFont.load_default(64)
-    _, top, _, bottom = font.getbbox("".join(map(chr, _LETTERS[script])), anchor="ls")
-    scale = STRIP_SIZE * random.uniform(0.75, 1.15) / float(np.clip(bottom - top, 45, 85))
-    vowels, shake, stretch = float(random.choice([0, 0, 0.15, 0.7])), random.uniform(0, 1.3), random.uniform(0.75, 1.3)
-    strips = []
-    for _ in range(_STRIPS_PER_HAND):
-        words = [str(random.integers(1, 2000)) if figures else _word(script, vowels, random) for _ in range(12)]
-        text = " ".join(words)
-        picture = Image.new("L", (int(font.getlength(text)) + 8, round((ABOVE + BELOW) / scale)))
-        ImageDraw.Draw(picture).text((4, ABOVE / scale), text, 255, font, anchor="ls")
-        size = (round(picture.width * scale * stretch), ABOVE + BELOW)
-        strips.append(_shaken(cv2.resize(np.asarray(picture), size, interpolation=cv2.INTER_AREA), shake, random))
-    return Hand(tuple(strips), script in ("arabic", "hebrew"))
-
-
 def pen_hand(slant_deg: float, random: Random) -> Hand:
     """The hand in which deslant draws its own pages."""
     body, strips = int(random.integers(8, 13)), []
@@ -143,20 +112,3 @@ def pen_hand(slant_deg: float, random: Random) -> Hand:
         above = round(2.2 * body)
         strips.append(np.pad(ink, ((ABOVE - above, BELOW + above - len(ink)), (0, 0))))
     return Hand(tuple(strips))
-
-
-def _word(script: str, vowels: float, random: Random) -> str:
-    letters = [chr(code) for code in random.choice(_LETTERS[script], random.integers(2, 7))]
-    if script != "arabic":
-        return "".join(letters).capitalize() if random.random() < 0.15 else "".join(letters)
-    marked = [letter + chr(random.choice(_ARABIC_VOWELS)) * (random.random() < vowels) for letter in letters]
-    return _ARABIC_ARTICLE * (random.random() < 0.25) + "".join(marked)
-
-
-def _shaken(strip: Array, pixels: float, random: Random) -> Array:
-    height, width = strip.shape
-    y, x = np.mgrid[:height, :width].astype(np.float32)
-    for grid, cell, share in ((x, 10, 1.0), (y, 10, 0.8), (y, 45, 1.3)):
-        noise = random.normal(0, share * pixels, (height // cell + 2, width // cell + 2)).astype(np.float32)
-        grid += cv2.resize(noise, (width, height), interpolation=cv2.INTER_CUBIC)
-    return cv2.remap(strip, x, y, cv2.INTER_LINEAR)

@@ -9,7 +9,7 @@ from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits, smooth_l1_loss, softplus
 
 from deslant_core.errors import DeslantError
-from deslant_core.line_model import AXIS, DIRECTION, LOG_SIZE, TEXT
+from deslant_core.line_model import AXIS, DIRECTION, FAMILIAR, LOG_SIZE, MIRRORED, TEXT
 
 from .network import Network, to_onnx
 from .patches import Patches
@@ -111,12 +111,14 @@ def _lines_loss(logits: Tensor, wanted: Tensor, weight: Tensor) -> Tensor:
 
 
 def _writing_loss(found: Tensor, wanted: Tensor, known: Tensor) -> Tensor:
-    inside, size, cos, sin = wanted.unbind(1)
+    inside, size, cos, sin, has_way_up, familiar, mirrored = wanted.unbind(1)
     text = (binary_cross_entropy_with_logits(found[:, TEXT], inside, reduction="none") * known[:, 0]).mean()
     axis = torch.stack([cos * cos - sin * sin, 2 * cos * sin], 1)
     on_lines = (
         0.6 * smooth_l1_loss(found[:, LOG_SIZE], size, reduction="none", beta=0.1)
-        + 0.4 * softplus(-(found[:, DIRECTION] * wanted[:, 2:]).sum(1))
+        + 0.4 * softplus(-(found[:, DIRECTION] * wanted[:, 2:4]).sum(1)) * has_way_up
+        + 0.15 * binary_cross_entropy_with_logits(found[:, FAMILIAR], familiar, reduction="none")
+        + 0.25 * binary_cross_entropy_with_logits(found[:, MIRRORED], mirrored, reduction="none") * familiar
         + 0.3 * smooth_l1_loss(found[:, AXIS], axis, reduction="none", beta=0.1).sum(1)
     )
     return 0.5 * text + (on_lines * inside).sum() / (inside.sum() + 100)

@@ -6,10 +6,14 @@ import warnings
 import torch
 from torch import Tensor, nn
 
+from deslant_core.line_model import UNTOLD, WRITING_CHANNELS
+
 from .quantising import float_weights
 
 #: Channels at a half, a quarter, an eighth and a sixteenth of the input's size.
 _WIDTHS = (16, 32, 64, 96)
+#: The layers that a model of release 0.2.0 does not have.
+_ADDED_LAYERS = ("sixteenth.5.", "sixteenth.6.")
 
 
 class _Layer(nn.Module):
@@ -40,12 +44,12 @@ class Network(nn.Module):
         self.quarter = nn.Sequential(_Layer(2, a, 2, side=5), _Layer(a, b, 2), _Layer(b, b))
         self.eighth = nn.Sequential(_Layer(b, c, 2), _Layer(c, c))
         self.sixteenth = nn.Sequential(
-            _Layer(c, d, 2), *(_Layer(d, d, dilation=step) for step in ((1, 1), (2, 2), (3, 4), (1, 1)))
+            _Layer(c, d, 2), *(_Layer(d, d, dilation=step) for step in ((1, 1), (2, 2), (3, 4), (1, 1), (1, 1), (1, 1)))
         )
         self.to_eighth, self.to_quarter = _Layer(d, c, side=1), _Layer(c, b, side=1)
         self.up_eighth = nn.Sequential(_Layer(c, c), _Layer(c, c, dilation=(1, 2)))
         self.up_quarter = nn.Sequential(_Layer(b, b), _Layer(b, b, dilation=(1, 2)))
-        self.lines, self.writing = nn.Conv2d(b, 8, 1), nn.Conv2d(c, 6, 1)
+        self.lines, self.writing = nn.Conv2d(b, 8, 1), nn.Conv2d(c, WRITING_CHANNELS, 1)
         assert self.lines.bias is not None
         nn.init.constant_(self.lines.bias, -3.0)  # most pixels are paper
 
@@ -84,10 +88,18 @@ def to_onnx(folded: Network) -> bytes:
 
 
 def from_onnx(content: bytes) -> Network:
-    """A folded network with the weights of a file that training wrote. Raises ValueError for any other."""
+    """A folded network with the weights of a file that training wrote. Raises ValueError for any other.
+
+    What a model of release 0.2.0 lacks starts so that it changes nothing.
+    """
     network = Network().folded()
+    weights = {name: torch.tensor(values) for name, values in float_weights(content).items()}
     try:
-        network.load_state_dict({name: torch.tensor(values) for name, values in float_weights(content).items()})
+        if len(weights["writing.bias"]) < WRITING_CHANNELS:
+            weights["writing.bias"] = torch.cat([weights["writing.bias"], torch.tensor(UNTOLD)])
+            weights["writing.weight"] = nn.functional.pad(weights["writing.weight"], (0, 0, 0, 0, 0, 0, 0, len(UNTOLD)))
+            weights |= {k: 0 * v for k, v in network.state_dict().items() if k.startswith(_ADDED_LAYERS)}
+        network.load_state_dict(weights)
     except (RuntimeError, KeyError) as error:
         raise ValueError("its layers are not those that `deslant train` makes") from error
     return network

@@ -18,11 +18,15 @@ _SAMPLES = 24
 
 @dataclass(frozen=True)
 class TrueLine:
-    """The baseline runs from left to right when the line is upright. `size` is in pixels."""
+    """The baseline runs from left to right when the line is upright. `size` is in pixels.
+
+    A line is `familiar` if true pages show its script. An invented script has no way up, and is None.
+    """
 
     baseline: Points
     polygon: Points
     size: float
+    familiar: bool | None = True
 
 
 @dataclass(frozen=True)

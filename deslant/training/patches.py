@@ -11,15 +11,22 @@ from deslant_core.imaging import Array, Grey, Points
 from deslant_core.line_model import SIZE
 
 from . import wear
-from .composing import compose_page, write
-from .hands import STRIP_SIZE, Hand, Random, any_hand, cut_hand, pen_hand, set_hand
-from .pages import TrueLine, TruePage, length_of
+from .additions import add_glosses, add_note, free_of
+from .composing import compose_page
+from .hands import Hand, Random, any_hand, cut_hand, pen_hand
+from .pages import TrueLine, TruePage
+from .scripts import LATIN
+from .typesetting import set_hand
 
 WIDTH, HEIGHT = 352, 256
 #: Shares of the views: from composed pages; at any size and angle; turned but at the working size.
-_COMPOSED, _SURVEY, _TURNED = 0.2, 0.13, 0.07
-#: Composed pages for each true one.
-_COMPOSED_PER_PAGE = 1.5
+_COMPOSED, _SURVEY, _TURNED = 0.33, 0.11, 0.09
+#: Share of the views of a familiar script that are mirrored, and of views of a heading that are scaled to suit it.
+_MIRRORED, _FOR_HEADING = 0.07, 0.25
+#: Composed pages for each true one; and their shares in true hands, Latin fonts, other scripts and invented ones.
+_COMPOSED_PER_PAGE, _KINDS = 2, (0.33, 0.1, 0.48, 0.09)
+#: Hands that are made of each script's fonts. Scripts that differ most from Latin, and from their fonts, get more.
+_HANDS, _MORE_HANDS = 16, {"greek": 68, "hebrew": 42, "naskh": 28, "latin": 42}
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,7 @@ class Patch:
     degrees: float
     size: float
     complete: bool
+    mirrored: bool = False
 
 
 class Patches:
@@ -41,28 +49,43 @@ class Patches:
         self._pages = pages
         weights = np.array([len(page.lines) for page in pages]) ** 0.3
         self._chances = weights / weights.sum()
-        typeset = [set_hand(script, file, random) for script, file in fonts for _ in range(3)]
-        typeset += [set_hand("latin", None, random), *(pen_hand(slant, random) for slant in range(-60, 61, 15))]
-        self._hands = [hand for page in pages if (hand := cut_hand(page, random))] or typeset
-        latin = [None, *(file for script, file in fonts if script == "latin")]
-        self._figures = [set_hand("latin", file, random, figures=True) for file in latin]
-        self._composed = [
-            compose_page(any_hand(typeset if i % 5 < 2 else self._hands, random), self._hands, self._figures, random)
-            for i in range(round(_COMPOSED_PER_PAGE * len(pages)))
-        ]
+        own = [cut_hand(page, random) for page in pages]
+        self._own = {page.name: hand for page, hand in zip(pages, own, strict=True) if hand}
+        typeset = _typeset(fonts, random)
+        drawn = [set_hand("latin", None, random), *(pen_hand(slant, random) for slant in range(-60, 61, 15))]
+        latin = typeset.get("latin", []) + drawn
+        self._hands = list(self._own.values()) or latin
+        self._figures = [set_hand("figures", None, random), *typeset.get("figures", []), *typeset.get("capitals", [])]
+        foreign = [hand for script, hands in typeset.items() if script not in LATIN for hand in hands]
+        self._composed = []
+        for kind in random.choice(len(_KINDS), _COMPOSED_PER_PAGE * len(pages), p=_KINDS):
+            hand = any_hand((self._hands, latin, foreign or self._hands, self._hands)[kind], random)
+            hand = hand.scrambled(random) if kind == 3 else hand
+            others = self._hands if hand.familiar else [hand]
+            self._composed.append(compose_page(hand, others, self._figures, self._true_page(random), random))
 
     def draw(self, random: Random) -> Patch:
         """One view, with everything that is added to it."""
         composed = random.random() < _COMPOSED
         page = self._composed[random.integers(len(self._composed))] if composed else self._true_page(random)
         size, degrees = _size_and_angle(random)
-        patch = view(page, size, degrees, random)
-        if abs(degrees) < 10 and size > 0.7 * SIZE and patch.complete:
-            if random.random() < 0.15:
-                _add_glosses(patch, any_hand(self._hands, random), random)
-            if random.random() < 0.15:
-                _add_note(patch, any_hand(self._figures if random.random() < 0.4 else self._hands, random), random)
-        return self._worn(patch, random)
+        largest = max(page.lines, key=lambda line: line.size, default=None)
+        if composed and largest and largest.size > 1.8 * page.size and random.random() < _FOR_HEADING:
+            size *= (page.size / largest.size) ** random.choice([0, 1])
+            patch = view(page, size, degrees, random, largest)
+        else:
+            patch = view(page, size, degrees, random)
+        familiar = all(line.familiar for line in patch.lines)
+        if abs(degrees) < 10 and size > 0.7 * SIZE and familiar:
+            if random.random() < 0.24:
+                hand = any_hand(self._hands, random)
+                hand = self._own.get(page.name, hand) if random.random() < 0.5 else hand
+                patch.lines.extend(add_glosses(patch.image, patch.lines, size, hand, random))
+            if random.random() < 0.15 and patch.complete:
+                hand = any_hand(self._figures if random.random() < 0.4 else self._hands, random)
+                patch.lines.extend(add_note(patch.image, patch.lines, size, hand, random))
+        patch = self._worn(patch, random)
+        return _mirrored(patch) if familiar and random.random() < _MIRRORED else patch
 
     def _true_page(self, random: Random) -> TruePage:
         return self._pages[random.choice(len(self._pages), p=self._chances)]
@@ -79,20 +102,37 @@ class Patches:
         if random.random() < 0.2:
             image = wear.rule(image, patch.lines, size, patch.degrees, random)
         if random.random() < 0.15:
-            image = wear.clutter(image, _free(patch), size, random)
+            image = wear.clutter(image, free_of(patch.lines, image), size, random)
         return replace(patch, image=wear.scan(image, random))
 
 
-def view(page: TruePage, size: float, degrees: float, random: Random) -> Patch:
-    """Cut a patch whose writing has this size and angle, stretched, sheared and bent at random.
+def _typeset(fonts: Sequence[tuple[str, Path]], random: Random) -> dict[str, list[Hand]]:
+    files: dict[str, list[Path]] = {}
+    for script, file in fonts:
+        files.setdefault(script, []).append(file)
+    return {
+        script: [set_hand(script, own[n % len(own)], random) for n in range(_MORE_HANDS.get(script, _HANDS))]
+        for script, own in files.items()
+    }
 
-    It is never mirrored: that is how show-through is told from pale writing.
-    """
+
+def _mirrored(patch: Patch) -> Patch:
+    """The whole view as film shows it from behind. Show-through then reads the right way, and is told by its blur."""
+
+    def flipped(points: Points) -> Points:
+        return (points * (-1, 1) + (WIDTH - 1, 0))[::-1]
+
+    lines = [replace(line, baseline=flipped(line.baseline), polygon=flipped(line.polygon)) for line in patch.lines]
+    return replace(patch, image=cv2.flip(patch.image, 1), lines=lines, degrees=-patch.degrees, mirrored=True)
+
+
+def view(page: TruePage, size: float, degrees: float, random: Random, on: TrueLine | None = None) -> Patch:
+    """Cut a patch whose writing has this size and angle, stretched, sheared and bent at random."""
     scale, stretch = size / page.size, float(np.exp(random.normal(0.03, 0.17)))
     shear = random.uniform(-0.6, 0.6) * (random.random() < 0.35)
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     linear = scale * np.array([[cos, -sin], [sin, cos]]) @ [[stretch, shear], [0, 1]]
-    shift = np.array([WIDTH, HEIGHT]) / 2 - linear @ _centre(page, scale, random)
+    shift = np.array([WIDTH, HEIGHT]) / 2 - linear @ _centre(page, scale, random, on)
     wave = random.uniform(0, 0.035) * (random.random() < 0.3), random.uniform(30, 130), random.uniform(0, 7)
 
     def bend(x: Array) -> Array:
@@ -114,7 +154,7 @@ def view(page: TruePage, size: float, degrees: float, random: Random) -> Patch:
     seen = (np.array([[0, 0], [WIDTH, 0], [0, HEIGHT], [WIDTH, HEIGHT]]) - shift) @ back.T
     near = (page.boxes[:, :2] < seen.max(axis=0) + page.size) & (page.boxes[:, 2:] > seen.min(axis=0) - page.size)
     lines = [
-        TrueLine(moved(line.baseline), moved(line.polygon), line.size * scale)
+        TrueLine(moved(line.baseline), moved(line.polygon), line.size * scale, line.familiar)
         for line in (page.lines[i] for i in np.flatnonzero(near.all(axis=1)))
     ]
     return Patch(image, lines, degrees, size, page.complete)
@@ -126,52 +166,12 @@ def _size_and_angle(random: Random) -> tuple[float, float]:
     if kind < _SURVEY:
         size = float(np.exp(random.uniform(np.log(5), np.log(85))))
         return size, random.uniform(-180, 180) if random.random() < 0.4 else random.choice([0, 0, -90, 90, 180]) + tilt
-    return size, tilt + (random.choice([180, 180, -90, 90]) if kind < _SURVEY + _TURNED else 0)
+    return size, tilt + (random.choice([180, 180, 180, 180, -90, 90]) if kind < _SURVEY + _TURNED else 0)
 
 
-def _centre(page: TruePage, scale: float, random: Random) -> Points:
+def _centre(page: TruePage, scale: float, random: Random, on: TrueLine | None) -> Points:
     """Mostly on a line, short ones as often as long ones, since each counts the same."""
-    if not page.lines or (page.complete and random.random() < 0.15):
+    if not on and (not page.lines or (page.complete and random.random() < 0.15)):
         return random.uniform(0, page.image.shape[::-1])
-    baseline = page.lines[random.integers(len(page.lines))].baseline
+    baseline = (on or page.lines[random.integers(len(page.lines))]).baseline
     return baseline[random.integers(len(baseline))] + random.uniform(-0.3, 0.3, 2) * (WIDTH, HEIGHT) / scale
-
-
-def _add_glosses(patch: Patch, hand: Hand, random: Random) -> None:
-    """Small words between the lines."""
-    size, share, darkness = (
-        patch.size * random.uniform(0.42, 0.68),
-        random.uniform(0.15, 0.8),
-        random.uniform(0.35, 0.8),
-    )
-    for line in [line for line in patch.lines if length_of(line.baseline) > 5 * patch.size and line.size > 1.3 * size]:
-        x, end = max(line.baseline[0, 0], 0) + random.uniform(0, 4) * patch.size, min(line.baseline[-1, 0], WIDTH)
-        while (width := patch.size * random.uniform(0.8, 4.5)) < end - x:
-            y = np.interp([x, x + width], *line.baseline.T) - patch.size * random.uniform(0.45, 0.6)
-            if random.random() < share and 0 < y[0] < HEIGHT:
-                strip, degrees = hand.phrase(random, width * STRIP_SIZE / size), np.degrees((y[1] - y[0]) / width)
-                if gloss := write(patch.image, strip, np.array([x, y[0]]), size, degrees, darkness):
-                    patch.lines.append(gloss)
-            x += width + patch.size * random.uniform(1.2, 5)
-
-
-def _add_note(patch: Patch, hand: Hand, random: Random) -> None:
-    """A few words or a number on bare paper, level or up or down the margin."""
-    size, degrees = patch.size * random.uniform(0.6, 1.1), random.choice([0, 0, -90, 90])
-    width = size * (random.uniform(2.5, 8) if degrees else random.uniform(0.6, 4))
-    bare = _free(patch) & (patch.image > 0.8 * np.quantile(patch.image[::6, ::6], 0.8))
-    room = np.ones((round(1.6 * size), round(width + size))[:: -1 if degrees else 1], np.uint8)
-    rows, columns = np.nonzero(cv2.erode(bare, room)[::4, ::4])
-    if len(rows):
-        at, turn = random.integers(len(rows)), np.radians(degrees)
-        start = 4.0 * np.array([columns[at], rows[at]]) - width / 2 * np.array([np.cos(turn), np.sin(turn)])
-        strip = hand.phrase(random, width * STRIP_SIZE / size)
-        if note := write(patch.image, strip, start, size, degrees + random.normal(0, 3), random.uniform(0.3, 0.9)):
-            patch.lines.append(note)
-
-
-def _free(patch: Patch) -> Array:
-    free = np.ones_like(patch.image)
-    for line in patch.lines:
-        cv2.fillPoly(free, [line.polygon.astype(np.int32)], (0,))
-    return cv2.erode(free, np.ones((9, 9), np.uint8))

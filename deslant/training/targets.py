@@ -10,10 +10,12 @@ from deslant_core.line_model import COARSE, FINE, SIZE, network_input
 
 from .patches import HEIGHT, WIDTH, Patch
 
-#: Baselines are taught on views with writing of these sizes in pixels, tilted by no more than this.
-_READABLE, _LEVEL_DEG = (0.5 * SIZE, 2.4 * SIZE), 20.0
+#: Baselines are taught for writing of these sizes in pixels, in views that are tilted by no more than this.
+_READABLE, _LEVEL_DEG = (0.5 * SIZE, 2.6 * SIZE), 20.0
 #: Writing that is turned further than this has no baseline: it is found in a turned view.
 _STEEP_DEG = 50.0
+#: A line with less than this share of its page's size is a gloss, and counts as a short one does.
+_SMALL = 0.73
 #: A line shorter than this many sizes has few pixels, so they count this many times.
 _SHORT, _SHORT_WEIGHT = 3.5, 2.0
 _SHIFT = 4  # bits of a drawn point that are its fraction
@@ -25,21 +27,28 @@ class Example(NamedTuple):
     image: Array
     lines: Array  # baseline, line end
     lines_weight: Array
-    writing: Array  # inside a line, log size, cosine and sine of the direction
+    writing: Array  # inside a line, log size, cosine and sine of the direction, has a way up, familiar, mirrored
     writing_weight: Array
 
 
 def example(patch: Patch) -> Example:
     """Draw a patch's lines as the network's targets."""
     fine, coarse = (HEIGHT // FINE, WIDTH // FINE), (HEIGHT // COARSE, WIDTH // COARSE)
-    baselines, ends, short = (np.zeros(fine, np.uint8) for _ in range(3))
-    writing = np.zeros((*coarse, 4), np.float32)
+    baselines, ends, short, untaught = (np.zeros(fine, np.uint8) for _ in range(4))
+    writing, script = np.zeros((*coarse, 4), np.float32), np.zeros((*coarse, 3), np.float32)
     for line in sorted(patch.lines, key=lambda line: -line.size):
         chord = line.baseline[-1] - line.baseline[0]
         length = max(float(np.hypot(*chord)), 1e-6)
         cos, sin = chord / length
-        cv2.fillPoly(writing, [_fixed(line.polygon, COARSE)], (1, np.log(line.size / SIZE), cos, sin), shift=_SHIFT)
-        if cos < np.cos(np.radians(_STEEP_DEG)):
+        outline = [_fixed(line.polygon, COARSE)]
+        cv2.fillPoly(writing, outline, (1, np.log(line.size / SIZE), cos, sin), shift=_SHIFT)
+        kind = (line.familiar is not None, bool(line.familiar), patch.mirrored)
+        cv2.fillPoly(script, outline, [float(fact) for fact in kind], shift=_SHIFT)
+        # Upside down, or at the wrong size, writing teaches nothing; on its side, that there is no baseline.
+        readable = max(line.size, patch.size) > _READABLE[0] and line.size < _READABLE[1]
+        if not readable or cos < -np.cos(np.radians(_STEEP_DEG)):
+            cv2.fillPoly(untaught, [_fixed(line.polygon, FINE)], (1,), shift=_SHIFT)
+        if not readable or cos < np.cos(np.radians(_STEEP_DEG)):
             continue
         points = _fixed(line.baseline, FINE)
         cv2.polylines(baselines, [points], False, (255,), 1, cv2.LINE_AA, _SHIFT)
@@ -48,20 +57,22 @@ def example(patch: Patch) -> Example:
             for end, way in ((line.baseline[0], -1), (line.baseline[-1], 1))
         ]
         cv2.polylines(ends, ticks, False, (255,), 1, cv2.LINE_AA, _SHIFT)
-        if length < _SHORT * patch.size:
+        if length < _SHORT * patch.size or line.size < _SMALL * patch.size:
             cv2.polylines(short, [points], False, (1,), 9, shift=_SHIFT)
     maps = np.stack([_soft(baselines, 0.9, 0.9, 2.1), _soft(ends, 1.4, 0.9, 3.0)])
 
     near_end = cv2.dilate(ends, np.ones((5, 11), np.uint8)) > 0
     weight = np.where(short | near_end, _SHORT_WEIGHT, 1.0).astype(np.float32)
     tilt = abs((patch.degrees + 180) % 360 - 180)
-    # Writing on its side teaches that there is no baseline; upside down, it teaches nothing.
-    weight *= _READABLE[0] < patch.size < _READABLE[1] and (tilt < _LEVEL_DEG or abs(tilt - 90) < _LEVEL_DEG)
+    weight *= (tilt < _LEVEL_DEG or abs(tilt - 90) < _LEVEL_DEG) and (patch.size > _READABLE[0] or baselines.any())
+    weight[(cv2.dilate(untaught, np.ones((5, 9), np.uint8)) > 0) & (maps[0] < 0.1)] = 0
     known: Array = np.ones(coarse, np.float32)
     if not patch.complete:
         known = cv2.dilate(writing[..., 0], np.ones((1, 5), np.uint8))
         weight *= cv2.resize(known, fine[::-1], interpolation=cv2.INTER_NEAREST)
-    return Example(network_input(patch.image), maps, weight[None], writing.transpose(2, 0, 1), known[None])
+    return Example(
+        network_input(patch.image), maps, weight[None], np.dstack([writing, script]).transpose(2, 0, 1), known[None]
+    )
 
 
 def _fixed(points: Points, stride: int) -> Array:

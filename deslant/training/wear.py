@@ -7,6 +7,7 @@ import numpy as np
 
 from deslant_core.imaging import Array, Grey
 
+from .drawings import draw_picture
 from .hands import Random
 from .pages import TrueLine
 
@@ -45,7 +46,7 @@ def show_through(image: Grey, other: Grey, size: float, depth: float, random: Ra
 
 def rule(image: Grey, lines: Sequence[TrueLine], size: float, degrees: float, random: Random) -> Grey:
     """Lined, double-lined, squared or dotted paper, whose rules lie at this angle."""
-    marks, kind = np.zeros_like(image), random.choice(["lined", "squared", "feet", "double"], p=[0.2, 0.4, 0.15, 0.25])
+    marks, kind = np.zeros_like(image), random.choice(["lined", "squared", "feet", "double"], p=[0.2, 0.3, 0.2, 0.3])
     reach, centre = float(sum(image.shape)), np.array(image.shape[::-1]) / 2
     turn = np.radians(degrees + random.normal(0, 0.5))
     across, down = np.array([np.cos(turn), np.sin(turn)]), np.array([-np.sin(turn), np.cos(turn)])
@@ -53,12 +54,16 @@ def rule(image: Grey, lines: Sequence[TrueLine], size: float, degrees: float, ra
     rows = np.arange(-reach / 2, reach / 2, step) + random.uniform(0, step)
     if kind in ("feet", "double") and lines:
         rows = np.array([(line.baseline.mean(axis=0) - centre) @ down for line in lines]) + random.normal(0, 1)
-        rows = np.r_[rows, rows - size * random.uniform(0.25, 0.45)] if kind == "double" else rows
+        rows += size * random.uniform(0, 0.25) * (random.random() < 0.3)  # the writing floats above its rule
+        rows = np.r_[rows, rows - size * random.uniform(0.25, 0.7)] if kind == "double" else rows
     ways = [(across, down), (down, across)][: 1 + (kind == "squared")]
     ends = [centre + row * b + np.outer([-reach, reach], a) for a, b in ways for row in rows]
     cv2.polylines(marks, [(16 * pair).astype(np.int32) for pair in ends], False, (255,), 1, cv2.LINE_AA, 4)
-    if random.random() < 0.15:
-        marks[:, np.arange(image.shape[1]) % 5 < 2] = 0
+    if random.random() < 0.35:  # guides of dots or dashes, which are printed as dark as ink
+        period = random.uniform(3, 9)
+        marks[:, np.arange(image.shape[1]) % period < period * random.uniform(0.3, 0.65)] = 0
+        marks = cv2.dilate(marks, np.ones((random.integers(1, 3), 1), np.uint8))
+        return _darkened(image, cv2.convertScaleAbs(marks, alpha=random.uniform(0.2, 0.95)))
     return _darkened(image, cv2.convertScaleAbs(marks, alpha=random.uniform(0.06, 0.5)))
 
 
@@ -73,11 +78,7 @@ def clutter(image: Grey, free: Array, size: float, random: Random) -> Grey:
         scrawl = (x, y) + random.normal(0, 0.25, (14, 2)) * axes
         cv2.polylines(marks, [scrawl.astype(np.int32)], False, (255,), 1, cv2.LINE_AA)
     elif kind == "picture":
-        for _ in range(random.integers(10, 60)):
-            heading = np.cumsum(random.normal(random.normal(0, 0.2), 0.25, 25)) + random.uniform(0, 7)
-            path = np.cumsum(np.c_[np.cos(heading), np.sin(heading)], axis=0) * size * random.uniform(0.04, 0.2)
-            path += (x, y) + random.normal(0, 1.5 * size, 2)
-            cv2.polylines(marks, [path.astype(np.int32)], False, (255,), int(random.integers(1, 4)), cv2.LINE_AA)
+        draw_picture(marks, np.array([x, y]), 2.5 * size, size, random)
     elif kind == "ruler":
         step, upright = max(3, round(size * random.uniform(0.12, 0.5))), random.random() < 0.5
         view = marks if upright else marks.T
@@ -99,6 +100,11 @@ def scan(image: Grey, random: Random) -> Grey:
         cells = random.integers(3, 24)
         stains = np.clip(random.normal(0, random.uniform(10, 45), (cells, cells)), 0, 140).astype(np.uint8)
         image = _darkened(image, cv2.resize(stains, image.shape[::-1], interpolation=cv2.INTER_CUBIC))
+    if random.random() < 0.07:  # a darker slip, tape, or a shadow with a sharp edge
+        shade = np.zeros_like(image)
+        first, last = (random.uniform(-0.3, 1.3, (2, 2)) * image.shape[::-1]).astype(int).tolist()
+        cv2.rectangle(shade, first, last, (int(random.integers(60, 200)),), -1)
+        image = _darkened(image, cv2.blur(shade, (side := int(random.choice([2, 2, 9, 25])), side)))
     if random.random() < 0.25:
         image = cv2.GaussianBlur(image, (0, 0), random.uniform(0.4, 1.0))
     paper, shades = max(40.0, float(np.median(image[::6, ::6]))), np.arange(256.0)

@@ -8,7 +8,20 @@ if TYPE_CHECKING:
     from .finding import Found, find_lines
     from .network import LineNetwork, load_network
     from .odds import Features, probability
-    from .signals import AXIS, COARSE, DIRECTION, FINE, LOG_SIZE, SIZE, TEXT, network_input
+    from .signals import (
+        AXIS,
+        COARSE,
+        DIRECTION,
+        FAMILIAR,
+        FINE,
+        LOG_SIZE,
+        MIRRORED,
+        SIZE,
+        TEXT,
+        UNTOLD,
+        WRITING_CHANNELS,
+        network_input,
+    )
     from .tracing import FoundLine
     from .weights import model_bytes, model_hash
 else:
@@ -18,10 +31,14 @@ __all__ = [
     "AXIS",
     "COARSE",
     "DIRECTION",
+    "FAMILIAR",
     "FINE",
     "LOG_SIZE",
+    "MIRRORED",
     "SIZE",
     "TEXT",
+    "UNTOLD",
+    "WRITING_CHANNELS",
     "Features",
     "Found",
     "FoundLine",

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..errors import ModelError
 from ..imaging import Array, Grey
-from .signals import COARSE, FINE, MULTIPLE, network_input
+from .signals import COARSE, FINE, MULTIPLE, UNTOLD, WRITING_CHANNELS, network_input
 from .weights import model_bytes, model_hash, model_name
 
 #: In pixels: the most that goes through at once, and how far the network sees. A tile's result
 #: is used only that far inside it, so it equals the result for the whole image.
-TILE, _SIGHT = 2048, 240
-_CHANNELS = {"lines": (2, FINE), "writing": (6, COARSE)}
+TILE, _SIGHT = 2048, 272
+_CHANNELS = {"lines": (2, FINE), "writing": (WRITING_CHANNELS, COARSE)}
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,10 @@ class LineNetwork:
         return Maps(*maps)
 
     def _run(self, grey: Grey) -> list[Array]:
-        return [x[0] for x in self._session.run(list(_CHANNELS), {"image": network_input(grey)[None]})]
+        lines, writing = (x[0] for x in self._session.run(list(_CHANNELS), {"image": network_input(grey)[None]}))
+        if len(writing) == WRITING_CHANNELS - len(UNTOLD):
+            writing = np.concatenate([writing, [np.full_like(writing[0], logit) for logit in UNTOLD]])
+        return [lines, writing]
 
 
 def load_network(file: str | None) -> LineNetwork:

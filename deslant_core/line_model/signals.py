@@ -13,8 +13,12 @@ FINE, COARSE = 2, 8
 #: The sides of an input are multiples of this.
 MULTIPLE = 16
 #: Channels of `writing`: the logit of lying inside a line; log(size / SIZE); the direction in which
-#: an upright line would be read, as a logit; the cosine and sine of twice that angle.
-TEXT, LOG_SIZE, DIRECTION, AXIS = 0, 1, slice(2, 4), slice(4, 6)
+#: an upright line would be read, as a logit; the cosine and sine of twice that angle; the logits that the script is
+#: one that the model has seen on true pages, and that such writing is mirrored.
+TEXT, LOG_SIZE, DIRECTION, AXIS, FAMILIAR, MIRRORED = 0, 1, slice(2, 4), slice(4, 6), 6, 7
+WRITING_CHANNELS = 8
+#: What stands for the last two in a model of release 0.2.0, which takes all writing for familiar and unmirrored.
+UNTOLD = (3.0, -3.0)
 
 #: In pixels: the neighbourhood that a pixel's darkness is compared with.
 _AROUND = 31

@@ -60,9 +60,10 @@ def test_an_interrupted_training_resumes_and_ends_with_the_same_weights(pages, t
 
     assert train(pages, tmp_path / "whole.onnx", "--from-scratch", "--seed", 5) == 0
     sources = [Source(f"p{n}.png", pages / "scans" / f"p{n}.png", pages / "truth" / f"p{n}.json") for n in range(3)]
+    (tmp_path / "cut.onnx").write_bytes(b"a good model")
     with pytest.raises(KeyboardInterrupt):
         run(sources, tmp_path / "cut.onnx", Recipe(from_scratch=True, steps=3, seed=5), print, stop_after_two)
-    assert (tmp_path / "cut.onnx").read_bytes() != (tmp_path / "whole.onnx").read_bytes()
+    assert (tmp_path / "cut.onnx").read_bytes() == b"a good model"
     assert train(pages, tmp_path / "cut.onnx", "--from-scratch", "--seed", 5) == 0
     assert "Going on from step 1" in capsys.readouterr().err
     assert (tmp_path / "cut.onnx").read_bytes() == (tmp_path / "whole.onnx").read_bytes()

@@ -29,11 +29,14 @@ def train(arguments: Namespace) -> int:
     out, start = arguments.out, absolute(arguments.line_model)
     if out.suffix.lower() != ".onnx" or out.is_dir():
         raise SettingsError(f"--out {out} must name an .onnx file")
+    if arguments.rate is not None and not 0 < arguments.rate < 1:
+        raise SettingsError(f"--rate {arguments.rate} must lie between 0 and 1")
     if start == absolute(out):
         raise SettingsError(f"--out {out} would write over the model that training starts from")
     recipe = training.Recipe(
         arguments.from_scratch, start, arguments.steps, arguments.seed,
         tuple(arguments.fonts), tuple(arguments.partly_labelled), arguments.threads,
+        arguments.rate, tuple(arguments.set_aside),
     )  # fmt: skip
     sources = _sources(arguments.pages.resolve(), arguments.layout, out.resolve())
 
