@@ -1,9 +1,22 @@
 """What the page functions return. Coordinates are `[x, y]` pixels of the scan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from .imaging import Affine, Array, Grey, LineMap, Points
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: a code that stays the same from release to release, and plain words."""
+
+    code: str
+    text: str
+
+    @property
+    def sentence(self) -> str:
+        """The text, to stand by itself."""
+        return f"{self.text[:1].upper()}{self.text[1:]}."
 
 
 @dataclass(frozen=True)
@@ -68,3 +81,14 @@ class PageResult:
     quality: float | None = None
     _line_quality: float | None = field(default=None, repr=False)
     _image_kind: str = field(default="sheared", repr=False)
+    mirrored: bool = False  # flipped from left to right, before it was turned
+    warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
+
+
+def warned(page: PageResult, *notices: Notice) -> PageResult:
+    """The page with further warnings."""
+    return replace(
+        page,
+        warnings=(*page.warnings, *(notice.text for notice in notices)),
+        warning_codes=(*page.warning_codes, *(notice.code for notice in notices)),
+    )

@@ -59,6 +59,9 @@ class Settings(BaseModel):
     orient: bool = Field(
         default=True, description="Find the pages that lie on their side or upside down, and turn them."
     )
+    mirror: Literal["auto", "yes", "no"] = Field(
+        default="auto", description="Whether the scans are mirror images, as of film seen from behind, to be flipped."
+    )
     direction: Literal["ltr", "rtl"] = Field(
         default="ltr", description="Whether columns and words are read from left to right, or from right to left."
     )
@@ -76,8 +79,10 @@ class Settings(BaseModel):
     widen_lines: bool = Field(
         default=True, description="Stretch cramped writing, up to twice, so that recognisers drop no letters."
     )
-    page_image: Literal["sheared", "layout"] = Field(
-        default="sheared", description="Shear the whole page, or put the corrected lines back in their places."
+    keep_furniture: bool = Field(default=False, description="Leave rules, frames and edges in the line images.")
+    page_image: Literal["auto", "sheared", "layout"] = Field(
+        default="auto",
+        description="Shear the whole page, put the corrected lines back in their places, or choose for each page.",
     )
     bilevel: bool = Field(default=False, description="Write black and white images instead of grey ones.")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from deslant_core.errors import ImageError
-from deslant_core.formats import Override, PageRow, page_name, read_overrides
+from deslant_core.formats import Override, PageRow, overruled, page_name, read_overrides
 from deslant_core.formats.scans import check_frame
 from deslant_core.settings import Settings
 from tasks import Outcome, PageJob, ScanFile, Workspace
@@ -49,7 +49,7 @@ def make_plan(
             job = PageJob(
                 file,
                 frame,
-                _overruled(settings, override),
+                overruled(settings, override),
                 layout,
                 hashes[layout] if layout else None,
                 layouts is not None,
@@ -60,6 +60,8 @@ def make_plan(
                 plan.accepted[job.id] = override.accept.removeprefix("scan-")
             elif override.accept:
                 plan.notes.append(f"{overrides_file}: accept {override.accept!r} for {job.source} is not yes or no")
+            if override.mirror not in (None, "yes", "no"):
+                plan.notes.append(f"{overrides_file}: mirror {override.mirror!r} for {job.source} is not yes or no")
             if file.name not in waiting:
                 plan.page_ids.append(job.id)
                 _decide(plan, workspace, job, _without_work(job, override), known)
@@ -100,10 +102,3 @@ def record_failure(workspace: Workspace, job: PageJob, outcome: Outcome) -> None
 
 def _names(file: ScanFile, frame: int) -> tuple[str, str]:
     return file.page_id(frame), page_name(file.source)
-
-
-def _overruled(settings: Settings, override: Override) -> Settings:
-    changes = {name: value for name in ("slant_deg", "quarter_turns") if (value := getattr(override, name)) is not None}
-    if "quarter_turns" in changes:
-        changes["orient"] = False  # so that a turn of 0 wins too
-    return settings.model_copy(update=changes) if changes else settings

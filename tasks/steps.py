@@ -13,6 +13,7 @@ from deslant_core.formats import read_layout
 from deslant_core.formats.scans import read_frame, squared
 from deslant_core.imaging import Grey
 from deslant_core.layout import Layout
+from deslant_core.results import Notice, warned
 from deslant_core.settings import Settings
 from deslant_core.stages import MEASURING, WRITE, Stage
 
@@ -66,22 +67,25 @@ def _write(root: Path, workspace: Workspace, job: PageJob, results: Results) -> 
     """Lets go of the page's pixels, and returns a sentence about it for the log."""
     page = WRITE.run(results.__getitem__, results["settings"])
     layout = results["layout"]
-    notes = _about(layout) if layout or job.wants_layout else ()
-    page = in_own_pixels(page, *_size(results["stored"]))
-    publish(workspace, job, results["keys"], results["stored"], page, results["page_slant"], notes, layout)
+    page = in_own_pixels(
+        warned(page, *_about(layout)) if layout or job.wants_layout else page, *_size(results["stored"])
+    )
+    publish(workspace, job, results["keys"], results["stored"], page, results["page_slant"], layout)
     results.clear()
     found = "blank" if page.status == "blank" else f"slant {page.slant_deg:.1f}°, {len(page.lines)} lines"
-    return "; ".join([found, *notes, *page.warnings])
+    return "; ".join([found, *page.warnings])
 
 
-def _about(layout: Layout | None) -> tuple[str, ...]:
+def _about(layout: Layout | None) -> list[Notice]:
     if layout is None:
-        return ("no layout file for this page; its lines were extracted",)
+        return [Notice("layout_file", "no layout file for this page; its lines were extracted")]
+    faults = [Notice("layout_file", text) for text in layout.warnings]
     if layout.lines:
-        return layout.warnings
+        return faults
     if layout.regions:
-        return (*layout.warnings, "no lines were given; they were extracted inside the given regions")
-    return (*layout.warnings, "the layout file has neither lines nor text regions; the lines were extracted")
+        return [*faults, Notice("layout_regions", "no lines were given; they were extracted inside the given regions")]
+    empty = "the layout file has neither lines nor text regions; the lines were extracted"
+    return [*faults, Notice("layout_file", empty)]
 
 
 #: In order. Each takes the scans' folder, the output folder, the page and its results so far.

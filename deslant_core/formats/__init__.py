@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         unique,
         zip_members,
     )
-    from .overrides import Override, Sheet, page_name, read_overrides, read_sheet
+    from .overrides import Override, Sheet, overruled, page_name, read_overrides, read_sheet
     from .parquet import FORMAT_VERSION
     from .placing import line_map
     from .rows import TABLES, LineRow, PageRow, WordRow
@@ -53,6 +53,7 @@ __all__ = [
     "line_map",
     "load_settings",
     "open_results",
+    "overruled",
     "page_name",
     "page_rows",
     "parquet",

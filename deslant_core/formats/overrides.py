@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import SettingsError
+from ..settings import Settings
 
-HEADER = ("page", "slant", "turn", "skip", "accept")
-#: A name that is close to one of these is taken for a slip. Not so `accept`: a reviewer may keep a column "accepted".
+HEADER = ("page", "slant", "turn", "skip", "accept", "mirror")
+#: A name that is close to one of these is taken for a slip. Not so the others: a reviewer may keep a column "accepted".
 _SLIPS = frozenset(HEADER[:4])
 #: A spreadsheet takes text that begins so for a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"^'(?=\s*[-=+@])")
@@ -51,6 +52,7 @@ class Override:
     quarter_turns: int | None = None
     skip: bool = False
     accept: str = ""  # "yes", the start of the accepted scan's SHA-256, or a word that means neither
+    mirror: str | None = None  # "yes", "no", or a word that means neither
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,16 @@ class Sheet:
 def page_name(text: str) -> str:
     """A page id or a source path, in the one spelling by which rows are matched."""
     return unicodedata.normalize("NFC", text.strip().replace("\\", "/"))
+
+
+def overruled(settings: Settings, override: Override) -> Settings:
+    """The settings of a page that has this override."""
+    changes: dict[str, object] = {} if override.slant_deg is None else {"slant_deg": override.slant_deg}
+    if override.quarter_turns is not None:
+        changes |= {"quarter_turns": override.quarter_turns, "orient": False}  # so that a turn of 0 wins too
+    if override.mirror in ("yes", "no"):
+        changes["mirror"] = override.mirror
+    return settings.model_copy(update=changes) if changes else settings
 
 
 def read_overrides(path: Path, known: Container[str] = ()) -> dict[str, Override]:
@@ -156,9 +168,15 @@ def _override(cells: dict[str, str]) -> Override:
         raise ValueError(f"turn {cells['turn']!r} is not 1, 2 or 3 clockwise quarter turns (or 90, 180, 270)")
     if skip not in _YES | _NO:
         raise ValueError(f"skip {cells['skip']!r} is not yes or no")
-    accept = cells.get("accept", "").lower()
+    accept = _answer(cells, "accept")
     turns = None if turn is None else int(turn if abs(turn) < 4 else turn / 90) % 4
-    return Override(slant, turns, skip in _YES, "yes" if accept in _YES - {"skip"} else "" if accept in _NO else accept)
+    return Override(slant, turns, skip in _YES, "" if accept == "no" else accept, _answer(cells, "mirror") or None)
+
+
+def _answer(cells: dict[str, str], name: str) -> str:
+    """Yes, no, or what was typed. A reviewer may have had a column of this name before deslant read it."""
+    text = cells.get(name, "").lower()
+    return "yes" if text in _YES - {"skip"} else "no" if text and text in _NO else text
 
 
 def _number(cells: dict[str, str], name: str) -> float | None:

@@ -52,6 +52,9 @@ class PageRow:
     accepted_sha256: str | None = None
     direction: str | None = None
     given_layout: str | None = None
+    mirrored: bool = False
+    warning_codes: tuple[str, ...] = ()
+    reason_codes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         scaling,
         simplified,
         tangent,
+        uprighting,
     )
     from .grey import as_grey
     from .ink import PAPER_QUANTILE, ink_box, resized, word_ink
@@ -93,6 +94,7 @@ __all__ = [
     "tangent",
     "thinned",
     "untangled",
+    "uprighting",
     "warp",
     "weighted_quantile",
     "word_ink",

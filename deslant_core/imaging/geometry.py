@@ -36,6 +36,11 @@ def levelling(skew_deg: float) -> Array:
     return np.array([[cos, -sin, 0], [sin, cos, 0]])
 
 
+def uprighting(quarter_turns: int, mirrored: bool) -> Array:
+    """The map that flips an image from left to right if it is `mirrored`, and then turns it clockwise."""
+    return np.round(levelling(90 * quarter_turns)) * (-1 if mirrored else 1, 1, 1)
+
+
 def corners(width: float, height: float) -> Points:
     """The corner pixels of an image, clockwise from the top left."""
     return np.array([[0, 0], [width - 1, 0], [width - 1, height - 1], [0, height - 1]], np.float64)

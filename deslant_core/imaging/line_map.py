@@ -101,15 +101,17 @@ def _mark_corners(values: Array, tolerance: float, low: Array, high: Array, keep
 @kernel
 def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> None:
     """Replace each point by the column through it, and its share of the way down."""
+    # In a mirrored scan, the image's right is on the other side of its columns.
+    hand = 1.0 if _beside(top[-1, 0], top[-1, 1], top, bottom, np.int64(0), 0.0)[0] >= 0 else -1.0
     for n in range(len(points)):
         x, y, i = points[n, 0], points[n, 1], np.int64(0)  # a literal would have `_beside` compiled twice
-        while i < len(columns) - 2 and _beside(x, y, top, bottom, i, 1.0)[0] > 0:
+        while i < len(columns) - 2 and hand * _beside(x, y, top, bottom, i, 1.0)[0] > 0:
             i += 1
         share = 0.5
         for _ in range(4):  # Newton's method; the offset is nearly linear between two columns
             offset = _beside(x, y, top, bottom, i, share)[0]
             slope = (_beside(x, y, top, bottom, i, share + 0.01)[0] - offset) / 0.01
-            share -= offset / slope if slope < 0 else 0.0
+            share -= offset / slope if hand * slope < 0 else 0.0
         points[n, 0] = columns[i] + share * (columns[i + 1] - columns[i])
         points[n, 1] = _beside(x, y, top, bottom, i, share)[1]
 

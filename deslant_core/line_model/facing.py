@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
 
-from ..imaging import Array, Points, weighted_quantile
+from ..imaging import Array, Grey, Points, weighted_quantile
 
 #: In sizes of the writing: a line that ends this close to the scan's edge was cut off by it.
 _AT_EDGE = 0.45
@@ -14,12 +15,16 @@ _NARROW = 0.45
 _LEAST_CUT, _LEAST_SHARE = 3, 0.35
 #: Quantiles, high but short of strays: the length of the page's long lines, and the width of a strip.
 _LONG, _WIDE = 0.7, 0.8
+#: In sizes: strokes and ruling are narrower than the first, and a fold changes the paper's shade within the second.
+_STROKE, _FOLD = 0.15, 0.5
+#: The share of its light by which it does so, at least.
+_LEAST_FOLD = 0.06
 
 
-def on_facing_page(baselines: Sequence[Points], outline: Points, size: float) -> Array:
-    """Which lines belong to a narrow column that runs out of the scan's left or right edge.
+def on_facing_page(baselines: Sequence[Points], outline: Points, size: float, image: Grey) -> Array:
+    """Which lines belong to a narrow column that runs out of the scan's left or right edge, beyond a fold.
 
-    The baselines are about level; `outline` holds the scan's corners in the same frame.
+    The baselines are about level; `outline` holds the scan's corners. Both are in pixels of the image.
     """
     result = np.zeros(len(baselines), bool)
     if len(baselines) <= _LEAST_CUT:
@@ -38,5 +43,28 @@ def on_facing_page(baselines: Sequence[Points], outline: Points, size: float) ->
         # The page's own lines, if they come as near to the edge, show that it is the page's own margin.
         touched = near < np.median(far[cut])
         if cut.sum() >= _LEAST_SHARE * (far < width).sum() and (touched & (far > _NARROW * full)).sum() < _LEAST_CUT:
-            result |= touched & (far < width) | cut
+            strip = touched & (far < width) | cut
+            inner = ends[np.arange(len(ends)), inward.argmax(axis=1)][strip]
+            way = np.sign(outline[:, 0].mean() - (a[0] + b[0]) / 2)
+            result |= strip & (fold_beside(inner, ends[~strip], way, size, image) > _LEAST_FOLD)
     return result
+
+
+def fold_beside(inner: Points, others: Array, way: float, size: float, image: Grey) -> float:
+    """How much the paper's shade changes between these ends of lines and the other lines, which lie that `way`.
+
+    Notes that the binder trimmed are cut off too, but only bare paper parts them from their text.
+    """
+    starts = (way * others[..., 0]).min(axis=1)
+    starts = starts[starts > np.median(way * inner[:, 0])]
+    text = np.quantile(starts, 1 - _WIDE) if len(starts) else np.max(way * inner[:, 0]) + _FOLD * size
+    steps = []
+    for x, y in inner:
+        left, right = np.sort([x - way * _FOLD * size, way * max(text, way * x + _FOLD * size)]).clip(0).astype(int)
+        band = image[max(0, round(y - 2 * size)) : max(0, round(y + 2 * size)), left:right]
+        if band.size:
+            # Between the lines most rows are paper, so a high quantile of each column leaves the writing out.
+            shade = np.log(np.quantile(band, _LONG, axis=0)[None] + 8).astype(np.float32)
+            shade = cv2.morphologyEx(shade, cv2.MORPH_CLOSE, np.ones((1, round(_STROKE * size) | 1), np.uint8))
+            steps.append(cv2.morphologyEx(shade, cv2.MORPH_GRADIENT, np.ones((1, round(_FOLD * size) | 1))).max())
+    return float(np.median(steps)) if steps else 0.0

@@ -7,8 +7,8 @@ import numpy as np
 from ..imaging import Grey, Points, angle, apply, weighted_quantile
 from .facing import on_facing_page
 from .network import LineNetwork
-from .notes import with_notes
-from .orientation import between, upright_view
+from .orientation import between, seems_mirrored, seems_upside_down, upright_view
+from .second_looks import with_second_looks
 from .tracing import FoundLine, lines_in
 
 #: Lines that are shorter together, in sizes, cannot show the page's skew.
@@ -19,7 +19,10 @@ _SIDEWAYS_DEG = 60.0
 
 @dataclass(frozen=True)
 class Found:
-    """A page's lines, in no order. It is upright after `quarter_turns` clockwise, and level after `skew_deg` more."""
+    """A page's lines, in no order.
+
+    It is upright after a flip if it is `mirrored`, and `quarter_turns` clockwise; and level after `skew_deg` more.
+    """
 
     lines: tuple[FoundLine, ...]
     size: float  # of the writing, in pixels of the scan
@@ -27,29 +30,41 @@ class Found:
     quarter_turns: int
     skew_deg: float
     sideways: bool  # most lines still run up or down, since the turn was not the model's to choose
-    uprightness: float  # mean logit that the page is upright then
+    mirrored: bool
+    found_flip: bool  # whether that was the model's choice
+    seems_upside_down: bool  # even so
+    seems_mirrored: bool
+    familiar: bool  # whether the model knows its script from true pages
+    inverted: int  # lines that lie upside down against the page
     missed: float  # how many of the ridges that were not kept are expected to be writing after all
     facing: int  # lines of the facing page, which were left out
 
 
-def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = None) -> Found:
+def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = None, mirror: str = "auto") -> Found:
     """Find the baselines of a page that is upright after `quarter_turns`; without those, however it lies."""
-    viewer, view = upright_view(grey, network, quarter_turns)
+    viewer, view = upright_view(grey, network, quarter_turns, mirror)
     (lines, missed), size = lines_in(view), view.size * view.scale
     seen = [apply(view.from_scan, line.baseline) for line in lines]
-    own = np.flatnonzero(~on_facing_page(seen, apply(view.from_scan, viewer.outline), size)).tolist()
+    own = np.flatnonzero(~on_facing_page(seen, apply(view.from_scan, viewer.outline), size, view.image)).tolist()
     degrees = view.degrees + _tilt([seen[i] for i in own], size)
     turns = round(-degrees / 90) % 4 if quarter_turns is None else quarter_turns
     skew = between(-degrees - 90 * turns, 360)
     sideways = bool(own) and abs(skew) > _SIDEWAYS_DEG
+    found = with_second_looks(viewer, view, [lines[i] for i in own])
+    chords = np.array([line.baseline[-1] - line.baseline[0] for line in found]).reshape(-1, 2) @ view.from_scan[:, :2].T
     return Found(
-        lines=tuple(with_notes(viewer, view, [lines[i] for i in own])),
+        lines=tuple(found),
         size=view.size,
         negative=viewer.negative,
         quarter_turns=turns if own or quarter_turns else 0,
         skew_deg=skew if own and not sideways else 0.0,
         sideways=sideways,
-        uprightness=view.uprightness(),
+        mirrored=viewer.mirrored,
+        found_flip=viewer.mirrored and mirror == "auto",
+        seems_upside_down=seems_upside_down(view),
+        seems_mirrored=seems_mirrored(view),
+        familiar=view.familiarity > 0,
+        inverted=int(np.sum(-chords[:, 0] > np.abs(chords[:, 1]))),
         missed=missed,
         facing=len(lines) - len(own),
     )

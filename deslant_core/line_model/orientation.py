@@ -24,19 +24,51 @@ _MOST_ENLARGED = 3.0
 _SCALE_SLACK, _ANGLE_SLACK_DEG = (0.78, 1.17), 5.0
 #: In sizes: with less writing than this, about a word, a page is taken as it lies.
 _LEAST_TO_TURN = 4.0
-#: Mean logits: a page that is this clearly upright is not tried the other way; and to be turned
-#: over, it must look this much more upright that way.
-_SURELY_UPRIGHT, _CLEARLY_BETTER = 1.0, 2.0
+#: Mean logits. Writing that is this clearly upright is not tried the other way, and none is turned to look less so.
+_SURELY_UPRIGHT = 1.0
+#: From this one on the script is familiar. In any other, what looks upright to the model may not be.
+FAMILIAR_SCRIPT = 1.0
+#: Writing counts as mirrored above this one, if it is as far below once it is flipped.
+_MIRRORED = 1.0
 
 
-def upright_view(grey: Grey, network: LineNetwork, quarter_turns: int | None) -> tuple[Viewer, View]:
-    """The page at the network's own size, with its lines about level and, as far as it can tell, upright."""
-    viewer = Viewer(grey, network)
+def upright_view(
+    grey: Grey, network: LineNetwork, quarter_turns: int | None, mirror: str = "no"
+) -> tuple[Viewer, View]:
+    """The page at the network's own size, with its lines about level and, as far as it can tell, upright.
+
+    With `mirror` "auto", a mirror image is flipped, unless the turn is given.
+    """
+    viewer = Viewer(grey, network, mirrored=mirror == "yes")
     given = None if quarter_turns is None else -90.0 * quarter_turns
     view = _working_view(viewer, _glance(viewer, given or 0.0), given)
     if (given is None or abs(between(view.degrees - given, 360)) > _HALF_WAY_DEG) and view.amount >= _LEAST_TO_TURN:
         view = _right_way_up(viewer, view)
+    if given is None and mirror == "auto" and seems_mirrored(view):
+        viewer.mirrored = True
+        flipped = _right_way_up(viewer, viewer.look(view.scale, -view.degrees))
+        viewer.mirrored = flipped.mirroredness < -_MIRRORED and _may_be_turned_to(flipped)
+        view = flipped if viewer.mirrored else view
     return viewer, view
+
+
+def may_be_turned_to(uprightness: float, familiarity: float) -> bool:
+    """Whether writing with these mean logits is known to be upright."""
+    return uprightness > _SURELY_UPRIGHT and familiarity > FAMILIAR_SCRIPT
+
+
+def seems_mirrored(view: View) -> bool:
+    """Whether a familiar script reads from behind."""
+    return view.amount >= _LEAST_TO_TURN and view.mirroredness > _MIRRORED and view.familiarity > FAMILIAR_SCRIPT
+
+
+def seems_upside_down(view: View) -> bool:
+    """Whether a familiar script stands on its head."""
+    return view.uprightness() < -_SURELY_UPRIGHT and view.familiarity > FAMILIAR_SCRIPT
+
+
+def _may_be_turned_to(view: View) -> bool:
+    return may_be_turned_to(view.uprightness(), view.familiarity)
 
 
 def between(degrees: float, period: float) -> float:
@@ -98,9 +130,9 @@ def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
 
 
 def _right_way_up(viewer: Viewer, view: View) -> View:
-    if view.uprightness() > _SURELY_UPRIGHT:
+    # A page that lies on its side is turned in any case, so neither way is the careful one.
+    on_its_side = abs(between(view.degrees, 360)) > _HALF_WAY_DEG
+    if view.uprightness() > (_SURELY_UPRIGHT if on_its_side else 0.0):
         return view
     other = viewer.look(view.scale, view.degrees + 180)
-    # A page that lies on its side is turned in any case, so neither way is the careful one.
-    margin = _CLEARLY_BETTER if abs(between(view.degrees, 360)) <= _HALF_WAY_DEG else 0.0
-    return other if other.uprightness() - view.uprightness() > margin else view
+    return other if other.uprightness() > view.uprightness() and (on_its_side or _may_be_turned_to(other)) else view

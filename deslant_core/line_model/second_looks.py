@@ -1,55 +1,124 @@
-"""Lines that are written across the others, as up a margin."""
+"""Writing that the page's view cannot read: notes across the page, lines upside down, and large headings."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ..imaging import Array, apply
-from .signals import AXIS, COARSE, SIZE
+from ..imaging import Array, Points, apply
+from .orientation import FAMILIAR_SCRIPT, may_be_turned_to
+from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, SIZE
 from .tracing import FoundLine, lines_in
 from .views import View, Viewer
 
-#: Writing that lies steeper than this against the page's lines gets a view of its own, if it
-#: covers this many square sizes. At most this many such notes are looked at.
-_STEEP_DEG, _LEAST_NOTE, _MOST_NOTES = 35.0, 1.5, 24
+#: Writing gets a view of its own if it lies steeper than this against the page's lines; if its logit of being upright
+#: is under this; or if it is this many times too large.
+_STEEP_DEG, _INVERTED, _LARGE = 35.0, -1.0, 1.9
+#: In square sizes: the least patch of each kind. A word or two may look the same upside down.
+_LEAST_NOTE, _LEAST_INVERTED, _LEAST_HEADING = 1.5, 3.5, 6.0
+#: At most this many patches of a kind are looked at.
+_MOST_PATCHES = 24
 #: Their views together have at most this many times the pixels of the page's, since noise is steep everywhere.
 _MOST_WORK = 3
-#: Hatching has a direction too, so a note must look upright in its view (a mean logit), and its lines be this sure.
+#: Hatching has a direction too, so a patch must look upright in its view (a mean logit), and its lines be this sure.
 _UPRIGHT, _SURE = 1.0, 0.6
-#: In sizes: the paper that a note's view shows around it. And the share of a line that must lie in the note.
+#: In sizes: the paper that a patch's view shows around it. And the share of a line that must lie in the patch.
 _AROUND, _WITHIN = 1.5, 0.6
+#: In sizes: how far above its baseline a line is taken to lie.
+_MIDDLE = 0.2
+#: Lines that are upside down get baselines too, only wrong ones. The right ones need just this share of their evidence.
+_AGAINST_INVERTED = 0.5
 
 
-def with_notes(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[FoundLine]:
-    """Look at each patch of steep writing in a view of its own, and take its lines from there."""
+@dataclass(frozen=True)
+class _Patch:
+    """Cells of the page's view, and how to look at them. Of several angles, the one that looks upright wins."""
+
+    inside: Array
+    scale: float
+    degrees: tuple[float, ...]
+    keeps: Callable[[FoundLine], bool]
+    yields: Callable[[FoundLine], bool] = lambda line: True
+    least_share: float = 1.0  # of the evidence for the lines that would yield
+
+    def holds(self, line: FoundLine, view: View) -> bool:
+        baseline = apply(view.from_scan, line.baseline)
+        x, y = (chord := baseline[-1] - baseline[0]) / max(float(np.hypot(*chord)), 1e-9)
+        middle = baseline + _MIDDLE * line.size * view.scale * np.array([y, -x])
+        column, row = np.clip(middle // COARSE, 0, np.array(self.inside.shape[::-1]) - 1).astype(int).T
+        return bool(self.inside[row, column].mean() > _WITHIN)
+
+
+def with_second_looks(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[FoundLine]:
+    """Look at each such patch in a view of its own, and take its lines from there if they are better."""
+    room = _MOST_WORK * max(view.image.size, 1e6)
+    for patch in (*_upside_down(view), *_headings(view), *_notes(view)):
+        around = _around(patch, view)
+        if (work := len(patch.degrees) * np.ptp(around, axis=0).prod() * patch.scale**2) > room:
+            continue
+        room -= work
+        own = max((viewer.look(patch.scale, degrees, around) for degrees in patch.degrees), key=View.uprightness)
+        found = [line for line in lines_in(own)[0] if patch.holds(line, view) and patch.keeps(line)]
+        replaced = [patch.holds(line, view) and patch.yields(line) for line in lines]
+        before = _evidence([line for line, gone in zip(lines, replaced, strict=True) if gone])
+        if _evidence(found) > max(patch.least_share * before, _LEAST_NOTE * SIZE / patch.scale):
+            lines = [line for line, gone in zip(lines, replaced, strict=True) if not gone] + found
+    return lines
+
+
+def _notes(view: View) -> Iterator[_Patch]:
     cos, sin = view.maps.writing[AXIS]
     steep = view.text & (cos < np.cos(np.radians(2 * _STEEP_DEG)) * np.hypot(cos, sin))
-    count, labels = cv2.connectedComponents(cv2.dilate(steep.view(np.uint8), np.ones((3, 3), np.uint8)))
-    areas = np.bincount(labels[steep], minlength=count) * (COARSE / SIZE) ** 2
-    room = _MOST_WORK * max(view.image.size, 1e6)
-    for label in np.argsort(-areas, kind="stable")[:_MOST_NOTES]:
-        if areas[label] < _LEAST_NOTE:
-            break
-        inside = labels == label
+    for inside in _patches(steep, _LEAST_NOTE, (3, 3)):
         cells = inside & steep
-        points = view.to_scan(np.argwhere(cells)[:, ::-1].astype(float), COARSE)
-        around = (points[:, None] + _AROUND * view.size * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])).reshape(-1, 2)
-        room -= 2 * np.ptp(around, axis=0).prod() * view.scale**2
-        if room < 0:
-            break
         degrees = view.degrees + np.degrees(np.arctan2(sin[cells].sum(), cos[cells].sum())) / 2
-        turned = max((viewer.look(view.scale, degrees + half, around) for half in (0, 180)), key=View.uprightness)
+        yield _Patch(inside, view.scale, (degrees, degrees + 180), _is_sure)
 
-        def within(line: FoundLine, inside: Array = inside) -> bool:
-            x, y = np.clip(apply(view.from_scan, line.baseline) // COARSE, 0, np.array(inside.shape[::-1]) - 1).T
-            return bool(inside[y.astype(int), x.astype(int)].mean() > _WITHIN)
 
-        if turned.uprightness() < _UPRIGHT:
-            continue
-        notes = [line for line in lines_in(turned)[0] if within(line) and line.confidence > _SURE]
-        level = [line for line in lines if within(line)]
-        if _evidence(notes) > max(_evidence(level), _LEAST_NOTE * view.size):
-            lines = [line for line in lines if not within(line)] + notes
-    return lines
+def _upside_down(view: View) -> Iterator[_Patch]:
+    """Only in a script whose way up the model knows."""
+    inverted = view.text & (view.maps.writing[DIRECTION][0] < _INVERTED) & (view.familiarity > FAMILIAR_SCRIPT)
+    for inside in _patches(inverted, _LEAST_INVERTED, (5, 9)):
+        yield _Patch(
+            inside,
+            view.scale,
+            (view.degrees + 180,),
+            lambda line: may_be_turned_to(line.uprightness, line.familiarity),
+            lambda line: line.uprightness < 0,
+            _AGAINST_INVERTED,
+        )
+
+
+def _headings(view: View) -> Iterator[_Patch]:
+    sizes = view.maps.writing[LOG_SIZE]
+    large = view.text & (sizes > np.log(_LARGE))
+    for inside in _patches(large, _LEAST_HEADING, (3, 13)):
+        scale = view.scale / float(np.exp(np.median(sizes[inside & large])))
+
+        def keeps(line: FoundLine) -> bool:
+            return _is_sure(line) and line.size * view.scale > np.sqrt(_LARGE) * SIZE
+
+        yield _Patch(inside, scale, (view.degrees,), keeps)
+
+
+def _patches(cells: Array, least: float, reach: tuple[int, int]) -> Iterator[Array]:
+    """Groups of at least this many square sizes, largest first, each grown by a box of these rows and columns."""
+    if cells.sum() * (COARSE / SIZE) ** 2 < least:
+        return
+    count, labels = cv2.connectedComponents(cv2.dilate(cells.view(np.uint8), np.ones(reach, np.uint8)))
+    areas = np.bincount(labels[cells], minlength=count) * (COARSE / SIZE) ** 2
+    yield from (labels == n for n in np.argsort(-areas, kind="stable")[:_MOST_PATCHES] if areas[n] >= least)
+
+
+def _around(patch: _Patch, view: View) -> Points:
+    points = view.to_scan(cv2.convexHull(cv2.findNonZero(patch.inside.view(np.uint8))).reshape(-1, 2), COARSE)
+    box = _AROUND * SIZE / patch.scale * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    return (points[:, None] + box).reshape(-1, 2)
+
+
+def _is_sure(line: FoundLine) -> bool:
+    return line.confidence > _SURE and line.uprightness > _UPRIGHT
 
 
 def _evidence(lines: list[FoundLine]) -> float:

@@ -9,7 +9,7 @@ from ..imaging import Array, Points, local_fit, paired, weighted_quantile
 from .joining import join_pieces
 from .odds import Features, probability
 from .ridges import FINE_SIZE, MAY_END, Ridges, find_ridges
-from .signals import COARSE, FINE, LOG_SIZE, SIZE, TEXT
+from .signals import COARSE, DIRECTION, FAMILIAR, FINE, LOG_SIZE, SIZE, TEXT
 from .views import View
 
 #: In sizes: anything shorter is less than a figure.
@@ -38,6 +38,8 @@ class FoundLine:
     size: float
     confidence: float  # the chance that it is a true line, whole and alone
     squeezed: float  # how much of it has another baseline close below it
+    uprightness: float  # mean logits, in the view that it was found in
+    familiarity: float
 
 
 def lines_in(view: View) -> tuple[list[FoundLine], float]:
@@ -46,10 +48,19 @@ def lines_in(view: View) -> tuple[list[FoundLine], float]:
     writing, whole = probability("writing", features), probability("whole", features)
     sizes, kept = np.exp(features["size"]) * SIZE / view.scale, writing >= _KEPT
     found = [
-        FoundLine(view.to_scan(lines[i], FINE), float(sizes[i]), float(whole[i]), float(features["squeezed"][i]))
+        FoundLine(
+            view.to_scan(lines[i], FINE), float(sizes[i]), float(whole[i]), float(features["squeezed"][i]),
+            *_along(view, lines[i], (DIRECTION.start, FAMILIAR)).tolist(),
+        )
         for i in np.flatnonzero(kept).tolist()
-    ]
+    ]  # fmt: skip
     return found, float(writing[~kept].sum())
+
+
+def _along(view: View, line: Points, channels: tuple[int, ...]) -> Array:
+    """The means of coarse maps over the writing on a baseline, which is in pixels of the fine maps."""
+    x, y = (np.maximum(line - (0, _INSIDE * FINE_SIZE), 0) * FINE / COARSE).astype(int).T
+    return view.maps.writing[np.array(channels)[:, None], np.minimum(y, view.text.shape[0] - 1), x].mean(axis=1)
 
 
 def candidates(view: View) -> tuple[list[Points], Features]:
@@ -64,8 +75,7 @@ def candidates(view: View) -> tuple[list[Points], Features]:
         y = local_fit(y, strength.astype(np.float64) ** 2, _SMOOTHING * FINE_SIZE, _STIFFNESS * FINE_SIZE**2)
         kept = np.linspace(0, len(x) - 1, max(2, round(2 * len(x) / FINE_SIZE))).round().astype(int)
         lines.append(paired(x[kept], y[kept]))
-        inside = ridges.rows(y - _INSIDE * FINE_SIZE)
-        text, size = view.maps.writing[[[TEXT], [LOG_SIZE]], inside * FINE // COARSE, x * FINE // COARSE].mean(axis=1)
+        text, size = _along(view, paired(x, y), (TEXT, LOG_SIZE))
         ink = np.sort(darkness[np.maximum(ridges.rows(y) * FINE - _IN_BODY, 0), x * FINE])[:, len(x) * 9 // 10].max()
         below = ridges.baseline[ridges.rows(y[kept] + _SQUEEZED * FINE_SIZE), x[kept]].max(axis=0).mean()
         rows.append((len(x), strength.mean(), strength.max(), *marks, text, size, ink, doubt, below))

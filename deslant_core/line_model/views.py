@@ -8,7 +8,7 @@ import numpy as np
 
 from ..imaging import Affine, Array, Grey, Points, apply, compose, corners, invert, is_negative, reduce, scaling, warp
 from .network import LineNetwork, Maps
-from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, MULTIPLE, SIZE, TEXT
+from .signals import AXIS, COARSE, DIRECTION, FAMILIAR, LOG_SIZE, MIRRORED, MULTIPLE, SIZE, TEXT
 
 #: Bounds the time and memory that a huge page with tiny writing takes.
 _MOST_PIXELS = 36e6
@@ -26,7 +26,7 @@ _SAME_AXIS = 0.7
 
 @dataclass(frozen=True)
 class View:
-    """What the network saw. `degrees` is the clockwise angle, in the scan, of the view's rows."""
+    """What the network saw. `degrees` is the clockwise angle of the view's rows in the scan, once that is flipped."""
 
     image: Grey
     maps: Maps
@@ -54,6 +54,16 @@ class View:
         """The area of the writing in square sizes, which is about its length in sizes."""
         return self.cells.shape[1] * (COARSE / self.scale / self.size) ** 2
 
+    @property
+    def familiarity(self) -> float:
+        """The mean logit that the model knows the script from true pages."""
+        return float(self.cells[FAMILIAR].mean()) if self.text.any() else 0.0
+
+    @property
+    def mirroredness(self) -> float:
+        """The mean logit that the writing is mirrored, which holds only for a familiar script."""
+        return float(self.cells[MIRRORED].mean()) if self.text.any() else 0.0
+
     def axis(self) -> float:
         """The clockwise angle, from -90 to 90, at which most lines lie in the view."""
         doubled = np.array([1, 1j]) @ self.cells[AXIS][:, :: 1 + self.cells.shape[1] // 20_000]
@@ -74,10 +84,10 @@ class View:
 
 
 class Viewer:
-    """Keeps the reduced copies of one scan."""
+    """Keeps the reduced copies of one scan. While it is `mirrored`, every view flips the scan from left to right."""
 
-    def __init__(self, grey: Grey, network: LineNetwork) -> None:
-        self._network, self._halved = network, [grey]
+    def __init__(self, grey: Grey, network: LineNetwork, *, mirrored: bool = False) -> None:
+        self._network, self._halved, self.mirrored = network, [grey], mirrored
         small, factor = self.reduced(np.sqrt(_SMALL_PIXELS / grey.size))
         self.negative = is_negative(small)
         leaf = _inside_fill(small)
@@ -94,7 +104,7 @@ class Viewer:
     def look(self, scale: float, degrees: float = 0.0, around: Points | None = None) -> View:
         """Run the network on the part of the scan that holds the points `around`, or on all of it."""
         cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-        turn = np.array([[cos, sin], [-sin, cos]]).round(12)
+        turn = np.array([[cos, sin], [-sin, cos]]).round(12) * (-1 if self.mirrored else 1, 1)
         seen = (self.outline if around is None else around) @ turn.T
         extent = np.ptp(seen, axis=0) + 1
         scale = min(scale, float(np.sqrt(_MOST_PIXELS / extent.prod())))

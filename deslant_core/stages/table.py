@@ -64,8 +64,8 @@ class Stage:
         return self.function(*map(result_of, self.inputs), **self.options(settings))
 
 
-def _detect(scan: Grey, *, line_model: str | None, quarter_turns: int, orient: bool) -> Found:
-    return find_lines(scan, load_network(line_model), None if orient and not quarter_turns else quarter_turns)
+def _detect(scan: Grey, *, line_model: str | None, quarter_turns: int, orient: bool, mirror: str) -> Found:
+    return find_lines(scan, load_network(line_model), None if orient and not quarter_turns else quarter_turns, mirror)
 
 
 def _clean(scan: Grey, detect: Found, *, deskew: bool) -> CleanPage:
@@ -138,7 +138,7 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 1, _detect),
+    Stage("detect", 2, _detect),
     Stage("clean", 3, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 4, _fragments),

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from .codes import notices_of
     from .own_pixels import in_own_pixels
     from .publishing import publish
-    from .review import Concern, is_accepted, needs_review, with_concerns
+    from .review import concerns_of, is_accepted, needs_review, reasons_among
     from .run_info import ArchiveInfo, RunInfo, readable
     from .tables import check_writable, write_tables
 else:
@@ -15,14 +16,15 @@ else:
 
 __all__ = [
     "ArchiveInfo",
-    "Concern",
     "RunInfo",
     "check_writable",
+    "concerns_of",
     "in_own_pixels",
     "is_accepted",
     "needs_review",
+    "notices_of",
     "publish",
     "readable",
-    "with_concerns",
+    "reasons_among",
     "write_tables",
 ]

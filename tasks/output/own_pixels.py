@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from deslant_core import LineResult, PageResult
 from deslant_core.imaging import apply, compose, invert, scaling
+from deslant_core.results import Notice, warned
 
 
 def in_own_pixels(page: PageResult, width: int, height: int) -> PageResult:
@@ -23,9 +24,11 @@ def in_own_pixels(page: PageResult, width: int, height: int) -> PageResult:
             _map=replace(line._map, top=apply(back, line._map.top), bottom=apply(back, line._map.bottom)),
         )
 
+    stretched = Notice(
+        "stretched", f"the scan's pixels are not square; it was measured at {page.width} x {page.height}"
+    )
     return replace(
-        page,
-        warnings=(*page.warnings, f"the scan's pixels are not square; it was measured at {page.width} x {page.height}"),
+        warned(page, stretched),
         width=width,
         height=height,
         main_body_px=page.main_body_px and page.main_body_px * upright,

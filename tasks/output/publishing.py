@@ -32,12 +32,11 @@ def publish(
     scan: Grey,
     result: PageResult,
     slant: SlantMeasure,
-    notes: tuple[str, ...],
     layout: Layout | None,
 ) -> None:
     """Write the images and the XML, then the record."""
     lines, words = _line_rows(job.id, result)
-    page, png = _page_row(job, result, slant, notes), partial(images.png_of_writing, bilevel=job.settings.bilevel)
+    page, png = _page_row(job, result, slant), partial(images.png_of_writing, bilevel=job.settings.bilevel)
     given = {f"given/{job.id}.xml": layout.source} if layout else {}  # exports take from it all that the rows lack
     page = replace(page, given_layout=next(iter(given), None))
     assert page.image and page.page_xml
@@ -65,7 +64,7 @@ def publish(
     )
 
 
-def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tuple[str, ...]) -> PageRow:
+def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure) -> PageRow:
     baselines = [apply(result.to_page, line.baseline) for line in result.lines]
     return PageRow(
         page_id=job.id,
@@ -73,7 +72,9 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure, notes: tupl
         frame=job.frame,
         sha256=job.file.sha256,
         status=result.status,
-        warnings=(*notes, *result.warnings),
+        warnings=result.warnings,
+        warning_codes=result.warning_codes,
+        mirrored=result.mirrored,
         width=result.width,
         height=result.height,
         main_body_px=result.main_body_px,

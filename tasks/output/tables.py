@@ -1,7 +1,6 @@
 """The three tables, streamed from the records of the pages that changed and from the old tables for the rest."""
 
 import os
-from collections import deque
 from collections.abc import Container, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -14,7 +13,7 @@ from deslant_core.formats import TABLES, PageRow, StoredTables, brief_rows, colu
 
 from ..cache import DAMAGED, digest, ledger, read_table, records
 from ..workspace import Workspace
-from .review import needs_review, with_concerns
+from .review import concerns_of, needs_review, reasons_among
 
 #: Pages to a row group, and so the most that are held in memory.
 _GROUP = 64
@@ -75,24 +74,21 @@ def _write(workspace: Workspace, groups: Iterator[dict[str, pa.Table]], accepted
             files.callback(os.fsync, stream.fileno())
             files.callback(stream.flush)
             writers[name] = files.enter_context(parquet.writer(stream, schema))
-        waiting: deque[pa.Table] = deque()  # a page's verdict depends on the pages after it
+        for group in groups:
+            rows = [_with_acceptance(row, accepted, seen) for row in brief_rows(group["pages"])]
+            for name, table in (group | {"pages": _with_verdicts(group["pages"], rows)}).items():
+                if len(table):
+                    writers[name].write_table(table)
 
-        def pages() -> Iterator[PageRow]:
-            for group in groups:
-                for name in ("lines", "words"):
-                    if len(group[name]):
-                        writers[name].write_table(group[name])
-                waiting.append(group["pages"])
-                yield from (_with_acceptance(row, accepted, seen) for row in brief_rows(group["pages"]))
 
-        verdicts = []
-        for row, concerns in with_concerns(pages()):
-            verdicts.append((needs_review(row, concerns), row.accepted_sha256))
-            if len(verdicts) == len(waiting[0]):
-                columns = dict(zip(_SCHEMAS["pages"].names, waiting.popleft().columns, strict=True))
-                columns["needs_review"], columns["accepted_sha256"] = zip(*verdicts, strict=True)
-                writers["pages"].write_table(pa.table(columns, schema=_SCHEMAS["pages"]))
-                verdicts = []
+def _with_verdicts(pages: pa.Table, rows: list[PageRow]) -> pa.Table:
+    concerns = list(map(concerns_of, rows))
+    columns = dict(zip(pages.column_names, pages.columns, strict=True)) | {
+        "needs_review": list(map(needs_review, rows, concerns)),
+        "accepted_sha256": [row.accepted_sha256 for row in rows],
+        "reason_codes": [list(dict.fromkeys(reason.code for reason in reasons_among(own))) for own in concerns],
+    }
+    return pa.table(columns, schema=_SCHEMAS["pages"])
 
 
 def _accepted_before(workspace: Workspace) -> dict[str, str | None]:

@@ -31,7 +31,8 @@ def write_archive_report(out: Path) -> None:
 
     write_bytes(out / "pages.csv", spreadsheet(["collection", *COLUMNS], pages()))
     totals = {
-        key: sum(row["totals"][key] for row in rows if row["totals"]) for key in ("pages", *VERDICTS, "lines", "words")
+        key: sum(row["totals"][key] for row in rows if row["totals"])
+        for key in ("pages", *VERDICTS, "turned", "lines", "words")
     }
     facts = {**totals, "run": info.model_dump(exclude={"collections"}), "collections": rows}
     write_bytes(out / "summary.json", json.dumps(facts, indent=2).encode())

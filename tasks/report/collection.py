@@ -1,6 +1,7 @@
 """The report of a collection, built from stored results alone."""
 
 import json
+from collections import Counter
 from pathlib import Path
 
 from deslant_core.formats import write_bytes
@@ -9,7 +10,7 @@ from . import plots
 from .page_views import write_page_views
 from .rendering import copy_static, render
 from .reviewing import write_review
-from .summary import Summary, summarise
+from .summary import PageFacts, Summary, summarise
 
 #: Rows of the review queue and of the failures on the front page; the page list has them all.
 _MOST_ROWS = 100
@@ -29,9 +30,10 @@ def write_report(out: Path, *, rebuild: bool = False) -> Summary:
         plots.in_page_order("Slant in page order", "slant (°)", slants),
         plots.in_page_order("Main-body height in page order", "pixels", [page.main_body_px for page in summary.pages]),
     )
+    codes = [sorted({*page.reason_codes, *page.warning_codes}) for page in summary.pages]
     listed = [
-        [p.page_id, p.title, p.verdict, p.slant_deg, p.confidence, p.lines, p.concern, p.error or " ".join(p.reasons)]
-        for p in summary.pages
+        [p.page_id, p.title, p.verdict, p.slant_deg, p.confidence, p.lines, p.concern, _remark(p), own]
+        for p, own in zip(summary.pages, codes, strict=True)
     ]
     render(
         "index.html",
@@ -42,5 +44,10 @@ def write_report(out: Path, *, rebuild: bool = False) -> Summary:
         failures=summary.failures()[:_MOST_ROWS],
         charts=[chart for chart in charts if chart],
         listed=listed,
+        codes=sorted(Counter(code for own in codes for code in own).items()),
     )
     return summary
+
+
+def _remark(page: PageFacts) -> str:
+    return page.error or " ".join(page.reasons or page.warnings)

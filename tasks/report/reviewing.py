@@ -37,6 +37,7 @@ def _entry(row: PageRow, facts: PageFacts, sheet: Sheet) -> dict[str, Any]:
         "slant": row.slant_deg or 0,
         "skew": row.skew_deg or 0,
         "turn": row.quarter_turns,
+        "mirror": row.mirrored,
         "body": row.main_body_px,
         "given": asdict(given),
     }

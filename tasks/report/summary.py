@@ -13,7 +13,7 @@ from typing import Any
 
 from deslant_core.formats import PageRow, page_rows
 
-from ..output import Concern, RunInfo, is_accepted, needs_review, with_concerns
+from ..output import RunInfo, concerns_of, is_accepted, needs_review, notices_of, reasons_among
 from .remedies import remedy
 
 VERDICTS = ("ready", "review", "blank", "failed", "skipped")
@@ -42,6 +42,11 @@ class PageFacts:
     advice: str | None
     quality: float | None
     accepted: bool
+    reason_codes: list[str]
+    warnings: list[str]
+    warning_codes: list[str]
+    quarter_turns: int
+    mirrored: bool
 
     @property
     def title(self) -> str:
@@ -69,6 +74,12 @@ class Summary:
         found = Counter(page.verdict for page in self.pages)
         return {verdict: found[verdict] for verdict in VERDICTS}
 
+    def codes(self) -> dict[str, dict[str, int]]:
+        """For each code, how many pages have that warning, and how many are queued for that reason."""
+        warnings = Counter(code for page in self.pages for code in set(page.warning_codes))
+        reasons = Counter(code for page in self.pages if page.verdict == "review" for code in page.reason_codes)
+        return {"warnings": dict(sorted(warnings.items())), "reasons": dict(sorted(reasons.items()))}
+
     def failures(self) -> list[PageFacts]:
         """In page order."""
         return [page for page in self.pages if page.verdict == "failed"]
@@ -95,6 +106,7 @@ class Summary:
             "ready_for_ocr": counts["ready"] > 0 and not (counts["review"] or counts["failed"] or self.run.waiting),
             "pages": len(self.pages),
             **counts,
+            "turned": sum(bool(page.quarter_turns or page.mirrored) for page in self.pages),
             "lines": sum(page.lines for page in self.pages),
             "words": sum(page.words for page in self.pages),
             "slant_before_deg": typical("slant_deg"),
@@ -105,8 +117,12 @@ class Summary:
         """The contents of `summary.json`."""
         return {
             **self.totals(),
+            **self.codes(),
             "run": self.run.model_dump(),
-            "review_queue": [{"page_id": p.page_id, "source": p.source, "reasons": p.reasons} for p in self.queue()],
+            "review_queue": [
+                {"page_id": p.page_id, "source": p.source, "reasons": p.reasons, "codes": p.reason_codes}
+                for p in self.queue()
+            ],
             "failures": [
                 {"page_id": p.page_id, "source": p.source, "error": p.error, "advice": p.advice}
                 for p in self.failures()
@@ -121,7 +137,7 @@ class Summary:
 def summarise(out: Path) -> Summary:
     """Read a collection's stored results."""
     run = RunInfo.load(out)
-    return Summary(run, [_facts(number, *page) for number, page in enumerate(with_concerns(page_rows(out)), 1)])
+    return Summary(run, [_facts(number, row) for number, row in enumerate(page_rows(out), 1)])
 
 
 def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
@@ -138,8 +154,9 @@ def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
-def _facts(number: int, row: PageRow, concerns: list[Concern]) -> PageFacts:
+def _facts(number: int, row: PageRow) -> PageFacts:
     """Small concerns add up in the ranking, but give no reason."""
+    concerns, notices = concerns_of(row), notices_of(row)
     measures = ("slant_deg", "residual_slant_deg", "confidence", "main_body_px", "skew_deg", "ink_outside")
     return PageFacts(
         number=number,
@@ -151,9 +168,14 @@ def _facts(number: int, row: PageRow, concerns: list[Concern]) -> PageFacts:
         lines=row.line_count,
         words=row.word_count,
         concern=round(math.hypot(*(concern.weight for concern in concerns)), 3),
-        reasons=[concern.text for concern in concerns if concern.weight >= 1],
+        reasons=[reason.text for reason in reasons_among(concerns)],
         error=row.error,
         advice=row.error and remedy(row.error, row.source),
         quality=row.quality,
         accepted=is_accepted(row),
+        reason_codes=list(dict.fromkeys(reason.code for reason in reasons_among(concerns))),
+        warnings=[notice.sentence for notice in notices],
+        warning_codes=[notice.code for notice in notices],
+        quarter_turns=row.quarter_turns,
+        mirrored=row.mirrored,
     )

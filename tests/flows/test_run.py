@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import threading
+from collections import Counter
 from datetime import UTC, datetime
 
 import cv2
@@ -210,5 +211,7 @@ def test_status_as_json(collection):
     assert (status["running"], status["pages"], status["blank"], status["failed"]) == (False, 6, 1, 1)
     assert status["review"] == sum(page["needs_review"] for page in pages) == 4 - status["ready"]
     assert [(each["source"], each["error"]) for each in status["failures"]] == [("z/cut.jpg", pages[-1]["error"])]
+    assert status["warnings"] == Counter(code for page in pages for code in set(page["warning_codes"]))
+    assert status["reasons"] == Counter(code for page in pages for code in page["reason_codes"])
     started, finished = (datetime.fromisoformat(status["last_run"][end]) for end in ("started", "finished"))
     assert started <= finished <= datetime.now(UTC)

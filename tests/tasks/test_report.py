@@ -11,7 +11,7 @@ from support import by_source, needs_program
 
 from deslant.cli import main
 from deslant_core.formats import PageRow
-from tasks.output.review import against_neighbours, own_concerns
+from tasks.output.review import concerns_of
 
 GOOD = PageRow(
     "a", "a.png", 0, "", "ok", slant_deg=30, confidence=1, residual_slant_deg=0, strength=1, ink_outside=0, line_count=9
@@ -36,7 +36,7 @@ def test_filter_open_a_page_and_switch_an_overlay_by_keyboard(browser, collectio
     expect(cards).to_have_text(["z/cut.jpg" + "failed" + "z/cut.jpg: the JPEG data is truncated"])
     browser.locator("#filter").select_option("")
     browser.get_by_label("Search").fill("手紙")
-    for _ in range(4):
+    for _ in range(5):
         browser.keyboard.press("Tab")
     browser.keyboard.press("Enter")
     expect(browser.locator("h1")).to_have_text(collection.odd_name)
@@ -79,7 +79,12 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         ({}, None),
         ({"strength": 0.5, "residual_slant_deg": 15}, None),
         ({"confidence": 0, "slant_source": "set"}, None),
-        ({"confidence": 0.4}, "Low confidence"),
+        ({"confidence": 0.1, "slant_source": "none"}, None),
+        ({"slant_source": "none", "slant_deg": 0, "residual_slant_deg": 20}, "+20° is left"),
+        ({"given_layout": "given/a.xml", "ink_outside": 0.3, "ragged_share": 0.5}, None),
+        ({"warnings": ("the writing is very faint",)}, "very faint"),
+        ({"warnings": ("faint.xml was flipped",), "warning_codes": ("turned",)}, None),
+        ({"warnings": ("2 lines are black",), "warning_codes": ("black_lines",)}, "2 lines are black"),
         ({"ink_outside": 0.3}, "30% of the ink"),
         ({"crowded_share": 0.4}, "run into each other"),
         ({"ragged_share": 0.5}, "short scraps"),
@@ -87,15 +92,10 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         ({"line_quality": 0.95, "ink_outside": 0.3, "ragged_share": 0.5}, None),
         ({"line_quality": 0.95, "ink_outside": 0.6}, "60% of the ink"),
         ({"line_quality": 0.6, "ink_outside": 0.3}, "About 40% of the lines may be wrong or missing. 30% of the ink"),
-        ({"warnings": ("its tall strokes stand upright",), "confidence": 0, "slant_source": "none"}, "tall strokes"),
+        ({"warnings": ("its tall strokes stand upright",), "residual_slant_deg": 30, "slant_source": "none"}, None),
         ({"line_count": 0, "warnings": ("no lines were found",)}, "No lines"),
     ],
 )
 def test_reasons_for_review(changes, reason):
-    texts = [concern.text for concern in own_concerns(replace(GOOD, **changes)) if concern.weight >= 1]
+    texts = [concern.text for concern in concerns_of(replace(GOOD, **changes)) if concern.weight >= 1]
     assert [reason in text for text in texts] == [True] * bool(reason)
-
-
-def test_an_outlier_is_far_from_its_neighbours_but_a_change_of_scribe_is_not():
-    slants = [30, 31, 29, -5, 30, 31, 30, 8, 9, 8, 7]
-    assert [i for i in range(len(slants)) if against_neighbours(slants, i).weight >= 1] == [3]

@@ -29,19 +29,20 @@ def test_review_save_and_run_again(browser, env, tmp_path):
     for seed, name in enumerate([ODD, "lean.png", "cover.png", "turn.png", "later.png", "typed.png", "@old.png"]):
         write_scan(scans / name, seed=seed, lines=3)
     out.mkdir()
+    (tmp_path / "layout").mkdir()
     (out / "overrides.csv").write_text(
         "page;skip;accept;note\n@old.png;x;;=1+1, said André\ntyped.png;;yes;\n", "cp1252"
     )
 
-    def run():  # no page reaches this confidence, so all are queued
-        deslant("run", scans, "--out", out, "--min-confidence", 1, "--workers", 1, env=env)
+    def run():  # no page has a layout file, so all are queued
+        deslant("run", scans, "--out", out, "--layout", tmp_path / "layout", "--workers", 1, env=env)
 
     run()
     order, before = queue(out), written(out, "pages/*.png")
     assert set(order) == {ODD, "lean.png", "cover.png", "turn.png", "later.png"}
     browser.goto((out / "report" / "index.html").as_uri())
     browser.get_by_text("Go through the queue").click()
-    keys = {ODD: ["a"], "cover.png": ["s"], "turn.png": ["t", "t", "j"], "later.png": ["t", "u", "ArrowRight"]}
+    keys = {ODD: ["a"], "cover.png": ["s"], "turn.png": ["t", "t", "m", "j"], "later.png": ["t", "u", "ArrowRight"]}
     for name in order:
         expect(browser.locator("h1")).to_have_text(name)
         if name == "lean.png":
@@ -70,13 +71,14 @@ def test_review_save_and_run_again(browser, env, tmp_path):
         pages[n]["image"] for n in ("lean.png", "turn.png")
     }
     assert (pages["lean.png"]["slant_deg"], pages["turn.png"]["quarter_turns"]) == (slant, 2)
+    assert [name for name, page in pages.items() if page["mirrored"]] == ["turn.png"]
     assert pages["cover.png"]["status"] == pages["@old.png"]["status"] == "skipped"
-    assert set(queue(out)) == {"later.png", "turn.png"}
+    assert set(queue(out)) == {"later.png", "turn.png", "lean.png"}
 
     for seed, name in enumerate((ODD, "typed.png"), 20):
         write_scan(scans / name, seed=seed, lines=3)
     run()
-    assert set(queue(out)) == {"later.png", "turn.png", ODD, "typed.png"}
+    assert set(queue(out)) == {"later.png", "turn.png", "lean.png", ODD, "typed.png"}
 
 
 def test_a_folder_of_format_1_is_carried_on_and_a_turn_of_0_wins(env, tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from collections import Counter
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,13 @@ def _is_running(out: Path) -> bool | None:
 
 
 def _before_any_run(out: Path) -> dict[str, Any]:
-    return {"last_run": None, **of_archive(readable(out.name), out, 0, [], {}).as_json(), "failures": []}
+    return {
+        "last_run": None,
+        **of_archive(readable(out.name), out, 0, [], {}).as_json(),
+        "failures": [],
+        "warnings": {},
+        "reasons": {},
+    }
 
 
 def _facts(out: Path) -> dict[str, Any]:
@@ -53,6 +60,7 @@ def _facts(out: Path) -> dict[str, Any]:
     errors: dict[str, str | None] = dict(info.collections) if isinstance(info, ArchiveInfo) else {"": None}
     collections: list[CollectionSummary] = []
     failures: list[dict[str, Any]] = []
+    codes = {"warnings": Counter[str](), "reasons": Counter[str]()}
     for name in errors:
         try:
             summary = summarise(out / name)
@@ -62,10 +70,12 @@ def _facts(out: Path) -> dict[str, Any]:
             errors[name] = errors[name] or readable(str(error))
             continue
         collections.append(of_collection(out / name, summary))
+        for kind, counts in summary.codes().items():
+            codes[kind].update(counts)
         failures += [{"collection": summary.run.name, **failure} for failure in summary.as_json()["failures"]]
     whole = of_archive(info.name, out, info.seconds, collections, errors).as_json()
     if isinstance(info, RunInfo):
         whole |= collections[0].as_json()
     finished = datetime.fromisoformat(info.started) + timedelta(seconds=info.seconds)
     last_run = {"started": info.started, "finished": finished.isoformat(timespec="seconds")}
-    return {"last_run": last_run, **whole, "failures": failures}
+    return {"last_run": last_run, **whole, "failures": failures, **codes}

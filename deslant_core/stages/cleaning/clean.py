@@ -4,7 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging import INK_LEVEL, Affine, Grey, Ink, LineFrame, apply, compose, framed, levelling, reduce, scaling, warp
+from ...imaging import (
+    INK_LEVEL,
+    Affine,
+    Grey,
+    Ink,
+    LineFrame,
+    apply,
+    compose,
+    framed,
+    levelling,
+    reduce,
+    scaling,
+    uprighting,
+    warp,
+)
 from ...line_model import Found
 from ..main_body import measure_main_body
 from .evening import even_out, paper_map
@@ -62,16 +76,19 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     rough = measure_main_body(grey, _AS_IT_IS, found.lines, found.size, is_ink=False).height
     factor = max(int(np.ceil(np.sqrt(grey.size / _MOST_WORKING_PIXELS))), int(rough / _WORKING_BODY))
     small, body = reduce(grey, factor), max(rough / factor, 3.0)
-    upright, _ = framed(np.round(levelling(90 * found.quarter_turns)), small.shape[1], small.shape[0])
+    upright, _ = framed(uprighting(found.quarter_turns, found.mirrored), small.shape[1], small.shape[0])
     to_upright = compose(upright, scaling(1 / factor))
     lines = [(LineFrame(apply(to_upright, line.baseline)), body * line.size / found.size) for line in found.lines]
-    small = np.ascontiguousarray(np.rot90(255 - small if found.negative else small, -found.quarter_turns))
+    flip = np.s_[:, :: -1 if found.mirrored else 1]
+    small = np.ascontiguousarray(np.rot90((255 - small if found.negative else small)[flip], -found.quarter_turns))
     writing = [frame.to_image(np.arange(0, frame.length + 1, body), -own / 2) for frame, own in lines]
     paper = measure_paper(small, body, np.concatenate([np.zeros((0, 2)), *writing]))
     deepen_pale_lines(paper, lines)
     skew = found.skew_deg if deskew else 0.0
     turn, canvas = framed(levelling(skew), small.shape[1], small.shape[0])
-    level, cell = paper_map(np.ascontiguousarray(np.rot90(paper.level(), found.quarter_turns)), paper.brightness, body)
+    level, cell = paper_map(
+        np.ascontiguousarray(np.rot90(paper.level(), found.quarter_turns)[flip]), paper.brightness, body
+    )
     return CleanPage(
         width=grey.shape[1],
         height=grey.shape[0],

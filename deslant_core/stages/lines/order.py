@@ -22,8 +22,9 @@ _LEVEL, _SAME_NOTE = 0.8, 2.5
 
 
 def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool = False) -> list[list[int]]:
-    """Indices of the lines, grouped into regions: columns whole, registers by entry, notes across the page last.
+    """Indices of the lines, grouped into regions: columns whole, registers by entry.
 
+    Lines that lie upside down follow in their own order, and notes across the page come last.
     The page is cut again and again. A channel that next to no line crosses separates columns. Without
     one, the lines that span the columns (headings) or the tall blanks divide the page into bands.
     """
@@ -45,7 +46,10 @@ def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool 
             waiting += [group[part] for part in parts[::-1]]
         else:
             regions.append(group[_top_down(boxes[group])].tolist())
-    return regions + _notes(ends, np.flatnonzero(~level))
+    inverted = np.flatnonzero(~level & (-chords[:, 0] >= _LEVEL * np.hypot(*chords.T)))
+    turned = reading_order([-baselines[i] for i in inverted], pitch, right_to_left=right_to_left)
+    steep = np.setdiff1d(np.flatnonzero(~level), inverted)
+    return regions + [inverted[region].tolist() for region in turned] + _notes(ends, steep)
 
 
 def _cores(boxes: Array) -> tuple[Array, Array]:

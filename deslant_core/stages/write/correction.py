@@ -8,7 +8,7 @@ from ...imaging import Array, Grey, angle, apply, compose, corners, invert, redu
 from ...line_model import Found
 from ...methods.local_slant import removed
 from ...methods.wvd import majority_vote, spread
-from ...results import LineResult, PageResult, WordResult
+from ...results import LineResult, Notice, PageResult, WordResult, warned
 from ..cleaning import CleanPage
 from ..fragments import Fragments
 from ..lines import Line, PageLines
@@ -20,7 +20,7 @@ from .framing import STYLES
 from .quality import line_quality, page_quality
 from .rendering import bloats, deepened, page_map, render_in_place, render_line, two_tone, unsheared_map
 from .straightening import plan_line
-from .verdict import is_blank, warnings_of
+from .verdict import is_blank, notices_of
 
 #: Darkness, of 255, that becomes black on a blank page, so that its stains are not deepened into ink.
 _BLANK_CONTRAST = 200
@@ -77,7 +77,7 @@ def correct_page(
     # A shear across lines that run up or down would do nothing for their slant.
     shear = 0.0 if detect.sideways else float(removed(np.array(tangent(lines.slant_deg)), strength))
     to_page, size = page_map(clean, shear)
-    too_long = page_image == "sheared" and not blank and bloats(clean, size)
+    too_long = page_image != "layout" and not blank and bloats(clean, size)
     if page_image == "layout" or blank or too_long:
         to_page, size = unsheared_map(clean)
         image = render_in_place(evened, to_page, size, [(line._map, line.polygon) for line in results])
@@ -85,9 +85,9 @@ def correct_page(
         image = warp(evened, to_page, size, 255)
     del evened
     of_lines = None if blank else line_quality(detect, lines)
-    return PageResult(
+    page = PageResult(
         status="blank" if blank else "ok",
-        warnings=warnings_of(detect, clean, page_slant, lines) + (_TOO_LONG,) * too_long,
+        warnings=(),
         width=clean.width,
         height=clean.height,
         main_body_px=None if blank else main_body.height / clean.scale,
@@ -104,8 +104,11 @@ def correct_page(
         quarter_turns=detect.quarter_turns,
         quality=None if blank else page_quality(of_lines, lines, page_slant.confidence),
         _line_quality=of_lines,
-        _image_kind="layout" if too_long else page_image,
+        _image_kind="layout" if too_long or page_image == "layout" else "sheared",
+        mirrored=detect.mirrored,
     )
+    notices = notices_of(detect, clean, main_body.height / clean.scale, page_slant, lines)
+    return warned(page, *notices, *[Notice("scroll", _TOO_LONG)] * too_long)
 
 
 def fragment_corners(fragments: Fragments, clean: CleanPage) -> Array:

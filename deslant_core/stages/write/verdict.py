@@ -1,6 +1,7 @@
 """Whether a page is blank, and what its user should be told about it."""
 
 from ...line_model import Found
+from ...results import Notice
 from ..cleaning import CleanPage
 from ..lines import PageLines
 from ..page_slant import SlantMeasure
@@ -9,8 +10,8 @@ from ..page_slant import SlantMeasure
 _MUCH_INK_OUTSIDE = 0.15
 #: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
 _FAINT = 35
-#: The model's mean logit that the page is upright. Upright pages give 2 or more.
-_UPSIDE_DOWN = 0.0
+#: Pixels. With a lower main body, strokes are too few pixels long to show their slant.
+_LEAST_BODY = 6.0
 
 
 def is_blank(clean: CleanPage, lines: PageLines) -> bool:
@@ -18,22 +19,38 @@ def is_blank(clean: CleanPage, lines: PageLines) -> bool:
     return not lines.lines and not clean.has_ink
 
 
-def warnings_of(detect: Found, clean: CleanPage, page_slant: SlantMeasure, lines: PageLines) -> tuple[str, ...]:
-    """In plain words, as the tables and the report give them."""
+def notices_of(
+    detect: Found, clean: CleanPage, body: float, page_slant: SlantMeasure, lines: PageLines
+) -> list[Notice]:
+    """As the tables and the report give them. `body` is the main body in pixels of the scan."""
     if is_blank(clean, lines):
-        return ("its pale marks were taken for stains or show-through",) * (clean.contrast > _FAINT and clean.has_marks)
+        stains = Notice("pale_marks", "its pale marks were taken for stains or show-through")
+        return [stains] * (clean.contrast > _FAINT and clean.has_marks)
     if not lines.lines:
-        return ("no lines were found, though the page has ink",)
+        return [Notice("no_lines", "no lines were found, though the page has ink")]
     weak = f"weak evidence for the page slant (confidence {page_slant.confidence:.2f})"
     stand = "its tall strokes stand upright already, and only diagonal ones lean, as in Arabic script"
-    facing = 0 if lines.given else detect.facing
+    flipped = "the page is mirrored, unless this is writing that shows through the leaf"
+    facing, inverted = (0, 0) if lines.given else (detect.facing, detect.inverted)
+    unsheared = lines.slant_source == "none"
     checks = (
-        (detect.sideways, "the page seems to lie on its side; turn it with an override"),
-        (detect.uprightness < _UPSIDE_DOWN, "the page may be upside down; turn it with an override"),
-        (facing, f"{facing} cut-off lines were left out as a strip of the facing page"),
-        (lines.slant_source == "lines", f"{weak}; the slant of its lines was used"),
-        (lines.slant_source == "none", f"{stand if page_slant.tall_strokes_stand else weak}; it was not corrected"),
-        (lines.ink_outside > _MUCH_INK_OUTSIDE, f"{lines.ink_outside:.0%} of the ink lies outside all lines"),
-        (clean.contrast < _FAINT, "the writing is very faint, or shows through from the other side"),
+        (detect.quarter_turns, "turned", f"the page was turned by {90 * detect.quarter_turns}° clockwise"),
+        (detect.mirrored and not detect.found_flip, "flipped", "the page was flipped from left to right"),
+        (detect.found_flip, "mirrored", f"{flipped}; it was flipped"),
+        (detect.seems_mirrored, "mirrored", "the page seems to be mirrored; flip it with an override"),
+        (detect.sideways, "on_its_side", "the page seems to lie on its side; turn it with an override"),
+        (detect.seems_upside_down, "upside_down", "the page may be upside down; turn it with an override"),
+        (inverted, "lines_turned", f"{inverted} of its lines lay the other way up, and were turned"),
+        (facing, "facing_page", f"{facing} cut-off lines were left out as a strip of the facing page"),
+        (lines.slant_source == "lines", "weak_slant", f"{weak}; the slant of its lines was used"),
+        (unsheared and page_slant.tall_strokes_stand, "upright_script", f"{stand}; it was not corrected"),
+        (unsheared and not page_slant.tall_strokes_stand, "weak_slant", f"{weak}; it was not corrected"),
+        (
+            lines.ink_outside > _MUCH_INK_OUTSIDE,
+            "ink_outside",
+            f"{lines.ink_outside:.0%} of the ink lies outside all lines",
+        ),
+        (clean.contrast < _FAINT, "faint", "the writing is very faint, or shows through from the other side"),
+        (body < _LEAST_BODY, "low_resolution", f"the resolution is too low: small letters are {body:.0f} pixels high"),
     )
-    return tuple(text for applies, text in checks if applies)
+    return [Notice(code, text) for applies, code, text in checks if applies]

@@ -5,8 +5,8 @@ const STEP = 120;
 const byId = (id) => document.getElementById(id);
 const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const pages = JSON.parse(byId("data").textContent).map(
-  ([id, title, verdict, slant, confidence, lines, concern, reason], order) => ({
-    id, title, verdict, slant, confidence, lines, reason, order,
+  ([id, title, verdict, slant, confidence, lines, concern, reason, codes], order) => ({
+    id, title, verdict, slant, confidence, lines, reason, codes, order,
     concern: verdict === "failed" ? -1e9 : -concern - (verdict === "review" ? 1e3 : 0),
     text: fold(`${title} ${id} ${reason}`),
   }),
@@ -42,10 +42,12 @@ function showMore() {
 function update() {
   const words = fold(byId("search").value).split(/\s+/);
   const verdict = byId("filter").value;
+  const code = byId("code").value;
   const key = byId("sort").value;
   const way = byId("reverse").checked ? -1 : 1;
   matching = pages
-    .filter((page) => (!verdict || page.verdict === verdict) && words.every((word) => page.text.includes(word)))
+    .filter((page) => (!verdict || page.verdict === verdict) && (!code || page.codes.includes(code)))
+    .filter((page) => words.every((word) => page.text.includes(word)))
     .sort((a, b) => (a[key] === null) - (b[key] === null) || way * (a[key] - b[key]));
   byId("count").textContent = `${matching.length} of ${pages.length} pages`;
   byId("pages").replaceChildren();

@@ -36,7 +36,7 @@ function remember() {
 
 function now() {
   const page = data.queue[at], choice = choices[page.id] ?? {};
-  return { page, choice, slant: choice.slant ?? Math.round(page.slant), turn: choice.turn ?? page.turn };
+  return { page, choice, slant: choice.slant ?? Math.round(page.slant), turn: choice.turn ?? page.turn, mirror: choice.mirror ?? page.mirror };
 }
 
 function place(frame, page, scale, [x, y], transform) {
@@ -47,7 +47,7 @@ function place(frame, page, scale, [x, y], transform) {
 }
 
 function show() {
-  const { page, choice, slant, turn } = now();
+  const { page, choice, slant, turn, mirror } = now(), flip = `scaleX(${mirror ? -1 : 1})`;
   const whole = byId("whole"), close = byId("close");
   byId("title").textContent = page.title;
   byId("reasons").textContent = page.reasons.join(" ");
@@ -59,13 +59,14 @@ function show() {
   lines.src = `pages/${page.id}.svg`;
   const [across, down] = turn % 2 ? [...page.size].reverse() : page.size;
   const fit = Math.min(whole.clientWidth / across, whole.clientHeight / down);
-  place(whole, page, fit, [0.5, 0.5], `rotate(${90 * turn}deg)`);
+  place(whole, page, fit, [0.5, 0.5], `rotate(${90 * turn}deg) ${flip}`);
   const closer = Math.min(Math.max(BODY / (page.body ?? BODY), 1.5 * fit), 4 * fit);
-  place(close, page, closer, focus, `skewX(${slant}deg) rotate(${90 * turn + page.skew}deg)`);
+  place(close, page, closer, focus, `skewX(${slant}deg) rotate(${90 * turn + page.skew}deg) ${flip}`);
   const done = [
     { accept: "accepted", skip: "skipped" }[choice.verdict],
     choice.slant !== undefined && `slant set to ${slant}°`,
     choice.turn !== undefined && `turned by ${90 * turn}°`,
+    choice.mirror !== undefined && (mirror ? "flipped" : "not flipped"),
   ].filter(Boolean);
   byId("state").textContent =
     `Page ${at + 1} of ${data.queue.length}: ${done.join(", ") || "undecided"}. ${Object.keys(choices).length} with a choice.` +
@@ -89,6 +90,7 @@ const ACTIONS = {
   accept: () => (choose({ verdict: "accept" }), move(1)),
   skip: () => (choose({ verdict: "skip" }), move(1)),
   turn: () => choose({ turn: (now().turn + 1) % 4 }),
+  mirror: () => choose({ mirror: !now().mirror }),
   undo: () => delete choices[now().page.id],
   save() {
     const file = new Blob([overridesCsv(data, choices)], { type: "text/csv" });
@@ -97,7 +99,7 @@ const ACTIONS = {
 };
 const KEYS = {
   arrowleft: ACTIONS.previous, k: ACTIONS.previous, arrowright: ACTIONS.next, j: ACTIONS.next,
-  a: ACTIONS.accept, s: ACTIONS.skip, t: ACTIONS.turn, u: ACTIONS.undo,
+  a: ACTIONS.accept, s: ACTIONS.skip, t: ACTIONS.turn, m: ACTIONS.mirror, u: ACTIONS.undo,
   arrowup: (event) => lean(event.shiftKey ? BIG_STEP : 1),
   arrowdown: (event) => lean(event.shiftKey ? -BIG_STEP : -1),
 };

@@ -1,16 +1,19 @@
 // The overrides file: the rows that were there, changed by a reviewer's choices.
 "use strict";
 
-const COLUMNS = ["page", "slant", "turn", "skip", "accept", "file"];
+const COLUMNS = ["page", "slant", "turn", "skip", "accept", "mirror", "file"];
 
 // The cells of a page's row. A row for one page hides a row for its whole file, so it takes that one's values too.
 function cellsOf(page, choice) {
+  // Once a turn is given, nothing is flipped unasked; so a flip that the reviewer saw and kept is written down.
+  const mirror = choice.mirror ?? (page.mirror && choice.turn !== undefined ? true : undefined);
   return {
     page: page.id,
     slant: choice.slant ?? page.given.slant_deg ?? "",
     turn: choice.turn ?? page.given.quarter_turns ?? "",
     skip: choice.verdict === "skip" ? "yes" : "",
     accept: choice.verdict === "accept" ? page.scan : "",
+    mirror: mirror === undefined ? (page.given.mirror ?? "") : mirror ? "yes" : "no",
   };
 }
 
