@@ -68,7 +68,7 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         shutil.rmtree(copy / folder)
     assert main(["report", str(copy)]) == 0
     files = [path for path in (collection.out / "report").rglob("*") if path.is_file()]
-    assert len(files) == 14 and all(
+    assert len(files) == 13 and all(
         (copy / path.relative_to(collection.out)).read_bytes() == path.read_bytes() for path in files
     )
 
