@@ -5,6 +5,7 @@ import numpy as np
 
 from ..errors import ImageError
 from .arrays import Array, Grey
+from .colour import ink_grey
 
 #: Share of the brightest sample. Filters undershoot 0 by less; samples further below it are signed.
 _UNDERSHOOT = 0.1
@@ -16,7 +17,8 @@ def as_grey(image: Array) -> Grey:
     """Convert grey, RGB or binary pixels of any depth, with or without alpha.
 
     Booleans and arrays of zeros and ones have ink at 0. Floats run to 1, or else to 255. Deeper
-    samples are scaled by the bits that they use. Transparent pixels are white paper.
+    samples are scaled by the bits that they use. Transparent pixels are white paper. Coloured ink that
+    is nearly as bright as its paper is made darker.
     """
     image = np.asarray(image)
     if image.ndim == 3 and image.shape[2] == 1:
@@ -30,10 +32,7 @@ def as_grey(image: Array) -> Grey:
     if image.ndim == 2:
         return _eight_bit(image)
     channels = image.shape[2]
-    if channels == 2:
-        grey = _eight_bit(image[:, :, 0])
-    else:
-        grey = cv2.cvtColor(_eight_bit(image[:, :, :3]), cv2.COLOR_RGB2GRAY)
+    grey = _eight_bit(image[:, :, 0]) if channels == 2 else ink_grey(_eight_bit(image[:, :, :3]))
     if channels == 3:
         return grey
     return 255 - cv2.multiply(255 - grey, _eight_bit(image[:, :, -1]), scale=1 / 255)

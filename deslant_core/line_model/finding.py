@@ -4,17 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..imaging import Grey, Points, angle, apply, weighted_quantile
+from ..imaging import Affine, Grey, Points, angle, apply, compose, invert, scaling, weighted_quantile
 from .facing import on_facing_page
 from .network import LineNetwork
-from .orientation import between, seems_mirrored, seems_upside_down, upright_view
+from .orientation import between
 from .second_looks import with_second_looks
+from .signals import COARSE, TEXT
 from .tracing import FoundLine, lines_in
+from .way_up import FAMILIAR_SCRIPT, find_stance
 
 #: Lines that are shorter together, in sizes, cannot show the page's skew.
 _LEAST_FOR_SKEW = 3.0
 #: Lines that are steeper than this, once the page is turned as the user said, run up or down.
 _SIDEWAYS_DEG = 60.0
+#: A logit of lying inside a line that writing reaches even where it gets none. Pictures, stamps and edges do not.
+_MAYBE_WRITING = -1.5
 
 
 @dataclass(frozen=True)
@@ -38,11 +42,14 @@ class Found:
     inverted: int  # lines that lie upside down against the page
     missed: float  # how many of the ridges that were not kept are expected to be writing after all
     facing: int  # lines of the facing page, which were left out
+    maybe_writing: Grey  # 1 in the cells of a coarse map that may be the page's writing, with or without a line
+    from_cells: Affine  # to the scan
 
 
 def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = None, mirror: str = "auto") -> Found:
     """Find the baselines of a page that is upright after `quarter_turns`; without those, however it lies."""
-    viewer, view = upright_view(grey, network, quarter_turns, mirror)
+    stance = find_stance(grey, network, quarter_turns, mirror)
+    viewer, view = stance.viewer, stance.view
     (lines, missed), size = lines_in(view), view.size * view.scale
     seen = [apply(view.from_scan, line.baseline) for line in lines]
     own = np.flatnonzero(~on_facing_page(seen, apply(view.from_scan, viewer.outline), size, view.image)).tolist()
@@ -61,12 +68,14 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
         sideways=sideways,
         mirrored=viewer.mirrored,
         found_flip=viewer.mirrored and mirror == "auto",
-        seems_upside_down=seems_upside_down(view),
-        seems_mirrored=seems_mirrored(view),
-        familiar=view.familiarity > 0,
+        seems_upside_down=stance.seems_upside_down,
+        seems_mirrored=stance.seems_mirrored,
+        familiar=view.familiarity > FAMILIAR_SCRIPT,
         inverted=int(np.sum(-chords[:, 0] > np.abs(chords[:, 1]))),
         missed=missed,
         facing=len(lines) - len(own),
+        maybe_writing=(view.maps.writing[TEXT] > _MAYBE_WRITING).view(np.uint8),
+        from_cells=compose(invert(view.from_scan), scaling(COARSE)),
     )
 
 

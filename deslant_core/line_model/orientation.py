@@ -1,10 +1,9 @@
-"""Finding the scale and the angle at which the network should see a page."""
+"""Finding the scale and the angle at which the network should see a page: with level lines, either way up."""
 
 import cv2
 import numpy as np
 
-from ..imaging import Array, Grey, Points
-from .network import LineNetwork
+from ..imaging import Array, Points
 from .signals import COARSE, SIZE
 from .views import View, Viewer
 
@@ -15,7 +14,7 @@ _MEASURABLE = 7.0
 #: Share of the working size at which smaller writing is looked at again, to be measured.
 _MEASURED_AT = 0.6
 #: Lines that are turned further than this lie nearer to the next quarter turn.
-_HALF_WAY_DEG = 45
+HALF_WAY_DEG = 45
 #: Grey levels. Darker marks count no more, so that an edge does not outweigh pale writing.
 _ROUGHEST = 12
 #: Small writing is enlarged no more than this, since that adds nothing to see.
@@ -23,52 +22,12 @@ _MOST_ENLARGED = 3.0
 #: A view is good enough when the right scale is within these factors of its own, and its rows within this angle.
 _SCALE_SLACK, _ANGLE_SLACK_DEG = (0.78, 1.17), 5.0
 #: In sizes: with less writing than this, about a word, a page is taken as it lies.
-_LEAST_TO_TURN = 4.0
-#: Mean logits. Writing that is this clearly upright is not tried the other way, and none is turned to look less so.
-_SURELY_UPRIGHT = 1.0
-#: From this one on the script is familiar. In any other, what looks upright to the model may not be.
-FAMILIAR_SCRIPT = 1.0
-#: Writing counts as mirrored above this one, if it is as far below once it is flipped.
-_MIRRORED = 1.0
+LEAST_TO_TURN = 4.0
 
 
-def upright_view(
-    grey: Grey, network: LineNetwork, quarter_turns: int | None, mirror: str = "no"
-) -> tuple[Viewer, View]:
-    """The page at the network's own size, with its lines about level and, as far as it can tell, upright.
-
-    With `mirror` "auto", a mirror image is flipped, unless the turn is given.
-    """
-    viewer = Viewer(grey, network, mirrored=mirror == "yes")
-    given = None if quarter_turns is None else -90.0 * quarter_turns
-    view = _working_view(viewer, _glance(viewer, given or 0.0), given)
-    if (given is None or abs(between(view.degrees - given, 360)) > _HALF_WAY_DEG) and view.amount >= _LEAST_TO_TURN:
-        view = _right_way_up(viewer, view)
-    if given is None and mirror == "auto" and seems_mirrored(view):
-        viewer.mirrored = True
-        flipped = _right_way_up(viewer, viewer.look(view.scale, -view.degrees))
-        viewer.mirrored = flipped.mirroredness < -_MIRRORED and _may_be_turned_to(flipped)
-        view = flipped if viewer.mirrored else view
-    return viewer, view
-
-
-def may_be_turned_to(uprightness: float, familiarity: float) -> bool:
-    """Whether writing with these mean logits is known to be upright."""
-    return uprightness > _SURELY_UPRIGHT and familiarity > FAMILIAR_SCRIPT
-
-
-def seems_mirrored(view: View) -> bool:
-    """Whether a familiar script reads from behind."""
-    return view.amount >= _LEAST_TO_TURN and view.mirroredness > _MIRRORED and view.familiarity > FAMILIAR_SCRIPT
-
-
-def seems_upside_down(view: View) -> bool:
-    """Whether a familiar script stands on its head."""
-    return view.uprightness() < -_SURELY_UPRIGHT and view.familiarity > FAMILIAR_SCRIPT
-
-
-def _may_be_turned_to(view: View) -> bool:
-    return may_be_turned_to(view.uprightness(), view.familiarity)
+def level_view(viewer: Viewer, degrees: float | None) -> View:
+    """The page at the network's own size, with its lines about level. `degrees` is the angle that was given for it."""
+    return _working_view(viewer, _glance(viewer, degrees or 0.0), degrees)
 
 
 def between(degrees: float, period: float) -> float:
@@ -80,26 +39,26 @@ def _glance(viewer: Viewer, degrees: float) -> View:
     """A small view in which the writing can be measured, if there is any."""
     scale = min(float(np.sqrt(_GLANCE_PIXELS / (np.ptp(viewer.outline, axis=0) + 1).prod())), 1.0)
     view = viewer.look(scale, degrees)
-    if view.amount < _LEAST_TO_TURN and scale < 1:
+    if view.amount < LEAST_TO_TURN and scale < 1:
         scale = min(scale * _CLOSER, 1.0)
         view = viewer.look(scale, degrees)
-    if view.amount >= _LEAST_TO_TURN:
+    if view.amount >= LEAST_TO_TURN:
         if view.size * scale >= _MEASURABLE:
             return view
         closer = min(_MEASURED_AT * SIZE / view.size, _MOST_ENLARGED)
-        return viewer.look(closer, degrees, _busiest(view, view.text, closer))
+        return viewer.look(closer, degrees, busiest(view, view.text, closer))
     # A huge sheet may have writing that is too small to show yet. It would be where the shades change most.
     rough = cv2.morphologyEx(view.image, cv2.MORPH_BLACKHAT, np.ones((3, 3), np.uint8))
     rough = cv2.resize(np.minimum(rough, _ROUGHEST), view.text.shape[::-1], interpolation=cv2.INTER_AREA)
     while scale * _CLOSER <= 1:
         scale *= _CLOSER
-        close = viewer.look(scale, degrees, _busiest(view, rough, scale))
-        if close.amount >= _LEAST_TO_TURN:
+        close = viewer.look(scale, degrees, busiest(view, rough, scale))
+        if close.amount >= LEAST_TO_TURN:
             return close
     return view
 
 
-def _busiest(view: View, cells: Array, scale: float) -> Points:
+def busiest(view: View, cells: Array, scale: float) -> Points:
     """The corners, in the scan, of a glance at this scale at the place where the view's coarse cells sum highest."""
     side = np.sqrt(_GLANCE_PIXELS) / scale
     count = max(1, round(side * view.scale / COARSE))
@@ -114,9 +73,9 @@ def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
         if not view.text.any() and (not first or view.scale >= SIZE / view.size):
             break
         scale, degrees = min(SIZE / view.size, _MOST_ENLARGED), given or 0.0
-        if view.amount >= _LEAST_TO_TURN:
+        if view.amount >= LEAST_TO_TURN:
             off = between(view.degrees + view.axis() - degrees, 180)
-            if abs(off) > _HALF_WAY_DEG and view.uprightness(degrees + off - view.degrees) < 0:
+            if abs(off) > HALF_WAY_DEG and view.uprightness(degrees + off - view.degrees) < 0:
                 off += 180
             square = 90 * round(off / 90)
             degrees += square if abs(off - square) < _ANGLE_SLACK_DEG else off
@@ -127,12 +86,3 @@ def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
         if view.scale < scale:  # as large as a view may be
             break
     return view
-
-
-def _right_way_up(viewer: Viewer, view: View) -> View:
-    # A page that lies on its side is turned in any case, so neither way is the careful one.
-    on_its_side = abs(between(view.degrees, 360)) > _HALF_WAY_DEG
-    if view.uprightness() > (_SURELY_UPRIGHT if on_its_side else 0.0):
-        return view
-    other = viewer.look(view.scale, view.degrees + 180)
-    return other if other.uprightness() > view.uprightness() and (on_its_side or _may_be_turned_to(other)) else view

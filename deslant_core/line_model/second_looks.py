@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 
 from ..imaging import Array, Points, apply
-from .orientation import FAMILIAR_SCRIPT, may_be_turned_to
 from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, SIZE
 from .tracing import FoundLine, lines_in
 from .views import View, Viewer
+from .way_up import FAMILIAR_SCRIPT, is_upright
 
 #: Writing gets a view of its own if it lies steeper than this against the page's lines; if its logit of being upright
 #: is under this; or if it is this many times too large.
@@ -84,7 +84,7 @@ def _upside_down(view: View) -> Iterator[_Patch]:
             inside,
             view.scale,
             (view.degrees + 180,),
-            lambda line: may_be_turned_to(line.uprightness, line.familiarity),
+            lambda line: is_upright(line.uprightness, line.familiarity),
             lambda line: line.uprightness < 0,
             _AGAINST_INVERTED,
         )

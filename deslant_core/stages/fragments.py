@@ -55,7 +55,8 @@ def locate_fragments(ink: Ink, body: float, baselines: Sequence[Points]) -> Frag
     density = cv2.GaussianBlur(stroke_density(ink, (columns, min(rows, height))) * body, (1, 0), 0, sigmaY=2.4)
     on_line = np.full(density.shape, not baselines, np.uint8)
     for line in baselines:
-        band = np.vstack([line - (0, 1.2 * body), line[::-1] + (0, 0.2 * body)])
+        down = np.array([0, body if line[-1, 0] >= line[0, 0] else -body])  # a line may lie upside down
+        band = np.vstack([line - 1.2 * down, line[::-1] + 0.2 * down])
         cv2.fillPoly(on_line, [(band * (columns / width, len(density) / height)).astype(np.int32)], (1,))
     peaks = density == cv2.dilate(density, np.ones((13, 1), np.uint8))
     row, column = np.nonzero(peaks & (density > _LEAST_STROKES) & (on_line > 0))

@@ -19,7 +19,7 @@ from ..line_model import Found, find_lines, load_network, model_hash
 from ..settings import Settings
 from .cleaning import CleanPage, clean_page
 from .fragments import Fragments, locate_fragments, locate_fragments_as_published
-from .lines import PageLines, adopt_lines, extract_lines, ink_outside, lines_in_regions, with_slants
+from .lines import PageLines, adopt_lines, extract_lines, leftovers, lines_in_regions, with_slants
 from .local_slant import LocalShear, measure_local_shear
 from .main_body import MainBody, measure_main_body
 from .page_slant import SlantMeasure, checked, measure_page_slant
@@ -123,9 +123,9 @@ def _lines(
         slanted, settled = lines, None
     lines = slanted
     if not lines:  # what the fragments measured was no writing
-        return PageLines((), 0.0, "none", ink_outside(lines, clean))
+        return PageLines((), 0.0, "none", *leftovers(lines, detect, clean, main_body))
     source = source if degrees is not None else "none" if settled is None else "lines"
-    return PageLines(tuple(lines), settled or 0.0, source, ink_outside(lines, clean))
+    return PageLines(tuple(lines), settled or 0.0, source, *leftovers(lines, detect, clean, main_body))
 
 
 def _words(clean: CleanPage, lines: PageLines, *, word_skew: str) -> tuple[LineWords, ...]:
@@ -139,14 +139,14 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
     Stage("detect", 2, _detect),
-    Stage("clean", 3, _clean),
+    Stage("clean", 4, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 4, _fragments),
     Stage("page_slant", 3, _page_slant),
-    Stage("lines", 4, _lines),
+    Stage("lines", 5, _lines),
     Stage("words", 3, _words),
     Stage("local_slant", 4, _local_slant),
 )
 #: The last stage, whose result holds the images.
-WRITE = Stage("write", 3, correct_page)
+WRITE = Stage("write", 4, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 #: Raise this when a decoder gives other pages or other pixels than before.
-READ_VERSION = 2
+READ_VERSION = 3
 #: A file named like this is expected to be a scan, and fails if it is not.
 EXTENSIONS = frozenset(
     ".tif .tiff .btf .tf8 .ptif .jpg .jpeg .jpe .jp2 .j2k .jpx .jpf .jxl .png .webp .bmp .gif .pnm .pbm .pgm .ppm "
-    ".avif .heic .heif .hif .pdf".split()
+    ".avif .heic .heif .hif .pdf .dng".split()
 )
 _SIGNATURES = {
     "tiff": re.compile(rb"II[*+]\0|MM\0[*+]"),
@@ -21,7 +21,7 @@ _SIGNATURES = {
     "bmp": re.compile(rb"BM....\0\0\0\0", re.DOTALL),
     "gif": re.compile(rb"GIF8[79]a"),
     "pnm": re.compile(rb"P[1-6]((\s|#[^\r\n]*[\r\n])+\d+){2}\s"),
-    "pdf": re.compile(rb"%PDF-"),
+    "pdf": re.compile(rb"%PDF-|.*?%PDF-\d\.\d[\r\n]", re.DOTALL),  # viewers take it anywhere in the first 1024 bytes
 }
 #: AVIF and HEIC share their container with video. A file lists the brands that it conforms to.
 _BRANDS = {"avif": {b"avif", b"avis"}, "heic": {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx"}}

@@ -4,14 +4,13 @@ import io
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
-import numpy as np
 import pikepdf
 import pypdfium2 as pdfium
 
 from ...errors import ImageError
-from ...imaging import Grey
+from ...imaging import Grey, as_grey
 from .jpeg import check_end
 from .kinds import Frame
 from .pdf_layers import Layer, layers_of, placed
@@ -20,12 +19,19 @@ from .pdf_layers import Layer, layers_of, placed
 _PLAIN_SCALE = 300 / 72
 #: Finer images that together cover less than this share of the largest one's area are logos and stamps.
 _LEAST_SHARE = 0.25
+#: Bytes from the end, padding aside, in which the end mark must lie.
 _TAIL = 2048
+#: A scan may be an annotation. The pixels come in the order red, green, blue.
+_FLAGS = pdfium.raw.FPDF_ANNOT | pdfium.raw.FPDF_REVERSE_BYTE_ORDER
+#: Outlines or text on a picture that is coarser than this, 100 dots an inch, are the page's writing.
+_COARSE = 100 / 72
 #: Images that together cover less than this share of the page are no scan of it.
 _LEAST_COVER = 0.1
 #: Office scanners lay small masks over a coarse picture, one for each patch of writing. These count from this share of
 #: the page on, which is about one line; but for no more than 600 dots an inch, since a seal may be finer than any scan.
 _LEAST_WRITING, _FINEST_PATCHES = 0.005, 600 / 72
+#: Pixels. A picture with more is a scan, whatever resolution it claims.
+_LEAST_SCAN = 1.5e6
 _LOCKED = {
     pdfium.raw.FPDF_ERR_PASSWORD: "the PDF file needs a password; save a copy without one",
     pdfium.raw.FPDF_ERR_SECURITY: "the PDF file is encrypted for certain readers only; save a copy without that",
@@ -54,10 +60,10 @@ def read(path: Path, index: int) -> Grey:
                     raise ImageError("the page's JPEG image is damaged")
                 check_end(data)
         width, height = _size(page, _layers(page, pages, index))
-        bitmap = pdfium.PdfBitmap.new_native(width, height, pdfium.raw.FPDFBitmap_Gray)
+        bitmap = pdfium.PdfBitmap.new_native(width, height, pdfium.raw.FPDFBitmap_BGR)
         bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
-        pdfium.raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, 0)
-        grey = np.array(bitmap.to_numpy()).reshape(height, width)
+        pdfium.raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, _FLAGS)
+        grey = as_grey(bitmap.to_numpy())
         if grey.min() == grey.max():
             for image in _images(page):
                 image.get_bitmap()  # raises if it cannot be decoded; else the page really is empty
@@ -68,8 +74,7 @@ def read(path: Path, index: int) -> Grey:
 def _document(path: Path) -> Iterator[tuple[Any, Sequence[pikepdf.Page]]]:
     """The file in PDFium; and its pages in pikepdf, or none where that makes less of a faulty file."""
     with path.open("rb") as file, ExitStack() as stack:
-        file.seek(max(0, file.seek(0, io.SEEK_END) - _TAIL))
-        if b"%%EOF" not in file.read():
+        if b"%%EOF" not in _tail(file):
             raise ImageError("the PDF file is truncated")
         file.seek(0)
         try:
@@ -83,6 +88,25 @@ def _document(path: Path) -> Iterator[tuple[Any, Sequence[pikepdf.Page]]]:
         with suppress(pikepdf.PdfError, pikepdf.PasswordError):
             pages = list(stack.enter_context(pikepdf.open(stack.enter_context(path.open("rb")))).pages)
         yield document, pages if len(pages) == len(document) else []
+
+
+def _tail(file: BinaryIO) -> bytes:
+    """The last bytes before any padding, such as scanners add to fill a block."""
+    end, tail = file.seek(0, io.SEEK_END), b""
+    while end and len(tail) < _TAIL:
+        start = file.seek(max(0, end - io.DEFAULT_BUFFER_SIZE))
+        end, tail = start, (file.read(end - start) + tail).rstrip(b"\0\xff\x1a \t\r\n")
+    return tail[-_TAIL:]
+
+
+def _draws_outlines(page: Any) -> bool:
+    """Whether it has paths, or text that can be seen."""
+    raw = pdfium.raw
+    return any(
+        drawn.type == raw.FPDF_PAGEOBJ_PATH
+        or raw.FPDFTextObj_GetTextRenderMode(drawn) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+        for drawn in page.get_objects(filter=[raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_TEXT])
+    )
 
 
 def _images(page: Any) -> list[Any]:
@@ -108,7 +132,9 @@ def _size(page: Any, layers: list[Layer]) -> tuple[int, int]:
     largest = max((layer.area for layer in layers), default=0)
     masks = _finest([layer for layer in layers if layer.is_mask], _LEAST_WRITING * width * height)
     scale = _finest(layers, _LEAST_SHARE * largest)
-    if not scale or sum(layer.area for layer in layers) <= _LEAST_COVER * width * height:
+    is_scan = scale and sum(layer.area for layer in layers) > _LEAST_COVER * width * height
+    # A scan that was saved without a resolution is coarse too, but then its page is huge.
+    if not is_scan or (scale < _COARSE and width * height * scale**2 < _LEAST_SCAN and _draws_outlines(page)):
         scale = _PLAIN_SCALE
     scale = max(scale, min(masks, _FINEST_PATCHES))
     return max(1, round(width * scale)), max(1, round(height * scale))

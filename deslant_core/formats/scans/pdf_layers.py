@@ -31,15 +31,27 @@ def placed(matrix: pikepdf.Matrix, width: float, height: float, *, is_mask: bool
 
 
 def layers_of(page: pikepdf.Page) -> list[Layer]:
-    """Images, stencils, masks and soft masks; also those in forms, patterns and transparency groups."""
-    return list(_drawn(page, page.obj.get("/Resources", {}), pikepdf.Matrix(), frozenset()))
+    """Images, stencils, masks and soft masks; also those in forms, patterns, transparency groups and annotations."""
+    layers = list(_drawn(page, page.obj.get("/Resources", {}), pikepdf.Matrix(), frozenset()))
+    for annotation in page.obj.get("/Annots", ()):
+        look = annotation.get("/AP", {}).get("/N") if isinstance(annotation, pikepdf.Dictionary) else None
+        if isinstance(look, pikepdf.Stream):
+            own, place = _matrix_of(look), pikepdf.Rectangle(annotation.Rect)
+            box = own.transform(pikepdf.Rectangle(look.BBox))
+            if box.width and box.height:  # its box is stretched to fill its place
+                fitted = own @ pikepdf.Matrix(place.width / box.width, 0, 0, place.height / box.height, 0, 0)
+                layers += _drawn(look, look.get("/Resources", {}), fitted, frozenset({look.objgen}))
+    return layers
+
+
+def _matrix_of(form: Any) -> pikepdf.Matrix:
+    return pikepdf.Matrix(*map(float, form.get("/Matrix", (1, 0, 0, 1, 0, 0))))
 
 
 def _drawn(content: Any, resources: Any, start: pikepdf.Matrix, above: frozenset[tuple[int, int]]) -> Iterator[Layer]:
     def inside(form: Any, outer: pikepdf.Matrix) -> Iterator[Layer]:
         if isinstance(form, pikepdf.Stream) and form.objgen not in above and len(above) < _DEEPEST:
-            own = pikepdf.Matrix(*map(float, form.get("/Matrix", (1, 0, 0, 1, 0, 0))))
-            yield from _drawn(form, form.get("/Resources", resources), own @ outer, above | {form.objgen})
+            yield from _drawn(form, form.get("/Resources", resources), _matrix_of(form) @ outer, above | {form.objgen})
 
     def named(kind: str, name: Any) -> Any:
         return resources.get(kind, {}).get(str(name), {}) if isinstance(name, pikepdf.Name) else {}

@@ -72,8 +72,8 @@ def _samples(path: Path, kind: str | None, image: ImageFile.ImageFile) -> Array:
         jpeg.check_end(data := path.read_bytes())
         if not jpeg.is_usual(data):
             return jpeg.decode_unusual(data)
-        if image.mode in ("L", "RGB"):  # only the brightness is decoded, and straight into an array
-            return imagecodecs.jpeg8_decode(data, outcolorspace="GRAYSCALE")
+        if image.mode in ("L", "RGB"):  # straight into an array
+            return imagecodecs.jpeg8_decode(data, outcolorspace="RGB" if image.mode == "RGB" else "GRAYSCALE")
     if _may_be_deep(path, kind, image):
         return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
     return _pixels(image)
@@ -98,12 +98,11 @@ def is_plain(path: Path) -> bool:
 
 
 def _pixels(image: Image.Image) -> Array:
-    """Grey samples, with alpha where there is any."""
+    """Grey or RGB samples, with alpha where there is any."""
     if image.mode.startswith(("I", "F")):
         return np.asarray(image)
-    if image.has_transparency_data:
-        return np.asarray(image.convert("RGBA").convert("LA"))
-    return np.asarray(image if image.mode == "L" else image.convert("L"))
+    mode = "RGBA" if image.has_transparency_data else "L" if image.mode in ("1", "L") else "RGB"
+    return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
 def _aspect(image: Image.Image) -> float:

@@ -27,6 +27,8 @@ _KIND = tifffile.PHOTOMETRIC
 _JPEG_KINDS = (6, 7, 33003, 33005, 34712)
 #: Those that every reader knows: none, the fax codes, LZW, Deflate and PackBits.
 _USUAL_KINDS = (1, 2, 3, 4, 5, 8, 32773, 32946)
+#: What a camera's sensor gave, as DNG holds it. A preview with this share of its pixels is read in its place.
+_RAW_KINDS, _FULL_SIZE = (_KIND.CFA, _KIND.LINEAR_RAW), 0.8
 _RESOLUTIONS = 282, 283
 #: Pixels. A larger page is not decoded just to list the file; if it is tiled, it is taken to head a pyramid.
 _MOST_COMPARED = 1e8
@@ -71,11 +73,12 @@ class _Page:
 
     entry: Any
     image: Any
+    stands_in: bool = False  # a preview in place of a camera's raw data
 
     @property
     def is_flagged(self) -> bool:
         """As a copy or a mask."""
-        return bool(self.image.is_reduced or self.image.is_mask)
+        return bool(self.image.is_reduced or self.image.is_mask) and not self.stands_in
 
     def tag(self, code: int) -> Any:
         return self.image.tags.valueof(code, self.entry.tags.valueof(code))
@@ -114,7 +117,13 @@ def _entry(file: tifffile.TiffFile, at: int) -> _Page | str:
         return f"damaged TIFF header: {error}"
     if entry.is_reduced and entry.subifds and not behind:
         return "the TIFF file is truncated: only the preview of this page is left"
-    return _Page(entry, max([entry, *(page for page in behind if not page.is_mask)], key=_area))
+    images = [entry, *(page for page in behind if not page.is_mask)]
+    if raw := [image for image in images if image.photometric in _RAW_KINDS]:
+        developed = max((image for image in images if image.photometric not in _RAW_KINDS), key=_area, default=None)
+        if developed is None or _area(developed) < _FULL_SIZE * max(map(_area, raw)):
+            return "a camera raw file without a full-size preview cannot be read; develop it to TIFF or JPEG"
+        return _Page(entry, developed, stands_in=True)
+    return _Page(entry, max(images, key=_area))
 
 
 def _area(image: Any) -> int:
@@ -153,10 +162,12 @@ def _grey(samples: Array, page: Any) -> Grey:
         samples = samples * np.uint8(255 // (2**page.bitspersample - 1))
     if kind == _KIND.PALETTE:
         indices = samples[..., 0] if page.samplesperpixel > 1 else samples
-        grey = as_grey(page.colormap.T[None])[0][indices.astype(np.uint8) if indices.dtype == bool else indices]
+        palette = as_grey(page.colormap).T  # to 8 bits
+        grey = as_grey(palette[indices.astype(np.uint8) if indices.dtype == bool else indices])
         return _on_paper(grey, samples, page)
     if kind == _KIND.SEPARATED and samples.ndim == 3 and samples.shape[2] >= 4:
-        grey = cv2.multiply(255 - as_grey(samples[..., :3]), 255 - as_grey(samples[..., 3]), scale=1 / 255)
+        light = 255 - as_grey(samples[..., :3].reshape(len(samples), -1)).reshape(*samples.shape[:2], 3)
+        grey = cv2.multiply(as_grey(light), 255 - as_grey(samples[..., 3]), scale=1 / 255)
         return grey if tuple(page.extrasamples[:1]) == (1,) else _on_paper(grey, samples, page)  # inks add to white
     decoded_to_rgb = kind == _KIND.YCBCR and page.compression in _JPEG_KINDS
     if kind not in (_KIND.MINISWHITE, _KIND.MINISBLACK, _KIND.RGB, _KIND.YCBCR, _KIND.CIELAB, _KIND.ICCLAB):

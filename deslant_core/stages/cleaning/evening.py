@@ -3,43 +3,27 @@
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, kernel, reduce
+from ...imaging import Array, Grey, kernel
 
-#: The stored map of the paper has about this many cells to a main body.
-_CELLS_PER_BODY = 4
-#: Share of the page's brightness below which a broad area is not paper.
-_NOT_PAPER = 0.55
 _BAND_CELLS = 32
 #: Shares of a typical stroke's darkness that become white and black.
 _WHITE, _BLACK = 0.08, 1.05
 
 
-def paper_map(level: Grey, brightness: float, body: float) -> tuple[Grey, int]:
-    """A coarse map of the brightness that is to become white, and its cell size in pixels.
+def tone_of(darkness: Array, contrast: float) -> Grey:
+    """Grain and faint show-through turn white, and typical strokes nearly black.
 
-    Dark areas that reach the scan's edge are border and turn white. Those inside the page are
-    pictures, initials or blots, and stay dark.
+    The gain is limited, so that an almost empty page does not have its stains turned into ink.
     """
-    cell = max(1, round(body / _CELLS_PER_BODY))
-    level = reduce(level, cell).copy()
-    dark = (level < _NOT_PAPER * brightness).astype(np.uint8)
-    _, labels = cv2.connectedComponents(np.pad(dark, 1, constant_values=1))
-    outside = labels[1:-1, 1:-1] == labels[0, 0]
-    inside = cv2.dilate((dark.astype(bool) & ~outside).astype(np.uint8), np.ones((3, 3), np.uint8)) > 0
-    level[inside] = np.maximum(level[inside], np.uint8(0.9 * brightness))
-    black = (outside & (level < 0.6 * _NOT_PAPER * brightness)).astype(np.uint8)
-    level[cv2.dilate(black, np.ones((5, 5), np.uint8)) > 0] = 0
-    return level, cell
+    white, black = _WHITE * max(contrast, 60), min(255.0, _BLACK * max(contrast, 30))
+    return np.clip(255.5 - 255 * (darkness - white) / (black - white), 0, 255).astype(np.uint8)
 
 
 def even_out(grey: Grey, level: Grey, cell: int, contrast: float, *, negative: bool) -> Grey:
     """Divide the scan by its paper map, whose cells are `cell` scan pixels, and deepen the ink."""
     paper, pixel = np.mgrid[:256, :256]
     darkness = 255 - 255 * np.maximum(255 - pixel if negative else pixel, 1) / np.maximum(paper, 1)
-    # Grain and faint show-through turn white; typical strokes nearly black. The gain is limited
-    # so that an almost empty page does not have its stains turned into ink.
-    white, black = _WHITE * max(contrast, 60), min(255.0, _BLACK * max(contrast, 30))
-    tones = np.clip(255.5 - 255 * (darkness - white) / (black - white), 0, 255).astype(np.uint8)
+    tones = tone_of(darkness, contrast)
     rows, columns = (-(-side // cell) for side in grey.shape)
     level = np.pad(level, ((1, max(0, rows - len(level)) + 1), (0, max(0, columns - level.shape[1]))), mode="edge")
     result = np.empty(grey.shape, np.uint8)
@@ -55,3 +39,16 @@ def _look_up(tones: Array, paper: Grey, grey: Grey, result: Grey) -> None:
     for y in range(grey.shape[0]):
         for x in range(grey.shape[1]):
             result[y, x] = tones[paper[y, x], grey[y, x]]
+
+
+def whiten(evened: Grey, lightest: Grey, factor: int) -> None:
+    """Make no pixel darker than its place in an image that is `factor` times smaller, in place."""
+    for first in range(0, len(lightest), _BAND_CELLS):
+        band = lightest[max(first - 1, 0) : first + _BAND_CELLS + 1]
+        (columns,) = band.any(axis=0).nonzero()
+        if len(columns):
+            left, right = max(columns[0] - 1, 0), columns[-1] + 2
+            wide = cv2.resize(band[:, left:right], None, fx=factor, fy=factor)[factor * bool(first) :]
+            part = evened[first * factor : (first + _BAND_CELLS) * factor, left * factor : right * factor]
+            part = part[: len(wide), : wide.shape[1]]
+            np.maximum(part, wide[: len(part), : part.shape[1]], out=part)

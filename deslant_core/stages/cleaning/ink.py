@@ -6,6 +6,7 @@ import numpy as np
 from ...imaging import INK_LEVEL, Array, Ink, Runs, connect, kernel, paint, runs_of, weighted_quantile
 from .paper import Paper
 from .rules import find_rules
+from .writing import Writing
 
 #: Shares of the page's contrast. A mark is writing if it reaches `_DARK` somewhere, or if it
 #: reaches `_PALE` and is as sharp as the writing: pencil is, show-through and stains are not.
@@ -20,15 +21,19 @@ _SPECK = 0.025
 _BAR_LENGTH, _BAR_THICKNESS = 7, 2.4
 
 
-def find_ink(paper: Paper, body: float) -> Ink:
+def find_ink(paper: Paper, writing: Writing) -> Ink:
     """The writing, with the soft edges of its strokes."""
     if paper.contrast == 0:
         return np.zeros_like(paper.darkness)
+    body = writing.body
     side = max(3, round(0.3 * body) | 1)
     nearby = cv2.dilate(paper.darkness, np.ones((side, side), np.uint8))
     marks, least = np.empty_like(nearby), max(1, int(0.5 * paper.contrast))
     _mark(paper.darkness, nearby, paper.noise, least, marks)
-    rules = find_rules(marks, body)
+    headings = np.zeros_like(marks)  # whose strokes are as long as rules, and as thick as frames
+    for line in writing.headings:
+        cv2.fillPoly(headings, [line.band().astype(np.int32)], (1,))
+    rules = find_rules(cv2.subtract(marks, headings), body)
     rules.erase(marks)
     runs = runs_of(marks)
     labels, count = connect(runs)
@@ -43,6 +48,7 @@ def find_ink(paper: Paper, body: float) -> Ink:
     pale = (darkest >= _PALE * paper.contrast) & (sharpness >= _SHARP * usual)
     thickness = area / np.maximum(rim, 1)
     bar = (length > _BAR_LENGTH * body) & (thickness > _BAR_THICKNESS * weighted_quantile(thickness, rim * dark))
+    bar[labels[headings[runs[:, 0], runs[:, 1]] > 0]] = False
     keep = (dark | pale) & ~bar & (area >= max(2, _SPECK * body**2)) & (clear > 0)
     dropped = runs[~keep[labels]]
     paint(marks, dropped, np.zeros(len(dropped), np.uint8))

@@ -1,42 +1,98 @@
-"""Lines in pencil or in a paler ink than the rest of their page."""
+"""Lines and words in pencil, or in a paler ink than the rest of their page."""
 
 from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
-from ...imaging import LineFrame
+from ...imaging import Array, Grey, smoothed, stretches
 from .paper import Paper
+from .writing import ABOVE, BELOW, Written, pixels_at
 
-#: A line is pale below this share of the page's contrast, and is deepened at most this many times.
-_PALE, _MOST_GAIN = 0.6, 6.0
-#: Share of a line's main body that is paler than its strokes.
-_NOT_STROKE = 0.93
-#: In main bodies: how far above and below its baseline a line's strokes are deepened.
-_ABOVE, _BELOW = 1.9, 0.8
+#: Shares of the page's contrast: strokes are pale below the first, and are deepened to the second.
+_PALE, _DEEPENED = 0.62, 0.9
+_MOST_GAIN = 6.0
+#: In main bodies. A shorter pale stretch is a hairline or a blank between words.
+_SHORTEST = 3.0
+#: Samples to a main body along a line.
+_STEPS = 12
+#: A stretch has strokes if it is this many times darker than the grain can be, and has this share of the sharpness of
+#: the page's dark strokes, which show-through and stains lack.
+_CLEAR, _SHARP = 1.6, 0.75
+#: In main bodies above the baseline: rows that cross every letter.
+_CORE = np.array([-0.8, -0.6, -0.4, -0.2])
+#: Steps of a map of gains to a factor of 1.
+GAIN_UNIT = 40
+_NO_GAIN = np.zeros((0, 0), np.uint8)
 
 
-def deepen_pale_lines(paper: Paper, lines: Sequence[tuple[LineFrame, float]]) -> None:
-    """Make each pale line, given with its main body, as dark as the others in the paper's maps."""
-    gains = []
-    for frame, body in lines:
-        u = np.linspace(0, frame.length, min(round(frame.length) + 2, 400))
-        core = np.sort(frame.cut(paper.darkness, u, body * np.array([-0.75, -0.5, -0.25])), axis=None)
-        gains.append(paper.contrast / max(float(core[int(_NOT_STROKE * len(core))]), paper.contrast / _MOST_GAIN, 1))
-    done = np.zeros(paper.darkness.shape, np.uint8)
-    for (frame, body), gain in zip(lines, gains, strict=True):
-        if gain * _PALE < 1:
-            continue
-        u = np.linspace(-body / 2, frame.length + body / 2, round(frame.length / body) + 2)
-        ring = np.vstack([frame.to_image(u, -_ABOVE * body), frame.to_image(u[::-1], _BELOW * body)]).astype(np.int32)
-        low, high = np.maximum(ring.min(axis=0), 0), np.maximum(ring.max(axis=0) + 1, 0)
-        box = np.s_[low[1] : high[1], low[0] : high[0]]
-        if done[box].size:
-            inside = cv2.fillPoly(np.zeros_like(done[box]), [ring - low], (1,)) > done[box]
-            done[box] |= inside
-            for image in (paper.darkness, paper.noise):
-                # No darker than the page's strokes, so that a neighbour's descender stays as it is.
-                deeper = np.maximum(
-                    np.minimum(cv2.convertScaleAbs(image[box], alpha=gain), int(paper.contrast)), image[box]
+def pale_gains(paper: Paper, lines: Sequence[Written]) -> Grey:
+    """How much darker the strokes should be in each of the ground's cells; empty if nowhere."""
+    cell, profiles = paper.ground.cell, [_profile(paper, line) for line in lines]
+    darkest, steepest = np.hstack([np.zeros((2, 0)), *profiles])
+    dark = darkest >= _PALE * paper.contrast
+    if dark.all() or not dark.any():
+        return _NO_GAIN
+    sharp = _SHARP * float(np.median(steepest[dark] / np.maximum(darkest[dark], 1)))
+    gains = [_gains_along(paper, line, *own, sharp) for line, own in zip(lines, profiles, strict=True)]
+    if not any(own.max() > 1 for own in gains):
+        return _NO_GAIN
+    result = np.zeros_like(paper.ground.brightness)
+    # Each line's main body comes last, so that no neighbour's gain reaches into it.
+    for top, bottom, everywhere in ((-ABOVE, BELOW, False), (-1.1, 0.1, True)):
+        for line, own in zip(lines, gains, strict=True):
+            if everywhere or own.max() > 1:
+                u, v = np.meshgrid(
+                    np.arange(-line.body / 2, line.frame.length + line.body / 2, 0.7 * cell),
+                    np.arange(top * line.body, bottom * line.body, 0.7 * cell),
                 )
-                np.copyto(image[box], deeper, where=inside)
+                steps = np.interp(u[0], np.linspace(0, line.frame.length, len(own)), own) * GAIN_UNIT
+                at = pixels_at(line.frame.to_image(u, v).reshape(-1, 2) / cell, result.shape)
+                wanted = np.tile(steps.astype(np.uint8), len(u))
+                result[at] = wanted if everywhere else np.maximum(result[at], wanted)
+    return np.maximum(result, GAIN_UNIT)
+
+
+def _profile(paper: Paper, line: Written) -> Array:
+    """At each step along a line, the darkness of its strokes and the steepness of their edges, with blanks filled in."""
+    band = line.frame.cut(paper.darkness, line.steps(line.body / _STEPS), line.body * _CORE)
+    edges = cv2.morphologyEx(band, cv2.MORPH_GRADIENT, np.ones((1, 3), np.uint8))
+    rows, side = np.array([band.max(axis=0), edges.max(axis=0)]), round(_SHORTEST * _STEPS) | 1
+    rim = rows.max(axis=1, keepdims=True).repeat(side, axis=1)
+    return cv2.morphologyEx(np.hstack([rim, rows, rim]), cv2.MORPH_CLOSE, np.ones((1, side), np.uint8))[:, side:-side]
+
+
+def _gains_along(paper: Paper, line: Written, darkest: Array, steepest: Array, sharp: float) -> Array:
+    pale = (darkest < _PALE * paper.contrast) & (steepest > sharp * darkest)
+    if pale.any():
+        under = pixels_at(line.frame.to_image(line.steps(line.body / _STEPS), 0.0), paper.noise.shape)
+        pale &= darkest > _CLEAR * paper.noise[under]
+    if not pale.any():
+        return np.ones(2)
+    gains = np.minimum(_DEEPENED * paper.contrast / np.maximum(darkest, 1), _MOST_GAIN)
+    return smoothed(np.where(pale, gains, 1), _STEPS / 5)
+
+
+def deepen(image: Array, gains: Grey, cell: int, deepest: int, white: int = 0) -> None:
+    """Apply gains whose cells have this side, in place, to darkness or to grey whose `white` is 255.
+
+    Nothing is deepened beyond the level `deepest`, so ink stays as it is.
+    """
+    if not gains.size:
+        return
+    for left, top, width, height in _boxes(gains > GAIN_UNIT):
+        part = image[top * cell : (top + height) * cell, left * cell : (left + width) * cell]
+        if part.size:
+            gain = cv2.resize(gains[top : top + height, left : left + width], None, fx=cell, fy=cell)
+            darkness = part ^ np.uint8(white)
+            deeper = cv2.multiply(darkness, gain[: len(part), : part.shape[1]], scale=1 / GAIN_UNIT)
+            part[:] = np.maximum(darkness, np.minimum(deeper, deepest ^ white)) ^ np.uint8(white)
+
+
+def _boxes(cells: Array) -> list[tuple[int, int, int, int]]:
+    """Bands of rows that hold them all, and do not overlap."""
+    boxes = []
+    for top, bottom in zip(*stretches(cells.any(axis=1)), strict=True):
+        (columns,) = cells[top:bottom].any(axis=0).nonzero()
+        boxes.append((columns[0], top, columns[-1] + 1 - columns[0], bottom - top))
+    return boxes

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, Points, kernel, weighted_quantile
-from .rules import lift_ruling
+from ...imaging import Array, Grey, kernel, weighted_quantile
+from .furniture import lift_furniture
+from .ground import BLACK, Ground, find_ground
+from .writing import Writing, box_of, pixels_at
 
 #: In main bodies. Anything dark and narrower than this is a mark on the paper.
 _WIDEST_STROKE = 1.6
@@ -15,8 +17,6 @@ _BLOCK = 2.5
 #: A mark stands out when it is this many times deeper than the grain, plus `_LEAST_DEPTH`.
 _GRAIN_FACTOR = 2.6
 _LEAST_DEPTH = 7
-#: Share of the page's brightness below which a broad area is scanner bed or binding.
-_BLACK = 0.3
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class Paper:
     grain: Array  # darkness by which `closed` rides on top of the paper's grain
     darkness: Array
     noise: Array  # darkness that the grain alone can reach
-    brightness: float  # typical `closed` under the writing
+    furniture: Grey  # the darkness of rules and frames, which `darkness` is without; empty if there are none
+    ground: Ground
     contrast: float  # typical darkness of a stroke; 0 when nothing stands out
 
     def level(self) -> Grey:
@@ -35,22 +36,25 @@ class Paper:
         return cv2.multiply(self.closed, ~self.grain, scale=1 / 255)
 
 
-def measure_paper(grey: Grey, body: float, writing: Points) -> Paper:
-    """Separate marks from paper, for writing with a main body of about `body` pixels.
+def measure_paper(grey: Grey, writing: Writing) -> Paper:
+    """Separate marks from paper.
 
-    Brightness and contrast are taken at the points `writing`, or over the whole image without any.
+    Brightness and contrast are taken along the lines, or over the whole image without any.
     """
-    side = max(7, round(_WIDEST_STROKE * body) | 1)
-    soft = cv2.GaussianBlur(grey, (3, 3), 0.6)
-    # A closing fills strokes but keeps the step at a page's edge, so edges do not become ink.
-    # Repeating the outermost pixels makes a narrow scanner border as broad as any other.
-    padded = cv2.copyMakeBorder(soft, side, side, side, side, cv2.BORDER_REPLICATE)
-    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))[side:-side, side:-side].copy()
-    x, y = np.clip(writing, 0, np.array(grey.shape[::-1]) - 1).astype(int).T
-    bright = max(1.0, float(np.quantile(closed[y, x] if len(x) else closed[::8, ::8], 0.9)))
-    depth = np.empty_like(closed)
-    _depth(closed, soft, max(1, int(0.5 * bright)), _BLACK * bright, depth)
-    lift_ruling(depth, body)
+    body, soft = writing.body, cv2.GaussianBlur(grey, (3, 3), 0.6)
+    closed = _filled(soft, body)
+    for line in writing.headings:
+        if soft[box := box_of(line.band())].size:
+            closed[box] = _filled(soft[box], max(body, line.body / 2))
+    middles = (line.frame.to_image(line.steps(body), -line.body / 2) for line in writing.lines)
+    points = np.concatenate([np.zeros((0, 2)), *middles])
+    ground, depth, (y, x) = (
+        find_ground(closed, soft, body, points),
+        np.empty_like(closed),
+        pixels_at(points, grey.shape),
+    )
+    _depth(closed, soft, ground.spread(grey.shape), depth)
+    furniture = lift_furniture(depth, writing)
 
     block = max(12, round(_BLOCK * body))
     grain, deepest, busyness = _block_statistics(depth, block)
@@ -59,11 +63,10 @@ def measure_paper(grey: Grey, body: float, writing: Points) -> Paper:
     written[y // block, x // block] = True
     if written.any():
         stands_out = written & stands_out if (written & stands_out).any() else written
-    contrast, brightness = 0.0, bright
+    contrast = 0.0
     if stands_out.any():
         weight = np.sqrt(busyness[stands_out]) * (deepest - grain)[stands_out] + 1e-9
         contrast = weighted_quantile((deepest - grain)[stands_out], weight)
-        brightness = weighted_quantile(closed[::block, ::block][stands_out], weight)
 
     def spread(blocks: Array) -> Array:
         size = (blocks.shape[1] * block, blocks.shape[0] * block)
@@ -76,19 +79,28 @@ def measure_paper(grey: Grey, body: float, writing: Points) -> Paper:
         grain=offset,
         darkness=cv2.subtract(depth, offset),
         noise=spread((_GRAIN_FACTOR - 1) * grain + _LEAST_DEPTH),
-        brightness=brightness,
+        furniture=furniture,
+        ground=ground,
         contrast=contrast,
     )
 
 
+def _filled(grey: Grey, body: float) -> Grey:
+    """A closing fills strokes but keeps the step at a page's edge, so edges do not become ink."""
+    side = max(7, round(_WIDEST_STROKE * body) | 1)
+    # Repeating the outermost pixels makes a narrow scanner border as broad as any other.
+    padded = cv2.copyMakeBorder(grey, side, side, side, side, cv2.BORDER_REPLICATE)
+    return cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))[side:-side, side:-side].copy()
+
+
 @kernel
-def _depth(closed: Grey, grey: Grey, least: int, black: float, result: Array) -> None:
+def _depth(closed: Grey, grey: Grey, ground: Grey, result: Array) -> None:
     """The share of the paper's light that is missing; none where the paper itself is black."""
     for y in range(grey.shape[0]):
         for x in range(grey.shape[1]):
-            paper = np.float32(closed[y, x])
-            depth = np.float32(255) * (paper - np.float32(grey[y, x])) / np.float32(max(closed[y, x], np.uint8(least)))
-            result[y, x] = np.int32(np.rint(depth)) * (paper >= np.float32(black))
+            paper, expected = np.float32(closed[y, x]), np.float32(ground[y, x])
+            depth = np.float32(255) * (paper - np.float32(grey[y, x])) / max(paper, np.float32(0.5) * expected)
+            result[y, x] = np.int32(np.rint(depth)) * (paper >= np.float32(BLACK) * expected)
 
 
 def _block_statistics(depth: Array, block: int) -> Array:

@@ -1,4 +1,4 @@
-"""Long, nearly straight marks: ruling, frames, folds and the edges of leaves."""
+"""Long, nearly straight marks that would spoil measures of the ink: underlines, folds and rules drawn by hand."""
 
 from dataclasses import dataclass
 
@@ -14,10 +14,6 @@ _ACROSS, _UPRIGHT = 9.0, 11.0
 _THICKEST = 0.55
 #: Sudden changes of outline to a main body. Letters joined along their feet have many more.
 _MOST_BUMPS = 0.5
-#: Ruling stays dark for this many main bodies, which no word does; it is sampled along its length every so many pixels.
-_RULING, _BAND = 13.0, 4
-#: Darkness, of 255. Paler ruling is never taken for ink.
-_FAINTEST_RULE = 12
 
 
 @dataclass(frozen=True)
@@ -31,27 +27,6 @@ class Rules:
         """Set the pixels under the rules to 0."""
         for runs, view in ((self.across, image.T), (self.upright, image)):
             paint(view, runs, np.zeros(len(runs), np.uint8))
-
-
-def lift_ruling(darkness: Array, body: float) -> None:
-    """Take from the darkness what stays dark far down or across the page, as on squared paper.
-
-    Too many letters lie on such rules for a track to hold, and the upright ones would win the vote
-    on the slant. A stroke that crosses one keeps the darkness that it adds.
-    """
-    length, found = round(_RULING * body / _BAND) | 1, []
-    for across in (False, True):
-        side = darkness.shape[across]
-        if side // _BAND >= length:
-            small = (side // _BAND, len(darkness)) if across else (darkness.shape[1], side // _BAND)
-            line = np.ones((1, length) if across else (length, 1), np.uint8)
-            least = cv2.erode(cv2.resize(darkness, small), line, borderType=cv2.BORDER_CONSTANT, borderValue=(0,))
-            found.append((darkness, cv2.dilate(least, line)) if across else (darkness.T, cv2.dilate(least, line).T))
-    for rows, lasting in found:
-        (ruled,) = (lasting.max(axis=1) > _FAINTEST_RULE).nonzero()
-        if len(ruled):
-            light = cv2.resize(255 - lasting[ruled], (rows.shape[1], len(ruled)))
-            rows[ruled] = 255 - cv2.divide(255 - rows[ruled], light, scale=255)
 
 
 def find_rules(marks: Array, body: float) -> Rules:

@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-import cv2
-import numpy as np
-
-from ...imaging import INK_LEVEL, apply, levelling, simplified
+from ...imaging import apply, levelling, simplified
 from ...line_model import Found, FoundLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
@@ -62,12 +59,3 @@ def with_slants(
         line if slant == line.slant_deg else replace(line, slant_deg=slant)
         for line, slant in zip(lines, slants, strict=True)
     ], page_deg
-
-
-def ink_outside(lines: list[Line], page: CleanPage) -> float:
-    """The share of the page's ink that no outline holds."""
-    left = (page.ink >= INK_LEVEL).view(np.uint8)
-    total = cv2.countNonZero(left)
-    for line in lines:
-        cv2.fillPoly(left, [np.round(apply(page.to_ink, line.polygon)).astype(np.int32)], (0,))
-    return cv2.countNonZero(left) / max(total, 1)

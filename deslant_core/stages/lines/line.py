@@ -39,7 +39,8 @@ class PageLines:
     lines: tuple[Line, ...]
     slant_deg: float
     slant_source: str  # "fragments", "lines", "none" or "set"
-    ink_outside: float  # share of the page's ink that lies in no line
+    ink_outside: float  # share of the page's writing that lies in no line
+    has_pictures: bool  # or stamps
 
     @property
     def given(self) -> bool:

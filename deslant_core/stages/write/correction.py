@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...imaging import Array, Grey, angle, apply, compose, corners, invert, reduce, scaling, tangent, warp
+from ...imaging import Array, Grey, angle, apply, corners, invert, tangent, warp
 from ...line_model import Found
 from ...methods.local_slant import removed
-from ...methods.wvd import majority_vote, spread
 from ...results import LineResult, Notice, PageResult, WordResult, warned
 from ..cleaning import CleanPage
 from ..fragments import Fragments
@@ -16,16 +15,16 @@ from ..local_slant import LocalShear
 from ..main_body import MainBody
 from ..page_slant import SlantMeasure
 from ..words import LineWords
+from .checks import lost_writing, residual_slant
 from .framing import STYLES
+from .page_kind import shear_would_harm
 from .quality import line_quality, page_quality
-from .rendering import bloats, deepened, page_map, render_in_place, render_line, two_tone, unsheared_map
+from .rendering import bloats, deepened, page_map, render_in_place, render_line, two_tone, unsheared_map, without_lines
 from .straightening import plan_line
 from .verdict import is_blank, notices_of
 
 #: Darkness, of 255, that becomes black on a blank page, so that its stains are not deepened into ink.
 _BLANK_CONTRAST = 200
-#: Fragments in which the slant is measured again. That only has to show whether some degrees are left.
-_CHECKED_FRAGMENTS = 200
 _TOO_LONG = "the page is too long to be sheared as a whole; its corrected lines were put back in their places"
 
 
@@ -45,6 +44,7 @@ def correct_page(
     line_height: int,
     min_line_width: int,
     widen_lines: bool,
+    keep_furniture: bool,
     page_image: str,
     bilevel: bool,
     direction: str,
@@ -52,38 +52,46 @@ def correct_page(
     """Render the page and its lines, and say what deserves a second look."""
     blank = is_blank(clean, lines)
     evened = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).evened(scan)
-    results, framings = [], STYLES[line_style](lines.lines, words, clean)
-    for line, framing, own, local in zip(lines.lines, framings, words, local_slant, strict=True):
-        plan = plan_line(
-            line,
-            framing,
-            local.shear,
-            clean,
-            strength=strength,
-            height=line_height,
-            min_width=min_line_width,
-            widen=widen_lines,
+    framings = STYLES[line_style](lines.lines, words, clean, detect.familiar)
+    plans = [
+        plan_line(
+            line, framing, local.shear, clean,
+            strength=strength, height=line_height, min_width=min_line_width, widen=widen_lines,
         )
-        image = deepened(render_line(evened, plan, line.polygon))
-        parts = _word_results(line, own, local)
-        results.append(
-            LineResult(
-                line.id, line.region_id, line.baseline, line.polygon, line.main_body_px, line.slant_deg, line.text,
-                parts[::-1] if direction == "rtl" else parts, two_tone(image) if bilevel else image, plan,
-                line.confidence,
-            )
-        )  # fmt: skip
+        for line, framing, local in zip(lines.lines, framings, local_slant, strict=True)
+    ]  # fmt: skip
+    placed = [(plan, line.polygon) for plan, line in zip(plans, lines.lines, strict=True)]
 
     # A shear across lines that run up or down would do nothing for their slant.
     shear = 0.0 if detect.sideways else float(removed(np.array(tangent(lines.slant_deg)), strength))
     to_page, size = page_map(clean, shear)
-    too_long = page_image != "layout" and not blank and bloats(clean, size)
-    if page_image == "layout" or blank or too_long:
+    in_place = page_image == "layout" or (
+        page_image == "auto" and not blank and shear_would_harm(lines, clean, main_body)
+    )
+    too_long = not (in_place or blank) and bloats(clean, size)
+    if in_place or blank or too_long:
         to_page, size = unsheared_map(clean)
-        image = render_in_place(evened, to_page, size, [(line._map, line.polygon) for line in results])
+        image = without_lines(evened, clean, to_page, size, [outline for _, outline in placed])
     else:
         image = warp(evened, to_page, size, 255)
+    if not keep_furniture:
+        clean.clear(evened)
+    images = [deepened(render_line(evened, *line)) for line in placed]
+    if in_place or too_long:
+        if keep_furniture:
+            clean.clear(evened)
+        render_in_place(image, evened, to_page, placed)
     del evened
+    widening = float(np.median([framing.widening for framing in framings])) if widen_lines and framings else 1.0
+    residual = residual_slant(images, widening)
+    results = [
+        LineResult(
+            line.id, line.region_id, line.baseline, line.polygon, line.main_body_px, line.slant_deg, line.text,
+            _word_results(line, own, local)[:: -1 if direction == "rtl" else 1],
+            two_tone(drawn) if bilevel else drawn, plan, line.confidence,
+        )
+        for line, own, local, plan, drawn in zip(lines.lines, words, local_slant, plans, images, strict=True)
+    ]  # fmt: skip
     of_lines = None if blank else line_quality(detect, lines)
     page = PageResult(
         status="blank" if blank else "ok",
@@ -95,7 +103,7 @@ def correct_page(
         slant_deg=None if blank else lines.slant_deg,
         slant_source="none" if blank else lines.slant_source,
         confidence=0.0 if blank else page_slant.confidence,
-        residual_slant_deg=_residual_slant(image, to_page, clean, main_body, fragments) if results else None,
+        residual_slant_deg=residual,
         ink_outside=0.0 if blank else lines.ink_outside,
         fragments=fragment_corners(fragments, clean),
         lines=tuple(results),
@@ -104,11 +112,13 @@ def correct_page(
         quarter_turns=detect.quarter_turns,
         quality=None if blank else page_quality(of_lines, lines, page_slant.confidence),
         _line_quality=of_lines,
-        _image_kind="layout" if too_long or page_image == "layout" else "sheared",
+        _image_kind="layout" if too_long or in_place else "sheared",
         mirrored=detect.mirrored,
     )
     notices = notices_of(detect, clean, main_body.height / clean.scale, page_slant, lines)
-    return warned(page, *notices, *[Notice("scroll", _TOO_LONG)] * too_long)
+    return warned(
+        page, *notices, *lost_writing(scan, results, negative=clean.negative), *[Notice("scroll", _TOO_LONG)] * too_long
+    )
 
 
 def fragment_corners(fragments: Fragments, clean: CleanPage) -> Array:
@@ -122,13 +132,3 @@ def _word_results(line: Line, own: LineWords, local: LocalShear) -> tuple[WordRe
         WordResult(w.polygon, w.skew_deg, angle(tangent(line.slant_deg) + local.shear[w.start : w.end].mean()))
         for w in own.words
     )
-
-
-def _residual_slant(
-    image: Grey, to_page: Array, clean: CleanPage, size: MainBody, fragments: Fragments
-) -> float | None:
-    if not len(fragments.centres):
-        return None
-    to_reduced = compose(scaling(clean.scale), compose(to_page, invert(clean.to_ink)))
-    centres = apply(to_reduced, spread(fragments.centres, _CHECKED_FRAGMENTS))
-    return majority_vote(~reduce(image, round(1 / clean.scale)), size.height, centres).degrees

@@ -31,6 +31,8 @@ MARGIN = 0.15
 _LEAST_ABOVE, _LEAST_BELOW, _ROOM_ABOVE, _ROOM_BELOW = 1.9, 0.8, 2.3, 1.1
 #: Share of a uniform line's ink that may be cut off above it, and as much below.
 _TIPS = 0.02
+#: Share of the height that the rest of the ink fills in a Latin hand with long ascenders: the upper quartile of books.
+_FILLED = 0.65
 #: Share of the image height. Recognisers read a line in frames of about a sixth of its height and
 #: drop letters that come closer together than that, as tall, narrow hands do once they are scaled.
 _STROKE_SPACING, _MOST_WIDENING = 0.27, 2.0
@@ -58,7 +60,7 @@ class Framing:
     widening: float
 
 
-def fitted(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage) -> list[Framing]:
+def fitted(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, familiar: bool) -> list[Framing]:
     """Each line with all its ink, as large as that allows."""
     result = []
     for line, own in zip(lines, words, strict=True):
@@ -74,26 +76,31 @@ def fitted(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage) -
     return result
 
 
-def uniform(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage) -> list[Framing]:
+def uniform(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, familiar: bool) -> list[Framing]:
     """Every main body at one height and one place, with strokes about equally far apart.
 
-    The tips of the longest strokes are cut off. A line that would lose more than that is drawn smaller.
+    The tips of the longest strokes are cut off. A line that would lose more than that is drawn smaller. Other scripts
+    than the `familiar` one have other proportions, so their page's strokes are given the room that Latin ones take.
     """
     if not lines:
         return []
     strips, bodies = [line.strip(page).ink for line in lines], np.array([line.main_body_px for line in lines])
-    ratios = bodies / weighted_quantile(bodies, np.array([strip.shape[1] for strip in strips]))
+    widths = np.array([strip.shape[1] for strip in strips])
+    ratios = bodies / weighted_quantile(bodies, widths)
     runs = [runs_of(strip, INK_LEVEL) for strip in strips]
     steps = [_steps(own) for own in runs]
     usual = np.concatenate([[BODY], *(own * ratio for own, ratio in zip(steps, ratios, strict=True))]).mean()
+    drops = [_word_drops(parts.words, strip.shape[1]) for strip, parts in zip(strips, words, strict=True)]
+    drops = [drop + _body_drops(strip, drop) for strip, drop in zip(strips, drops, strict=True)]
+    extents = np.array(list(map(_most_ink, runs, drops)))
+    room = np.array([-_ROOM_ABOVE, _ROOM_BELOW])
+    if not familiar and np.ptp(usual_extent := np.array([weighted_quantile(end, widths) for end in extents.T])) > BODY:
+        room = (usual_extent.mean() + np.array([-0.5, 0.5]) * np.ptp(usual_extent) / _FILLED) / BODY
     result = []
-    for strip, inked, parts, own, ratio in zip(strips, runs, words, steps, ratios.tolist(), strict=True):
-        drop = _word_drops(parts.words, strip.shape[1])
-        drop += _body_drops(strip, drop)
+    for drop, (top, bottom), own, ratio in zip(drops, extents.tolist(), steps, ratios.tolist(), strict=True):
         body = BODY / ratio**_PAGE_SHARE if 1 / _SAME_SIZE < ratio < _SAME_SIZE else BODY
         baseline = (body - BODY) / 2  # the middle of the main body stays where it was measured
-        top, bottom = _most_ink(inked, drop)
-        above, below = min(baseline - _ROOM_ABOVE * body, top), max(baseline + _ROOM_BELOW * body, bottom)
+        above, below = min(baseline + room[0] * body, top), max(baseline + room[1] * body, bottom)
         spacing = (own.sum() + _PAGE_STEPS * usual / ratio**0.5) / (len(own) + _PAGE_STEPS)
         widening = min(max(_STROKE_SPACING * (below - above) / spacing, 1 / _MOST_WIDENING), _MOST_WIDENING)
         result.append(Framing(above, below, drop, widening))

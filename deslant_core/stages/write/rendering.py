@@ -85,11 +85,28 @@ def deepened(line: Grey) -> Grey:
     return line
 
 
-def render_in_place(evened: Grey, to_page: Array, size: tuple[int, int], lines: list[tuple[LineMap, Points]]) -> Grey:
-    """The level page with each line replaced by its corrected self, so columns stay rectangles."""
+def without_lines(
+    evened: Grey, clean: CleanPage, to_page: Array, size: tuple[int, int], outlines: list[Points]
+) -> Grey:
+    """The level page with nothing but furniture inside these outlines."""
     page = warp(evened, to_page, size, 255)
-    for _, polygon in lines:
-        cv2.fillPoly(page, [np.round(apply(to_page, polygon)).astype(np.int32)], (255,))
+    from_furniture = compose(to_page, scaling(clean.factor))
+    for outline in outlines:
+        ring = np.round(apply(to_page, outline)).astype(np.int32)
+        low = np.maximum(ring.min(axis=0), 0)
+        part = page[low[1] : max(ring[:, 1].max() + 1, 0), low[0] : max(ring[:, 0].max() + 1, 0)]
+        if part.size:
+            lightest = cv2.fillPoly(np.zeros_like(part), [ring - low], (255,))
+            if clean.only_furniture.size:
+                lightest &= warp(
+                    clean.only_furniture, from_furniture - np.c_[np.zeros((2, 2)), low], part.shape[::-1], 255
+                )
+            np.maximum(part, lightest, out=part)
+    return page
+
+
+def render_in_place(page: Grey, evened: Grey, to_page: Array, lines: list[tuple[LineMap, Points]]) -> None:
+    """Put each corrected line in its place on the level page, so that columns stay rectangles."""
     for line_map, polygon in lines:
         placement = line_map.placement(to_page)
         outline = apply(placement, line_map.from_scan(densified(polygon, 8)))
@@ -107,7 +124,6 @@ def render_in_place(evened: Grey, to_page: Array, size: tuple[int, int], lines: 
                 cv2.resize(axis, None, fx=step, fy=step)[step:, step:][: len(part), : part.shape[1]] for axis in cells
             )
             np.minimum(part, sample(source, x, y, 255) | _outside(part.shape, outline - low - (left, 0)), out=part)
-    return page
 
 
 def two_tone(image: Grey) -> Grey:

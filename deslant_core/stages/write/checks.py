@@ -1,0 +1,87 @@
+"""The delivered line images, held against the scan: is the writing there, and does it stand upright?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...imaging import Array, Grey, angle, paired, sample, tangent
+from ...methods.wvd import majority_vote, spread
+from ...results import LineResult, Notice
+
+#: A line image is about this many main bodies high, and their middle lies at this share of its height.
+_BODIES, _MIDDLE = 3.4, 0.53
+#: Shares of the image's height: rows that cross every letter.
+_CORE = np.array([0.45, 0.53, 0.61])
+#: Samples of each row in a window, which is as wide as the image is high.
+_SAMPLES = 32
+#: The scan shows strokes in a window where its rows vary by this many grey levels, and this share of their light.
+_LEAST_LEVELS, _LEAST_SHARE = 10, 0.12
+#: It must also vary by this share of what the page's windows usually do, since show-through is rightly left out.
+_AGAINST_USUAL = 0.3
+#: Grey levels: an image shows no stroke where all is lighter than the first, and black is darker than the second.
+_NO_STROKE, _BLACK = 200, 128
+#: No writing makes this share of a window's rows black.
+_ALL_BLACK = 0.93
+#: A line is spoilt if this many of its windows are, and this share of them.
+_LEAST_WINDOWS, _SPOILT = 2, 0.25
+#: Windows in which the slant is measured again, and their distance in heights. It only has to show some degrees.
+_CHECKED_WINDOWS, _SPACING = 200, 1.2
+#: In heights: how far a window reaches to each side.
+_REACH = 2
+_FAULTS = {
+    "empty_lines": "came out empty, though the scan shows writing there",
+    "black_lines": "came out black",
+    "half_lost_lines": "lost part of the writing that the scan shows",
+}
+
+
+def lost_writing(scan: Grey, lines: Sequence[LineResult], *, negative: bool) -> list[Notice]:
+    """A warning for each kind of spoilt line image, with the lines' ids."""
+    windows = [_windows(scan, line, negative) for line in lines]
+    usual = np.median(np.concatenate([shown for shown, _, _ in windows])) if lines else 0.0
+    faults: dict[str, list[str]] = {}
+    for line, (shown, empty, black) in zip(lines, windows, strict=True):
+        written = shown > max(_LEAST_SHARE, _AGAINST_USUAL * usual)
+        if black.sum() >= max(_LEAST_WINDOWS, _SPOILT * len(black)):
+            faults.setdefault("black_lines", []).append(line.id)
+        elif (written & empty).sum() >= max(_LEAST_WINDOWS, _SPOILT * written.sum()):
+            faults.setdefault("empty_lines" if empty.all() else "half_lost_lines", []).append(line.id)
+    return [
+        Notice(code, f"{len(ids)} of the line images {_FAULTS[code]} ({', '.join(ids[:3])}{', ...' * (len(ids) > 3)})")
+        for code, ids in faults.items()
+    ]
+
+
+def _windows(scan: Grey, line: LineResult, negative: bool) -> tuple[Array, Array, Array]:
+    """For each: the contrast of the strokes in the scan, and whether the image is empty, and black."""
+    height, width = line.image.shape
+    count = max(1, round(width / height))
+    points = np.stack(np.meshgrid(np.linspace(0, width - 1, count * _SAMPLES), _CORE * (height - 1)), axis=-1)
+    x, y = np.moveaxis(np.clip(line.to_scan(points), 0, np.array(scan.shape[::-1]) - 1), -1, 0).astype(np.float32)
+    seen = sample(scan, x, y, 0) ^ np.uint8(255 * negative)
+    rows = np.sort(seen.reshape(len(_CORE), count, _SAMPLES), axis=2).astype(np.float32)
+    # Each row by itself, since a rule along the line is no writing.
+    depth = np.median(rows[..., -_SAMPLES // 4] - rows[..., 2], axis=0)
+    shown = depth / np.maximum(rows[..., -_SAMPLES // 4].max(axis=0), 1) * (depth >= _LEAST_LEVELS)
+    core, starts = line.image[int(_CORE[0] * height) : int(_CORE[-1] * height) + 1], np.arange(count) * width // count
+    black = np.add.reduceat((core < _BLACK).mean(axis=0), starts) / np.diff([*starts, width])
+    return shown, np.minimum.reduceat(line.image.min(axis=0), starts) > _NO_STROKE, black > _ALL_BLACK
+
+
+def residual_slant(images: Sequence[Grey], widening: float) -> float | None:
+    """The slant of line images of one height, as it would be had they not been made this many times wider."""
+    if not images:
+        return None
+    height = len(images[0])
+    row = ~np.hstack(images)
+    x = (
+        spread(np.arange(height / 2, row.shape[1], _SPACING * height), _CHECKED_WINDOWS)
+        if row.shape[1] > height
+        else np.array([row.shape[1] / 2])
+    )
+    # Only the windows are kept, one above the other, each with room for its strokes to be sheared.
+    reach = round(_REACH * height)
+    padded = np.pad(row, ((0, 0), (reach, reach)))
+    windows = np.vstack([np.pad(padded[:, at : at + 2 * reach], ((0, height // 4), (0, 0))) for at in x.astype(int)])
+    centres = paired(np.full(len(x), float(reach)), (np.arange(len(x)) * (height + height // 4) + _MIDDLE * height))
+    return angle(tangent(majority_vote(windows, height / _BODIES, centres).degrees) / widening)
