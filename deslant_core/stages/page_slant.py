@@ -22,6 +22,8 @@ _TALL_ZONE = (0.25, 0.8)
 _TALL_WINDOWS = 80
 #: The page's slant must get under this share of the zone's best vote. Upright print beside a leaning hand gives more.
 _FEW_LEAN = 0.65
+#: The vote for upright, as a share of the best, that a hand which leans by over 20 degrees stays under.
+_MANY_STAND = 0.45
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,14 @@ class SlantMeasure:
     curve: Array
     tall_strokes_stand: bool = False  # so the slant is that of diagonal strokes, as in Arabic script
 
+    @property
+    def is_upright(self) -> bool:
+        """However weak the vote."""
+        return self.degrees is not None and abs(self.degrees) <= _UPRIGHT_DEG
+
     def speaks_against(self, degrees: float) -> bool:
         """However weak, a vote for upright forbids a strong shear: a page left as it is has come to no harm."""
-        return self.degrees is not None and abs(self.degrees) <= _UPRIGHT_DEG < abs(degrees - self.degrees)
+        return self.is_upright and abs(degrees - (self.degrees or 0)) > _UPRIGHT_DEG
 
 
 def measure_page_slant(ink: Ink, body: float, fragments: Fragments, method: str = "wvd") -> SlantMeasure:
@@ -58,15 +65,22 @@ def measure_page_slant(ink: Ink, body: float, fragments: Fragments, method: str 
 
 
 def checked(
-    slant: SlantMeasure, ink: Ink, size: MainBody, fragments: Fragments, lines: Sequence[Points]
+    slant: SlantMeasure, ink: Ink, size: MainBody, fragments: Fragments, lines: Sequence[Points], *, familiar: bool
 ) -> SlantMeasure:
     """The same, with no confidence left if the tall strokes above these baselines stand upright already.
 
     In Arabic script long diagonals at the foot of the line can win the vote. In a leaning Latin
-    hand the ascenders lean as much as the rest, or more.
+    hand the ascenders lean as much as the rest, or more. A script that is not `familiar` may have
+    tall diagonals too, as nastaliq does; there it is enough that many strokes of any kind stand.
     """
     if abs(slant.degrees or 0) <= _UPRIGHT_DEG:
         return slant
+    standing = replace(slant, confidence=0.0, tall_strokes_stand=True)
+    if (
+        not familiar
+        and slant.curve[np.abs(SHEARS[: len(slant.curve)]) < tangent(_UPRIGHT_DEG)].max(initial=0) > _MANY_STAND
+    ):
+        return standing
     (low, high), zone = np.array(_TALL_ZONE) * size.pitch, np.zeros(ink.shape, np.uint8)
     for line in lines:
         cv2.fillPoly(zone, [np.vstack([line - (0, low), line[::-1] - (0, high)]).astype(np.int32)], (255,))
@@ -75,4 +89,4 @@ def checked(
     ballots = tall.scores.sum(axis=0)
     leaning = np.interp(tangent(slant.degrees or 0), SHEARS, ballots)
     stand = abs(tall.degrees) < _UPRIGHT_DEG and leaning < _FEW_LEAN * ballots.max()
-    return replace(slant, confidence=0.0, tall_strokes_stand=True) if stand else slant
+    return standing if stand else slant

@@ -19,7 +19,7 @@ from ..line_model import Found, find_lines, load_network, model_hash
 from ..settings import Settings
 from .cleaning import CleanPage, clean_page
 from .fragments import Fragments, locate_fragments, locate_fragments_as_published
-from .lines import PageLines, adopt_lines, extract_lines, leftovers, lines_in_regions, with_slants
+from .lines import PageLines, adopt_lines, extract_lines, first_slant, leftovers, lines_in_regions, with_slants
 from .local_slant import LocalShear, measure_local_shear
 from .main_body import MainBody, measure_main_body
 from .page_slant import SlantMeasure, checked, measure_page_slant
@@ -88,7 +88,7 @@ def _page_slant(
     detect: Found, clean: CleanPage, main_body: MainBody, fragments: Fragments, *, slant_method: str
 ) -> SlantMeasure:
     slant = measure_page_slant(clean.ink, main_body.height, fragments, slant_method)
-    return checked(slant, clean.ink, main_body, fragments, _baselines(detect, clean))
+    return checked(slant, clean.ink, main_body, fragments, _baselines(detect, clean), familiar=detect.familiar)
 
 
 def _baselines(detect: Found, clean: CleanPage) -> list[Points]:
@@ -107,25 +107,15 @@ def _lines(
     line_slant: bool,
     direction: str,
 ) -> PageLines:
-    degrees, source = slant_deg, "set"
-    if degrees is None and page_slant.tall_strokes_stand and min_confidence:
-        degrees, source = 0.0, "none"
-    elif degrees is None:
-        degrees, source = (page_slant.degrees if page_slant.confidence >= min_confidence else None), "fragments"
+    degrees, _ = first = first_slant(page_slant, slant_deg, min_confidence)
     if layout and layout.lines:
-        lines = adopt_lines(layout, clean, main_body, degrees or 0.0)
+        lines = adopt_lines(layout, clean, main_body, degrees)
     elif layout and layout.regions:
-        lines = lines_in_regions(layout, detect, clean, main_body, degrees or 0.0, direction)
+        lines = lines_in_regions(layout, detect, clean, main_body, degrees, direction)
     else:
-        lines = extract_lines(detect, clean, main_body, degrees or 0.0, direction)
-    slanted, settled = with_slants(lines, clean, degrees, own=line_slant and source == "fragments")
-    if degrees is None and settled is not None and page_slant.speaks_against(settled):
-        slanted, settled = lines, None
-    lines = slanted
-    if not lines:  # what the fragments measured was no writing
-        return PageLines((), 0.0, "none", *leftovers(lines, detect, clean, main_body))
-    source = source if degrees is not None else "none" if settled is None else "lines"
-    return PageLines(tuple(lines), settled or 0.0, source, *leftovers(lines, detect, clean, main_body))
+        lines = extract_lines(detect, clean, main_body, degrees, direction)
+    lines, degrees, source = with_slants(lines, clean, page_slant, first, own=line_slant, familiar=detect.familiar)
+    return PageLines(tuple(lines), degrees, source, *leftovers(lines, detect, clean, main_body))
 
 
 def _words(clean: CleanPage, lines: PageLines, *, word_skew: str) -> tuple[LineWords, ...]:
@@ -141,8 +131,8 @@ MEASURING = (
     Stage("detect", 2, _detect),
     Stage("clean", 4, _clean),
     Stage("main_body", 3, _main_body),
-    Stage("fragments", 4, _fragments),
-    Stage("page_slant", 3, _page_slant),
+    Stage("fragments", 5, _fragments),
+    Stage("page_slant", 4, _page_slant),
     Stage("lines", 5, _lines),
     Stage("words", 3, _words),
     Stage("local_slant", 4, _local_slant),

@@ -32,6 +32,8 @@ MOST_WINDOWS = 600
 #: A window's ballot is its score, as a share of its best, to this power; the ballots' sum is
 #: smoothed over this many coarse and fine steps. Chosen for following known shears of training pages.
 _BALLOT_POWER, _BALLOT_BLUR = 4, (0.75, 2.0)
+#: The top of a curve is what reaches this share of its peak. With one kind of stroke it begins this near the peak.
+_TOP, _HALF_TOP = 0.85, 0.2
 #: A ballot counts by the root of its score, since long strokes show slant best; up to this many times the usual score.
 _HEAVIEST = 4
 #: Weights of the windows in the vote itself, and in 64 resamplings of it.
@@ -94,10 +96,24 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, power: int = _BALLOT
     fine = peak(SHEARS, smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])) + _FINE
     close = _score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
-    shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
+    shear = min(peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1])), _downstrokes(ballots.sum(axis=0)))
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)
     return Vote(angle(shear * aspect), ballots, winners)
+
+
+def _downstrokes(curve: Array) -> float:
+    """The most that a hand with this curve can lean.
+
+    Joining upstrokes lean further right than the downstrokes. With a pen of even width they count as much, and the two
+    make one broad top, at whose near end the downstrokes are.
+    """
+    best = int(curve.argmax())
+    (below,) = (curve[:best] < _TOP * curve[best]).nonzero()
+    if not len(below):
+        return np.inf
+    flank = slice(below[-1], below[-1] + 2)
+    return float(np.interp(_TOP * curve[best], curve[flank], SHEARS[flank])) + _HALF_TOP
 
 
 def _prepared(ink: Ink, body: float, centres: Array) -> tuple[Array, Array, float]:
@@ -108,13 +124,21 @@ def _prepared(ink: Ink, body: float, centres: Array) -> tuple[Array, Array, floa
     ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
     size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
     across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
-    if _LINEAR[0] <= scale <= _LINEAR[1]:
-        small = warp(ink, scaling(across, down), size, 0)  # three times as fast as OpenCV's linear resize
+    if scale > _LINEAR[1]:  # the blur is in the pixels that there are, and grows with them
+        large = cv2.resize(_sharpened(ink)[1:-1], size, interpolation=cv2.INTER_CUBIC)
+        image = cv2.copyMakeBorder(large, 1, 1, 0, 0, cv2.BORDER_CONSTANT, value=(0,))
+    elif scale >= _LINEAR[0]:
+        image = _sharpened(warp(ink, scaling(across, down), size, 0))  # three times as fast as OpenCV's linear resize
     else:
-        small = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
-    image = np.empty((len(small) + 2, small.shape[1]), np.int16)
-    _sharpen(cv2.copyMakeBorder(small, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)), image)
+        image = _sharpened(cv2.resize(ink, size, interpolation=cv2.INTER_AREA))
     return image, apply(scaling(across, down), centres) + (0, 1), down / across
+
+
+def _sharpened(ink: Ink) -> Array:
+    """With a further row above and below."""
+    image = np.empty((len(ink) + 2, ink.shape[1]), np.int16)
+    _sharpen(cv2.copyMakeBorder(ink, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)), image)
+    return image
 
 
 @kernel

@@ -11,11 +11,9 @@ from ...imaging import (
     Grey,
     Ink,
     LineFrame,
-    Points,
     apply,
     compose,
     framed,
-    invert,
     levelling,
     reduce,
     scaling,
@@ -29,6 +27,7 @@ from .ground import cell_of, paper_map
 from .ink import find_ink
 from .pale import deepen, pale_gains
 from .paper import Paper, measure_paper
+from .ruling import Ruling, find_ruling, without_ruling
 from .writing import Writing, Written
 
 #: The scan is reduced by a whole factor that leaves the main body at least this many pixels.
@@ -47,6 +46,8 @@ _DEEPEST = 40
 _CROSSING = 160
 #: Share of the contrast from which a rule shows on the evened page.
 _VISIBLE = 0.2
+#: In main bodies: how near to the lines a frame lies, which the leaf's edges do not; and the least length of rules.
+_NEAR, _LEAST_RULE = np.ones((5, 5), np.uint8), 12
 _AS_IT_IS = np.eye(2, 3)
 
 
@@ -67,7 +68,8 @@ class CleanPage:
     only_writing: Grey
     only_furniture: Grey
     factor: int
-    rules: Points  # of the scan, about a main body apart on the furniture that shows in it
+    rulings: tuple[Ruling, ...]  # printed ones, which are no part of that furniture
+    ruled: bool  # whether rules or a frame show among the lines, or close about them
     ink: Ink
     to_ink: Affine  # from the scan to `ink`
 
@@ -86,14 +88,25 @@ class CleanPage:
         """Whether those marks are too dark for stains, fibres or show-through."""
         return self.contrast >= _STAINS and self.has_marks
 
-    def evened(self, grey: Grey) -> Grey:
+    def evened(self, grey: Grey, *, with_ruling: bool = True) -> Grey:
         """The scan at full size, with dark ink on white paper."""
-        evened = even_out(grey, self.paper, self.paper_cell, self.contrast, negative=self.negative)
+        grey = ~grey if self.negative else grey
+        evened = even_out(
+            grey if with_ruling else without_ruling(grey, self.rulings), self.paper, self.paper_cell, self.contrast
+        )
         deepen(evened, self.gains, self.paper_cell, _DEEPEST, white=255)
         return evened
 
+    def rule(self, image: Grey, from_scan: Affine) -> None:
+        """Draw the printed ruling on an image of the page, in place."""
+        tones = tone_of(255 - np.arange(256), self.contrast)
+        for ruling in self.rulings:
+            cv2.multiply(
+                image, cv2.LUT(ruling.on(from_scan, (image.shape[1], len(image))), tones), image, scale=1 / 255
+            )
+
     def clear(self, evened: Grey) -> None:
-        """Take the furniture from the evened scan, in place. Strokes that cross it stay whole."""
+        """Take the other furniture from the scan that was evened without its ruling, in place. Strokes that cross it stay whole."""
         whiten(evened, self.only_writing, self.factor)
 
 
@@ -101,28 +114,36 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     """Part ink from paper. Both are judged where the lines are, so no ruler or surround misleads."""
     rough = measure_main_body(grey, _AS_IT_IS, found.lines, found.size, is_ink=False).height
     factor = max(int(np.ceil(np.sqrt(grey.size / _MOST_WORKING_PIXELS))), int(rough / _WORKING_BODY))
-    small, body = reduce(grey, factor), max(rough / factor, 3.0)
+    body, flip = max(rough / factor, 3.0), np.s_[:, :: -1 if found.mirrored else 1]
+    positive = ~grey if found.negative else grey
+
     # Whole cells only, so that maps of cells still begin at the scan's corner once they are turned back.
-    small = np.pad(small, [(0, -side % cell_of(body)) for side in small.shape], mode="edge")
-    upright, _ = framed(uprighting(found.quarter_turns, found.mirrored), small.shape[1], small.shape[0])
+    height, width = (max(1, side // factor) for side in grey.shape)
+    padding = (0, -height % cell_of(body)), (0, -width % cell_of(body))
+
+    def as_read(scan: Grey) -> Grey:
+        return np.ascontiguousarray(np.rot90(np.pad(reduce(scan, factor), padding, "edge")[flip], -found.quarter_turns))
+
+    def as_scanned(image: Grey) -> Grey:
+        return np.ascontiguousarray(np.rot90(image, found.quarter_turns)[flip])
+
+    upright, _ = framed(uprighting(found.quarter_turns, found.mirrored), width + padding[1][1], height + padding[0][1])
     to_upright = compose(upright, scaling(1 / factor))
     lines = [
         Written(LineFrame(apply(to_upright, line.baseline)), body * line.size / found.size) for line in found.lines
     ]
-    flip = np.s_[:, :: -1 if found.mirrored else 1]
-    small = np.ascontiguousarray(np.rot90((255 - small if found.negative else small)[flip], -found.quarter_turns))
     writing = Writing(tuple(lines), body, found.size / factor, found.skew_deg, found.familiar)
-    paper = measure_paper(small, writing)
+    paper = measure_paper(as_read(positive), writing)
+    ruled = _is_ruled(paper, writing)
+    rulings = find_ruling(positive, as_scanned(paper.furniture), factor, body * factor) if ruled else ()
+    if rulings:
+        paper = measure_paper(as_read(without_ruling(positive, rulings)), writing)
     gains, cell = pale_gains(paper, lines), paper.ground.cell
     for darkness in (paper.darkness, paper.noise):
         deepen(darkness, gains, cell, int(paper.contrast))
     only_writing, only_furniture = _layers(paper)
     skew = found.skew_deg if deskew else 0.0
-    turn, canvas = framed(levelling(skew), small.shape[1], small.shape[0])
-
-    def as_scanned(image: Grey) -> Grey:
-        return np.ascontiguousarray(np.rot90(image, found.quarter_turns)[flip])
-
+    turn, canvas = framed(levelling(skew), *paper.darkness.shape[::-1])
     return CleanPage(
         width=grey.shape[1],
         height=grey.shape[0],
@@ -135,25 +156,28 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
         only_writing=as_scanned(only_writing),
         only_furniture=as_scanned(only_furniture),
         factor=factor,
-        rules=apply(invert(to_upright), _on_rules(paper, body)),
+        rulings=rulings,
+        ruled=ruled,
         ink=warp(find_ink(paper, writing), turn, canvas, 0),
         to_ink=compose(turn, to_upright),
     )
 
 
-def _on_rules(paper: Paper, body: float) -> Points:
-    if not paper.furniture.size:
-        return np.zeros((0, 2))
-    step, least = max(1, round(body)), _VISIBLE * max(paper.contrast, _STAINS)
+def _is_ruled(paper: Paper, writing: Writing) -> bool:
+    if not (paper.furniture.size and writing.lines):
+        return False
+    step, least = max(1, round(writing.body)), _VISIBLE * max(paper.contrast, _STAINS)
+    hull = cv2.convexHull(np.concatenate([line.band() for line in writing.lines]).astype(np.float32) / step)
     cells = cv2.dilate(paper.furniture, np.ones((step, step), np.uint8))[::step, ::step]
-    return np.argwhere(cells > least)[:, ::-1] * float(step)
+    near = cv2.dilate(cv2.fillConvexPoly(np.zeros_like(cells), np.rint(hull).astype(np.int32), (1,)), _NEAR)
+    return np.count_nonzero((cells > least) & (near > 0)) >= _LEAST_RULE
 
 
 def _layers(paper: Paper) -> tuple[Grey, Grey]:
     if not paper.furniture.size:
         return paper.furniture, paper.furniture
-    tones, ruled = tone_of(np.arange(256), paper.contrast), paper.furniture > 0
-    writing = cv2.LUT(cv2.convertScaleAbs(paper.darkness, alpha=_SHARPER), tones)
+    tones, ruled = tone_of(np.arange(256), paper.contrast), cv2.compare(paper.furniture, np.zeros(1), cv2.CMP_GT)
+    writing = cv2.LUT(paper.darkness, tone_of(_SHARPER * np.arange(256), paper.contrast))
     # Under a stroke the rule has just its own darkness. Elsewhere it may have any.
-    crossed = cv2.dilate((writing < _CROSSING).view(np.uint8), np.ones((3, 3), np.uint8))
-    return writing * ruled, np.where(ruled, cv2.LUT(paper.furniture, tones) * crossed, np.uint8(255))
+    crossed = cv2.dilate(cv2.threshold(writing, _CROSSING, 255, cv2.THRESH_BINARY_INV)[1], np.ones((3, 3), np.uint8))
+    return writing & ruled, (cv2.LUT(paper.furniture, tones) & crossed) | ~ruled

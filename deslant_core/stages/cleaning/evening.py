@@ -19,10 +19,10 @@ def tone_of(darkness: Array, contrast: float) -> Grey:
     return np.clip(255.5 - 255 * (darkness - white) / (black - white), 0, 255).astype(np.uint8)
 
 
-def even_out(grey: Grey, level: Grey, cell: int, contrast: float, *, negative: bool) -> Grey:
+def even_out(grey: Grey, level: Grey, cell: int, contrast: float) -> Grey:
     """Divide the scan by its paper map, whose cells are `cell` scan pixels, and deepen the ink."""
     paper, pixel = np.mgrid[:256, :256]
-    darkness = 255 - 255 * np.maximum(255 - pixel if negative else pixel, 1) / np.maximum(paper, 1)
+    darkness = 255 - 255 * np.maximum(pixel, 1) / np.maximum(paper, 1)
     tones = tone_of(darkness, contrast)
     rows, columns = (-(-side // cell) for side in grey.shape)
     level = np.pad(level, ((1, max(0, rows - len(level)) + 1), (0, max(0, columns - level.shape[1]))), mode="edge")

@@ -21,9 +21,11 @@ _THIN, _BOLD = 0.55, 90
 #: Darkness, of 255. Paler ruling is never taken for ink, and turns white with the paper.
 _FAINTEST = 12
 #: A rule's darkness is the least over this many steps, but at most this many times the least of all.
-_NEARBY, _UNEVENNESS = 3, 2.0
+_NEARBY, _UNEVENNESS = 4, 1.5
 #: In main bodies: the widest gap in a dotted guide, and the thickest dot.
 _GAP, _DOT = 0.45, 0.3
+#: Dots differ, and the darkest are this many times as dark as the palest.
+_DARKEST_DOT = 1.3
 #: What is up to this many times as dark as a rule, and this much more, is the rule's own grain.
 _GRAIN = 1.2, 5
 #: The pixels beside a rule may have this share of its darkness.
@@ -54,7 +56,7 @@ def lift_furniture(darkness: Array, writing: Writing) -> Grey:
     _spare_writing(upright, back[:, [1, 0, 2]] * (step, 1, 1), writing.lines)
     if not (solid.any() or dotted.any() or upright.any()):
         return _NOWHERE
-    across = _spread(np.maximum(solid, dotted), step, size[0])
+    across = _spread(np.maximum(solid, cv2.convertScaleAbs(dotted, alpha=_DARKEST_DOT)), step, size[0])
     down = cv2.transpose(_spread(upright, step, size[1]))
     if tilted:
         across, down = (warp(own, back, (darkness.shape[1], len(darkness)), 0) for own in (across, down))

@@ -54,7 +54,7 @@ def pale_gains(paper: Paper, lines: Sequence[Written]) -> Grey:
 
 
 def _profile(paper: Paper, line: Written) -> Array:
-    """At each step along a line, the darkness of its strokes and the steepness of their edges, with blanks filled in."""
+    """At each step along a line, how dark its strokes are and how steep their edges, with blanks filled in."""
     band = line.frame.cut(paper.darkness, line.steps(line.body / _STEPS), line.body * _CORE)
     edges = cv2.morphologyEx(band, cv2.MORPH_GRADIENT, np.ones((1, 3), np.uint8))
     rows, side = np.array([band.max(axis=0), edges.max(axis=0)]), round(_SHORTEST * _STEPS) | 1

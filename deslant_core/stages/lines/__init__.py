@@ -1,11 +1,12 @@
 """The lines stage: baselines, outlines, reading order and the slant of each line."""
 
-from .extraction import extract_lines, with_slants
+from .extraction import extract_lines
 from .given import adopt_lines
 from .leftovers import leftovers
 from .line import Line, PageLines
 from .regions import lines_in_regions
 from .regularity import crowded_share, ragged_share
+from .slants import first_slant, with_slants
 
 __all__ = [
     "Line",
@@ -13,6 +14,7 @@ __all__ = [
     "adopt_lines",
     "crowded_share",
     "extract_lines",
+    "first_slant",
     "leftovers",
     "lines_in_regions",
     "ragged_share",

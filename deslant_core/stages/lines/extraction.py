@@ -11,7 +11,6 @@ from .components import find_components
 from .line import Line, line_along
 from .order import reading_order
 from .outlines import trace_outline
-from .own_slant import line_slants, measure_line, slant_of_lines
 from .ownership import assign_ink
 
 #: A line whose size is within this factor of the page's is expected to have the page's main body.
@@ -44,18 +43,3 @@ def _expected_body(line: FoundLine, found: Found, size: MainBody) -> float:
     """The page's main body, or as much less or more as a gloss or a heading is smaller or larger."""
     ratio = line.size / found.size
     return max(size.height * ratio / min(max(ratio, 1 / _SAME_SIZE), _SAME_SIZE), _LEAST_BODY)
-
-
-def with_slants(
-    lines: list[Line], page: CleanPage, page_deg: float | None, *, own: bool
-) -> tuple[list[Line], float | None]:
-    """Give lines their `own` slants. An unknown page slant is taken from them, where they can tell."""
-    if not own and page_deg is not None:
-        return lines, page_deg
-    votes = [measure_line(line.strip(page), line.slant_deg) for line in lines]
-    page_deg = slant_of_lines(votes) if page_deg is None else page_deg
-    slants = line_slants(votes, page_deg or 0.0) if own else [page_deg or 0.0] * len(lines)
-    return [
-        line if slant == line.slant_deg else replace(line, slant_deg=slant)
-        for line, slant in zip(lines, slants, strict=True)
-    ], page_deg

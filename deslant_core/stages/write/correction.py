@@ -51,7 +51,7 @@ def correct_page(
 ) -> PageResult:
     """Render the page and its lines, and say what deserves a second look."""
     blank = is_blank(clean, lines)
-    evened = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).evened(scan)
+    evened = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).evened(scan, with_ruling=False)
     framings = STYLES[line_style](lines.lines, words, clean, detect.familiar)
     plans = [
         plan_line(
@@ -74,13 +74,12 @@ def correct_page(
         image = without_lines(evened, clean, to_page, size, [outline for _, outline in placed])
     else:
         image = warp(evened, to_page, size, 255)
-    if not keep_furniture:
-        clean.clear(evened)
-    images = [deepened(render_line(evened, *line)) for line in placed]
+    clean.clear(evened)
     if in_place or too_long:
-        if keep_furniture:
-            clean.clear(evened)
         render_in_place(image, evened, to_page, placed)
+    clean.rule(image, to_page)
+    evened = clean.evened(scan) if keep_furniture else evened
+    images = [deepened(render_line(evened, *line)) for line in placed]
     del evened
     widening = float(np.median([framing.widening for framing in framings])) if widen_lines and framings else 1.0
     residual = residual_slant(images, widening)

@@ -80,7 +80,8 @@ def uniform(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, 
     """Every main body at one height and one place, with strokes about equally far apart.
 
     The tips of the longest strokes are cut off. A line that would lose more than that is drawn smaller. Other scripts
-    than the `familiar` one have other proportions, so their page's strokes are given the room that Latin ones take.
+    than the `familiar` one have other proportions, so their page's strokes are given the room that Latin ones take,
+    and are never narrowed.
     """
     if not lines:
         return []
@@ -96,13 +97,13 @@ def uniform(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, 
     room = np.array([-_ROOM_ABOVE, _ROOM_BELOW])
     if not familiar and np.ptp(usual_extent := np.array([weighted_quantile(end, widths) for end in extents.T])) > BODY:
         room = (usual_extent.mean() + np.array([-0.5, 0.5]) * np.ptp(usual_extent) / _FILLED) / BODY
-    result = []
+    result, narrowest = [], 1 / _MOST_WIDENING if familiar else 1.0
     for drop, (top, bottom), own, ratio in zip(drops, extents.tolist(), steps, ratios.tolist(), strict=True):
         body = BODY / ratio**_PAGE_SHARE if 1 / _SAME_SIZE < ratio < _SAME_SIZE else BODY
         baseline = (body - BODY) / 2  # the middle of the main body stays where it was measured
         above, below = min(baseline + room[0] * body, top), max(baseline + room[1] * body, bottom)
         spacing = (own.sum() + _PAGE_STEPS * usual / ratio**0.5) / (len(own) + _PAGE_STEPS)
-        widening = min(max(_STROKE_SPACING * (below - above) / spacing, 1 / _MOST_WIDENING), _MOST_WIDENING)
+        widening = min(max(_STROKE_SPACING * (below - above) / spacing, narrowest), _MOST_WIDENING)
         result.append(Framing(above, below, drop, widening))
     return result
 

@@ -13,8 +13,6 @@ _OTHER_HAND_DEG = 10.0
 _LEVEL = 0.8
 #: This many lines with another beside them make columns.
 _LEAST_ROWS = 4
-#: In main bodies: how near to the writing a frame lies, which the leaf's edges do not; and the least length of rules.
-_NEAR, _LEAST_RULE = 2.5, 9.0
 
 
 def shear_would_harm(lines: PageLines, page: CleanPage, size: MainBody) -> bool:
@@ -28,7 +26,7 @@ def shear_would_harm(lines: PageLines, page: CleanPage, size: MainBody) -> bool:
         or any(abs(line.slant_deg - lines.slant_deg) > _OTHER_HAND_DEG for line in lines.lines)
         or np.any(np.abs(chords[:, 0]) < _LEVEL * np.hypot(*chords.T))
         or _has_columns(ends, size)
-        or _has_rules(ends, page, size)
+        or page.ruled
     )
 
 
@@ -36,9 +34,3 @@ def _has_columns(ends: Array, size: MainBody) -> bool:
     left, right, y = ends[..., 0].min(axis=1), ends[..., 0].max(axis=1), ends[..., 1].mean(axis=1)
     beside = (np.abs(y[:, None] - y) < size.pitch / 2) & (right[:, None] < left)
     return bool(beside.any(axis=1).sum() >= _LEAST_ROWS)
-
-
-def _has_rules(ends: Array, page: CleanPage, size: MainBody) -> bool:
-    low, high = ends.min(axis=(0, 1)) - _NEAR * size.height, ends.max(axis=(0, 1)) + _NEAR * size.height
-    marks = apply(page.to_ink, page.rules)
-    return bool(((marks > low) & (marks < high)).all(axis=1).sum() >= _LEAST_RULE)

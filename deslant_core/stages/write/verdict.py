@@ -11,7 +11,7 @@ _MUCH_INK_OUTSIDE = 0.15
 #: Darkness, of 255, below which writing cannot be told from what shows through the leaf.
 _FAINT = 35
 #: Pixels. With a lower main body, strokes are too few pixels long to show their slant.
-_LEAST_BODY = 6.0
+_LEAST_BODY = 5.0
 
 
 def is_blank(clean: CleanPage, lines: PageLines) -> bool:

@@ -1,0 +1,99 @@
+"""Printed ruling, divided out of the scan at its full size.
+
+Such rules are straight and parallel, and the ink lies on top of them. So the share of light that a rule lets through
+can be read off between the strokes, and dividing by it gives the writing back as on plain paper. Whatever that leaves,
+such as black, dotted or crooked rules, is found as furniture.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...imaging import Affine, Grey, compose, invert, scaling, warp
+
+#: Slopes are sought within the first of these, 5 degrees, and then within the second of the best, in so many columns.
+_REACHES, _COLUMNS = (0.0875, 0.002), 24
+#: Shares of a reach, the smallest first, so that it wins a tie.
+_TRIED = np.array(sorted(np.arange(-50, 51) / 50, key=abs))
+#: In main bodies: the steps in which a rule is sampled, a length in which it shows bare somewhere, and its widest.
+_STEP, _BARE_WITHIN, _WIDEST = 0.12, 8.0, 0.5
+#: Of 255: a rule lets less light through than the first. Under the second, too little of the writing is left.
+_PALEST, _DARKEST = 247, 70
+#: Share of a row's rule that must have been found as furniture. The others are underlines.
+_CONFIRMED = 0.5
+#: So many steps are kept as one.
+_KEPT_EVERY = 8
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """Rules of one direction, as the rows of an image of the light that they let through."""
+
+    light: Grey
+    to_scan: Affine
+
+    def on(self, from_scan: Affine, size: tuple[int, int]) -> Grey:
+        """That light, in an image of this width and height."""
+        return warp(self.light, compose(from_scan, self.to_scan), size, 255)
+
+
+def find_ruling(grey: Grey, furniture: Grey, factor: int, body: float) -> tuple[Ruling, ...]:
+    """In a scan with dark ink, whose `furniture` is known at a size that is `factor` times smaller."""
+    found = (_along(grey, furniture, factor, body, np.eye(2, 3)[::way]) for way in (1, -1))
+    return tuple(ruling for ruling in found if ruling)
+
+
+def without_ruling(grey: Grey, rulings: tuple[Ruling, ...]) -> Grey:
+    """The scan, with dark ink, as on plain paper."""
+    for ruling in rulings:
+        light = ruling.on(np.eye(2, 3), (grey.shape[1], len(grey)))
+        grey = cv2.divide(grey, light, light, scale=255)
+    return grey
+
+
+def _along(grey: Grey, furniture: Grey, factor: int, body: float, axes: Affine) -> Ruling | None:
+    """`axes` leads from the scan to the directions along the rules and across them."""
+    step, (length, height) = max(1, round(_STEP * body)), (axes[:, :2] @ grey.shape[::-1]).astype(int).tolist()
+    slope = _slope(*(image if axes[0, 0] else image.T for image in (grey, furniture)), factor, body)
+    rise = int(np.ceil(abs(slope) * length))
+    to_rows = compose(np.array([[1 / step, 0, 0], [-slope, 1, rise * (slope > 0)]]), axes)
+    size = length // step + 1, height + rise
+    bare = cv2.blur(warp(grey, to_rows, size, 255), (2, 1))
+    bare = cv2.morphologyEx(bare, cv2.MORPH_CLOSE, np.ones((1, round(_BARE_WITHIN * body / step) | 1), np.uint8))
+    bare = np.ascontiguousarray(bare[:, ::_KEPT_EVERY])
+    to_rows[0] /= _KEPT_EVERY
+    paper = cv2.morphologyEx(bare, cv2.MORPH_CLOSE, np.ones((_across(body), 1), np.uint8))
+    light = cv2.divide(bare, np.maximum(paper, 1), scale=255)
+    known = warp(furniture, compose(to_rows, scaling(factor)), (light.shape[1], len(light)), 0) > 0
+    ruled = light < _PALEST
+    rows = (ruled & known).sum(axis=1) > np.maximum(
+        _CONFIRMED * ruled.sum(axis=1), _BARE_WITHIN * body / step / _KEPT_EVERY
+    )
+    too_dark = cv2.erode(light, np.ones((5, 1), np.uint8)) < _DARKEST
+    light[~rows[:, None] | too_dark] = 255
+    if light.min() >= _PALEST:
+        return None
+    return Ruling(np.pad(light, ((0, 0), (0, 1)), mode="edge"), invert(to_rows))
+
+
+def _slope(grey: Grey, furniture: Grey, factor: int, body: float) -> float:
+    """That at which the furniture's pixels, in a few of the scan's columns, line up best."""
+    step = max(1, furniture.shape[1] // _COLUMNS)
+    known = (furniture[:, ::step] > 0).repeat(factor, axis=0)
+    columns = np.ascontiguousarray(grey[:, :: step * factor])
+    darkness = cv2.morphologyEx(columns, cv2.MORPH_BLACKHAT, np.ones((_across(body), 1), np.uint8))
+    y, x = (known[: len(darkness), : darkness.shape[1]] & (darkness[: len(known), : known.shape[1]] > 0)).nonzero()
+    if not len(x):
+        return 0.0
+    weights, x, best = darkness[y, x], x * step * factor, 0.0
+    for reach in _REACHES:
+        slopes = best + reach * _TRIED
+        places = (np.rint(y - slope * x + sum(_REACHES) * grey.shape[1]).astype(int) for slope in slopes)
+        # Rules are narrow, so what counts is how much each row differs from the next.
+        best = float(slopes[np.argmax([np.square(np.diff(np.bincount(own, weights))).sum() for own in places])])
+    return best
+
+
+def _across(body: float) -> int:
+    return max(7, round(_WIDEST * body) | 1)
