@@ -9,19 +9,24 @@ books that were set aside, which neither they nor the line model have seen.
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import cv2
 import numpy as np
-from common import SHARED
+from common import SHARED, is_set_aside
 
-from deslant.training import Source, matched, read_pages, set_aside, wear
-from deslant_core.imaging import apply, compose, densified, scaling
+from deslant.training import Source, matched, read_pages, wear
+from deslant.training.additions import add_glosses
+from deslant.training.hands import cut_hand
+from deslant.training.patches import Patches
+from deslant.training.scripts import find_fonts
+from deslant_core.imaging import apply, compose, densified, reduce, scaling
 from deslant_core.line_model import FINE, find_lines, load_network, odds
 from deslant_core.line_model.facing import on_facing_page
 from deslant_core.line_model.joining import possible_joins
-from deslant_core.line_model.orientation import upright_view
 from deslant_core.line_model.ridges import FINE_SIZE, find_ridges
 from deslant_core.line_model.tracing import candidates
+from deslant_core.line_model.way_up import find_stance
 from deslant_core.stages.write.quality import line_signs
 from tasks.output.review import LOW_LINE_QUALITY
 
@@ -29,15 +34,17 @@ from tasks.output.review import LOW_LINE_QUALITY
 NEAR = 0.3
 #: Hidden units and weight decay of the judge behind `quality`. It has few pages to learn from.
 PAGE_JUDGE = (1, 1e-3)
+PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*"]
+FONTS = Path("/usr/share/fonts")
 
 
 def training_pages(*, aside):
-    """All that are set aside, or every second of the fully labelled others."""
+    """The fully labelled ones that are set aside, or every second of the others."""
     scans = sorted((SHARED / "training" / "scans").glob("*.jpg"))
-    chosen = [scan for scan, out in zip(scans, set_aside([scan.name for scan in scans]), strict=True) if out == aside]
+    chosen = [scan for scan in scans if is_set_aside(scan.name) == aside]
     for scan in chosen[:: 1 if aside else 2]:
         source = Source(scan.name, scan, scan.parents[1] / "truth" / f"{scan.stem}.json")
-        yield from (page for page in read_pages(source, ["*tissage*"]) if page.complete)
+        yield from (page for page in read_pages(source, PARTLY_LABELLED) if page.complete)
 
 
 def fit(cases, units, decay):
@@ -71,7 +78,8 @@ class Seen:
     """A page's view, with its true lines in pixels of the fine maps."""
 
     def __init__(self, page, network):
-        viewer, self.view = upright_view(page.image, network, 0)
+        stance = find_stance(page.image, network, 0)
+        viewer, self.view = stance.viewer, stance.view
         to_map = compose(scaling(1 / FINE), self.view.from_scan)
         self.truth = [apply(to_map, line.baseline) for line in page.lines]
         self.outline, self.near = apply(to_map, viewer.outline), NEAR * page.size * self.view.scale / FINE
@@ -105,7 +113,7 @@ class Seen:
 
     def lines(self):
         lines, features = candidates(self.view)
-        own = self.weight * ~on_facing_page(lines, self.outline, FINE_SIZE)
+        own = self.weight * ~on_facing_page(lines, self.outline, FINE_SIZE, reduce(self.view.image, FINE))
         on_writing = [np.mean(self.owners(line) >= 0) >= 0.6 for line in lines]
         whole = matched(self.truth, lines, self.near)
         # A long stretch of true lines is writing, however it was cut; a scrap counts only as a line of its own.
@@ -120,6 +128,22 @@ def worn(pages, random):
     for page, other in zip(pages[1::6], pages[4::6], strict=False):
         back = cv2.resize(other.image, page.image.shape[::-1])
         yield replace(page, image=wear.show_through(page.image, back, page.size, random.uniform(0.3, 0.7), random))
+
+
+def invented(pages, random):
+    """Copies with insertions, and composed pages with other scripts, dittos and drawings: true pages have few."""
+    for page in pages[2::4]:
+        if hand := cut_hand(page, random):
+            image = page.image.copy()
+            yield replace(
+                page, image=image, lines=(*page.lines, *add_glosses(image, page.lines, page.size, hand, random))
+            )
+    for page in Patches(pages[::3], find_fonts([FONTS]), seed=1).composed:
+        # What is upside down or far too large is judged in a view of its own.
+        if all(
+            line.baseline[-1, 0] - line.baseline[0, 0] > -page.size and line.size < 2 * page.size for line in page.lines
+        ):
+            yield replace(page, image=wear.scan(page.image, random))
 
 
 def degraded(page, random):
@@ -183,7 +207,7 @@ if __name__ == "__main__":
     cv2.setNumThreads(1)
     network, judges, random = load_network(None), odds.judges(), np.random.default_rng(0)
     pages = list(training_pages(aside=False))
-    learnt = [Seen(page, network) for page in (*pages, *worn(pages, random))]
+    learnt = [Seen(page, network) for page in (*pages, *worn(pages, random), *invented(pages, random))]
     judges["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
     writing, whole = zip(*(page.lines() for page in learnt), strict=True)
     judges["writing"], judges["whole"] = fit(writing, 12, 7e-4), fit(whole, 12, 1e-3)

@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fnmatch import fnmatch
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -41,6 +42,11 @@ def yardstick() -> ModuleType:
 def scans() -> list[Path]:
     yardstick()
     return sorted((CORPUS / "scans").glob("*.jpg"))
+
+
+def is_set_aside(name: str) -> bool:
+    """Whether a training page is of a book that the shipped model has never learnt from."""
+    return any(fnmatch(name, pattern) for pattern in Path(__file__).with_name("set-aside.txt").read_text().split())
 
 
 def tesseract(image: np.ndarray, mode: int) -> str:

@@ -57,17 +57,17 @@ class Patches:
         self._hands = list(self._own.values()) or latin
         self._figures = [set_hand("figures", None, random), *typeset.get("figures", []), *typeset.get("capitals", [])]
         foreign = [hand for script, hands in typeset.items() if script not in LATIN for hand in hands]
-        self._composed = []
+        self.composed = []
         for kind in random.choice(len(_KINDS), _COMPOSED_PER_PAGE * len(pages), p=_KINDS):
             hand = any_hand((self._hands, latin, foreign or self._hands, self._hands)[kind], random)
             hand = hand.scrambled(random) if kind == 3 else hand
             others = self._hands if hand.familiar else [hand]
-            self._composed.append(compose_page(hand, others, self._figures, self._true_page(random), random))
+            self.composed.append(compose_page(hand, others, self._figures, self._true_page(random), random))
 
     def draw(self, random: Random) -> Patch:
         """One view, with everything that is added to it."""
         composed = random.random() < _COMPOSED
-        page = self._composed[random.integers(len(self._composed))] if composed else self._true_page(random)
+        page = self.composed[random.integers(len(self.composed))] if composed else self._true_page(random)
         size, degrees = _size_and_angle(random)
         largest = max(page.lines, key=lambda line: line.size, default=None)
         if composed and largest and largest.size > 1.8 * page.size and random.random() < _FOR_HEADING:

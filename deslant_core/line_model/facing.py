@@ -60,11 +60,15 @@ def fold_beside(inner: Points, others: Array, way: float, size: float, image: Gr
     text = np.quantile(starts, 1 - _WIDE) if len(starts) else np.max(way * inner[:, 0]) + _FOLD * size
     steps = []
     for x, y in inner:
-        left, right = np.sort([x - way * _FOLD * size, way * max(text, way * x + _FOLD * size)]).clip(0).astype(int)
+        left, right = (
+            np.sort([x - way * _FOLD * size, way * max(text - _FOLD * size, way * x + _FOLD * size)])
+            .clip(0)
+            .astype(int)
+        )
         band = image[max(0, round(y - 2 * size)) : max(0, round(y + 2 * size)), left:right]
         if band.size:
             # Between the lines most rows are paper, so a high quantile of each column leaves the writing out.
-            shade = np.log(np.quantile(band, _LONG, axis=0)[None] + 8).astype(np.float32)
+            shade = np.log(np.quantile(band, _WIDE, axis=0)[None] + 8).astype(np.float32)
             shade = cv2.morphologyEx(shade, cv2.MORPH_CLOSE, np.ones((1, round(_STROKE * size) | 1), np.uint8))
             steps.append(cv2.morphologyEx(shade, cv2.MORPH_GRADIENT, np.ones((1, round(_FOLD * size) | 1))).max())
     return float(np.median(steps)) if steps else 0.0

@@ -13,9 +13,9 @@ from .views import View, Viewer
 
 #: Mean logits that writing is upright, in a familiar script, and not mirrored. Nearly all pages of the books that were
 #: set aside reach them as they are, and none does turned or flipped.
-_UPRIGHT, FAMILIAR_SCRIPT, _UNMIRRORED = 4.0, 2.5, 2.0
-#: The page as it lies must speak against being upright, or unmirrored, with this mean logit.
-_AGAINST = -1.0
+_UPRIGHT, FAMILIAR_SCRIPT, _UNMIRRORED = 4.0, 2.5, 4.0
+#: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
+_INVERTED = -1.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def find_stance(grey: Grey, network: LineNetwork, quarter_turns: int | None, mir
     if (turn or flip) and (may_turn or not turn) and (may_flip or not flip):
         viewer.mirrored ^= flip
         other = viewer.look(view.scale, _angle(view, turn, flip))
-        if on_its_side or (other.uprightness() > -_AGAINST and other.familiarity > FAMILIAR_SCRIPT):
+        if on_its_side or (other.uprightness() > view.uprightness() * turn and other.familiarity > FAMILIAR_SCRIPT):
             return Stance(viewer, other)
         viewer.mirrored ^= flip
         return Stance(viewer, view)
@@ -60,14 +60,19 @@ def _reads_right(view: View) -> bool:
 
 
 def _remedy(viewer: Viewer, view: View) -> tuple[bool, bool]:
-    """Whether to turn the view over, and whether to flip it. That is tried on the page's densest writing."""
-    turn, flip = view.uprightness() < _AGAINST, view.mirroredness > -_AGAINST
-    if turn or flip:
-        viewer.mirrored ^= flip
-        trial = viewer.look(view.scale, _angle(view, turn, flip), busiest(view, view.text, view.scale))
-        viewer.mirrored ^= flip
-        if trial.amount >= LEAST_TO_TURN and _reads_right(trial):
-            return turn, flip
+    """Whether to turn the view over, and whether to flip it. Each is tried on the page's densest writing."""
+    around, upright, back = busiest(view, view.text, view.scale), view.uprightness(), view.mirroredness > -_UNMIRRORED
+    for turn, flip, likely in (
+        (True, False, upright < _UPRIGHT / 2),
+        (False, True, back and upright > _INVERTED),
+        (True, True, back and upright <= _INVERTED),
+    ):
+        if likely:
+            viewer.mirrored ^= flip
+            trial = viewer.look(view.scale, _angle(view, turn, flip), around)
+            viewer.mirrored ^= flip
+            if trial.amount >= LEAST_TO_TURN and _reads_right(trial):
+                return turn, flip
     return False, False
 
 

@@ -33,15 +33,20 @@ def placed(matrix: pikepdf.Matrix, width: float, height: float, *, is_mask: bool
 def layers_of(page: pikepdf.Page) -> list[Layer]:
     """Images, stencils, masks and soft masks; also those in forms, patterns, transparency groups and annotations."""
     layers = list(_drawn(page, page.obj.get("/Resources", {}), pikepdf.Matrix(), frozenset()))
-    for annotation in page.obj.get("/Annots", ()):
-        look = annotation.get("/AP", {}).get("/N") if isinstance(annotation, pikepdf.Dictionary) else None
+    annotations: Any = page.obj.get("/Annots", ())
+    for annotation in annotations:
+        look = annotation.get("/AP", {}).get("/N") if hasattr(annotation, "get") else None
         if isinstance(look, pikepdf.Stream):
-            own, place = _matrix_of(look), pikepdf.Rectangle(annotation.Rect)
-            box = own.transform(pikepdf.Rectangle(look.BBox))
+            own, place = _matrix_of(look), _rectangle(annotation.Rect)
+            box = own.transform(_rectangle(look.BBox))
             if box.width and box.height:  # its box is stretched to fill its place
                 fitted = own @ pikepdf.Matrix(place.width / box.width, 0, 0, place.height / box.height, 0, 0)
                 layers += _drawn(look, look.get("/Resources", {}), fitted, frozenset({look.objgen}))
     return layers
+
+
+def _rectangle(corners: Any) -> pikepdf.Rectangle:
+    return pikepdf.Rectangle(pikepdf.Array(corners))
 
 
 def _matrix_of(form: Any) -> pikepdf.Matrix:

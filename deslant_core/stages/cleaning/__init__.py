@@ -1,5 +1,6 @@
 """The clean stage: background, ink, borders, orientation and page skew."""
 
 from .clean import CleanPage, clean_page
+from .layers import RIM
 
-__all__ = ["CleanPage", "clean_page"]
+__all__ = ["RIM", "CleanPage", "clean_page"]

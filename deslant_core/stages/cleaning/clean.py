@@ -25,8 +25,9 @@ from ..main_body import measure_main_body
 from .evening import even_out, tone_of, whiten
 from .ground import cell_of, paper_map
 from .ink import find_ink
+from .layers import is_ruled, layers_of
 from .pale import deepen, pale_gains
-from .paper import Paper, measure_paper
+from .paper import measure_paper
 from .ruling import Ruling, find_ruling, without_ruling
 from .writing import Writing, Written
 
@@ -38,16 +39,8 @@ _MOST_WORKING_PIXELS = 60e6
 _SPECKS = 0.004
 #: Darkness, of 255, that stains and show-through stay under.
 _STAINS = 80
-#: A stroke is up to this many times darker in the scan than in its reduced and softened copy.
-_SHARPER = 1.6
 #: Grey level of the evened scan that pale strokes are deepened to, at most.
 _DEEPEST = 40
-#: Grey level from which on what is left on a rule is a stroke.
-_CROSSING = 160
-#: Share of the contrast from which a rule shows on the evened page.
-_VISIBLE = 0.2
-#: In main bodies: how near to the lines a frame lies, which the leaf's edges do not; and the least length of rules.
-_NEAR, _LEAST_RULE = np.ones((5, 5), np.uint8), 12
 _AS_IT_IS = np.eye(2, 3)
 
 
@@ -106,7 +99,7 @@ class CleanPage:
             )
 
     def clear(self, evened: Grey) -> None:
-        """Take the other furniture from the scan that was evened without its ruling, in place. Strokes that cross it stay whole."""
+        """Take the other furniture from a scan evened without ruling, in place. Strokes across it stay whole."""
         whiten(evened, self.only_writing, self.factor)
 
 
@@ -134,14 +127,14 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     ]
     writing = Writing(tuple(lines), body, found.size / factor, found.skew_deg, found.familiar)
     paper = measure_paper(as_read(positive), writing)
-    ruled = _is_ruled(paper, writing)
+    ruled = is_ruled(paper, writing)
     rulings = find_ruling(positive, as_scanned(paper.furniture), factor, body * factor) if ruled else ()
     if rulings:
         paper = measure_paper(as_read(without_ruling(positive, rulings)), writing)
     gains, cell = pale_gains(paper, lines), paper.ground.cell
     for darkness in (paper.darkness, paper.noise):
         deepen(darkness, gains, cell, int(paper.contrast))
-    only_writing, only_furniture = _layers(paper)
+    only_writing, only_furniture = layers_of(paper)
     skew = found.skew_deg if deskew else 0.0
     turn, canvas = framed(levelling(skew), *paper.darkness.shape[::-1])
     return CleanPage(
@@ -161,23 +154,3 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
         ink=warp(find_ink(paper, writing), turn, canvas, 0),
         to_ink=compose(turn, to_upright),
     )
-
-
-def _is_ruled(paper: Paper, writing: Writing) -> bool:
-    if not (paper.furniture.size and writing.lines):
-        return False
-    step, least = max(1, round(writing.body)), _VISIBLE * max(paper.contrast, _STAINS)
-    hull = cv2.convexHull(np.concatenate([line.band() for line in writing.lines]).astype(np.float32) / step)
-    cells = cv2.dilate(paper.furniture, np.ones((step, step), np.uint8))[::step, ::step]
-    near = cv2.dilate(cv2.fillConvexPoly(np.zeros_like(cells), np.rint(hull).astype(np.int32), (1,)), _NEAR)
-    return np.count_nonzero((cells > least) & (near > 0)) >= _LEAST_RULE
-
-
-def _layers(paper: Paper) -> tuple[Grey, Grey]:
-    if not paper.furniture.size:
-        return paper.furniture, paper.furniture
-    tones, ruled = tone_of(np.arange(256), paper.contrast), cv2.compare(paper.furniture, np.zeros(1), cv2.CMP_GT)
-    writing = cv2.LUT(paper.darkness, tone_of(_SHARPER * np.arange(256), paper.contrast))
-    # Under a stroke the rule has just its own darkness. Elsewhere it may have any.
-    crossed = cv2.dilate(cv2.threshold(writing, _CROSSING, 255, cv2.THRESH_BINARY_INV)[1], np.ones((3, 3), np.uint8))
-    return writing & ruled, (cv2.LUT(paper.furniture, tones) & crossed) | ~ruled

@@ -45,7 +45,7 @@ def whiten(evened: Grey, lightest: Grey, factor: int) -> None:
     """Make no pixel darker than its place in an image that is `factor` times smaller, in place."""
     for first in range(0, len(lightest), _BAND_CELLS):
         band = lightest[max(first - 1, 0) : first + _BAND_CELLS + 1]
-        (columns,) = band.any(axis=0).nonzero()
+        columns = np.flatnonzero(band.max(axis=0))
         if len(columns):
             left, right = max(columns[0] - 1, 0), columns[-1] + 2
             wide = cv2.resize(band[:, left:right], None, fx=factor, fy=factor)[factor * bool(first) :]

@@ -84,9 +84,10 @@ def _least_in_steps(darkness: Array, step: int, result: Array) -> None:
     """Of pairs of pixels, so that one pale grain does not break a rule."""
     for y in range(len(darkness)):
         for n in range(len(result)):
-            least = 510
+            least = np.int64(510)
             for x in range(np.uint64(n * step), np.uint64((n + 1) * step - 1)):
-                least = min(least, np.int64(darkness[y, x]) + np.int64(darkness[y, x + np.uint64(1)]))
+                pair = np.int64(darkness[y, x]) + np.int64(darkness[y, x + np.uint64(1)])
+                least = pair if pair < least else least
             result[n, y] = least >> 1
 
 
@@ -112,11 +113,11 @@ def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, 
         return
     count, labels, stats, _ = cv2.connectedComponentsWithStats(steps)
     rows, columns = steps.nonzero()
-    ends, own = np.zeros((count, 2, 2)), labels[rows, columns]
+    tips, own = np.zeros((count, 2, 2)), labels[rows, columns].astype(np.intp)
     for end, at in enumerate((stats[:, 0], stats[:, 0] + stats[:, 2] - 1)):
         there = columns == at[own]
-        ends[own[there], end] = np.c_[columns[there] + 0.5, rows[there]]
-    ends = apply(to_image, ends).reshape(-1, 2)
+        tips[own[there], end] = np.c_[columns[there] + 0.5, rows[there]]
+    ends = apply(to_image, tips).reshape(-1, 2)
     within, ruling, ruled = np.zeros(count, bool), np.zeros(count, bool), 0
     for line in lines:
         (u, v), length = line.frame.from_image(ends).T.reshape(2, -1, 2) / line.body, line.frame.length / line.body
@@ -131,7 +132,7 @@ def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, 
 
 def _spread(steps: Array, step: int, width: int) -> Array:
     """For every pixel. A rule may end anywhere within the step after its last whole one."""
-    result, (rows,) = np.zeros((len(steps), width), np.uint8), steps.any(axis=1).nonzero()
+    result, rows = np.zeros((len(steps), width), np.uint8), np.flatnonzero(steps.max(axis=1))
     if len(rows):
         longer = cv2.dilate(np.pad(steps[rows], ((0, 0), (0, 1))), np.ones((1, 3), np.uint8))
         wide = cv2.resize(longer, (longer.shape[1] * step, len(rows)))[:, :width]
@@ -142,7 +143,7 @@ def _spread(steps: Array, step: int, width: int) -> Array:
 def _lift(darkness: Array, rules: Array, body: float) -> None:
     """For rules along the rows. Their darkness grows by their soft rims, in place."""
     reach = max(2, round(_GAP * body / 2))
-    (rows,) = cv2.dilate(rules.any(axis=1).view(np.uint8), np.ones(2 * reach + 3, np.uint8)).ravel().nonzero()
+    rows = np.flatnonzero(cv2.dilate(rules.max(axis=1)[:, None], np.ones((2 * reach + 3, 1), np.uint8)))
     if not len(rows):
         return
     dark, own = np.ascontiguousarray(darkness[rows]), np.ascontiguousarray(rules[rows])

@@ -95,6 +95,8 @@ def _leaf(light: Array, written: Array) -> Array:
     areas, kept = stats[:, cv2.CC_STAT_AREA], np.bincount(labels[written], minlength=count) > 0
     kept[0] = areas[0] = 0
     kept |= areas > _LARGEST_LABEL * areas[kept].sum()
-    shapes = cv2.findContours((kept[labels] | written).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    shapes = cv2.findContours(
+        (kept.take(np.asarray(labels, np.intp)) | written).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
+    )[0]
     hull = np.zeros(light.shape, np.uint8)
     return cv2.fillConvexPoly(hull, cv2.convexHull(np.concatenate(shapes)), (1,)) > 0 if shapes else light

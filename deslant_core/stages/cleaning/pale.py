@@ -34,7 +34,7 @@ def pale_gains(paper: Paper, lines: Sequence[Written]) -> Grey:
     if dark.all() or not dark.any():
         return _NO_GAIN
     sharp = _SHARP * float(np.median(steepest[dark] / np.maximum(darkest[dark], 1)))
-    gains = [_gains_along(paper, line, *own, sharp) for line, own in zip(lines, profiles, strict=True)]
+    gains = [_gains_along(paper, line, own, sharp) for line, own in zip(lines, profiles, strict=True)]
     if not any(own.max() > 1 for own in gains):
         return _NO_GAIN
     result = np.zeros_like(paper.ground.brightness)
@@ -62,7 +62,8 @@ def _profile(paper: Paper, line: Written) -> Array:
     return cv2.morphologyEx(np.hstack([rim, rows, rim]), cv2.MORPH_CLOSE, np.ones((1, side), np.uint8))[:, side:-side]
 
 
-def _gains_along(paper: Paper, line: Written, darkest: Array, steepest: Array, sharp: float) -> Array:
+def _gains_along(paper: Paper, line: Written, profile: Array, sharp: float) -> Array:
+    darkest, steepest = profile
     pale = (darkest < _PALE * paper.contrast) & (steepest > sharp * darkest)
     if pale.any():
         under = pixels_at(line.frame.to_image(line.steps(line.body / _STEPS), 0.0), paper.noise.shape)
@@ -92,7 +93,7 @@ def deepen(image: Array, gains: Grey, cell: int, deepest: int, white: int = 0) -
 def _boxes(cells: Array) -> list[tuple[int, int, int, int]]:
     """Bands of rows that hold them all, and do not overlap."""
     boxes = []
-    for top, bottom in zip(*stretches(cells.any(axis=1)), strict=True):
-        (columns,) = cells[top:bottom].any(axis=0).nonzero()
+    for top, bottom in zip(*stretches(cells.max(axis=1)), strict=True):
+        columns = np.flatnonzero(cells[top:bottom].max(axis=0))
         boxes.append((columns[0], top, columns[-1] + 1 - columns[0], bottom - top))
     return boxes

@@ -55,7 +55,7 @@ def without_ruling(grey: Grey, rulings: tuple[Ruling, ...]) -> Grey:
 def _along(grey: Grey, furniture: Grey, factor: int, body: float, axes: Affine) -> Ruling | None:
     """`axes` leads from the scan to the directions along the rules and across them."""
     step, (length, height) = max(1, round(_STEP * body)), (axes[:, :2] @ grey.shape[::-1]).astype(int).tolist()
-    slope = _slope(*(image if axes[0, 0] else image.T for image in (grey, furniture)), factor, body)
+    slope = _slope(grey, furniture, factor, body) if axes[0, 0] else _slope(grey.T, furniture.T, factor, body)
     rise = int(np.ceil(abs(slope) * length))
     to_rows = compose(np.array([[1 / step, 0, 0], [-slope, 1, rise * (slope > 0)]]), axes)
     size = length // step + 1, height + rise

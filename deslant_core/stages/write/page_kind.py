@@ -7,8 +7,8 @@ from ..cleaning import CleanPage
 from ..lines import PageLines
 from ..main_body import MainBody
 
-#: Degrees. A line whose slant is further from the page's is in another hand, or in print.
-_OTHER_HAND_DEG = 10.0
+#: Degrees. A line whose slant is further from the page's is in another hand, or in print. One such may be a slip.
+_OTHER_HAND_DEG, _LEAST_OTHERS = 10.0, 2
 #: Lines that are steeper than this, as a cosine, run across the page.
 _LEVEL = 0.8
 #: This many lines with another beside them make columns.
@@ -23,7 +23,7 @@ def shear_would_harm(lines: PageLines, page: CleanPage, size: MainBody) -> bool:
     chords = ends[:, 1] - ends[:, 0]
     return bool(
         lines.has_pictures
-        or any(abs(line.slant_deg - lines.slant_deg) > _OTHER_HAND_DEG for line in lines.lines)
+        or sum(abs(line.slant_deg - lines.slant_deg) > _OTHER_HAND_DEG for line in lines.lines) >= _LEAST_OTHERS
         or np.any(np.abs(chords[:, 0]) < _LEVEL * np.hypot(*chords.T))
         or _has_columns(ends, size)
         or page.ruled

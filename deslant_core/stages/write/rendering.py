@@ -96,7 +96,7 @@ def without_lines(
         low = np.maximum(ring.min(axis=0), 0)
         part = page[low[1] : max(ring[:, 1].max() + 1, 0), low[0] : max(ring[:, 0].max() + 1, 0)]
         if part.size:
-            lightest = cv2.fillPoly(np.zeros_like(part), [ring - low], (255,))
+            lightest: Array = cv2.fillPoly(np.zeros_like(part), [ring - low], (255,))
             if clean.only_furniture.size:
                 lightest &= warp(
                     clean.only_furniture, from_furniture - np.c_[np.zeros((2, 2)), low], part.shape[::-1], 255

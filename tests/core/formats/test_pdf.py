@@ -120,3 +120,41 @@ def test_a_password_is_asked_for_only_where_reading_needs_one(tmp_path):
     write(path, LAYERS["mask"], encryption=pikepdf.Encryption(owner="o", user="u"))
     with pytest.raises(ImageError, match=r"^the PDF file needs a password"):
         list_frames(path)
+
+
+def saved(path, content, change=lambda pdf, sheet: None, **drawn):
+    """One page of 120 x 80 points. Each image is a function of the file."""
+    pdf = pikepdf.new()
+    sheet = pdf.add_blank_page(page_size=(120, 80))
+    sheet.Resources = Dictionary(XObject=Dictionary({f"/{name}": make(pdf) for name, make in drawn.items()}))
+    sheet.Contents = pdf.make_stream(content.encode())
+    change(pdf, sheet)
+    pdf.save(path)
+    return path
+
+
+def test_a_scan_that_is_an_annotation_is_read_at_its_own_size(tmp_path):
+    def annotate(pdf, sheet):
+        look = form(pdf, f"{WHOLE} /A Do", image(pdf, PAPER * np.uint8(255)), Matrix=[3, 0, 0, 3, 7, 7])
+        sheet.Annots = [None, Dictionary(Subtype=Name.Stamp, Rect=[0, 0, 120, 80], F=4, AP=Dictionary(N=look))]
+
+    assert np.array_equal(read_frame(saved(tmp_path / "a.pdf", "", annotate), 0) > 127, PAPER)
+
+
+@pytest.mark.parametrize(("writing", "width"), [("10 10 m 60 70 l S", 500), ("", 60)])
+def test_outlines_on_a_coarse_picture_set_the_resolution(tmp_path, writing, width):
+    path = saved(tmp_path / "a.pdf", f"q {WHOLE} /A Do Q {writing}", A=lambda pdf: flat(pdf, 230))
+    assert read_frame(path, 0).shape[1] == list_frames(path)[0].width == width
+
+
+@pytest.mark.parametrize(
+    ("before", "after"), [(b"", bytes(20_000)), (b"\r\n", b""), (b"Content-Type: x\n\n", b" \n" * 5000)]
+)
+def test_bytes_around_a_pdf_do_no_harm_and_hide_no_cut(tmp_path, before, after):
+    path = saved(tmp_path / "a.pdf", f"{WHOLE} /A Do", A=lambda pdf: image(pdf, PAPER * np.uint8(255)))
+    whole = path.read_bytes()
+    path.write_bytes(before + whole + after)
+    assert np.array_equal(read_frame(path, 0) > 127, PAPER)
+    path.write_bytes(before + whole[:-400] + after)
+    with pytest.raises(ImageError, match="truncated"):
+        list_frames(path)

@@ -312,3 +312,17 @@ def test_every_image_of_a_pnm_file_is_a_page(tmp_path):
     assert [read_frame(path, i).tolist() for i in range(3)] == [[[0, 255]], [[0, *[255] * 7, 0]], [[128]]]
     with pytest.raises(ImageError, match="truncated"):
         read_frame(path, 3)
+
+
+@pytest.mark.parametrize("step", [1, 3])
+def test_a_dng_is_read_by_its_full_size_preview_or_refused_as_raw(tmp_path, step):
+    with tifffile.TiffWriter(path := tmp_path / "a.dng") as writer:
+        writer.write(RGB[::9, ::9], photometric="rgb", subfiletype=1, subifds=2, metadata=None)
+        pattern = [(33421, "H", 2, (2, 2)), (33422, "B", 4, (0, 1, 1, 2))]
+        writer.write(np.pad(GREY, 2).astype(np.uint16), photometric=32803, extratags=pattern, metadata=None)
+        writer.write(RGB[::step, ::step], photometric="rgb", subfiletype=1, metadata=None)
+    (frame,) = list_frames(path)
+    if step == 1:
+        assert frame.error is None and np.array_equal(read_frame(path, 0), GREY)
+    else:
+        assert "camera raw" in frame.error

@@ -3,33 +3,13 @@
 import cv2
 import numpy as np
 import pytest
+from drawn import BODY, PITCH, SLANT, assert_same_page, ruled, stamp
 
-from deslant.training import matched
 from deslant_core import Settings, deslant, estimate_slant, process_page
 from deslant_core.imaging import apply, framed, levelling
 from deslant_core.stages import STAGES
 from deslant_core.stages.page_slant import SlantMeasure
 from deslant_core.synthetic import TEXT, draw_page, draw_word
-
-BODY, PITCH, SLANT = 14, 3.9 * 14, 25
-
-
-@pytest.fixture(scope="module")
-def page():
-    return draw_page(slant_deg=SLANT, lines=9, body=BODY, seed=4)
-
-
-def assert_same_page(result, baselines, body=BODY):
-    found = [line.baseline for line in result.lines]
-    assert len(found) == len(baselines)
-    assert all(matched([truth], [line], body).all() for truth, line in zip(baselines, found, strict=True))
-    assert all(np.hypot(*(line[0] - truth[0])) < 3 * body for truth, line in zip(baselines, found, strict=True))
-    assert result.slant_deg == pytest.approx(SLANT, abs=2)
-
-
-def stamp(image, word, x, y, darkness=0.75):
-    part = image[y : y + word.shape[0], x : x + word.shape[1]]
-    part[:] = part * (1 - darkness * (1 - word[: part.shape[0], : part.shape[1]] / 255))
 
 
 @pytest.mark.parametrize(
@@ -40,7 +20,8 @@ def test_orientation_is_found_and_undone(page, degrees, turns, skew):
     result = process_page(cv2.warpAffine(page.image, matrix, size, borderValue=205))
     assert (result.quarter_turns, result.skew_deg) == (turns, pytest.approx(skew, abs=0.5))
     assert_same_page(result, [apply(matrix, line) for line in page.baselines])
-    assert not result.warnings and np.ptp(apply(result.to_page, result.lines[0].baseline)[:, 1]) < BODY / 2
+    assert result.warnings == (f"the page was turned by {90 * turns}° clockwise",) * bool(turns)
+    assert np.ptp(apply(result.to_page, result.lines[0].baseline)[:, 1]) < BODY / 2
 
 
 def test_a_given_turn_wins_and_a_setting_stops_the_turning(page):
@@ -48,15 +29,6 @@ def test_a_given_turn_wins_and_a_setting_stops_the_turning(page):
     kept = process_page(upside_down, Settings(orient=False))
     assert kept.quarter_turns == 0 and "upside down" in kept.warnings[0]
     assert process_page(upside_down, Settings(quarter_turns=1)).quarter_turns == 1
-
-
-def ruled(image, rows, columns):
-    rules = np.ones(image.shape, np.float32)
-    for y in np.array(rows, int):
-        rules[y : y + 2] = 0.55
-    for x in np.array(columns, int):
-        rules[:, x : x + 2] = 0.55
-    return (image * cv2.GaussianBlur(rules, (3, 3), 0)).astype(np.uint8)
 
 
 def test_squared_and_double_ruled_paper(page):
@@ -96,9 +68,20 @@ def test_show_through_on_an_empty_leaf_is_blank(page):
 
 def test_a_strip_of_the_facing_page_is_left_out_with_a_word(page):
     strip = draw_page(slant_deg=SLANT, lines=9, body=BODY, seed=5).image[:, -230:]
-    result = process_page(np.hstack([strip, page.image]))
+    spread = np.hstack([strip, page.image])
+    result = process_page(
+        (spread * (1 - 0.4 * np.exp(-(((np.arange(spread.shape[1]) - 230) / 12) ** 2)))).astype(np.uint8)
+    )
     assert_same_page(result, [line + (230, 0) for line in page.baselines])
     assert "facing page" in result.warnings[0]
+
+
+def test_notes_that_the_binder_trimmed_are_kept(page):
+    image = np.pad(page.image, ((0, 0), (90, 0)), mode="edge")
+    for number, text in enumerate(["the harbour dues", "of salt and linen", "paid in full there", "at the old mill"]):
+        stamp(image, draw_word(text, slant_deg=SLANT, body=12)[:, 75:], 0, 200 + 45 * number)
+    result = process_page(image)
+    assert len(result.lines) == 13 and not result.warnings
 
 
 @pytest.mark.parametrize("turns", [1, 3])

@@ -134,14 +134,15 @@ def test_damage_does_not_change_the_result(spoil):
     assert np.median(result.lines[0].image) == 255 and result.lines[0].image.min() < 80
 
 
-def test_a_picture_is_no_line_and_is_warned_of():
+def test_a_picture_is_no_line_and_no_missed_writing():
     page, random = draw_page(slant_deg=28, lines=5), np.random.default_rng(0)
     image = np.pad(page.image, ((0, 600), (0, 0)), mode="edge")
     for x, y, dx, dy in random.integers((200, 640, -40, -40), (850, 1100, 40, 40), (1500, 4)).tolist():
         cv2.line(image, (x, y), (x + dx, y + dy), 60, 2)
     result = process_page(image)
     assert_lines_found(result, page.baselines)
-    assert result.slant_deg == pytest.approx(28, abs=2) and "outside all lines" in result.warnings[0]
+    assert result.slant_deg == pytest.approx(28, abs=2) and result.ink_outside < 0.05 and not result.warnings
+    assert result._image_kind == "layout"
 
 
 def test_no_line_crosses_the_gutter_of_a_spread():
@@ -172,7 +173,7 @@ def test_weak_evidence_falls_back_to_the_lines_or_to_nothing():
 def test_a_page_on_its_side_is_reported_and_can_be_turned():
     page = draw_page(slant_deg=20, lines=8)
     sideways = np.rot90(page.image)
-    assert "on its side" in process_page(sideways, Settings(orient=False)).warnings[0]
+    assert "on_its_side" in process_page(sideways, Settings(orient=False)).warning_codes
     result = process_page(sideways, Settings(quarter_turns=1))
     assert (len(result.lines), result.slant_deg) == (8, pytest.approx(20, abs=1.5))
     x, y = page.baselines[0][0]  # coordinates are those of the scan as it lies

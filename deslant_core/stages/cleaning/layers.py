@@ -1,0 +1,45 @@
+"""What the write stage needs to know of the furniture: whether it is among the lines, and how to part the two."""
+
+import cv2
+import numpy as np
+
+from ...imaging import Grey
+from .evening import tone_of
+from .paper import Paper
+from .writing import Writing
+
+#: A stroke is up to this many times darker in the scan than in its reduced and softened copy.
+_SHARPER = 1.6
+#: Grey level from which on what is left on a rule is a stroke.
+_CROSSING = 160
+#: Darkness, of 255, from which a rule shows on the evened page.
+_VISIBLE = 20
+#: In main bodies: a box about a place in which lines and paper are sought; and the least length of all rules together.
+_NEAR, _LEAST_RULES = np.ones((5, 5), np.uint8), 30
+#: The leaf's edges lie within this share of the scan's sides, or where the paper changes by this share of its light.
+RIM, _STEP = 0.06, 0.12
+
+
+def is_ruled(paper: Paper, writing: Writing) -> bool:
+    """Whether rules show among the lines, or a frame close about them. The leaf's edges do not count."""
+    if not (paper.furniture.size and writing.lines):
+        return False
+    step = max(1, round(writing.body))
+    hull = cv2.convexHull(np.concatenate([line.band() for line in writing.lines]).astype(np.float32) / step)
+    cells = cv2.dilate(paper.furniture, np.ones((step, step), np.uint8))[::step, ::step]
+    near = cv2.dilate(cv2.fillConvexPoly(np.zeros_like(cells), np.rint(hull).astype(np.int32), (1,)), _NEAR)
+    shades = np.ascontiguousarray(paper.closed[::step, ::step])
+    even = cv2.morphologyEx(shades, cv2.MORPH_GRADIENT, _NEAR) < _STEP * shades
+    inner = tuple(slice(round(RIM * side), side - round(RIM * side)) for side in cells.shape)
+    return bool(np.count_nonzero(((cells > _VISIBLE) & (near > 0) & even)[inner]) >= _LEAST_RULES)
+
+
+def layers_of(paper: Paper) -> tuple[Grey, Grey]:
+    """How dark the evened scan can be with its writing alone, and within lines with its furniture alone."""
+    if not paper.furniture.size:
+        return paper.furniture, paper.furniture
+    tones, ruled = tone_of(np.arange(256), paper.contrast), cv2.threshold(paper.furniture, 0, 255, cv2.THRESH_BINARY)[1]
+    writing = cv2.LUT(paper.darkness, tone_of(_SHARPER * np.arange(256), paper.contrast))
+    # Under a stroke the rule has just its own darkness. Elsewhere it may have any.
+    crossed = cv2.dilate(cv2.threshold(writing, _CROSSING, 255, cv2.THRESH_BINARY_INV)[1], np.ones((3, 3), np.uint8))
+    return cv2.min(writing, ruled), cv2.max(cv2.min(cv2.LUT(paper.furniture, tones), crossed), cv2.bitwise_not(ruled))

@@ -1,0 +1,89 @@
+"""Lines without rules and frames, and pages that keep them."""
+
+import cv2
+import numpy as np
+import pytest
+from drawn import BODY, PITCH, SLANT, ink_in, ruled, stamp
+
+from deslant_core import Settings, process_page
+from deslant_core.imaging import apply, framed, levelling
+from deslant_core.stages.cleaning.ruling import find_ruling, without_ruling
+from deslant_core.synthetic import draw_page, draw_word
+
+COLUMNS = range(130, 760, 90)
+
+
+def squared(page, shade=0.55):
+    return ruled(page.image, np.arange(0, len(page.image), PITCH / 2), COLUMNS, shade)
+
+
+def ink_of(result):
+    return sum(ink_in(line).sum() for line in result.lines)
+
+
+@pytest.mark.parametrize(("shade", "degrees", "within"), [(0.55, 0, 0.04), (0.55, 1.3, 0.06), (0.05, 0, 0.12)])
+def test_line_images_leave_rules_out_unless_they_are_wanted(page, plain, shade, degrees, within):
+    turn, size = framed(levelling(degrees), *page.image.shape[::-1])
+    image = cv2.warpAffine(squared(page, shade), turn, size, borderMode=cv2.BORDER_REPLICATE)
+    assert ink_of(process_page(image)) == pytest.approx(ink_of(plain), rel=within)
+    assert ink_of(process_page(image, Settings(keep_furniture=True))) > 1.25 * ink_of(plain)
+
+
+def test_line_images_leave_dotted_guides_out(page, plain):
+    guides = ruled(page.image, [line[0, 1] + 5 for line in page.baselines], [], 0.3)
+    image = np.where(np.arange(guides.shape[1]) % 6 < 3, guides, page.image)
+    assert ink_of(process_page(image)) == pytest.approx(ink_of(plain), rel=0.04)
+
+
+@pytest.mark.parametrize("height", [-0.4 * BODY, 0.5 * BODY], ids=["underline", "strike-through"])
+def test_a_stroke_under_or_through_a_line_belongs_to_the_writing(page, plain, height):
+    image, y = page.image.copy(), int(page.baselines[4][0, 1] - height)
+    cv2.line(image, (200, y), (560, y + 1), 50, 2, cv2.LINE_AA)
+    result = process_page(image)
+    assert ink_in(result.lines[4]) > 1.12 * ink_in(plain.lines[4]) and result._image_kind == "sheared"
+
+
+@pytest.mark.parametrize("shade", [0.55, 0.05])
+def test_rules_are_upright_and_unbroken_in_the_default_page(page, shade):
+    result = process_page(squared(page, shade))
+    assert result._image_kind == "layout"
+    for x in COLUMNS:
+        across, down = np.rint(apply(result.to_page, [(x + 0.5, y) for y in range(20, len(page.image) - 20)])).T
+        assert np.ptp(across) <= 2
+        assert cv2.erode(result.image, np.ones((1, 3)))[down.astype(int), across.astype(int)].max() < 200
+    again = process_page(result.image)
+    assert len(again.lines) == 9 and abs(again.slant_deg) < 2
+
+
+def test_the_kind_of_page_suits_it_unless_it_is_forced(page, plain):
+    mixed = np.pad(page.image, ((60, 0), (0, 0)), mode="edge")
+    for y in (10, 65):
+        stamp(mixed, draw_word("the harbour master kept a full account", body=BODY), 60, y)
+    edged = cv2.rectangle(np.pad(page.image, 20, mode="edge"), (18, 18), np.add(page.image.shape[::-1], 20), 90, 2)
+    assert [plain._image_kind, process_page(edged)._image_kind] == ["sheared"] * 2
+    for image in (mixed, squared(page), draw_page(slant_deg=SLANT, columns=2, lines=6, body=BODY).image):
+        kinds = [process_page(image, Settings(page_image=kind))._image_kind for kind in ("auto", "sheared")]
+        assert kinds == ["layout", "sheared"]
+    assert process_page(page.image, Settings(page_image="layout"))._image_kind == "layout"
+
+
+def test_beyond_the_leaf_the_page_is_white(page):
+    image = np.pad(page.image, ((0, 0), (0, 260)), constant_values=70)
+    image[40:-40, -160:-80] = 235
+    image[50:-50:8, -160:-120] = 20
+    image = cv2.add(image, np.random.default_rng(0).integers(0, 12, image.shape, np.uint8))
+    result = process_page(image, Settings(page_image="layout", deskew=False))
+    assert len(result.lines) == 9 and result.image[:, -250:].min() == 255
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_printed_ruling_is_divided_out_at_any_small_slope(seed):
+    random, light = np.random.default_rng(seed), np.ones((300, 700), np.float32)
+    x, y = np.meshgrid(np.arange(700), np.arange(300))
+    across = (y - random.uniform(-0.06, 0.06) * x) % 40 - 20
+    light -= random.uniform(0.2, 0.5) * np.exp(-((across / 1.8) ** 2))
+    clear = np.where(cv2.resize(random.random((60, 140)), (700, 300)) > 0.8, 70, 200).astype(np.uint8)
+    grey = (clear * light).astype(np.uint8)
+    rulings = find_ruling(grey, np.uint8(255 * (1 - light)) * (light < 0.95), 1, 14.0)
+    error = np.abs(without_ruling(grey, rulings).astype(int) - clear)[40:-40, 60:-60]
+    assert len(rulings) == 1 and np.quantile(error, 0.99) < 0.25 * np.abs(grey.astype(int) - clear).max()
