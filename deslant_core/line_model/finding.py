@@ -8,9 +8,9 @@ from ..imaging import Affine, Grey, Points, angle, apply, compose, invert, scali
 from .facing import on_facing_page
 from .network import LineNetwork
 from .orientation import between
-from .second_looks import with_second_looks
+from .second_looks import level_lines, with_second_looks
 from .signals import COARSE, TEXT
-from .tracing import FoundLine, lines_in
+from .tracing import FoundLine
 from .way_up import FAMILIAR_SCRIPT, find_stance
 
 #: Lines that are shorter together, in sizes, cannot show the page's skew.
@@ -50,7 +50,7 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
     """Find the baselines of a page that is upright after `quarter_turns`; without those, however it lies."""
     stance = find_stance(grey, network, quarter_turns, mirror)
     viewer, view = stance.viewer, stance.view
-    (lines, missed), size = lines_in(view), view.size * view.scale
+    (lines, missed), size = level_lines(viewer, view), view.size * view.scale
     seen = [apply(view.from_scan, line.baseline) for line in lines]
     own = np.flatnonzero(~on_facing_page(seen, apply(view.from_scan, viewer.outline), size, view.image)).tolist()
     degrees = view.degrees + _tilt([seen[i] for i in own], size)

@@ -1,4 +1,4 @@
-"""Writing that the page's view cannot read: notes across the page, lines upside down, and large headings."""
+"""Writing that the page's view cannot read: glosses, large headings, notes across the page and inverted lines."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -29,6 +29,10 @@ _AROUND, _WITHIN = 1.5, 0.6
 _MIDDLE = 0.2
 #: Lines that are upside down get baselines too, only wrong ones. The right ones need just this share of their evidence.
 _AGAINST_INVERTED = 0.5
+#: A gloss has under this share of the page's size, and another baseline close below this share of it.
+_GLOSS_SIZE, _GLOSS_SQUEEZED = 0.75, 0.25
+#: A page with this many is read again this many times closer, if that enlarges the scan by no more than the last.
+_MANY_GLOSSES, _CLOSER, _MOST_ENLARGED = 6, 1.4, 1.1
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,15 @@ class _Patch:
         middle = baseline + _MIDDLE * line.size * view.scale * np.array([y, -x])
         column, row = np.clip(middle // COARSE, 0, np.array(self.inside.shape[::-1]) - 1).astype(int).T
         return bool(self.inside[row, column].mean() > _WITHIN)
+
+
+def level_lines(viewer: Viewer, view: View) -> tuple[list[FoundLine], float]:
+    """What `lines_in` gives for the page, from a closer view if it is glossed."""
+    lines, missed = lines_in(view)
+    glosses = sum(line.size < _GLOSS_SIZE * view.size and line.squeezed > _GLOSS_SQUEEZED for line in lines)
+    if glosses < _MANY_GLOSSES or _CLOSER * view.scale > _MOST_ENLARGED:
+        return lines, missed
+    return lines_in(viewer.look(_CLOSER * view.scale, view.degrees))
 
 
 def with_second_looks(viewer: Viewer, view: View, lines: list[FoundLine]) -> list[FoundLine]:

@@ -9,7 +9,7 @@ from ..imaging import Array, Points, local_fit, paired, weighted_quantile
 from .joining import join_pieces
 from .odds import Features, probability
 from .ridges import FINE_SIZE, MAY_END, Ridges, find_ridges
-from .signals import COARSE, DIRECTION, FAMILIAR, FINE, LOG_SIZE, SIZE, TEXT
+from .signals import COARSE, DIRECTION, FAMILIAR, FINE, LOG_SIZE, MIRRORED, SIZE, TEXT
 from .views import View
 
 #: In sizes: anything shorter is less than a figure.
@@ -26,6 +26,10 @@ _SQUEEZED = np.linspace(0.35, 0.65, 5)[:, None]
 _SMOOTHING, _STIFFNESS = 0.9, 0.1
 #: In sizes: how far above a baseline the writing is sampled, and how far a ridge may overshoot a line's end.
 _INSIDE, _OVERSHOOT = 0.2, 0.4
+#: In sizes: how closely the middles of entries share a row, and a column; and how far apart they may be in it.
+_SAME_ROW, _SAME_COLUMN, _NEARBY = 0.35, 0.6, 15.0
+#: A ridge that counts as less short than this is about eight sizes long, and needs no company.
+_LEAST_SHORT = 0.02
 #: The quantile of the ridges that stands for the page's own writing, above any show-through.
 _USUAL = 0.7
 
@@ -75,15 +79,16 @@ def candidates(view: View) -> tuple[list[Points], Features]:
         y = local_fit(y, strength.astype(np.float64) ** 2, _SMOOTHING * FINE_SIZE, _STIFFNESS * FINE_SIZE**2)
         kept = np.linspace(0, len(x) - 1, max(2, round(2 * len(x) / FINE_SIZE))).round().astype(int)
         lines.append(paired(x[kept], y[kept]))
-        text, size = _along(view, paired(x, y), (TEXT, LOG_SIZE))
+        text, size, back = _along(view, paired(x, y), (TEXT, LOG_SIZE, MIRRORED))
         ink = np.sort(darkness[np.maximum(ridges.rows(y) * FINE - _IN_BODY, 0), x * FINE])[:, len(x) * 9 // 10].max()
         below = ridges.baseline[ridges.rows(y[kept] + _SQUEEZED * FINE_SIZE), x[kept]].max(axis=0).mean()
-        rows.append((len(x), strength.mean(), strength.max(), *marks, text, size, ink, doubt, below))
-    length, mean, strongest, start, end, text, size, contrast, doubts, squeezed = np.reshape(rows, (-1, 10)).T
+        rows.append((len(x), strength.mean(), strength.max(), *marks, text, size, ink, doubt, below, back))
+    length, mean, strongest, start, end, text, size, contrast, doubts, squeezed, back = np.reshape(rows, (-1, 11)).T
     usual_contrast, usual_mean = (
         weighted_quantile(v, length * mean**2, _USUAL) if lines else 1 for v in (contrast, mean)
     )
     short = np.exp(-length / (2 * FINE_SIZE))
+    in_row, in_column = _company(lines, mean, short)
     return lines, {
         "length": np.log(length / FINE_SIZE),
         "short": short,
@@ -100,8 +105,22 @@ def candidates(view: View) -> tuple[list[Points], Features]:
         "squeezed": squeezed,
         "squeezed_if_short": squeezed * short,
         "page_ends_if_short": short * (short @ np.minimum(start, end) + 0.5) / (short.sum() + 2),
+        "in_row_if_short": in_row * short,
+        "in_column_if_short": in_column * short,
+        "mirrored": np.tanh(back / 3),  # as what shows through the leaf is
         "doubt": np.minimum(doubts, 1),
     }
+
+
+def _company(lines: list[Points], strength: Array, short: Array) -> tuple[Array, Array]:
+    """How many ridges share each one's row, and how many short ones its column: so stand the entries of a register."""
+    x, y = np.array([(line[0] + line[-1]) / 2 for line in lines]).reshape(-1, 2).T / FINE_SIZE
+    company = np.zeros((2, len(lines)))
+    for i in np.flatnonzero(short > _LEAST_SHORT):
+        across, down = np.abs(x - x[i]), np.abs(y - y[i])
+        company[0, i] = strength[(down < _SAME_ROW) & (across < _NEARBY)].sum() - strength[i]
+        company[1, i] = (strength * short)[(across < _SAME_COLUMN) & (down < _NEARBY)].sum() - strength[i] * short[i]
+    return np.log1p(company[0]), np.log1p(company[1])
 
 
 def _trimmed(chain: Points, ridges: Ridges) -> tuple[Array, Array, tuple[float, float]]:

@@ -6,21 +6,28 @@ such writing does, beyond doubt. Any other page stays as it lies, and has come t
 
 from dataclasses import dataclass
 
-from ..imaging import Grey
+from ..imaging import Grey, Points
 from .network import LineNetwork
 from .orientation import HALF_WAY_DEG, LEAST_TO_TURN, between, busiest, level_view
+from .signals import TEXT
 from .views import View, Viewer
 
 #: Mean logits that writing is upright, in a familiar script, and not mirrored. Nearly all pages of the books that were
 #: set aside reach them as they are, and none does turned or flipped.
-_UPRIGHT, FAMILIAR_SCRIPT, _UNMIRRORED = 4.0, 2.5, 4.0
+_UPRIGHT, _FAMILIAR, _UNMIRRORED = 4.0, 2.5, 4.0
 #: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
 _INVERTED = -1.0
+#: A far backhand looks mirrored, so a flip needs this many times the first two.
+_TO_FLIP = 2.0
+#: Mean logits from which a page may be mirrored; and from which it is writing, not what shows through the leaf.
+_MAYBE_MIRRORED, _ON_THIS_SIDE = -2.0, 2.0
+#: The mean logit from which a page is treated as being in a familiar script, whichever way it lies.
+FAMILIAR_SCRIPT = 1.5
 
 
 @dataclass(frozen=True)
 class Stance:
-    """How a page was taken to lie; and what would be right instead, where the user's word kept it from that."""
+    """How a page was taken to lie; and what would be right instead, where doubt or the user kept it from that."""
 
     viewer: Viewer
     view: View
@@ -37,44 +44,50 @@ def find_stance(grey: Grey, network: LineNetwork, quarter_turns: int | None, mir
         return Stance(viewer, view)
     on_its_side = abs(between(view.degrees - (given or 0), 360)) > HALF_WAY_DEG
     turn, flip = _remedy(viewer, view)
-    if on_its_side and not (turn or flip):  # it is turned in any case, so neither way is the careful one
-        turn = view.uprightness() < 0
-    may_turn, may_flip = given is None or on_its_side, given is None and mirror == "auto"
-    if (turn or flip) and (may_turn or not turn) and (may_flip or not flip):
-        viewer.mirrored ^= flip
-        other = viewer.look(view.scale, _angle(view, turn, flip))
-        if on_its_side or (other.uprightness() > view.uprightness() * turn and other.familiarity > FAMILIAR_SCRIPT):
+    if flip and given is None and mirror == "auto":
+        other = _tried(viewer, view, turn, flip)
+        if _reads_right(other, _TO_FLIP):
+            viewer.mirrored = True
             return Stance(viewer, other)
-        viewer.mirrored ^= flip
-        return Stance(viewer, view)
-    return Stance(viewer, view, seems_upside_down=turn, seems_mirrored=flip)
+    if on_its_side and not flip:  # it is turned in any case, so neither way is the careful one
+        return Stance(viewer, _tried(viewer, view, True, False) if turn or view.uprightness() < 0 else view)
+    if turn and not flip and given is None:
+        other = _tried(viewer, view, turn, flip)
+        # The densest writing may be only a part that lies the other way.
+        return Stance(viewer, other if other.uprightness() > view.uprightness() + _UPRIGHT else view)
+    return Stance(viewer, view, seems_upside_down=turn and not flip and view.uprightness() < 0, seems_mirrored=flip)
 
 
 def is_upright(uprightness: float, familiarity: float) -> bool:
     """Whether writing with these mean logits is known to be."""
-    return uprightness > _UPRIGHT and familiarity > FAMILIAR_SCRIPT
+    return uprightness > _UPRIGHT and familiarity > _FAMILIAR
 
 
-def _reads_right(view: View) -> bool:
-    return is_upright(view.uprightness(), view.familiarity) and view.mirroredness < -_UNMIRRORED
+def _reads_right(view: View, times: float = 1.0) -> bool:
+    known = is_upright(view.uprightness() / times, view.familiarity / times)
+    return known and view.mirroredness < -_UNMIRRORED
 
 
 def _remedy(viewer: Viewer, view: View) -> tuple[bool, bool]:
     """Whether to turn the view over, and whether to flip it. Each is tried on the page's densest writing."""
-    around, upright, back = busiest(view, view.text, view.scale), view.uprightness(), view.mirroredness > -_UNMIRRORED
+    around, upright = busiest(view, view.text, view.scale), view.uprightness()
+    back = view.mirroredness > _MAYBE_MIRRORED and view.cells[TEXT].mean() > _ON_THIS_SIDE
     for turn, flip, likely in (
         (True, False, upright < _UPRIGHT / 2),
         (False, True, back and upright > _INVERTED),
         (True, True, back and upright <= _INVERTED),
     ):
-        if likely:
-            viewer.mirrored ^= flip
-            trial = viewer.look(view.scale, _angle(view, turn, flip), around)
-            viewer.mirrored ^= flip
-            if trial.amount >= LEAST_TO_TURN and _reads_right(trial):
-                return turn, flip
+        if (
+            likely
+            and (trial := _tried(viewer, view, turn, flip, around)).amount >= LEAST_TO_TURN
+            and _reads_right(trial)
+        ):
+            return turn, flip
     return False, False
 
 
-def _angle(view: View, turn: bool, flip: bool) -> float:
-    return (-view.degrees if flip else view.degrees) + 180 * turn
+def _tried(viewer: Viewer, view: View, turn: bool, flip: bool, around: Points | None = None) -> View:
+    viewer.mirrored ^= flip
+    other = viewer.look(view.scale, (-view.degrees if flip else view.degrees) + 180 * turn, around)
+    viewer.mirrored ^= flip
+    return other

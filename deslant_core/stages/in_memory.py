@@ -31,7 +31,9 @@ def estimate_page_slant(image: Array, settings: Settings | None = None) -> PageS
     `Settings(fragments="paper", slant_method="wvd-paper")` is the recipe of Kavallieratou,
     Likforman-Sulem and Vasilopoulos (2018).
     """
-    result_of = _Results(image, settings)
+    settings = settings or Settings()
+    # Flipping would change the sign, and nothing here could say that it was done.
+    result_of = _Results(image, settings.model_copy(update={"mirror": "no"}) if settings.mirror == "auto" else settings)
     found = result_of("page_slant")
     return PageSlant(found.degrees, found.confidence, fragment_corners(result_of("fragments"), result_of("clean")))
 

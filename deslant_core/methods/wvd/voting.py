@@ -34,6 +34,8 @@ MOST_WINDOWS = 600
 _BALLOT_POWER, _BALLOT_BLUR = 4, (0.75, 2.0)
 #: The top of a curve is what reaches this share of its peak. With one kind of stroke it begins this near the peak.
 _TOP, _HALF_TOP = 0.85, 0.2
+#: A second peak lies this many coarse steps away, reaches this share of the first, and has a dip this deep.
+_APART, _SECOND, _DIP = (2, 5), 0.72, 0.9
 #: A ballot counts by the root of its score, since long strokes show slant best; up to this many times the usual score.
 _HEAVIEST = 4
 #: Weights of the windows in the vote itself, and in 64 resamplings of it.
@@ -93,21 +95,31 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, power: int = _BALLOT
     ballots = weights * (scores / best) ** power
     if not ballots.any():
         return Vote(0.0, ballots, ballots.sum(axis=0))
-    fine = peak(SHEARS, smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])) + _FINE
+    total = smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])
+    near = _nearer_peak(ballots[:, total.argmax()] @ (scores / best))
+    fine = (peak(SHEARS, total) if near is None else near) + _FINE
     close = _score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
-    shear = min(peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1])), _downstrokes(ballots.sum(axis=0)))
+    shear = min(peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1])), _end_of_top(ballots.sum(axis=0)))
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)
     return Vote(angle(shear * aspect), ballots, winners)
 
 
-def _downstrokes(curve: Array) -> float:
-    """The most that a hand with this curve can lean.
+def _nearer_peak(curve: Array) -> float | None:
+    """The shear of the downstrokes, if the windows with this curve have voted for their upstrokes.
 
-    Joining upstrokes lean further right than the downstrokes. With a pen of even width they count as much, and the two
-    make one broad top, at whose near end the downstrokes are.
+    Joining upstrokes lean further right than downstrokes. With a pen of even width they count as much, or more.
     """
+    best = int(curve.argmax())
+    for at in range(best - _APART[0], max(best - _APART[1] - 1, 0), -1):
+        if curve[at] >= max(curve[at - 1], _SECOND * curve[best]) and curve[at:best].min() < _DIP * curve[at]:
+            return float(SHEARS[at])
+    return None
+
+
+def _end_of_top(curve: Array) -> float:
+    """The most that a hand with this curve can lean. Where both kinds of stroke make one broad top, that is less."""
     best = int(curve.argmax())
     (below,) = (curve[:best] < _TOP * curve[best]).nonzero()
     if not len(below):
