@@ -90,13 +90,13 @@ def to_onnx(folded: Network) -> bytes:
 def from_onnx(content: bytes) -> Network:
     """A folded network with the weights of a file that training wrote. Raises ValueError for any other.
 
-    What a model of release 0.2.0 lacks starts so that it changes nothing.
+    The layers that a model of release 0.2.0 lacks start so that they change nothing, and its new outputs half sure.
     """
     network = Network().folded()
     weights = {name: torch.tensor(values) for name, values in float_weights(content).items()}
     try:
         if len(weights["writing.bias"]) < WRITING_CHANNELS:
-            weights["writing.bias"] = torch.cat([weights["writing.bias"], torch.tensor(UNTOLD)])
+            weights["writing.bias"] = torch.cat([weights["writing.bias"], torch.tensor(UNTOLD) / 2])
             weights["writing.weight"] = nn.functional.pad(weights["writing.weight"], (0, 0, 0, 0, 0, 0, 0, len(UNTOLD)))
             weights |= {k: 0 * v for k, v in network.state_dict().items() if k.startswith(_ADDED_LAYERS)}
         network.load_state_dict(weights)

@@ -10,7 +10,7 @@ from ..imaging import Array, Points, apply
 from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, SIZE
 from .tracing import FoundLine, lines_in
 from .views import View, Viewer
-from .way_up import FAMILIAR_SCRIPT, is_upright
+from .way_up import SURELY_FAMILIAR, TURN_GAIN, is_upright
 
 #: Writing gets a view of its own if it lies steeper than this against the page's lines; if its logit of being upright
 #: is under this; or if it is this many times too large.
@@ -91,15 +91,16 @@ def _notes(view: View) -> Iterator[_Patch]:
 
 def _upside_down(view: View) -> Iterator[_Patch]:
     """Only in a script whose way up the model knows."""
-    inverted = view.text & (view.maps.writing[DIRECTION][0] < _INVERTED) & (view.familiarity > FAMILIAR_SCRIPT)
+    direction = view.maps.writing[DIRECTION][0]
+    inverted = view.text & (direction < _INVERTED) & (view.familiarity > SURELY_FAMILIAR)
     for inside in _patches(inverted, _LEAST_INVERTED, (5, 9)):
+        before = float(direction[inside & inverted].mean())
+
+        def keeps(line: FoundLine, before: float = before) -> bool:
+            return is_upright(line.uprightness, line.familiarity) and line.uprightness > before + TURN_GAIN
+
         yield _Patch(
-            inside,
-            view.scale,
-            (view.degrees + 180,),
-            lambda line: is_upright(line.uprightness, line.familiarity),
-            lambda line: line.uprightness < 0,
-            _AGAINST_INVERTED,
+            inside, view.scale, (view.degrees + 180,), keeps, lambda line: line.uprightness < 0, _AGAINST_INVERTED
         )
 
 

@@ -18,7 +18,7 @@ MULTIPLE = 16
 TEXT, LOG_SIZE, DIRECTION, AXIS, FAMILIAR, MIRRORED = 0, 1, slice(2, 4), slice(4, 6), 6, 7
 WRITING_CHANNELS = 8
 #: What stands for the last two in a model of release 0.2.0, which takes all writing for familiar and unmirrored.
-UNTOLD = (3.0, -3.0)
+UNTOLD = (6.0, -6.0)
 
 #: In pixels: the neighbourhood that a pixel's darkness is compared with.
 _AROUND = 31

@@ -14,15 +14,17 @@ from .views import View, Viewer
 
 #: Mean logits that writing is upright, in a familiar script, and not mirrored. Nearly all pages of the books that were
 #: set aside reach them as they are, and none does turned or flipped.
-_UPRIGHT, _FAMILIAR, _UNMIRRORED = 4.0, 2.5, 4.0
+_UPRIGHT, SURELY_FAMILIAR, _UNMIRRORED = 4.0, 2.5, 4.0
 #: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
 _INVERTED = -1.0
+#: Writing is turned over only if it gains this much in the first. Latin hands gain about 17.
+TURN_GAIN = 7.0
 #: A far backhand looks mirrored, so a flip needs this many times the first two.
 _TO_FLIP = 2.0
 #: Mean logits from which a page may be mirrored; and from which it is writing, not what shows through the leaf.
 _MAYBE_MIRRORED, _ON_THIS_SIDE = -2.0, 2.0
 #: The mean logit from which a page is treated as being in a familiar script, whichever way it lies.
-FAMILIAR_SCRIPT = 1.5
+FAMILIAR_SCRIPT = 1.0
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,15 @@ def find_stance(grey: Grey, network: LineNetwork, quarter_turns: int | None, mir
     if turn and not flip and given is None:
         other = _tried(viewer, view, turn, flip)
         # The densest writing may be only a part that lies the other way.
-        return Stance(viewer, other if other.uprightness() > view.uprightness() + _UPRIGHT else view)
-    return Stance(viewer, view, seems_upside_down=turn and not flip and view.uprightness() < 0, seems_mirrored=flip)
+        return Stance(viewer, other if other.uprightness() > view.uprightness() + TURN_GAIN else view)
+    return Stance(
+        viewer, view, seems_upside_down=turn and not flip and view.uprightness() < _INVERTED, seems_mirrored=flip
+    )
 
 
 def is_upright(uprightness: float, familiarity: float) -> bool:
     """Whether writing with these mean logits is known to be."""
-    return uprightness > _UPRIGHT and familiarity > _FAMILIAR
+    return uprightness > _UPRIGHT and familiarity > SURELY_FAMILIAR
 
 
 def _reads_right(view: View, times: float = 1.0) -> bool:

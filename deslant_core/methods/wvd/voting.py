@@ -100,7 +100,9 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, power: int = _BALLOT
     fine = (peak(SHEARS, total) if near is None else near) + _FINE
     close = _score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
-    shear = min(peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1])), _end_of_top(ballots.sum(axis=0)))
+    shear = min(
+        peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1])), _end_of_top(ballots.sum(axis=0), int(total.argmax()))
+    )
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)
     return Vote(angle(shear * aspect), ballots, winners)
@@ -118,9 +120,9 @@ def _nearer_peak(curve: Array) -> float | None:
     return None
 
 
-def _end_of_top(curve: Array) -> float:
-    """The most that a hand with this curve can lean. Where both kinds of stroke make one broad top, that is less."""
-    best = int(curve.argmax())
+def _end_of_top(curve: Array, near: int) -> float:
+    """The most that the hand at this step of the curve can lean. Where both kinds of stroke make one top, it is less."""
+    best = max(near - 1, 0) + int(curve[max(near - 1, 0) : near + 2].argmax())
     (below,) = (curve[:best] < _TOP * curve[best]).nonzero()
     if not len(below):
         return np.inf

@@ -112,8 +112,10 @@ def _hand_of_each(lines: Sequence[LineVote], hands: Array) -> Array:
         costs = np.full(fits.shape, np.inf)
         for hand in np.unique(chosen):
             own = curves[chosen == hand]
-            variance = own.var(axis=0) + _LEAST_SPREAD**2
-            costs[:, hand] = ((curves - own.mean(axis=0)) ** 2 / variance + np.log(variance)).mean(axis=1)
+            # Medians, so that a few strays cannot widen a hand until it holds them.
+            off = np.abs(curves - np.median(own, axis=0))
+            spread = np.median(off[chosen == hand], axis=0) + _LEAST_SPREAD
+            costs[:, hand] = (off / spread + np.log(spread)).mean(axis=1)
         chosen = costs.argmin(axis=1)
     return chosen
 
