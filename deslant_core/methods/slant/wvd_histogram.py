@@ -28,10 +28,7 @@ def wvd(ink: Ink) -> float:
 
 
 def _of_line(ink: Ink, pieces: int) -> float:
-    """A line may slope or bend, so the windows follow it. No blot can decide their vote.
-
-    A line is in one hand, so the ballots are not sharpened as a page's are.
-    """
+    """A line may slope or bend, so the windows follow it. No blot can decide their vote."""
     (height, width), parts = ink.shape, np.array_split(ink, pieces, axis=1)
     amounts = np.array([part.sum() for part in parts])
     (written,) = np.nonzero(amounts >= _LEAST_INK * amounts.mean())
@@ -40,7 +37,7 @@ def _of_line(ink: Ink, pieces: int) -> float:
     count = min(round(width / (_SPACING * body)), MOST_WINDOWS)
     x = (np.arange(count) + 0.5) * width / count - 0.5
     middles = np.interp(x, (written + 0.5) * width / pieces, rows.mean(axis=1))
-    return majority_vote(ink, body, paired(x, middles), power=1).degrees
+    return majority_vote(ink, body, paired(x, middles), of_page=False).degrees
 
 
 def wvd_as_published(ink: Ink) -> float:

@@ -33,7 +33,7 @@ MOST_WINDOWS = 600
 #: smoothed over this many coarse and fine steps. Chosen for following known shears of training pages.
 _BALLOT_POWER, _BALLOT_BLUR = 4, (0.75, 2.0)
 #: The top of a curve is what reaches this share of its peak. With one kind of stroke it begins this near the peak.
-_TOP, _HALF_TOP = 0.85, 0.2
+_TOP, _HALF_TOP = 0.85, 0.24
 #: A second peak lies this many coarse steps away, reaches this share of the first, and has a dip this deep.
 _APART, _SECOND, _DIP = (2, 5), 0.72, 0.9
 #: A ballot counts by the root of its score, since long strokes show slant best; up to this many times the usual score.
@@ -82,12 +82,14 @@ def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     return Vote(angle(shear * aspect), scores, total)
 
 
-def majority_vote(ink: Ink, body: float, centres: Array, *, power: int = _BALLOT_POWER) -> Vote:
+def majority_vote(ink: Ink, body: float, centres: Array, *, of_page: bool = True) -> Vote:
     """The same for a page, where each window casts its vote near its own best slant.
 
     Dark print or a ruler then counts little more than pale writing, and of two hands the larger
-    wins, where the sum of their scores would peak between them. `scores` holds the ballots.
+    wins, where the sum of their scores would peak between them. `scores` holds the ballots. A single line is
+    in one hand, so its ballots are not sharpened; and they are too few to tell upstrokes from downstrokes.
     """
+    power = _BALLOT_POWER if of_page else 1
     image, centres, aspect = _prepared(ink, body, centres)
     scores = _score(image, centres, SHEARS)
     best = scores.max(axis=1, keepdims=True) + np.float32(1e-9)
@@ -96,7 +98,7 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, power: int = _BALLOT
     if not ballots.any():
         return Vote(0.0, ballots, ballots.sum(axis=0))
     total = smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])
-    near = _nearer_peak(ballots[:, total.argmax()] @ (scores / best))
+    near = _nearer_peak(ballots[:, total.argmax()] @ (scores / best)) if of_page else None
     fine = (peak(SHEARS, total) if near is None else near) + _FINE
     close = _score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
@@ -121,7 +123,7 @@ def _nearer_peak(curve: Array) -> float | None:
 
 
 def _end_of_top(curve: Array, near: int) -> float:
-    """The most that the hand at this step of the curve can lean. Where both kinds of stroke make one top, it is less."""
+    """The most that the hand near this step can lean. Where both kinds of stroke make one top, it is less."""
     best = max(near - 1, 0) + int(curve[max(near - 1, 0) : near + 2].argmax())
     (below,) = (curve[:best] < _TOP * curve[best]).nonzero()
     if not len(below):

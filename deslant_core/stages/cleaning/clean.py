@@ -25,7 +25,7 @@ from ..main_body import measure_main_body
 from .evening import even_out, tone_of, whiten
 from .ground import cell_of, paper_map
 from .ink import find_ink
-from .layers import is_ruled, layers_of
+from .layers import crosses_lines, is_ruled, layers_of
 from .pale import deepen, pale_gains
 from .paper import measure_paper
 from .ruling import Ruling, find_ruling, without_ruling
@@ -128,7 +128,8 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     writing = Writing(tuple(lines), body, found.size / factor, found.skew_deg, found.familiar)
     paper = measure_paper(as_read(positive), writing)
     ruled = is_ruled(paper, writing)
-    rulings = find_ruling(positive, as_scanned(paper.furniture), factor, body * factor) if ruled else ()
+    crossed = ruled and crosses_lines(paper, writing)
+    rulings = find_ruling(positive, as_scanned(paper.furniture), factor, body * factor) if crossed else ()
     if rulings:
         paper = measure_paper(as_read(without_ruling(positive, rulings)), writing)
     gains, cell = pale_gains(paper, lines), paper.ground.cell

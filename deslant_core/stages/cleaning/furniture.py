@@ -35,7 +35,7 @@ _OVERSHOOT, _UNDER = 2.5, 0.3
 #: If this many lines, and this share of them, stand on a rule for this share of their length, the page is ruled.
 _RULED_LINES, _RULED_SHARE, _RULED_LENGTH = 4, 0.4, 0.7
 #: A page that is less skewed than this, in degrees, need not be levelled first.
-_LEVEL_DEG = 1.5
+_LEVEL_DEG = 2.5
 _NOWHERE = np.zeros((0, 0), np.uint8)
 
 

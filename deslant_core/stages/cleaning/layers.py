@@ -6,7 +6,7 @@ import numpy as np
 from ...imaging import Grey
 from .evening import tone_of
 from .paper import Paper
-from .writing import Writing
+from .writing import Writing, pixels_at
 
 #: A stroke is up to this many times darker in the scan than in its reduced and softened copy.
 _SHARPER = 1.6
@@ -18,6 +18,8 @@ _VISIBLE = 20
 _NEAR, _LEAST_RULES = np.ones((5, 5), np.uint8), 30
 #: The leaf's edges lie within this share of the scan's sides, or where the paper changes by this share of its light.
 RIM, _STEP = 0.06, 0.12
+#: In main bodies from the baseline: the rows of so many lines, of which rules must cover this share.
+_THROUGH, _MOST_LINES, _CROSSED = np.linspace(-1.8, 0.8, 14), 24, 0.01
 
 
 def is_ruled(paper: Paper, writing: Writing) -> bool:
@@ -32,6 +34,17 @@ def is_ruled(paper: Paper, writing: Writing) -> bool:
     even = cv2.morphologyEx(shades, cv2.MORPH_GRADIENT, _NEAR) < _STEP * shades
     inner = tuple(slice(round(RIM * side), side - round(RIM * side)) for side in cells.shape)
     return bool(np.count_nonzero(((cells > _VISIBLE) & (near > 0) & even)[inner]) >= _LEAST_RULES)
+
+
+def crosses_lines(paper: Paper, writing: Writing) -> bool:
+    """Whether rules run through the lines themselves, and not only about them."""
+    places = [
+        line.frame.to_image(*np.meshgrid(line.steps(1.0 + line.body / 8), line.body * _THROUGH)).reshape(-1, 2)
+        for line in writing.lines[:: 1 + len(writing.lines) // _MOST_LINES]
+    ]
+    return bool(
+        np.mean(paper.furniture[pixels_at(np.concatenate(places), paper.furniture.shape)] > _VISIBLE) > _CROSSED
+    )
 
 
 def layers_of(paper: Paper) -> tuple[Grey, Grey]:

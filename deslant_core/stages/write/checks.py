@@ -56,8 +56,9 @@ def _windows(scan: Grey, line: LineResult, negative: bool) -> tuple[Array, Array
     """For each: the contrast of the strokes in the scan, and whether the image is empty, and black."""
     height, width = line.image.shape
     count = max(1, round(width / height))
-    points = np.stack(np.meshgrid(np.linspace(0, width - 1, count * _SAMPLES), _CORE * (height - 1)), axis=-1)
-    x, y = np.moveaxis(np.clip(line.to_scan(points), 0, np.array(scan.shape[::-1]) - 1), -1, 0).astype(np.float32)
+    top, bottom = line._map.ends(np.linspace(0, width - 1, count * _SAMPLES))
+    points = np.clip(top + (bottom - top) * _CORE[:, None, None], 0, np.array(scan.shape[::-1]) - 1)
+    x, y = np.moveaxis(points, -1, 0).astype(np.float32)
     seen = sample(scan, x, y, 0) ^ np.uint8(255 * negative)
     rows = np.sort(seen.reshape(len(_CORE), count, _SAMPLES), axis=2).astype(np.float32)
     # Each row by itself, since a rule along the line is no writing.
@@ -73,15 +74,14 @@ def residual_slant(images: Sequence[Grey], widening: float) -> float | None:
     if not images:
         return None
     height = len(images[0])
-    row = ~np.hstack(images)
-    x = (
-        spread(np.arange(height / 2, row.shape[1], _SPACING * height), _CHECKED_WINDOWS)
-        if row.shape[1] > height
-        else np.array([row.shape[1] / 2])
+    reach, pitch = round(_REACH * height), height + height // 4
+    row = ~np.hstack([np.full((height, reach), 255, np.uint8), *images, np.full((height, 2 * reach), 255, np.uint8)])
+    starts = (
+        spread(np.arange(0, row.shape[1] - 3 * reach, _SPACING * height), _CHECKED_WINDOWS).astype(int) + height // 2
     )
     # Only the windows are kept, one above the other, each with room for its strokes to be sheared.
-    reach = round(_REACH * height)
-    padded = np.pad(row, ((0, 0), (reach, reach)))
-    windows = np.vstack([np.pad(padded[:, at : at + 2 * reach], ((0, height // 4), (0, 0))) for at in x.astype(int)])
-    centres = paired(np.full(len(x), float(reach)), (np.arange(len(x)) * (height + height // 4) + _MIDDLE * height))
-    return angle(tangent(majority_vote(windows, height / _BODIES, centres).degrees) / widening)
+    windows = np.zeros((len(starts), pitch, 2 * reach), np.uint8)
+    for window, start in zip(windows, starts, strict=True):
+        window[:height] = row[:, start : start + 2 * reach]
+    centres = paired(np.full(len(starts), float(reach)), np.arange(len(starts)) * pitch + _MIDDLE * height)
+    return angle(tangent(majority_vote(np.concatenate(windows), height / _BODIES, centres).degrees) / widening)
