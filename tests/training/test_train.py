@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from support import write_scan
+from support import ROOT, write_scan
 
 from deslant.cli import main
 from deslant.training import matched, set_aside
@@ -81,6 +81,16 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
     image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
     shipped, again = (load_network(file).read(image).lines[0] for file in (None, str(tmp_path / "again.onnx")))
     assert (again > 0).any() and np.abs(again - shipped)[again > -2].mean() < 0.1
+
+
+@needs_torch
+def test_a_model_of_release_0_2_0_trains_on_and_loses_nothing(pages, tmp_path, capsys):
+    old = ROOT / "tests" / "release-0.2.0" / "lines.onnx"
+    assert train(pages, tmp_path / "own.onnx", "--line-model", old, "--set-aside", "p[02]*") == 0
+    printed = capsys.readouterr()
+    assert "1 pages to learn from, 2 set aside" in printed.err and "1.000 before, 1.000 after" in printed.out
+    assert train(pages, tmp_path / "other.onnx", "--set-aside", "nothing*") == 1
+    assert "matches 0 of 3" in capsys.readouterr().err
 
 
 @needs_torch

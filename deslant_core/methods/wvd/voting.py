@@ -102,9 +102,8 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, of_page: bool = True
     fine = (peak(SHEARS, total) if near is None else near) + _FINE
     close = _score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
-    shear = min(
-        peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1])), _end_of_top(ballots.sum(axis=0), int(total.argmax()))
-    )
+    shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
+    shear = min(shear, _end_of_top(ballots.sum(axis=0), int(total.argmax()))) if of_page else shear
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)
     return Vote(angle(shear * aspect), ballots, winners)

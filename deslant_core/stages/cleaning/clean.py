@@ -22,7 +22,7 @@ from ...imaging import (
 )
 from ...line_model import Found
 from ..main_body import measure_main_body
-from .evening import even_out, tone_of, whiten
+from .evening import even_out, keep_tones, tone_of, whiten
 from .ground import cell_of, paper_map
 from .ink import find_ink
 from .layers import crosses_lines, is_ruled, layers_of
@@ -55,6 +55,7 @@ class CleanPage:
     contrast: float
     paper: Grey
     paper_cell: int
+    pictures: Grey  # the paper's brightness in those cells that are painted; empty without any
     gains: Grey  # for pale strokes, in the same cells; empty without any
     #: Where there is furniture, how dark its pixels can be with the writing alone, and with the furniture alone; as
     #: grey levels of the evened scan, reduced by `factor`. Both are empty on a page without any.
@@ -88,6 +89,7 @@ class CleanPage:
             grey if with_ruling else without_ruling(grey, self.rulings), self.paper, self.paper_cell, self.contrast
         )
         deepen(evened, self.gains, self.paper_cell, _DEEPEST, white=255)
+        keep_tones(evened, grey, self.pictures, self.paper_cell)
         return evened
 
     def rule(self, image: Grey, from_scan: Affine) -> None:
@@ -138,14 +140,16 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     only_writing, only_furniture = layers_of(paper)
     skew = found.skew_deg if deskew else 0.0
     turn, canvas = framed(levelling(skew), *paper.darkness.shape[::-1])
+    level, pictures = map(as_scanned, paper_map(paper.level(), paper.ground, lines))
     return CleanPage(
         width=grey.shape[1],
         height=grey.shape[0],
         negative=found.negative,
         skew_deg=skew,
         contrast=paper.contrast,
-        paper=as_scanned(paper_map(paper.level(), paper.ground, lines)),
+        paper=level,
         paper_cell=cell * factor,
+        pictures=pictures,
         gains=as_scanned(gains),
         only_writing=as_scanned(only_writing),
         only_furniture=as_scanned(only_furniture),

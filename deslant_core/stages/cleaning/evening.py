@@ -52,3 +52,15 @@ def whiten(evened: Grey, lightest: Grey, factor: int) -> None:
             part = evened[first * factor : (first + _BAND_CELLS) * factor, left * factor : right * factor]
             part = part[: len(wide), : wide.shape[1]]
             np.maximum(part, wide[: len(part), : part.shape[1]], out=part)
+
+
+def keep_tones(evened: Grey, grey: Grey, paper: Grey, cell: int) -> None:
+    """Where the cells of `paper` are not 0, take the scan's own shades against that, in place."""
+    if not paper.size:
+        return
+    left, top, width, height = cv2.boundingRect(paper)
+    box = np.s_[top * cell : (top + height) * cell, left * cell : (left + width) * cell]
+    under = paper[top : top + height, left : left + width].repeat(cell, 0).repeat(cell, 1)
+    under = under[: len(grey[box]), : grey[box].shape[1]]
+    if under.size:
+        np.copyto(evened[box], cv2.divide(grey[box], under, scale=255), where=under > 0)

@@ -20,6 +20,9 @@ _LEAST_WRITING, _LEAST_LEVELS, _LEAST_SHARE, _LEAST_SIDE = 6, 8, 0.15, 2.0
 _DARKEST = 0.1
 #: A light patch without lines in the surround is a ruler or a label, if it has less than this share of the leaf's area.
 _LARGEST_LABEL = 0.25
+#: A dark area is a picture if it would fill a square of this many main bodies, and fills this share of its hull.
+_LEAST_PICTURE, _SOLID = 5, 0.4
+_NONE = np.zeros((0, 0), np.uint8)
 
 
 @dataclass(frozen=True)
@@ -63,8 +66,9 @@ def find_ground(closed: Grey, grey: Grey, body: float, writing: Points) -> Groun
     return Ground(brightness, cell)
 
 
-def paper_map(level: Grey, ground: Ground, lines: Sequence[Written]) -> Grey:
-    """The brightness that is to become white, in the ground's cells; 0 where everything is.
+def paper_map(level: Grey, ground: Ground, lines: Sequence[Written]) -> tuple[Grey, Grey]:
+    """The brightness that is to become white, in the ground's cells; 0 where everything is. And the same only where
+    there are painted pictures, which is empty without any.
 
     Dark areas that reach the scan's edge are surround, and turn white with the rulers and labels on them. Those inside
     the leaf are pictures, initials or blots, and stay dark.
@@ -75,7 +79,7 @@ def paper_map(level: Grey, ground: Ground, lines: Sequence[Written]) -> Grey:
     lowest = cv2.erode(level, near)
     np.copyto(level, lowest, where=(level - lowest > level // 8) & (cv2.erode((~dark).view(np.uint8), near) > 0))
     if not dark.any():
-        return level
+        return level, _NONE
     labels = cv2.connectedComponents(np.pad(dark.view(np.uint8), 1, constant_values=1))[1]
     outside = labels[1:-1, 1:-1] == labels[0, 0]
     inside = cv2.dilate((dark & ~outside).view(np.uint8), near) > 0
@@ -86,7 +90,18 @@ def paper_map(level: Grey, ground: Ground, lines: Sequence[Written]) -> Grey:
     white = black | ~_leaf(~outside, written > 0) if lines else black
     level[inside] = np.maximum(level[inside], 0.9 * expected[inside])
     level[black | ((cv2.dilate(white.view(np.uint8), np.ones((5, 5), np.uint8)) > 0) & (written == 0))] = 0
-    return level
+    painted = _hulls(inside) & (written == 0)
+    return level, expected * painted if painted.any() else _NONE
+
+
+def _hulls(dark: Array) -> Array:
+    """Those of the areas that are large enough for a picture."""
+    hulls = np.zeros(dark.shape, np.uint8)
+    for shape in cv2.findContours(dark.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        hull, area = cv2.convexHull(shape), cv2.contourArea(shape)
+        if area > (_LEAST_PICTURE * _CELLS_PER_BODY) ** 2 and area > _SOLID * cv2.contourArea(hull):
+            cv2.fillConvexPoly(hulls, hull, (1,))
+    return hulls > 0
 
 
 def _leaf(light: Array, written: Array) -> Array:

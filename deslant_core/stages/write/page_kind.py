@@ -18,11 +18,12 @@ _LEAST_ROWS = 4
 def shear_would_harm(lines: PageLines, page: CleanPage, size: MainBody) -> bool:
     """Whether it has pictures, more than one hand, notes across it, columns or rules."""
     if not lines.lines:
-        return lines.has_pictures
+        return False
     ends = apply(page.to_ink, np.array([line.baseline[[0, -1]] for line in lines.lines]))
     chords = ends[:, 1] - ends[:, 0]
     return bool(
         lines.has_pictures
+        or page.pictures.size
         or sum(abs(line.slant_deg - lines.slant_deg) > _OTHER_HAND_DEG for line in lines.lines) >= _LEAST_OTHERS
         or np.any(np.abs(chords[:, 0]) < _LEVEL * np.hypot(*chords.T))
         or _has_columns(ends, size)

@@ -13,7 +13,7 @@ from deslant_core.synthetic import draw_page
 
 
 def test_the_shipped_model_is_small_and_names_no_path():
-    assert len(model_bytes(None)) <= 4e6 and b".py" not in model_bytes(None)[-2000:]
+    assert len(model_bytes(None)) <= 2e6 and b".py" not in model_bytes(None)[-2000:]
     assert not any(name in model_bytes(None) for name in (b"/tmp/", b"site-packages", str(ROOT).encode() + b"/"))
 
 
@@ -53,6 +53,12 @@ def test_a_bad_model_is_refused_by_name_before_the_run(tmp_path, capsys, content
     assert str(path) in error and cause in error and not (tmp_path / "out").exists()
     with pytest.raises(DeslantError, match=cause):
         process_page(np.zeros((9, 9), np.uint8), Settings(line_model=str(path)))
+
+
+def test_a_model_of_release_0_2_0_still_finds_and_turns_lines():
+    old = Settings(line_model=str(ROOT / "tests" / "release-0.2.0" / "lines.onnx"))
+    result = process_page(np.rot90(draw_page(slant_deg=20, lines=5).image, 2), old)
+    assert (len(result.lines), result.warning_codes) == (5, ("turned",))
 
 
 def test_a_config_names_its_model_from_its_own_folder(file):

@@ -67,6 +67,14 @@ def test_the_kind_of_page_suits_it_unless_it_is_forced(page, plain):
     assert process_page(page.image, Settings(page_image="layout"))._image_kind == "layout"
 
 
+def test_a_painted_picture_keeps_its_place_and_its_shades(page):
+    image = np.pad(page.image, ((0, 260), (0, 0)), mode="edge")
+    image[-240:-80, 250:550] = np.linspace(20, 100, 300)
+    result = process_page(image, Settings(deskew=False))
+    assert result._image_kind == "layout"
+    np.testing.assert_allclose(result.image[-220:-100, 270:530], 1.15 * image[-220:-100, 270:530], rtol=0.15)
+
+
 def test_beyond_the_leaf_the_page_is_white(page):
     image = np.pad(page.image, ((0, 0), (0, 260)), constant_values=70)
     image[40:-40, -160:-80] = 235
