@@ -28,7 +28,7 @@ from .ink import find_ink
 from .layers import crosses_lines, is_ruled, layers_of
 from .pale import deepen, pale_gains
 from .paper import measure_paper
-from .ruling import Ruling, find_ruling, without_ruling
+from .ruling import Ruling, find_ruling, skew_of_rules, without_ruling
 from .writing import Writing, Written
 
 #: The scan is reduced by a whole factor that leaves the main body at least this many pixels.
@@ -41,6 +41,8 @@ _SPECKS = 0.004
 _STAINS = 80
 #: Grey level of the evened scan that pale strokes are deepened to, at most.
 _DEEPEST = 40
+#: Rules that lie further from the lines than this are not what the writer went by.
+_RULES_AGREE_DEG = 3.5
 _AS_IT_IS = np.eye(2, 3)
 
 
@@ -52,6 +54,7 @@ class CleanPage:
     height: int
     negative: bool
     skew_deg: float
+    rules_skew_deg: float  # the same, unless the page has rules, which are a better guide to how the leaf lies
     contrast: float
     paper: Grey
     paper_cell: int
@@ -130,6 +133,7 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     writing = Writing(tuple(lines), body, found.size / factor, found.skew_deg, found.familiar)
     paper = measure_paper(as_read(positive), writing)
     ruled = is_ruled(paper, writing)
+    of_rules = skew_of_rules(paper.furniture) if ruled and deskew else found.skew_deg
     crossed = ruled and crosses_lines(paper, writing)
     rulings = find_ruling(positive, as_scanned(paper.furniture), factor, body * factor) if crossed else ()
     if rulings:
@@ -146,6 +150,7 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
         height=grey.shape[0],
         negative=found.negative,
         skew_deg=skew,
+        rules_skew_deg=of_rules if deskew and abs(of_rules - skew) < _RULES_AGREE_DEG else skew,
         contrast=paper.contrast,
         paper=level,
         paper_cell=cell * factor,

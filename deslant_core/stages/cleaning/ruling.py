@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...imaging import Affine, Grey, compose, invert, scaling, warp
+from ...imaging import Affine, Array, Grey, angle, compose, invert, scaling, warp
 
 #: Slopes are sought within the first of these, 5 degrees, and then within the second of the best, in so many columns.
 _REACHES, _COLUMNS = (0.0875, 0.002), 24
@@ -84,15 +84,30 @@ def _slope(grey: Grey, furniture: Grey, factor: int, body: float) -> float:
     columns = np.ascontiguousarray(grey[:, :: step * factor])
     darkness = cv2.morphologyEx(columns, cv2.MORPH_BLACKHAT, np.ones((_across(body), 1), np.uint8))
     y, x = (known[: len(darkness), : darkness.shape[1]] & (darkness[: len(known), : known.shape[1]] > 0)).nonzero()
-    if not len(x):
-        return 0.0
-    weights, x, best = darkness[y, x], x * step * factor, 0.0
+    return _lined_up([(x * step * factor, y, darkness[y, x])])
+
+
+def skew_of_rules(furniture: Grey) -> float:
+    """In degrees, from those that run across the page and those that run down it together."""
+    points = []
+    for image, way in ((furniture, 1), (furniture.T, -1)):
+        step = max(1, image.shape[1] // _COLUMNS)
+        y, x = image[:, ::step].nonzero()
+        points.append((way * step * x, y, image[y, step * x]))
+    return -angle(_lined_up(points))
+
+
+def _lined_up(points: list[tuple[Array, Array, Array]]) -> float:
+    """The slope at which these sets of x, y and darkness fall into the narrowest rows."""
+
+    def sharpness(slope: float, x: Array, y: Array, darkness: Array) -> float:
+        rows = np.rint(y - slope * x).astype(int)
+        return float(np.square(np.diff(np.bincount(rows - rows.min(initial=0), darkness))).sum())
+
+    best = 0.0
     for reach in _REACHES:
-        slopes = best + reach * _TRIED
-        places = (np.rint(y - slope * x + sum(_REACHES) * grey.shape[1]).astype(int) for slope in slopes)
-        # Rules are narrow, so what counts is how much each row differs from the next.
-        best = float(slopes[np.argmax([np.square(np.diff(np.bincount(own, weights))).sum() for own in places])])
-    return best
+        best = max(best + reach * _TRIED, key=lambda slope: sum(sharpness(slope, *own) for own in points))
+    return float(best)
 
 
 def _across(body: float) -> int:

@@ -43,11 +43,15 @@ def page_map(page: CleanPage, removed_shear: float) -> tuple[Array, tuple[int, i
 
 
 def unsheared_map(page: CleanPage) -> tuple[Array, tuple[int, int]]:
-    """The same without a shear. A scroll that even levelling would bloat is only turned by whole quarters."""
-    level, size = page_map(page, 0.0)
+    """The same without a shear, and level by its rules. A scroll that even this would bloat is turned by quarters."""
+    level, size = framed(
+        compose(levelling(page.rules_skew_deg - page.skew_deg), page_map(page, 0.0)[0]), page.width, page.height
+    )
     if not bloats(page, size):
         return level, size
-    return framed(np.c_[compose(levelling(-page.skew_deg), level)[:, :2].round(), (0, 0)], page.width, page.height)
+    return framed(
+        np.c_[compose(levelling(-page.rules_skew_deg), level)[:, :2].round(), (0, 0)], page.width, page.height
+    )
 
 
 def bloats(page: CleanPage, canvas: tuple[int, int]) -> bool:

@@ -44,7 +44,8 @@ def test_a_stroke_under_or_through_a_line_belongs_to_the_writing(page, plain, he
 
 
 @pytest.mark.parametrize("shade", [0.55, 0.05])
-def test_rules_are_upright_and_unbroken_in_the_default_page(page, shade):
+def test_rules_are_upright_and_unbroken_in_the_default_page(shade):
+    page = draw_page(slant_deg=SLANT, skew_deg=1.5, lines=9, body=BODY, seed=4)
     result = process_page(squared(page, shade))
     assert result._image_kind == "layout"
     for x in COLUMNS:
