@@ -52,15 +52,16 @@ def fit(cases, units, decay):
     import torch
 
     names = list(cases[0][0])
-    x = torch.tensor(np.vstack([np.column_stack(list(features.values())) for features, _, _ in cases]))
-    y, weight = (torch.tensor(np.concatenate([case[i] for case in cases]).astype(float)) for i in (1, 2))
+    x = torch.tensor(np.vstack([np.column_stack(list(features.values())) for features, _, _ in cases])).float()
+    y, weight = (torch.tensor(np.concatenate([case[i] for case in cases]).astype(np.float32)) for i in (1, 2))
     mean, spread = x.mean(0), x.std(0)
+    scaled = (x - mean) / spread
     torch.manual_seed(0)
-    hidden, output = torch.nn.Linear(len(names), units).double(), torch.nn.Linear(units, 1).double()
+    hidden, output = torch.nn.Linear(len(names), units), torch.nn.Linear(units, 1)
     optimiser = torch.optim.Adam([*hidden.parameters(), *output.parameters()], 0.03, weight_decay=decay)
     for step in range(600):
         optimiser.param_groups[0]["lr"] = 0.03 * min(1, 3 * (1 - step / 600))
-        logits = output(hidden((x - mean) / spread).tanh())[:, 0]
+        logits = output(hidden(scaled).tanh())[:, 0]
         loss = torch.nn.functional.binary_cross_entropy_with_logits(logits, y, weight / weight.mean())
         optimiser.zero_grad()
         loss.backward()
@@ -69,8 +70,8 @@ def fit(cases, units, decay):
     own = hidden.weight / spread
     rows = dict(zip(names, own.T, strict=True)) | {"bias": hidden.bias - own @ mean}
     return {
-        "hidden": {name: row.detach().numpy().round(3).tolist() for name, row in rows.items()},
-        "output": torch.cat([output.weight[0], output.bias]).detach().numpy().round(3).tolist(),
+        "hidden": {name: row.detach().double().numpy().round(3).tolist() for name, row in rows.items()},
+        "output": torch.cat([output.weight[0], output.bias]).detach().double().numpy().round(3).tolist(),
     }
 
 

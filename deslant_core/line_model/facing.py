@@ -15,10 +15,10 @@ _NARROW = 0.45
 _LEAST_CUT, _LEAST_SHARE = 3, 0.35
 #: Quantiles, high but short of strays: the length of the page's long lines, and the width of a strip.
 _LONG, _WIDE = 0.7, 0.8
-#: In sizes: strokes and ruling are narrower than the first, and a fold changes the paper's shade within the second.
-_STROKE, _FOLD = 0.15, 0.5
-#: The share of its light by which it does so, at least.
-_LEAST_FOLD = 0.06
+#: In sizes: the paper that is left beside the text; the width in which a fold shows; and the height that is looked at.
+_CLEAR, _FOLD, _HEIGHT = 0.5, 0.8, 4.0
+#: A fold changes the paper's light by this share. Four true folds in five do, and one bare margin in ten.
+_LEAST_FOLD = 0.075
 
 
 def on_facing_page(baselines: Sequence[Points], outline: Points, size: float, image: Grey) -> Array:
@@ -57,18 +57,13 @@ def fold_beside(inner: Points, others: Array, way: float, size: float, image: Gr
     """
     starts = (way * others[..., 0]).min(axis=1)
     starts = starts[starts > np.median(way * inner[:, 0])]
-    text = np.quantile(starts, 1 - _WIDE) if len(starts) else np.max(way * inner[:, 0]) + _FOLD * size
+    text = np.quantile(starts, 1 - _WIDE) - _CLEAR * size if len(starts) else -np.inf
     steps = []
     for x, y in inner:
-        left, right = (
-            np.sort([x - way * _FOLD * size, way * max(text - _FOLD * size, way * x + _FOLD * size)])
-            .clip(0)
-            .astype(int)
-        )
-        band = image[max(0, round(y - 2 * size)) : max(0, round(y + 2 * size)), left:right]
-        if band.size:
+        left, right = np.sort([x, way * max(text, way * x + _CLEAR * size)]).clip(0).astype(int)
+        top, bottom = np.clip(y + _HEIGHT * size * np.array([-0.5, 0.5]), 0, None).astype(int)
+        if image[top:bottom, left:right].size:
             # Between the lines most rows are paper, so a high quantile of each column leaves the writing out.
-            shade = np.log(np.quantile(band, _WIDE, axis=0)[None] + 8).astype(np.float32)
-            shade = cv2.morphologyEx(shade, cv2.MORPH_CLOSE, np.ones((1, round(_STROKE * size) | 1), np.uint8))
+            shade = np.log(np.quantile(image[top:bottom, left:right], _LONG, axis=0)[None] + 8).astype(np.float32)
             steps.append(cv2.morphologyEx(shade, cv2.MORPH_GRADIENT, np.ones((1, round(_FOLD * size) | 1))).max())
     return float(np.median(steps)) if steps else 0.0
