@@ -84,10 +84,10 @@ class Seen:
         to_map = compose(scaling(1 / FINE), self.view.from_scan)
         self.truth = [apply(to_map, line.baseline) for line in page.lines]
         self.outline, self.near = apply(to_map, viewer.outline), NEAR * page.size * self.view.scale / FINE
-        self.weight = max(len(page.lines), 9) ** -0.5  # so that a register does not outweigh ten letters
+        self.weight = len(page.lines) ** -0.5  # so that a register does not outweigh ten letters
         dense = [densified(line, 1.0, closed=False) for line in self.truth]
         self._points, self._line = (
-            np.vstack([np.zeros((0, 2)), *dense]),
+            np.vstack(dense),
             np.arange(len(dense)).repeat([len(line) for line in dense]),
         )
 
@@ -126,15 +126,15 @@ class Seen:
 
 
 def worn(pages, random):
-    """Copies with pencil, with show-through, with nothing but that, and mirrored: few true pages have any of these."""
+    """Copies with pencil, with show-through, dark and blurred, and mirrored: few true pages have any of these."""
     for page in pages[::3]:
         yield replace(page, image=wear.fade(page.image, page.lines, page.size, random))
     for page, other in zip(pages[1::6], pages[4::6], strict=False):
         back = cv2.resize(other.image, page.image.shape[::-1])
         yield replace(page, image=wear.show_through(page.image, back, page.size, random.uniform(0.3, 0.7), random))
-    for page, other in zip(pages[::16], pages[5::16], strict=False):
-        back, bare = cv2.resize(other.image, page.image.shape[::-1]), wear.paper_of(page.image, 2 * page.size)
-        yield replace(page, image=wear.show_through(bare, back, page.size, random.uniform(0.3, 0.6), random), lines=())
+    for page in pages[2::8]:  # a page on which the network is unsure of everything has writing all the same
+        blurred = cv2.GaussianBlur(page.image, (0, 0), page.size * random.uniform(0.05, 0.11))
+        yield replace(page, image=cv2.add(blurred // 3, random.integers(0, 16, blurred.shape, np.uint8)))
     for page in pages[7::16]:  # mirrored writing on this side is still writing
         lines = [
             replace(line, baseline=(line.baseline * (-1, 1) + (page.image.shape[1] - 1, 0))[::-1])

@@ -13,6 +13,9 @@ _GLANCE_PIXELS, _CLOSER = 1.6e5, 2.45
 _MEASURABLE = 7.0
 #: Share of the working size at which smaller writing is looked at again, to be measured.
 _MEASURED_AT = 0.6
+#: A page is read up to this many times larger than `SIZE`, which finds 0.4% more lines right on the books set aside;
+#: but not with more pixels than this, since a dense page takes long enough.
+_LARGER, _CHEAP_PIXELS = 1.1, 1.3e6
 #: Lines that are turned further than this lie nearer to the next quarter turn.
 HALF_WAY_DEG = 45
 #: Grey levels. Darker marks count no more, so that an edge does not outweigh pale writing.
@@ -67,12 +70,17 @@ def busiest(view: View, cells: Array, scale: float) -> Points:
     return centre + side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
+def _reading_scale(viewer: Viewer, size: float) -> float:
+    cheap = float(np.sqrt(_CHEAP_PIXELS / (np.ptp(viewer.outline, axis=0) + 1).prod()))
+    return min(max(cheap, SIZE / size), _LARGER * SIZE / size)
+
+
 def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
     """The whole page at the network's own size, with level lines; perhaps upside down."""
     for first in (True, False, False):
         if not view.text.any() and (not first or view.scale >= SIZE / view.size):
             break
-        scale, degrees = min(SIZE / view.size, _MOST_ENLARGED), given or 0.0
+        scale, degrees = min(_reading_scale(viewer, view.size), _MOST_ENLARGED), given or 0.0
         if view.amount >= LEAST_TO_TURN:
             off = between(view.degrees + view.axis() - degrees, 180)
             if abs(off) > HALF_WAY_DEG and view.uprightness(degrees + off - view.degrees) < 0:

@@ -101,10 +101,14 @@ class Viewer:
             self._halved.append(reduce(self._halved[-1], 2))
         return self._halved[level], 2**level
 
-    def look(self, scale: float, degrees: float = 0.0, around: Points | None = None) -> View:
-        """Run the network on the part of the scan that holds the points `around`, or on all of it."""
+    def look(self, scale: float, degrees: float = 0.0, around: Points | None = None, lean: float = 0.0) -> View:
+        """Run the network on the part of the scan that holds the points `around`, or on all of it.
+
+        `lean` is a shear that makes upright strokes lean right.
+        """
         cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
         turn = np.array([[cos, sin], [-sin, cos]]).round(12) * (-1 if self.mirrored else 1, 1)
+        turn[0] -= lean * turn[1]
         seen = (self.outline if around is None else around) @ turn.T
         extent = np.ptp(seen, axis=0) + 1
         scale = min(scale, float(np.sqrt(_MOST_PIXELS / extent.prod())))

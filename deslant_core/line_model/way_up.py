@@ -17,12 +17,12 @@ from .views import View, Viewer
 _UPRIGHT, SURELY_FAMILIAR, _UNMIRRORED = 4.0, 2.5, 4.0
 #: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
 _INVERTED = -1.0
-#: Writing is turned over only if it gains this much in the first. Latin hands gain about 17.
-TURN_GAIN = 7.0
-#: A far backhand looks mirrored, so a flip needs this many times the first two.
-_TO_FLIP = 2.0
-#: Mean logits from which a page may be mirrored; and from which it is writing, not what shows through the leaf.
-_MAYBE_MIRRORED, _ON_THIS_SIDE = -2.0, 2.0
+#: Writing is turned over only if it gains this much in the first. Nine Latin hands in ten gain over 14.
+TURN_GAIN = 10.0
+#: A far backhand looks mirrored, but no longer once it is sheared this much to the right. A mirror image still does.
+_LEAN = 0.45
+#: Mean logits from which a page is perhaps mirrored, and surely; and from which it is not what shows through the leaf.
+_MAYBE_MIRRORED, _SURELY_MIRRORED, _ON_THIS_SIDE = -1.0, 3.0, 2.0
 #: The mean logit from which a page is treated as being in a familiar script, whichever way it lies.
 FAMILIAR_SCRIPT = 1.0
 
@@ -46,11 +46,9 @@ def find_stance(grey: Grey, network: LineNetwork, quarter_turns: int | None, mir
         return Stance(viewer, view)
     on_its_side = abs(between(view.degrees - (given or 0), 360)) > HALF_WAY_DEG
     turn, flip = _remedy(viewer, view)
-    if flip and given is None and mirror == "auto":
-        other = _tried(viewer, view, turn, flip)
-        if _reads_right(other, _TO_FLIP):
-            viewer.mirrored = True
-            return Stance(viewer, other)
+    if flip and given is None and mirror == "auto" and _stays_mirrored(viewer, view, turn):
+        viewer.mirrored, other = True, _tried(viewer, view, turn, flip)
+        return Stance(viewer, other)
     if on_its_side and not flip:  # it is turned in any case, so neither way is the careful one
         return Stance(viewer, _tried(viewer, view, True, False) if turn or view.uprightness() < 0 else view)
     if turn and not flip and given is None:
@@ -67,9 +65,8 @@ def is_upright(uprightness: float, familiarity: float) -> bool:
     return uprightness > _UPRIGHT and familiarity > SURELY_FAMILIAR
 
 
-def _reads_right(view: View, times: float = 1.0) -> bool:
-    known = is_upright(view.uprightness() / times, view.familiarity / times)
-    return known and view.mirroredness < -_UNMIRRORED
+def _reads_right(view: View) -> bool:
+    return is_upright(view.uprightness(), view.familiarity) and view.mirroredness < -_UNMIRRORED
 
 
 def _remedy(viewer: Viewer, view: View) -> tuple[bool, bool]:
@@ -88,6 +85,11 @@ def _remedy(viewer: Viewer, view: View) -> tuple[bool, bool]:
         ):
             return turn, flip
     return False, False
+
+
+def _stays_mirrored(viewer: Viewer, view: View, turn: bool) -> bool:
+    leaning = viewer.look(view.scale, view.degrees + 180 * turn, busiest(view, view.text, view.scale), _LEAN)
+    return view.mirroredness > _SURELY_MIRRORED and leaning.mirroredness > _MAYBE_MIRRORED
 
 
 def _tried(viewer: Viewer, view: View, turn: bool, flip: bool, around: Points | None = None) -> View:

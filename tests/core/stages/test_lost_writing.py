@@ -100,8 +100,8 @@ def test_slant_is_that_of_the_downstrokes_when_the_upstrokes_are_as_thick(down):
                 x = path[-1][0]
             cv2.polylines(image, [(16 * np.array(path)).astype(np.int32)], False, 50, 1, cv2.LINE_AA, 4)
             x += 24
-    wanted = np.degrees(np.arctan(down))
-    assert wanted - 3 < estimate_page_slant(image, Settings(orient=False)).degrees < wanted + 7
+    found = estimate_page_slant(image, Settings(orient=False))
+    assert found.degrees == pytest.approx(np.degrees(np.arctan(down)), abs=4)  # the upstrokes lean 15° to 25° more
 
 
 def test_the_slant_that_is_left_is_measured_on_the_line_images(page):

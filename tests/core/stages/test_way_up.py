@@ -26,6 +26,12 @@ def test_a_mirror_image_is_flipped_however_it_lies(page, plain, turns):
     assert result.slant_deg == pytest.approx(SLANT, abs=2) and np.linalg.det(result.to_page[:, :2]) < 0
 
 
+@pytest.mark.parametrize("degrees", [-30, -45, -55])
+def test_a_backhand_is_no_mirror_image(degrees):
+    result = process_page(draw_page(slant_deg=degrees, lines=6).image)
+    assert not result.mirrored and result.slant_deg == pytest.approx(degrees, abs=2)
+
+
 def test_the_setting_flips_a_page_or_leaves_it_with_a_word(page):
     back, width = page.image[:, ::-1], page.image.shape[1]
     flipped = process_page(back, Settings(mirror="yes", page_image="layout"))
