@@ -31,3 +31,11 @@ class OutputError(DeslantError):
 
 class ModelError(SettingsError):
     """A line model is missing, damaged or of the wrong shape."""
+
+
+class TextError(DeslantError, ValueError):
+    """A file of text cannot be taken, or could mean two things."""
+
+
+class RecogniserError(DeslantError):
+    """A recogniser could not read its lines. Trying again may help."""

@@ -1,4 +1,4 @@
-"""The two flows, and what plans and runs their work. `deslant` offers what is public."""
+"""The flows, and what plans and runs their work. `deslant` offers what is public."""
 
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .endings import state_error
     from .monitor import progress_shown_by
     from .summaries import ArchiveSummary, CollectionSummary, RunFailedError, of_archive, of_collection
+    from .text import text_flow
     from .webhook import WEBHOOK_VARIABLE, check_webhook
 else:
     __getattr__ = on_first_use(__name__)
@@ -26,4 +27,5 @@ __all__ = [
     "of_collection",
     "progress_shown_by",
     "state_error",
+    "text_flow",
 ]

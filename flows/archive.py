@@ -8,6 +8,7 @@ from typing import Any
 from prefect import State, flow, get_run_logger, states
 
 from deslant_core.errors import DeslantError
+from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
 from tasks import LOCK, locked
 from tasks.inputs import is_litter, natural
@@ -52,6 +53,8 @@ def archive_flow(
     names, ignored = _collections(source, target)
     if layout and not Path(layout).is_dir():
         raise DeslantError(f"the layout folder {layout} does not exist")
+    if settings and settings.recogniser:
+        recogniser_named(settings.recogniser).check()
     errors: dict[str, str | None] = {}
     collections: list[CollectionSummary] = []
     failing = []
@@ -75,7 +78,7 @@ def archive_flow(
     Monitor(summary.name).finish_sweep(summary)
     if failing:
         return ended(summary, f"{len(failing)} of {len(names)} collections failed: {some_of(failing)}", failed=True)
-    flawed = [each.name for each in collections if each.failed]
+    flawed = [each.name for each in collections if each.failed or each.unread]
     trouble = f", {len(flawed)} with failed pages: {some_of(flawed)}" if flawed else ""
     return ended(summary, f"{len(names)} collection{'s' * (len(names) != 1)}{trouble}", failed=False)
 

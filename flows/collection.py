@@ -7,19 +7,19 @@ from pathlib import Path
 from prefect import flow, get_run_logger
 
 from deslant_core.line_model import load_network, model_hash
+from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
 from tasks import COLLECTION_FLOW, Opaque, Workspace, correct, make_report, make_tables
 from tasks.inputs import list_scans, match_layouts
 from tasks.output import RunInfo, check_writable, readable
-from tasks.report import Summary
 
-from .endings import cancelled, ended, some_of
-from .events import announce
+from .endings import cancelled, concluded
 from .index import update_index
 from .monitor import Cancelled, Monitor
 from .parameters import Location, named_for
 from .planning import make_plan, record_failure
-from .summaries import CollectionSummary, of_collection
+from .summaries import CollectionSummary
+from .text import read_lines
 from .workers import Supervisor
 
 #: Enough to make the task runs of a batch a small share of its cost.
@@ -35,7 +35,7 @@ def collection_flow(
     overrides: Location | None = None,
     dask: str | None = None,
 ) -> CollectionSummary:
-    """Correct the new and changed pages of one collection, and write its tables and report.
+    """Correct the new and changed pages of one collection, have a recogniser read them, and write tables and a report.
 
     Args:
         scans: A folder of scans, searched recursively, or one file.
@@ -51,6 +51,8 @@ def collection_flow(
     if settings.line_model:  # the workers may have another working directory
         settings = settings.model_copy(update={"line_model": str(Path(settings.line_model).resolve())})
         load_network(settings.line_model)
+    recogniser = recogniser_named(settings.recogniser) if settings.recogniser else None
+    version = recogniser.check() if recogniser else ""
     listing = list_scans(source, workspace.out, settings.settle_s)
     layouts = match_layouts(Path(layout).resolve(), listing.files, workspace.out) if layout else None
     name = readable(source.name)
@@ -88,21 +90,18 @@ def collection_flow(
             overrides=str(Path(overrides).resolve()) if overrides else None,
         )
         make_tables(workspace.out, Opaque(plan.page_ids), Opaque(plan.accepted), Opaque(plan.unchanged))
+        if recogniser:
+            info.save(workspace.out)  # the pages can be exported, however the reading ends
+            try:
+                read_lines(workspace, info, recogniser, version, settings, dask)
+            except Cancelled as error:
+                return cancelled(str(error))
         info.seconds = round(time.monotonic() - clock, 1)
         info.save(workspace.out)
         summary = make_report(workspace.out).value
 
     monitor.finish(summary, supervisor.crashed)
-    return _conclude(of_collection(workspace.out, summary), summary, settings)
-
-
-def _conclude(gist: CollectionSummary, summary: Summary, settings: Settings) -> CollectionSummary:
-    """Failed pages show in the state's name and message; too many of them fail the run."""
-    message = summary.sentence()
-    if gist.failed:
-        message += f". Failed: {some_of([page.title for page in summary.failures()])}"
-    announce(gist, message)
-    return ended(gist, message, failed=gist.failed > settings.max_failed_share * gist.pages)
+    return concluded(workspace.out, summary, settings)
 
 
 def _overrides_file(given: Location | None, workspace: Workspace) -> Path | None:

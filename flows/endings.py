@@ -1,10 +1,15 @@
 """The state in which a flow run ends, and what such a state holds."""
 
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from prefect import State, states
 
-from .summaries import ArchiveSummary, CollectionSummary, RunFailedError
+from deslant_core.settings import Settings
+from tasks.report import Summary
+
+from .events import announce
+from .summaries import ArchiveSummary, CollectionSummary, RunFailedError, of_collection
 
 Gist = TypeVar("Gist", CollectionSummary, ArchiveSummary)
 
@@ -12,11 +17,27 @@ Gist = TypeVar("Gist", CollectionSummary, ArchiveSummary)
 _MOST_NAMES = 5
 
 
+def concluded(out: Path, summary: Summary, settings: Settings, *, only_text: bool = False) -> CollectionSummary:
+    """Pages that failed or were not read show in the state's name and message; too many of them fail the run."""
+    gist, message = of_collection(out, summary), summary.sentence()
+    if gist.failed:
+        message += f". Failed: {some_of([page.title for page in summary.failures()])}"
+    if gist.unread:
+        message += (
+            f". Not read: {some_of([page.title for page in summary.pages if page.page_id in summary.run.unread])}"
+        )
+    if not only_text:
+        announce(gist, message)
+    return ended(
+        gist, message, failed=gist.unread + (0 if only_text else gist.failed) > settings.max_failed_share * gist.pages
+    )
+
+
 def ended(summary: Gist, message: str, *, failed: bool) -> Gist:
     """What a flow returns. Prefect takes the state, and gives the caller its summary or raises its error."""
     if failed:
         return cast(Gist, states.Failed(message=message, data=RunFailedError(message, summary)))
-    name = "CompletedWithFailures" if summary.failed else "Completed"
+    name = "CompletedWithFailures" if summary.failed or summary.unread else "Completed"
     return cast(Gist, states.Completed(name=name, message=message, data=summary))
 
 

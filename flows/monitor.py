@@ -59,10 +59,10 @@ def progress_shown_by(display: Display) -> Iterator[None]:
 
 
 class Monitor:
-    """Lives for one flow run."""
+    """Lives for one pass over the pages, each of which takes this many `steps`."""
 
-    def __init__(self, name: str) -> None:
-        self._name, self._total = name, 0
+    def __init__(self, name: str, steps: int = len(STEPS)) -> None:
+        self._name, self._steps, self._total = name, steps, 0
         self._finished = self._done = self._shown = 0
         self._bar = _on_progress.get()
         self._told_of_compiling = False
@@ -88,7 +88,7 @@ class Monitor:
         """Follow the workers. Now and then, move the progress artifact and look for a request to cancel."""
         if self._total:
             # A batch passes through one stage at a time, so a page counts by the stages that lie behind it.
-            self._reach(self._finished + int(supervisor.under_way(len(STEPS))))
+            self._reach(self._finished + int(supervisor.under_way(self._steps)))
         if not self._told_of_compiling and supervisor.compiling():
             self._told_of_compiling = True
             get_run_logger().info(COMPILING)
@@ -113,6 +113,14 @@ class Monitor:
         ]
         if failures:
             self._call(lambda: create_table_artifact(failures, description="Failed pages"))
+        if crashed:
+            self._call(lambda: self._mark_crashed(crashed))
+
+    def finish_reading(self, unread: dict[str, str], crashed: list[str]) -> None:
+        """Attach the pages that a recogniser failed on."""
+        self._call(self._show_progress)
+        if rows := [{"error": error, "page": page_id} for page_id, error in unread.items()][:_MOST_ROWS]:
+            self._call(lambda: create_table_artifact(rows, description="Pages that were not read"))
         if crashed:
             self._call(lambda: self._mark_crashed(crashed))
 

@@ -1,4 +1,4 @@
-"""What the two flows' parameters have in common."""
+"""What the flows' parameters have in common."""
 
 import os
 from pathlib import Path

@@ -1,6 +1,6 @@
 """What the flows return. Small enough for an event, whatever the size of the collection."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ class _Counts:
     processed: int
     waiting: int
     seconds: float
+    unread: int = field(default=0, kw_only=True)
 
     def as_json(self) -> dict[str, Any]:
         """The fields as plain values, as events carry them."""
@@ -35,6 +36,7 @@ class CollectionSummary(_Counts):
 
     Each of the `pages` is `ready`, to `review`, `blank`, `failed` or `skipped`. The run worked on `processed` of
     them, and left `waiting` files, which were still being copied, for the next.
+    A recogniser failed on `unread` pages.
     """
 
 
@@ -69,6 +71,7 @@ def of_collection(out: Path, summary: Summary) -> CollectionSummary:
         processed=run.processed,
         waiting=len(run.waiting),
         seconds=run.seconds,
+        unread=len(run.unread),
     )
 
 
@@ -76,7 +79,7 @@ def of_archive(
     name: str, out: Path, seconds: float, collections: list[CollectionSummary], errors: dict[str, str | None]
 ) -> ArchiveSummary:
     """Add up collections. `errors` is as `archive.json` has it."""
-    added = ("pages", "ready", "review", "blank", "failed", "skipped", "processed", "waiting")
+    added = ("pages", "ready", "review", "blank", "failed", "skipped", "processed", "waiting", "unread")
     return ArchiveSummary(
         name,
         out,

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .batch import COLLECTION_FLOW, Batch
+    from .batch import COLLECTION_FLOW, TEXT_FLOW, Batch
     from .finishing import LAST_TASK_RUN, Opaque, make_report, make_tables
     from .jobs import Outcome, PageJob, ScanFile, stamp_of
+    from .readings import plan_reading
+    from .recognition import read_text
     from .stages import correct
     from .steps import STEPS
     from .survey import survey_files
@@ -25,6 +27,7 @@ __all__ = [
     "LOCK",
     "OWN_FOLDERS",
     "STEPS",
+    "TEXT_FLOW",
     "Batch",
     "Opaque",
     "Outcome",
@@ -38,7 +41,9 @@ __all__ = [
     "locked",
     "make_report",
     "make_tables",
+    "plan_reading",
     "preview_paths",
+    "read_text",
     "stamp_of",
     "steps_counted",
     "survey_files",

@@ -8,22 +8,24 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import cv2
-from prefect import get_run_logger, task
+from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
+from prefect.states import Completed
 
-from deslant_core.errors import DeslantError, OutputError
+from deslant_core.errors import DeslantError, OutputError, RecogniserError
 from deslant_core.imaging import on_compiling
 
 from .jobs import Outcome, PageJob, ScanFile
+from .readings import ReadJob
 from .tally import count_steps, note_compiling
 from .watchdog import watched
 from .workspace import Workspace
 
-Item = TypeVar("Item", ScanFile, PageJob)
+Item = TypeVar("Item", ScanFile, PageJob, ReadJob)
 
-#: The name of the flow that these tasks run in.
-COLLECTION_FLOW = "deslant-collection"
+#: The names of the flows that these tasks run in.
+COLLECTION_FLOW, TEXT_FLOW = "deslant-collection", "deslant-text"
 #: Seconds before each further try of a task that met a passing I/O error.
 _BACKOFF = [1.0, 3.0, 9.0]
 _PASSING = {
@@ -35,7 +37,7 @@ _PASSING = {
 
 def _worth_logging(record: logging.LogRecord) -> bool:
     """The state already says so, and such a line for each stage would bury the pages' own. Others' tasks keep it."""
-    ours = getattr(record, "flow_name", "") == COLLECTION_FLOW
+    ours = getattr(record, "flow_name", "") in (COLLECTION_FLOW, TEXT_FLOW)
     return not ours or record.getMessage() != "Finished in state Completed()"
 
 
@@ -43,7 +45,7 @@ logging.getLogger("prefect.task_runs").addFilter(_worth_logging)
 
 
 class PassingError(Exception):
-    """Some items met an I/O error that may go away. Prefect runs the task again for those."""
+    """Some items met an I/O error or a failed program, which may pass. Prefect runs the task again for those."""
 
 
 def plain_task(name: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -72,7 +74,7 @@ class Batch(Generic[Item]):
         self.items: Sequence[Item] = items
         self.results: dict[str, dict[str, Any]] = {item.id: {} for item in items}
         self.failures: dict[str, Outcome] = {}
-        self._marker, self._timeout = marker, timeout
+        self._marker, self.timeout = marker, timeout
 
     def each(self, step: str, work: Callable[[Item, dict[str, Any]], Any]) -> None:
         """Keep `work(item, its results)` as the result `step` of each item that lacks it."""
@@ -81,11 +83,12 @@ class Batch(Generic[Item]):
             if item.id in self.failures or step in self.results[item.id]:
                 continue
             try:
-                with watched(self._marker, item.id, step, self._timeout), on_compiling(compiling):
+                with watched(self._marker, item.id, step, self.timeout), on_compiling(compiling):
                     self.results[item.id][step] = work(item, self.results[item.id])
             except Exception as error:
                 cause = error.__cause__ if isinstance(error, OutputError) else error
-                if getattr(cause, "errno", None) in _PASSING and task_run.run_count <= len(_BACKOFF):
+                may_pass = getattr(cause, "errno", None) in _PASSING or isinstance(error, RecogniserError)
+                if may_pass and task_run.run_count <= len(_BACKOFF):
                     passing.append(f"{item.source}: {cause}")
                 elif isinstance(error, OutputError):
                     raise
@@ -99,6 +102,15 @@ class Batch(Generic[Item]):
     def count(self, steps: int) -> None:
         """Tell the flow that this many more steps, each of one item, lie behind."""
         count_steps(self._marker, steps)
+
+    def ending(self, items: Sequence[Item]) -> "State[list[Outcome]]":
+        """The state of a task that has been through these pages, with an outcome for each."""
+        outcomes = [self.failures.get(item.id, Outcome(item.id)) for item in items]
+        if self.failures:
+            names = ", ".join(item.source for item in items if item.id in self.failures)
+            message = f"{len(self.failures)} of {len(items)} pages failed: {names}"
+            return Completed(name="CompletedWithFailures", message=message, data=outcomes)
+        return Completed(data=outcomes)
 
     def _fail(self, item: Item, step: str, error: Exception) -> None:
         if isinstance(error, MemoryError) or (isinstance(error, cv2.error) and error.code == cv2.Error.StsNoMem):

@@ -5,7 +5,6 @@ from typing import Any
 
 import cv2
 from prefect import State, get_run_logger
-from prefect.states import Completed
 
 from deslant_core.stages import MEASURING
 
@@ -61,9 +60,4 @@ def correct(batch: Batch[PageJob]) -> "State[list[Outcome]]":  # quoted, or a wo
     batch.count((len(jobs) - len(batch.items)) * len(_CHAIN))
     for stage in _CHAIN:
         batch = stage(batch)
-    outcomes = [batch.failures.get(job.id, Outcome(job.id)) for job in jobs]
-    if batch.failures:
-        names = ", ".join(job.source for job in jobs if job.id in batch.failures)
-        message = f"{len(batch.failures)} of {len(jobs)} pages failed: {names}"
-        return Completed(name="CompletedWithFailures", message=message, data=outcomes)
-    return Completed(data=outcomes)
+    return batch.ending(jobs)

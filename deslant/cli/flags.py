@@ -18,6 +18,12 @@ def settings_of(arguments: Namespace, **defaults: Any) -> Settings:
 
         changes["line_model"] = absolute(Path(settings.line_model))
         load_network(changes["line_model"])  # a bad one is named before a server starts
+    if settings.recogniser:
+        from deslant_core.recognisers import recogniser_named
+
+        recogniser = recogniser_named(settings.recogniser)
+        recogniser.check()
+        changes["recogniser"] = recogniser.name
     return settings.model_copy(update=changes)
 
 

@@ -25,27 +25,28 @@ def quiet_prefect() -> None:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
 
 
-def run_flow(info: type[RunInfo] | type[ArchiveInfo], out: Path, **parameters: Any) -> None:
-    """Run the flow that leaves this kind of `info`. If this returns, the results are on disk."""
+def run_flow(name: str, out: Path, **parameters: Any) -> None:
+    """Run the flow of this name. If this returns, the results are on disk."""
+    info = ArchiveInfo if name == "archive_flow" else RunInfo
     quiet_prefect()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Prefect passes it on once the run is marked
     with prefect_server() as server, ExitStack() as workers:
         from flows.workers import kept_workers  # all of this is loaded while the server starts
 
         runner = workers.enter_context(kept_workers(parameters["settings"].workers))
-        if not (info.path(out).exists() or parameters["dask"]):  # a first run is sure to need workers
+        if not (info.path(out).exists() or parameters.get("dask")):  # a first run is sure to need workers
             # More than two would only hold up the server. One file needs one, unless there is compiling to share.
             runner.start_early(0, _warm_up_first)
             if not os.path.isfile(parameters.get("scans", "")) or not _seem_compiled():
                 runner.start_early(1, _warm_up_second)
         from prefect.exceptions import TerminationSignal
 
-        from flows import archive_flow, collection_flow, state_error
+        from flows import archive_flow, collection_flow, state_error, text_flow
 
         from .history import flush_history
         from .progress import progress_bar
 
-        flow: Any = archive_flow if info is ArchiveInfo else collection_flow
+        flow: Any = {"archive_flow": archive_flow, "collection_flow": collection_flow, "text_flow": text_flow}[name]
         check_reachable(server)
         print(describe(server, "Prefect UI, while this runs: {}"), file=sys.stderr)
         started, state = datetime.now(UTC).isoformat(timespec="seconds"), None

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .parquet import FORMAT_VERSION
     from .placing import line_map
     from .rows import TABLES, LineRow, PageRow, WordRow
+    from .scan_files import scan_path, unchanged_scan
     from .stored import StoredPage, StoredTables, brief_rows, open_results, page_rows, stored_pages
 else:
     __getattr__ = on_first_use(__name__)
@@ -62,9 +63,11 @@ __all__ = [
     "read_overrides",
     "read_sheet",
     "replacing",
+    "scan_path",
     "stored_pages",
     "to_alto",
     "to_page_xml",
+    "unchanged_scan",
     "unique",
     "write_bytes",
     "write_dataset",

@@ -19,6 +19,9 @@ def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
     _validate(values, f"{config}: ")
     if config and "line_model" in values:
         values["line_model"] = str(config.parent / Path(values["line_model"]).expanduser())
+    kind, _, model = values.get("recogniser", "").partition(":")
+    if config and kind == "kraken" and model:
+        values["recogniser"] = f"{kind}:{config.parent / Path(model).expanduser()}"
     return _validate(values | flags, "")
 
 

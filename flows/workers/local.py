@@ -6,10 +6,11 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, NoReturn
 
+import psutil
 from prefect import Task
 from prefect.task_runners import ProcessPoolTaskRunner
 
@@ -45,6 +46,7 @@ class LocalRunner:
         if _kept.get() is self and not busy:
             return
         for worker in set(multiprocessing.active_children()) - self._others if busy or not self._used else ():
+            _kill_programs(worker.pid)
             worker.kill()  # every write is atomic, so there is nothing to wind up
         closing = [threading.Thread(target=pool.__exit__, args=(None, None, None)) for pool in self._pools.values()]
         self._pools.clear()
@@ -89,6 +91,13 @@ def kept_workers(workers: int | None) -> Iterator[LocalRunner]:
         runner.close(busy=False)
 
 
+def _kill_programs(worker: int | None) -> None:
+    """A recogniser's program ignores Ctrl-C as its worker does, and would read on without it."""
+    with suppress(psutil.Error):
+        for program in psutil.Process(worker).children(recursive=True):
+            program.kill()
+
+
 def _never_run(errand: object) -> None:
     """Carries an `_Errand` to a worker."""
 
@@ -122,6 +131,7 @@ def _follow_parent() -> None:
         parent = multiprocessing.parent_process()
         assert parent is not None
         parent.join()
+        _kill_programs(os.getpid())
         os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()

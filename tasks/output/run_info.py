@@ -46,6 +46,9 @@ class RunInfo(_Stored):
     notes: list[str]
     line_model_sha256: str | None = None
     overrides: str | None = None  # the file, if it is not overrides.csv in the output folder
+    read: int = 0  # pages that a recogniser worked on
+    read_without_scan: int = 0  # those that it had to read from the line images, though it prefers the scan
+    unread: dict[str, str] = {}  # why it failed, by page id
 
 
 class ArchiveInfo(_Stored):

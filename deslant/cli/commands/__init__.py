@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .running import archive, demo, run
     from .serving import serve, ui
     from .training import train
+    from .transcribing import text
     from .warming import warm
 else:
     __getattr__ = on_first_use(__name__)
@@ -26,6 +27,7 @@ __all__ = [
     "run",
     "serve",
     "status",
+    "text",
     "train",
     "ui",
     "warm",

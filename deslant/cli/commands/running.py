@@ -3,13 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
-from tasks.output import ArchiveInfo, RunInfo
-
 from ..flags import absolute, require, settings_of
 from ..session import run_flow
-
-#: Failed pages that are listed after a run, so that its summary stays on the screen.
-_MOST_FAILURES = 10
 
 
 def run(arguments: Namespace) -> int:
@@ -17,7 +12,7 @@ def run(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     require(arguments.scans, arguments.layout, arguments.overrides)
     paths = {name: absolute(getattr(arguments, name)) for name in ("scans", "layout", "overrides")}
-    run_flow(RunInfo, arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
+    run_flow("collection_flow", arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
     return _show(arguments.out)
 
 
@@ -26,7 +21,7 @@ def archive(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     require(arguments.root, arguments.layout)
     paths = {name: absolute(getattr(arguments, name)) for name in ("root", "layout")}
-    run_flow(ArchiveInfo, arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
+    run_flow("archive_flow", arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
     return _show(arguments.out)
 
 
@@ -40,6 +35,6 @@ def demo(arguments: Namespace) -> int:
 
 
 def _show(out: Path) -> int:
-    from .results import show
+    from .results import MOST_FAILURES, show
 
-    return show(out, most_failures=_MOST_FAILURES)
+    return show(out, most_failures=MOST_FAILURES)

@@ -1,17 +1,20 @@
-"""Stored results in the forms that recognisers load. Each export maps a request to the number of items written."""
+"""Stored results in the forms that others load. Each export maps a request to the number of items written."""
 
 from collections.abc import Callable
 from functools import partial
 
 from ..layouts import to_alto, to_page_xml
 from .editors import export_escriptorium, export_transkribus
+from .fulltext import export_fulltext
 from .hugging_face import export_dataset
 from .lines import export_lines
+from .plain_text import export_text
 from .pylaia import export_pylaia
 from .request import Request
+from .searchable_pdf import export_pdf
 from .xml_pages import export_pages
 
-__all__ = ["EXPORTS", "PAGE_EXPORTS", "Request"]
+__all__ = ["EXPORTS", "PAGE_EXPORTS", "TEXT_EXPORTS", "Request"]
 
 #: Those of whole pages, which can also describe the original scans.
 PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
@@ -21,9 +24,16 @@ PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
     "escriptorium": export_escriptorium,
     "transkribus": export_transkribus,
 }
+#: Those that give the text out. They always describe the untouched scans.
+TEXT_EXPORTS: dict[str, Callable[[Request], int]] = {
+    "text": export_text,
+    "fulltext": export_fulltext,
+    "pdf": export_pdf,
+}
 EXPORTS: dict[str, Callable[[Request], int]] = {
     **PAGE_EXPORTS,
     "lines": export_lines,
     "pylaia": export_pylaia,
     "parquet": export_dataset,
+    **TEXT_EXPORTS,
 }

@@ -9,15 +9,14 @@ from ...errors import DeslantError, SettingsError
 from .. import images
 from ..layouts import Document, Part, to_alto, to_page_xml
 from ..rows import PageRow
+from ..scan_files import naming, unchanged_scan
+from ..scan_names import KINDS, scan_names
 from ..scans import is_plain, kind_of, read_frame
 from ..stored import page_rows
 from .destination import folder_or_zip
 from .request import Request, read_file
-from .scan_names import KINDS, scan_names
-from .xml_pages import document_of, naming, scan_path, unchanged_scan
-
-#: Every XML file that is written here names the program, in one of these ways.
-_SIGNATURES = (b"<softwareName>deslant<", b"<Creator>deslant ", b"processingStep: deslant ")
+from .sparing import holds_scans, is_own_xml, refuse_to_replace
+from .xml_pages import document_of
 
 
 def export_escriptorium(request: Request) -> int:
@@ -46,20 +45,14 @@ def _export(request: Request, folder: str, to_xml: Callable[[Document], bytes]) 
 
 def _spare_the_users_files(request: Request, layouts: dict[str, str]) -> None:
     """These exports use the very names of the scans and of the layouts that were given."""
-    target, scans = request.target, request.scan_folder
+    target = request.target
     if not target.is_dir():
         return
-    if scans and any(
-        target.resolve() in (path.parent.resolve(), path.resolve().parent)
-        for path in (scan_path(scans, row) for row in page_rows(request.out))
-    ):
+    if holds_scans(request):
         raise SettingsError(f"--to {target} would write over the scans; name another folder")
-    for image, xml in ((target / image, target / xml) for image, xml in layouts.items()):
-        is_ours = xml.is_file() and any(map(read_file(xml).__contains__, _SIGNATURES))
-        if not is_ours and (found := next((path for path in (xml, image) if path.exists()), None)):
-            raise SettingsError(
-                f"--to {target} would write over {found}, which is of no earlier export; name another folder"
-            )
+    for image, xml in layouts.items():
+        if not is_own_xml(target / xml):
+            refuse_to_replace(request, target / xml, target / image)
 
 
 def _image(request: Request, row: PageRow, name: str) -> bytes:

@@ -20,7 +20,7 @@ class Request:
     without_pages: frozenset[str] = frozenset()
     min_line_confidence: float = 0.0
     scan_folder: Path | None = None  # where the scans are, so that none is written over
-    left_out: Counter[str] = field(default_factory=Counter)  # "pages" and "lines", counted as `pages` goes
+    left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines" and "imageless", counted as `pages` goes
 
     def pages(self) -> Iterator[StoredPage]:
         """The pages that have an image and are wanted, read a little at a time."""
@@ -31,6 +31,8 @@ class Request:
                 kept = page.sure_lines(self.min_line_confidence) if self.min_line_confidence else page
                 self.left_out["lines"] += page.row.line_count - kept.row.line_count
                 yield kept
+            else:
+                self.left_out["imageless"] += 1
 
 
 def read_file(path: Path) -> bytes:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-import cv2
 import numpy as np
 
-from ...errors import DeslantError
+from ...imaging import Array
+from ...text import is_right_to_left, left_to_right
 from .. import images
 from ..dataset import Sample
 from ..placing import line_map
 from ..stored import StoredPage
+from ..texts import line_image, page_text, stated_directions
 from .request import Request, read_file
 
 
@@ -19,26 +20,29 @@ def samples_of(request: Request) -> Iterator[Sample]:
 
 
 def _samples(request: Request, page: StoredPage) -> Iterator[Sample]:
-    words = page.words() if request.words else []
-    for line in page.lines():
-        data = read_file(request.out / line.image)
-        text = line.text and " ".join(line.text.split())
+    lines, words = page.lines(), page.words() if request.words else []
+    # A recogniser that learned from a recogniser's text would learn its errors.
+    truths = {name: row.text for name, row in page_text(request.out, page.row, lines).shown.items() if row.by_person}
+    directions = stated_directions(request.out, page.row, lines) if request.words else {}
+    for line in lines:
+        text = truths.get(line.line_id)
         if not request.words:
-            yield Sample(line.line_id, line.page_id, page.row.source, text, data)
+            yield Sample(line.line_id, line.page_id, page.row.source, text, read_file(request.out / line.image))
             continue
-        image = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE)
-        if image is None:
-            raise DeslantError(f"{request.out / line.image} is damaged; delete it and run again")
-        own, tokens = [word for word in words if word.line_id == line.line_id], (text or "").split()
-        for n, word in enumerate(own):
-            x = line_map(line).from_scan(word.polygon)[:, 0]
+        image, own = line_image(request.out, line), [word for word in words if word.line_id == line.line_id]
+        columns = [line_map(line).from_scan(word.polygon)[:, 0] for word in own]
+        for word, x, token in zip(
+            own, columns, _shared_out(text or "", columns, directions[line.line_id]), strict=True
+        ):
             left = int(np.clip(x.min(), 0, line.image_width - 1))
             crop = image[:, left : max(int(x.max()) + 1, left + 1)]
-            # A transcription is shared out only where it has as many words as the line.
-            yield Sample(
-                word.word_id,
-                line.page_id,
-                page.row.source,
-                tokens[n] if len(tokens) == len(own) else None,
-                images.png(crop),
-            )
+            yield Sample(word.word_id, line.page_id, page.row.source, token, images.png(crop))
+
+
+def _shared_out(text: str, columns: list[Array], direction: str | None) -> list[str | None]:
+    """The text of the words in these columns, but only where the line has as many words as its transcription."""
+    tokens = text.split()
+    if len(tokens) != len(columns):
+        return [None] * len(columns)
+    order = left_to_right(tokens, is_right_to_left(text, direction))
+    return [tokens[order[rank]] for rank in np.argsort(np.argsort([x.min() + x.max() for x in columns]))]

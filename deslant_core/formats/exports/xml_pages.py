@@ -1,19 +1,14 @@
 """Page images, each with the PAGE or ALTO file that describes it."""
 
-import hashlib
-import os
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import lru_cache
-from pathlib import Path
+from collections.abc import Callable
 
-from ...errors import DeslantError, ImageError
 from .. import images
-from ..layouts import Document, describe
+from ..layouts import Document, Reading, describe
 from ..rows import PageRow
+from ..scan_files import naming, unchanged_scan
 from ..scans import is_plain, kind_of, read_frame
 from ..stored import StoredPage
+from ..texts import TextRow, page_text
 from .destination import folder_or_zip
 from .request import Request, read_file
 
@@ -32,10 +27,23 @@ def export_pages(to_xml: Callable[[Document], bytes], request: Request) -> int:
 
 
 def document_of(request: Request, page: StoredPage, image_name: str) -> Document:
-    """The page on the image that was asked for, with all that its given layout said."""
-    row = page.row
-    given = read_file(request.out / row.given_layout) if row.given_layout else None
-    return describe(row, page.lines(), page.words(), image_name, given, original=request.scans is not None)
+    """The page on the image that was asked for, with its text and all that its given layout said."""
+    row, lines = page.row, page.lines()
+    readings = {name: reading_of(text) for name, text in page_text(request.out, row, lines).shown.items()}
+    given, original = given_layout(request, row), request.scans is not None
+    return describe(row, lines, page.words(), image_name, given, original=original, readings=readings)
+
+
+def given_layout(request: Request, row: PageRow) -> bytes | None:
+    """The stored copy, if the page had one."""
+    return read_file(request.out / row.given_layout) if row.given_layout else None
+
+
+def reading_of(text: TextRow) -> Reading:
+    """With its origin in words, for whoever opens the file."""
+    return Reading(
+        text.text, f"text by {'a person' if text.by_person else 'a machine'}: {text.origin}", text.confidence
+    )
 
 
 def _image(request: Request, row: PageRow) -> tuple[str, bytes]:
@@ -47,34 +55,3 @@ def _image(request: Request, row: PageRow) -> tuple[str, bytes]:
         if (kind := kind_of(path)) != "tiff" and is_plain(path):
             return ".jpg" if kind == "jpeg" else ".png", read_file(path)
         return ".png", images.png(read_frame(path, row.frame))
-
-
-def scan_path(scans: Path, row: PageRow) -> Path:
-    """Where a page's scan should be. A name that is not UTF-8 is stored with escapes."""
-    raw = re.sub(rb"\\x([89a-f][0-9a-f])", lambda found: bytes.fromhex(found[1].decode()), row.source.encode())
-    return scans / row.source if (scans / row.source).exists() else scans / os.fsdecode(raw)
-
-
-def unchanged_scan(scans: Path, row: PageRow) -> Path:
-    """The scan, if it is still the one that the run saw."""
-    path = scan_path(scans, row)
-    status = path.stat() if path.is_file() else None
-    if status is None:
-        raise DeslantError(f"the scan {path} is not there; say where the scans are now with --scans")
-    if _sha256(path, status.st_mtime_ns) != row.sha256:
-        raise DeslantError(f"the scan {path} has changed since the run; run again first")
-    return path
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before what is wrong with it."""
-    try:
-        yield
-    except ImageError as error:
-        raise DeslantError(f"{path}: {error}") from error
-
-
-@lru_cache(maxsize=1)  # the frames of one file come in a row
-def _sha256(path: Path, _modified: int) -> str:
-    return hashlib.sha256(read_file(path)).hexdigest()

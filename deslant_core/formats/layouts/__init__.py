@@ -7,21 +7,24 @@ from ...lazy import on_first_use
 if TYPE_CHECKING:
     from .alto import to_alto
     from .describing import describe
-    from .document import Document, Part
+    from .document import Document, Part, Reading
     from .files import layout_bytes, zip_members
     from .names import unique
     from .page_xml import to_page_xml
-    from .reading import image_name, is_alto, read_layout
+    from .reading import image_name, is_alto, is_layout, read_document, read_layout
 else:
     __getattr__ = on_first_use(__name__)
 
 __all__ = [
     "Document",
     "Part",
+    "Reading",
     "describe",
     "image_name",
     "is_alto",
+    "is_layout",
     "layout_bytes",
+    "read_document",
     "read_layout",
     "to_alto",
     "to_page_xml",

@@ -21,7 +21,7 @@ _BLOCKS = {"TextRegion": "TextBlock", "TableRegion": "ComposedBlock", "Separator
 
 
 def to_alto(document: Document) -> bytes:
-    """The document as eScriptorium and kraken read it. A line has one `String`, unless its words were given."""
+    """The document as eScriptorium and kraken read it. A line has one `String`, unless its words have boxes."""
     return _Writer(document).file()
 
 
@@ -31,6 +31,8 @@ class _Writer:
         self._root = document.source if document.is_alto else None
         self._tags = [adopted(tag, _NAMESPACE) for tags in children(self._root, "Tags") for tag in children(tags, "*")]
         self._tag_ids: dict[tuple[str, str], str] = {}
+        origins = dict.fromkeys(part.reading.origin for part in document.walk() if part.reading)
+        self._steps = {origin: unique("text", self._used) for origin in origins}
 
     def file(self) -> bytes:
         layout = _E.Layout(self._page(), attributes(next(iter(children(self._root, "Layout")), None)))
@@ -65,6 +67,7 @@ class _Writer:
                 _E.processingSoftware(_E.softwareName("deslant"), _E.softwareVersion(__version__)),
                 ID=unique("deslant", self._used),
             ),
+            *(_E.Processing(_E.processingStepDescription(origin), ID=name) for origin, name in self._steps.items()),
         )
 
     def _order(self) -> list[Element]:
@@ -82,7 +85,9 @@ class _Writer:
             holder = None if region.source is None else region.source.getparent()
             spaces.get("" if holder is None else name_of(holder), spaces["PrintSpace"]).append(self._block(region))
         own = attributes(None if self._root is None else self._root.find(".//{*}Page"))
-        stated = {"ID": own.get("ID") or unique("page", self._used), "PHYSICAL_IMG_NR": "1"} | own | size
+        stated = (
+            {"ID": own.get("ID") or unique("page", self._used), "PHYSICAL_IMG_NR": str(document.number)} | own | size
+        )
         return _E.Page(*(spaces[name] for name in SPACES if name in spaces), stated)
 
     def _block(self, region: Part) -> Element:
@@ -102,17 +107,22 @@ class _Writer:
 
     def _line(self, line: Part) -> Element:
         words = [part for part in line.parts if part.kind == "Word"]
-        if self._own(line) is not None and words:
+        if line.reading:
+            sure = _sureness(line.reading.confidence)
+            read = [_E.String(_box(word.outline), sure, ID=word.id, CONTENT=word.text) for word in words]
+            strings = _spaced(read or [_E.String(_box(line.outline), sure, CONTENT=line.text)])
+        elif self._own(line) is not None and words:
             strings = [self._word(part) for part in line.parts]
             if len(line.parts) == 1 and strings[0].find("{*}Shape") is None:  # the line's text, not a word
                 strings[0].attrib.update([*_box(line.outline).items()])
         elif len(words) > 1 and " ".join(word.text or "" for word in words) == line.text:
-            strings = [each for word in words for each in (self._word(word), _E.SP())][:-1]
+            strings = _spaced(list(map(self._word, words)))
         else:
-            sure = {} if line.confidence is None else {"WC": f"{line.confidence:.3f}"}
-            strings = [_E.String(_box(line.outline), sure, CONTENT=line.text or "")]
+            strings = [_E.String(_box(line.outline), _sureness(line.confidence), CONTENT=line.text or "")]
         element = self._element("TextLine", line, *strings)
         element.set("BASELINE", _points(line.baseline))
+        if line.reading:
+            element.set("PROCESSINGREFS", self._steps[line.reading.origin])
         return element
 
     def _word(self, word: Part) -> Element:
@@ -154,6 +164,14 @@ class _Writer:
                 name = self._tag_ids[level, label] = unique(f"{level[0].upper()}T{len(self._tag_ids) + 1}", self._used)
                 self._tags.append(_E.OtherTag(ID=name, LABEL=label, DESCRIPTION=f"{level} type {label}"))
             yield self._tag_ids[level, label]
+
+
+def _spaced(strings: list[Element]) -> list[Element]:
+    return [each for string in strings for each in (string, _E.SP())][:-1]
+
+
+def _sureness(confidence: float | None) -> dict[str, str]:
+    return {} if confidence is None else {"WC": f"{confidence:.3f}"}
 
 
 def _shape(outline: Array) -> Element:

@@ -29,3 +29,8 @@ def entry(name: str, **pairs: object) -> str:
 def _letter(found: re.Match[str]) -> str:
     letter = chr(int(found[1], 16))
     return letter if letter.isprintable() else found[0]
+
+
+def without_spans(note: str) -> str:
+    """Without the entries that mark a stretch of the text, for a line whose text has changed."""
+    return _ENTRY.sub(lambda found: "" if values(found[0], found[1], "offset") else found[0], note).strip()

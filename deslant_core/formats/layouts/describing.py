@@ -1,7 +1,7 @@
 """A page's rows, and the layout that was given for it, as one document on one image."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
@@ -12,8 +12,9 @@ import shapely
 from ...imaging import Array, Points, apply
 from ..placing import mover
 from ..rows import LineRow, PageRow, WordRow
+from . import custom
 from .coordinates import number, points
-from .document import Document, Part
+from .document import Document, Part, Reading
 from .elements import Element
 from .names import unique, xml_text
 from .outlines import whole_baseline, whole_outlines
@@ -31,14 +32,16 @@ def describe(
     given: bytes | None = None,
     *,
     original: bool = False,
+    readings: Mapping[str, Reading] | None = None,
 ) -> Document:
     """The layout on the page's corrected image, or on the `original` scan.
 
     `given` is the stored layout file. Those of its lines that are not among `lines` are left out.
+    `readings` are by line id.
     """
     document = (given and read_document(given, str(page.given_layout))) or Document("", 0, 0)
     width, height = (page.width, page.height) if original else (page.image_width, page.image_height)
-    placer = _Placer(page, document, words, np.array([(width or 1) - 1, (height or 1) - 1]), original)
+    placer = _Placer(page, document, words, np.array([(width or 1) - 1, (height or 1) - 1]), original, readings or {})
     own = {line.xml_id: line for line in lines if line.confidence is None and given}
     holders = {part.id for part in document.walk() if part.takes_lines}
     found = [line for line in lines if line.xml_id not in own]
@@ -60,7 +63,16 @@ def describe(
 class _Placer:
     """Puts parts on the image. Lines take their geometry from their rows, all else from the given layout."""
 
-    def __init__(self, page: PageRow, given: Document, words: Sequence[WordRow], limit: Array, original: bool) -> None:
+    def __init__(
+        self,
+        page: PageRow,
+        given: Document,
+        words: Sequence[WordRow],
+        limit: Array,
+        original: bool,
+        readings: Mapping[str, Reading],
+    ) -> None:
+        self._readings = readings
         self.limit, self._page, self._original, self._used = limit, page, original, given.ids()
         sized = given.width and given.height
         self._to_scan = np.array([page.width, page.height]) / (given.width, given.height) if sized else np.ones(2)
@@ -90,7 +102,8 @@ class _Placer:
         else:
             parts += [self._line(line) for line in new]
         text = region.text
-        if text and any(line.id not in own and line.text for line in region.lines):
+        is_outdated = any(line.id not in own and line.text for line in region.lines) or any(p.reading for p in parts)
+        if text and is_outdated:
             text = "\n".join(part.text or "" for part in parts if not part.is_region)
         outline = self.moved(replace(region, parts=()), self.on_page).outline
         direction = region.direction or (self._direction if region.kind == "TextRegion" else None)
@@ -121,16 +134,44 @@ class _Placer:
     def _line(self, row: LineRow, given: Part | None = None) -> Part:
         move = self.on_page if self._original else mover(self._page, row)
         line = given or Part("TextLine", unique(row.xml_id, self._used), text=row.text and xml_text(row.text))
+        line = self._with_reading(replace(line, parts=tuple(self.moved(word, move) for word in line.parts)), row, move)
         measured = [] if line.text or len(line.parts) > 1 else self._words[row.line_id]
         outline, *others = whole_outlines([move(shape, True) for shape in (row.polygon, *measured)], self.limit)
         return replace(
             line,
             outline=outline,
             baseline=whole_baseline(move(row.baseline, False), self.limit),
-            parts=tuple(self.moved(word, move) for word in line.parts),
             measured=tuple(Part("Word", unique(f"{line.id}_w{n}", self._used), o) for n, o in enumerate(others, 1)),
             direction=line.direction or self._direction,
             confidence=row.confidence,
+        )
+
+    def _with_reading(self, line: Part, row: LineRow, move: Callable[[Points, bool], Points]) -> Part:
+        """A given line that already has this text keeps its markup, and its words if they have outlines."""
+        reading = self._readings.get(row.line_id)
+        if reading is None:
+            return line
+        own = [word for word in line.parts if word.kind == "Word"]
+        is_same = (line.text or "").split() == reading.text.split()
+        if is_same and (not reading.words or (len(own) > 1 and all(len(word.outline) for word in own))):
+            return line
+        words = [
+            Part(
+                "Word",
+                unique(f"{line.id}_w{n}", self._used),
+                whole_outlines([move(corners, True)], self.limit)[0],
+                text=xml_text(text),
+            )
+            for n, (text, ((left, top), (right, bottom))) in enumerate(reading.words, 1)
+            for corners in [np.array([[left, top], [right, top], [right, bottom], [left, bottom]])]
+        ]
+        return replace(
+            line,
+            text=xml_text(reading.text),
+            parts=tuple(words),
+            markup=custom.without_spans(line.markup),
+            direction=line.direction or reading.direction,
+            reading=replace(reading, origin=xml_text(reading.origin)),
         )
 
     def _hull(self, parts: Sequence[Part]) -> Array:

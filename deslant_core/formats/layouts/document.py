@@ -18,6 +18,17 @@ def _no_points() -> Array:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """Text that a line got after its layout. Each of its `words` has two opposite corners in the scan."""
+
+    text: str
+    origin: str
+    confidence: float | None = None
+    words: tuple[tuple[str, Array], ...] = ()
+    direction: str | None = None
+
+
+@dataclass(frozen=True)
 class Part:
     """A region, line, word or glyph; or a space of the page, such as a margin. `kind` is PAGE's name, else ALTO's."""
 
@@ -36,6 +47,7 @@ class Part:
     measured: tuple["Part", ...] = ()  # the words that were found in a line
     fault: str | None = None  # why coordinates could not be read
     source: Element | None = None
+    reading: Reading | None = None  # its text and words then take the place of those in `source`
 
     @property
     def is_region(self) -> bool:
@@ -81,6 +93,7 @@ class Document:
     order: tuple[str, ...] = ()  # ids of regions, where the file lists them; nesting alone cannot say every order
     facts: tuple[tuple[str, str], ...] = ()  # metadata, by name
     source: Element | None = None  # the root, with this page alone
+    number: int = 1  # of the page in its image file
 
     @property
     def is_alto(self) -> bool:

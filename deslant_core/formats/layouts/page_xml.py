@@ -156,6 +156,9 @@ class _Writer:
         }
 
     def _text(self, part: Part, source: Element | None) -> list[Element]:
+        if own := part.reading:
+            sure = {} if own.confidence is None else {"conf": f"{own.confidence:.3f}"}
+            return [self._e.TextEquiv(self._e.Unicode(part.text), sure, comments=own.origin)]
         readings = self._kept(source, "TextEquiv")
         if source is not None and (
             not part.is_region or part.text in [r.findtext("{*}Unicode") or None for r in readings]
@@ -172,6 +175,8 @@ class _Writer:
     def _attributes(self, part: Part, source: Element | None, index: int, *, is_cell: bool) -> dict[str, str]:
         stated = {"id": part.id} | attributes(source, () if is_cell else _OF_CELLS) | {"id": part.id}
         notes = [stated.get("custom", "")] if source is not None else _notes(part, index)
+        if part.reading and source is not None:
+            notes = [custom.without_spans(stated.pop("custom", ""))]
         cell = dict(zip(custom.CELL, map(str, part.cell), strict=False))
         if is_cell:
             stated |= cell

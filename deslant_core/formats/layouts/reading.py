@@ -16,6 +16,8 @@ from .files import layout_bytes
 from .names import mend_ids, unique
 from .page_reading import read_page
 
+_ROOTS = ("alto", "PcGts")
+
 
 def read_layout(path: Path, frame: int = 0) -> Layout | None:
     """One page's lines in reading order, and all else that it says; None if the file describes fewer pages."""
@@ -71,19 +73,28 @@ def is_alto(path: Path) -> bool:
     return name_of(_parse(layout_bytes(path), path.name)) == "alto"
 
 
-def _parse(data: bytes, name: str) -> Element:
+def is_layout(path: Path) -> bool:
+    """Whether an XML file is ALTO or PAGE."""
+    return name_of(_root(layout_bytes(path), path.name)) in _ROOTS
+
+
+def _root(data: bytes, name: str) -> Element:
     parser = etree.XMLParser(
         resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True, remove_pis=True
     )
     try:
-        root = etree.fromstring(data.lstrip(b" \t\r\n"), parser)
+        return etree.fromstring(data.lstrip(b" \t\r\n"), parser)
     except etree.XMLSyntaxError as error:
         raise LayoutError(f"layout {name} is not well-formed XML: {error.msg}") from error
-    if name_of(root) not in ("alto", "PcGts"):
+
+
+def _parse(data: bytes, name: str) -> Element:
+    root = _root(data, name)
+    if name_of(root) not in _ROOTS:
         raise LayoutError(f"layout {name} is neither ALTO nor PAGE")
     # libxml2 would still expand an internal entity inside an attribute.
     dtd = root.getroottree().docinfo.internalDTD
-    if dtd is not None and dtd.entities():  # type: ignore[union-attr]
+    if dtd is not None and dtd.entities():  # type: ignore[attr-defined]
         raise LayoutError(f"layout {name} declares entities, which are not resolved")
     etree.strip_elements(root, etree.Entity, with_tail=False)
     return root

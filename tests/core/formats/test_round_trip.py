@@ -15,9 +15,9 @@ from support import ROOT, SHARED, needs_shared, run_here, write_scan
 from deslant_core.errors import SettingsError
 from deslant_core.formats import PageRow
 from deslant_core.formats.exports import EXPORTS, Request
-from deslant_core.formats.exports.scan_names import scan_names
 from deslant_core.formats.layouts.reading import read_document
 from deslant_core.formats.layouts.vocabulary import LANGUAGE_CODES, SCRIPTS
+from deslant_core.formats.scan_names import scan_names
 
 MARKUP = "readingOrder {index:0;} unclear {offset:2; length:3;} structure {type:Heading;}"
 TRANSKRIBUS = """<PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/2013-07-15" pcGtsId="pc">

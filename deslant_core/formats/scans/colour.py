@@ -1,0 +1,173 @@
+"""A scan as it is, for showing: in colour, with its resolution, and still coded where PDF has the same coding."""
+
+from dataclasses import dataclass, replace
+from operator import truediv
+from pathlib import Path
+from typing import Any
+
+import cv2
+import imagecodecs
+import numpy as np
+import pypdfium2 as pdfium
+import tifffile
+from PIL import Image
+
+from ...errors import ImageError
+from ...imaging import Array, as_grey
+from . import jpeg, pnm, single, tiff
+from .aspect import aspect_of
+from .kinds import kind_of
+from .orientation import TAG, oriented
+from .reading import _decoder, read_frame
+
+#: Dots an inch. Programs write 1, or 0, for a resolution that they do not know.
+_LEAST_DPI = 10
+#: Inches to a unit of TIFF's and EXIF's resolutions, by the tag that names the unit.
+_UNITS = {2: 1.0, 3: 1 / 2.54}
+_ACROSS, _DOWN, _UNIT, _PROFILE = 282, 283, 296, 34675
+_CHANNELS = {"L": 1, "I;16": 1, "RGB": 3, "CMYK": 4}
+#: JPEG's markers of the codings that PDF has: baseline, extended and progressive, all with Huffman's code.
+_PDF_CODINGS = (0xC0, 0xC1, 0xC2)
+
+
+@dataclass(frozen=True)
+class Original:
+    """Either the file's own `data`, of this `kind` and still to be oriented, or grey or RGB `pixels`."""
+
+    width: int
+    height: int
+    channels: int
+    pixels: Array | None = None
+    data: bytes = b""
+    kind: str | None = None
+    orientation: int = 1
+    is_inverted: bool = False  # as Adobe writes CMYK
+    profile: bytes = b""  # ICC
+    dpi: tuple[float, float] | None = None  # across and down, once it is oriented
+    aspect: float = 1.0
+
+
+def read_original(path: Path, index: int) -> Original:
+    """The same page as `read_frame` gives. It is grey where it has no colours, or none in RGB or CMYK."""
+    with _decoder(path):
+        return _READERS.get(str(kind_of(path)), _single)(path, index)
+
+
+def _single(path: Path, index: int) -> Original:
+    kind = kind_of(path)
+    with single._OPENERS[kind](path) as image:
+        image.seek(index)
+        turn = single._exif(image).get(TAG)
+        facts: dict[str, Any] = {
+            "profile": image.info.get("icc_profile") or b"",
+            "dpi": _stated(image, turn),
+            "aspect": single._aspect(image),
+        }
+        data = path.read_bytes() if kind in ("jpeg", "jpeg2000") else b""
+        is_usual = kind != "jpeg" or jpeg.is_usual(data)
+        if data and is_usual and image.mode in _CHANNELS and (kind != "jpeg" or jpeg._frame(data)[0] in _PDF_CODINGS):
+            inverted = image.mode == "CMYK" and "adobe" in image.info
+            turn = turn if isinstance(turn, int) else 1
+            return Original(*image.size, _CHANNELS[image.mode], None, data, kind, turn, inverted, **facts)
+        if not is_usual or single._may_be_deep(path, kind, image):
+            samples = single._samples(path, kind, image)
+        elif Image.getmodebase(image.mode) == "L":
+            return replace(_of(read_frame(path, index)), **facts)
+        else:
+            samples = np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+        return replace(_of(oriented(_on_white(samples), turn)), **facts)
+
+
+def _stated(image: Image.Image, turn: object) -> tuple[float, float] | None:
+    """By the format's own tags, or else by EXIF's. Pillow makes up 72 for a JPEG that has neither."""
+    if "dpi" in image.info and (image.format != "JPEG" or image.info.get("jfif_unit") in (1, 2)):
+        return _dpi(image.info["dpi"], 2, turn)
+    exif = image.getexif() if single._exif(image) else {}
+    return _dpi((exif.get(_ACROSS), exif.get(_DOWN)), exif.get(_UNIT, 2), turn)
+
+
+def _dpi(stated: Any, unit: Any, turn: object) -> tuple[float, float] | None:
+    try:
+        x, y = (float(value) / _UNITS[unit] for value in stated)
+    except (TypeError, ValueError, KeyError, ZeroDivisionError):
+        return None
+    if not (x >= _LEAST_DPI and y >= _LEAST_DPI):
+        return None
+    # Resolutions that the run took for equal, or for nonsense, must not stretch the page.
+    x, y = (x, x) if aspect_of(x, y, None) == 1 else (x, y)
+    return (y, x) if turn in (5, 6, 7, 8) else (x, y)
+
+
+def _tiff(path: Path, index: int) -> Original:
+    with tifffile.TiffFile(path) as file:
+        page = tiff._entry(file, tiff._places(path)[index])
+        if isinstance(page, str):
+            raise ImageError(page)
+        colours, turn = _tiff_colours(page.image), page.tag(TAG)
+        stated = [truediv(*value) if (value := page.tag(code)) and value[1] else None for code in (_ACROSS, _DOWN)]
+        return replace(
+            _of(read_frame(path, index) if colours is None else oriented(colours, turn)),
+            profile=bytes(page.tag(_PROFILE) or b""),
+            dpi=_dpi(stated, page.tag(_UNIT) or 2, turn),
+            aspect=page.aspect(),
+        )
+
+
+def _tiff_colours(image: Any) -> Array | None:
+    kinds = tifffile.PHOTOMETRIC
+    if image.photometric not in (kinds.RGB, kinds.YCBCR, kinds.SEPARATED, kinds.PALETTE):
+        return None
+    samples = image.asarray(maxworkers=1)
+    samples = np.moveaxis(samples, 0, -1) if image.axes.startswith("S") else samples
+    if image.photometric == kinds.PALETTE:
+        indices = samples[..., 0] if samples.ndim == 3 else samples
+        return _on_white(image.colormap.T[None])[0][indices.astype(np.uint16)]
+    if samples.ndim == 2:
+        return None
+    if image.photometric == kinds.SEPARATED:
+        paper = 255 - _eight_bit(samples[..., :4])
+        return cv2.multiply(paper[..., :3], paper[..., [3, 3, 3]], scale=1 / 255)
+    if image.photometric == kinds.YCBCR and image.compression not in tiff._JPEG_KINDS:
+        return cv2.cvtColor(_eight_bit(samples[..., [0, 2, 1]]), cv2.COLOR_YCrCb2RGB)
+    return _on_white(samples[..., : 4 if tuple(image.extrasamples[:1]) in ((1,), (2,)) else 3])
+
+
+def _jpegxl(path: Path, index: int) -> Original:
+    return _of(_on_white(imagecodecs.jpegxl_decode(path.read_bytes(), index, numthreads=1)))
+
+
+def _pnm(path: Path, index: int) -> Original:
+    *_, white, (start, end) = pnm._images(path)[index]
+    data = np.append(np.fromfile(path, np.uint8, end - start, offset=start), np.uint8(10))
+    colours = cv2.imdecode(data, cv2.IMREAD_UNCHANGED) if chr(data[1]) in "36" and white >= 255 else None
+    return _of(read_frame(path, index) if colours is None else _eight_bit(colours[..., ::-1]))
+
+
+def _pdf(path: Path, index: int) -> Original:
+    width = read_frame(path, index).shape[1]
+    with path.open("rb") as file, pdfium.PdfDocument(file) as document:
+        scale = width / document[index].get_width()
+        pixels = np.array(document[index].render(scale, rev_byteorder=True, draw_annots=False).to_numpy()[..., :3])
+    return replace(_of(pixels), dpi=(72 * scale, 72 * scale))
+
+
+_READERS = {"tiff": _tiff, "jpegxl": _jpegxl, "pnm": _pnm, "pdf": _pdf}
+
+
+def _of(pixels: Array) -> Original:
+    return Original(pixels.shape[1], pixels.shape[0], pixels[0, 0].size, pixels)
+
+
+def _eight_bit(samples: Array) -> Array:
+    """All channels on one scale, as `as_grey` chooses it."""
+    return as_grey(samples.reshape(len(samples), -1)).reshape(samples.shape)
+
+
+def _on_white(samples: Array) -> Array:
+    """8-bit grey or RGB, with white where the samples are transparent."""
+    if samples.ndim == 2 or samples.shape[2] < 3:
+        return as_grey(samples)
+    colours = _eight_bit(samples[..., :3])
+    if samples.shape[2] == 3:
+        return colours
+    return 255 - cv2.multiply(255 - colours, np.dstack([as_grey(samples[..., 3])] * 3), scale=1 / 255)

@@ -1,0 +1,36 @@
+"""The text of the lines: how it is kept, which of several texts a line shows, and where its words lie."""
+
+from typing import TYPE_CHECKING
+
+from ...lazy import on_first_use
+
+if TYPE_CHECKING:
+    from . import store
+    from .choosing import PageText, page_text
+    from .importing import Imported, forget_text, import_text
+    from .line_images import line_image, text_row
+    from .placed import PlacedLine, PlacedWord, placed_lines, stated_directions
+    from .store import TextRow
+    from .table import TextCounts, text_counts, text_table, update_text_table
+else:
+    __getattr__ = on_first_use(__name__)
+
+__all__ = [
+    "Imported",
+    "PageText",
+    "PlacedLine",
+    "PlacedWord",
+    "TextCounts",
+    "TextRow",
+    "forget_text",
+    "import_text",
+    "line_image",
+    "page_text",
+    "placed_lines",
+    "stated_directions",
+    "store",
+    "text_counts",
+    "text_row",
+    "text_table",
+    "update_text_table",
+]

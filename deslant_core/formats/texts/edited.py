@@ -1,0 +1,96 @@
+"""The text of ALTO or PAGE files that an editor gives back, on the lines of the collection."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+
+from ...errors import TextError
+from ...imaging import Points
+from ...text import follow
+from ..layouts import Document, Part, layout_bytes, read_document
+from ..placing import page_to_scan
+from ..rows import LineRow, PageRow
+from ..scan_names import scan_names
+
+#: A copy of the scan may be this much wider or narrower for its height, by rounding.
+_SAME_SHAPE = 0.002
+
+
+@dataclass(frozen=True)
+class EditedLine:
+    """`line` is None for one that was drawn, split or joined in the editor. `baseline` is in the scan."""
+
+    id: str
+    text: str
+    baseline: Points
+    line: LineRow | None
+
+
+class PageNames:
+    """The names under which the exports write each page."""
+
+    def __init__(self, pages: Iterable[PageRow]) -> None:
+        names = scan_names(pages)
+        self._ids = {_stem(name): page_id for page_id, name in names.items()} | {name: name for name in names}
+
+    def find(self, path: Path) -> str | None:
+        """By the file's name or its image's. Transkribus may put the page's number before both."""
+        if _stem(path.name) in self._ids:
+            return self._ids[_stem(path.name)]
+        stems = _stem(path.name), _stem(_document(path).image_name)
+        return next(filter(None, map(self._ids.get, (*stems, *(re.sub(r"^\d{4}_", "", s) for s in stems)))), None)
+
+
+def edited_lines(path: Path, page: PageRow, lines: Sequence[LineRow]) -> list[EditedLine]:
+    """Those with text. The file may describe the scan or the corrected page; its size says which, or else its lines."""
+    document = _document(path)
+    parts = [part for part in document.walk() if part.kind == "TextLine" and part.text and part.text.strip()]
+    if not parts:
+        return []
+    readings = [list(_matched(parts, own, lines)) for own in _on_the_scan(document, parts, page, lines)]
+    if not readings:
+        raise TextError(
+            f"{path} describes an image of {document.width:.0f} x {document.height:.0f} pixels, which is neither the "
+            f"scan {page.source} nor its corrected page; if that was redone since the export, run with the old settings"
+        )
+    return max(readings, key=lambda found: sum(each.line is not None for each in found))
+
+
+def _stem(name: str) -> str:
+    return unicodedata.normalize("NFC", PureWindowsPath(name.strip()).stem).casefold()
+
+
+def _document(path: Path) -> Document:
+    data = layout_bytes(path)
+    document = read_document(data, str(path))
+    if document is None or read_document(data, str(path), 1):
+        raise TextError(f"{path} does not describe just one page")
+    return document
+
+
+def _on_the_scan(
+    document: Document, parts: list[Part], page: PageRow, lines: Sequence[LineRow]
+) -> Iterator[list[Points]]:
+    """The baselines, for each image that the file could describe."""
+    drawn, size = [part.baseline for part in parts], np.array([document.width, document.height])
+    if not (page.width and page.height):
+        return
+    if not size.all() or tuple(size) == (page.image_width, page.image_height):
+        points = np.concatenate(drawn)
+        yield np.split(page_to_scan(page, lines, points), np.cumsum([len(each) for each in drawn])[:-1])
+    scale = (page.width, page.height) / size if size.all() else np.ones(2)
+    if abs(scale[0] / scale[1] - 1) <= _SAME_SHAPE:
+        yield [each * scale for each in drawn]
+
+
+def _matched(parts: list[Part], baselines: list[Points], lines: Sequence[LineRow]) -> Iterator[EditedLine]:
+    """By where they lie, since ids come back on other lines when a page is redone. Without a baseline, by the id."""
+    numbers = {line.xml_id: at for at, line in enumerate(lines)}
+    now, bodies = [line.baseline for line in lines], [line.main_body_px for line in lines]
+    for part, baseline in zip(parts, baselines, strict=True):
+        at = follow(baseline, now, bodies, numbers.get(part.id)) if len(baseline) > 1 else numbers.get(part.id)
+        yield EditedLine(part.id, " ".join(str(part.text).split()), baseline, None if at is None else lines[at])

@@ -1,0 +1,77 @@
+"""Telling what a path holds, and reading all of it."""
+
+import codecs
+import os
+import re
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ....errors import TextError
+from ...layouts import is_layout, layout_bytes, zip_members
+from .decoding import decoded
+from .entries import Entry, LineIds
+from .line_files import read_line_file
+from .pylaia import read_decoded
+from .tables import read_parquet, read_separated
+
+#: Bytes that tell Parquet and XML from other files.
+_HEAD = 256
+
+
+@dataclass
+class Source:
+    """Text by the names of lines, and ALTO or PAGE files. `code_page` is one that had to be chosen."""
+
+    entries: list[Entry] = field(default_factory=list)
+    layouts: list[Path] = field(default_factory=list)
+    code_page: str | None = None
+
+
+def read_source(path: Path, ids: LineIds, encoding: str | None = None) -> Source:
+    """A folder, a ZIP or one file. Of a file, the content decides, not the name."""
+    try:
+        if path.is_dir():
+            return _many(path, _files_below(path), ids, encoding)
+        if zipfile.is_zipfile(path) or path.suffix.lower() == ".zip":
+            members = zip_members(path)
+            if {path / "[Content_Types].xml", path / "mimetype"}.intersection(members):
+                raise TextError(f"{path} is a workbook or a document; save it as CSV")
+            return _many(path, members, ids, encoding)
+        return _one(path, ids, encoding)
+    except OSError as error:
+        raise TextError(f"cannot read {error.filename or path}: {error.strerror}") from error
+
+
+def _files_below(folder: Path) -> list[Path]:
+    def fail(error: OSError) -> None:
+        raise error
+
+    return [Path(parent, name) for parent, _, names in os.walk(folder, onerror=fail) for name in names]
+
+
+def _many(holder: Path, paths: list[Path], ids: LineIds, encoding: str | None) -> Source:
+    """Editors put METS and other XML beside their pages, and macOS its own litter."""
+    names = {path: path.relative_to(holder) for path in sorted(paths)}
+    paths = [path for path, name in names.items() if not any(re.match(r"\.|__MACOSX", part) for part in name.parts)]
+    files = {str(path): layout_bytes(path) for path in paths if path.suffix.lower() == ".txt"}
+    layouts = [path for path in paths if path.suffix.lower() == ".xml" and is_layout(path)]
+    if not files and not layouts:
+        raise TextError(f"{holder} holds no .txt, ALTO or PAGE files; for a table, name the file itself")
+    texts, code_page = decoded({name: data for name, data in files.items() if ids.find(name)}, encoding)
+    return Source([read_line_file(texts.get(name, ""), name, ids) for name in files], layouts, code_page)
+
+
+def _one(path: Path, ids: LineIds, encoding: str | None) -> Source:
+    with path.open("rb") as file:
+        head = file.read(_HEAD)
+    if head.startswith(b"PAR1"):
+        return Source(read_parquet(path, str(path), ids))
+    if ids.find(path.name) and path.suffix.lower() == ".txt":
+        return _many(path.parent, [path], ids, encoding)
+    if head.replace(b"\0", b"").lstrip(codecs.BOM_UTF8 + codecs.BOM_UTF16 + b" \t\r\n").startswith(b"<"):
+        return Source(layouts=[path])
+    texts, code_page = decoded({str(path): path.read_bytes()}, encoding)
+    ((name, text),) = texts.items()
+    entries = read_separated(text, name, ids)
+    return Source(read_decoded(text, name, ids) if entries is None else entries, [], code_page)

@@ -1,0 +1,60 @@
+"""Having a recogniser read a collection's stored lines: as the last step of a run, or as a flow of its own."""
+
+from pathlib import Path
+
+from prefect import flow, get_run_logger
+
+from deslant_core.recognisers import Recogniser, recogniser_named
+from deslant_core.settings import Settings
+from tasks import TEXT_FLOW, Workspace, make_report, plan_reading, read_text
+from tasks.output import RunInfo, readable
+
+from .endings import cancelled, concluded
+from .monitor import Cancelled, Monitor
+from .parameters import Location, named_for
+from .summaries import CollectionSummary
+from .workers import Supervisor
+
+#: A program is started once for this many pages, about a thousand lines.
+_PAGES_IN_BATCH = 36
+
+
+@flow(name=TEXT_FLOW, flow_run_name=named_for("out"), persist_result=False)
+def text_flow(out: Location, settings: Settings) -> CollectionSummary:
+    """Read the lines of a collection that was run before, and write its report again.
+
+    Args:
+        out: The output folder of that run.
+        settings: The recogniser, and how the work is carried out.
+    """
+    workspace, recogniser = Workspace(Path(out).resolve()), recogniser_named(str(settings.recogniser))
+    version = recogniser.check()
+    with workspace.claimed():
+        info = RunInfo.load(workspace.out)
+        try:
+            read_lines(workspace, info, recogniser, version, settings, None)
+        except Cancelled as error:
+            return cancelled(str(error))
+        info.save(workspace.out)
+        summary = make_report(workspace.out).value
+    return concluded(workspace.out, summary, settings, only_text=True)
+
+
+def read_lines(
+    workspace: Workspace, info: RunInfo, recogniser: Recogniser, version: str, settings: Settings, dask: str | None
+) -> None:
+    """Read the pages that need it, and note in `info` how that went. `version` is from the recogniser's check."""
+    jobs, log = plan_reading(workspace.out, Path(info.scans), recogniser, version), get_run_logger()
+    log.info("%s has %d pages to read", recogniser.origin, len(jobs))
+    monitor, sources = Monitor(f"{info.name}: text", steps=1), {job.id: job.source for job in jobs}
+    monitor.start(len(jobs))
+    unread = {}
+    with Supervisor(Path(info.scans), workspace, settings, dask, monitor.tick) as supervisor:
+        for outcome in supervisor.run(read_text, jobs, _PAGES_IN_BATCH):
+            if outcome.error:
+                unread[outcome.id] = readable(f"{sources[outcome.id]}: {outcome.error}")
+                log.error("%s", unread[outcome.id])
+            monitor.advance()
+    info.read, info.unread = len(jobs) - len(unread), {job.id: unread[job.id] for job in jobs if job.id in unread}
+    info.read_without_scan = sum(recogniser.wants_scan and not job.with_scan for job in jobs)
+    monitor.finish_reading(info.unread, supervisor.crashed)

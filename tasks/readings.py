@@ -1,0 +1,104 @@
+"""Which pages a recogniser has yet to read, and reading them. None of this needs Prefect."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from deslant_core.formats import StoredPage, line_map, scan_path, stored_pages, unchanged_scan, writing
+from deslant_core.formats.scans import read_frame
+from deslant_core.formats.texts import line_image, store, text_row
+from deslant_core.recognisers import Line, Recogniser
+
+from .cache import digest
+from .workspace import Workspace
+
+#: Bytes that a worker holds for each pixel of a scan while it decodes it, and for the recogniser itself.
+_BYTES_PER_PIXEL, _RECOGNISER_BYTES = 4, 100_000_000
+
+
+@dataclass(frozen=True)
+class ReadJob:
+    """One page to read. `number` is its place in the tables, and `key` names the reading."""
+
+    id: str
+    source: str
+    number: int
+    recogniser: str
+    key: str
+    with_scan: bool
+    memory: int
+
+
+def plan_reading(out: Path, scans: Path, recogniser: Recogniser, version: str) -> list[ReadJob]:
+    """The pages whose newest reading is not by this `version` of the recogniser, or not of the lines as they are."""
+    jobs = []
+    for number, page in enumerate(stored_pages(out)):
+        row = page.row
+        if not row.line_count:
+            continue
+        lines = [
+            (n.line_id, n.baseline.tolist(), n.map_top[0].tolist(), _size(out / n.image), bool(n.text))
+            for n in page.lines()
+        ]
+        keys = {with_scan: digest(version, row.sha256, lines, with_scan) for with_scan in (False, True)}
+        with_scan = recogniser.wants_scan and scan_path(scans, row).is_file()
+        # A reading of the scan stands when the scan is taken away.
+        if store.newest_key(out, row.page_id) not in (keys[with_scan], keys[True]):
+            source = row.source + (f", frame {row.frame}" if row.frame else "")
+            memory = _RECOGNISER_BYTES + with_scan * _BYTES_PER_PIXEL * (row.width or 0) * (row.height or 0)
+            jobs.append(ReadJob(row.page_id, source, number, recogniser.name, keys[with_scan], with_scan, memory))
+    return jobs
+
+
+def read_pages(
+    scans: Path, workspace: Workspace, recogniser: Recogniser, jobs: Sequence[ReadJob], seconds: float
+) -> None:
+    """Read and store these pages in one go, but for those that were read like this before."""
+    jobs = [job for job in jobs if not _revived(workspace.out, job)]
+    if not jobs:
+        return
+    pages = list(stored_pages(workspace.out, [job.number for job in jobs]))
+    lines = [line for job, page in zip(jobs, pages, strict=True) for line in _lines(scans, workspace.out, job, page)]
+    with writing(workspace.scratch), tempfile.TemporaryDirectory(dir=workspace.scratch) as folder:
+        results = zip(lines, recogniser.read(lines, Path(folder), seconds), strict=True)
+    for job, page in zip(jobs, pages, strict=True):
+        new = [
+            text_row(
+                page.row,
+                row,
+                line.image,
+                read.text,
+                recogniser.origin,
+                confidence=read.confidence,
+                columns=read.columns,
+                key=job.key,
+            )
+            for row, (line, read) in zip(page.lines(), results, strict=False)
+        ]
+        store.save(workspace.out, "read", job.id, [*store.load(workspace.out, "read", job.id), *new])
+
+
+def _size(path: Path) -> int:
+    try:
+        return os.path.getsize(path)
+    except OSError:
+        return 0
+
+
+def _revived(out: Path, job: ReadJob) -> bool:
+    """Make an earlier reading with this key the newest."""
+    rows = store.load(out, "read", job.id)
+    is_known = any(row.key == job.key for row in rows)
+    if is_known and rows[-1].key != job.key:
+        store.save(out, "read", job.id, sorted(rows, key=lambda row: row.key == job.key))
+    return is_known
+
+
+def _lines(scans: Path, out: Path, job: ReadJob, page: StoredPage) -> Iterator[Line]:
+    scan = read_frame(unchanged_scan(scans, page.row), page.row.frame) if job.with_scan else None
+    words = page.words()
+    for row in page.lines():
+        outlines = [word.polygon for word in words if word.line_id == row.line_id]
+        yield Line.of(line_image(out, row), line_map(row), row.slant_deg, outlines, scan)
