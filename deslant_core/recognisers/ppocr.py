@@ -20,7 +20,7 @@ _VERSION = 1
 #: Pixels: the height that the network takes, and the least and the most width that it gets at once.
 _HEIGHT, _NARROWEST, _WIDEST = 48, 16, 4000
 #: Share of the slant that is removed. The network knows leaning print, and reads fully upright script worse.
-_STRENGTH = 0.5
+_STRENGTH = 0.25
 #: Share of the corrected image's width that a line keeps.
 _WIDTH = 1.0
 #: The chance of a space from which one is written, and from which one is written in a measured gap.

@@ -18,6 +18,10 @@ _WIDTHS = {**dict.fromkeys("ijlftr1I", 0.7), **dict.fromkeys("mw", 1.5)}
 _CAPITAL, _PUNCTUATION, _DASH = 1.7, 0.35, 0.9
 #: In letters: the spread of a word's width is the root of this variance for each letter, plus the second.
 _LETTER_VARIANCE, _WORD_VARIANCE = 0.12, 0.3
+#: Widths follow Student's distribution with these degrees of freedom, since a flourish may make any word long.
+_TAILS = 4
+#: Rows with this share of the fullest row's ink are the core, in which blanks are sought.
+_CORE = 1 / 3
 #: What a blank is worth: this weight times the logarithm of its width in letters, from the least to the widest.
 _BLANK_WEIGHT, _LEAST_BLANK, _WIDEST_BLANK = 2.0, 0.08, 1.2
 #: In letters: ink beyond the core counts this much against a blank, and the width that a space takes.
@@ -65,7 +69,7 @@ def _size(word: str) -> float:
 def _cuts(ink: Array, letter: float) -> tuple[Array, Array, Array]:
     """Where each possible cut begins and ends, and its worth. The first and the last are the line's ends."""
     rows = ink.sum(axis=1)
-    core = ink[rows >= rows.max() / 3].sum(axis=0)
+    core = ink[rows >= _CORE * rows.max()].sum(axis=0)
     anywhere = ink.any(axis=0)
     edges = np.flatnonzero(np.diff(np.r_[False, core == 0, False])).reshape(-1, 2)
     cuts = []
@@ -90,7 +94,7 @@ def _best_cuts(left: Array, right: Array, worth: Array, sizes: Array, places: Ar
     widths = left[:, None] - right[earlier.clip(0)]
     cost, steps = np.r_[0, np.full(len(left) - 1, np.inf)], []
     for at, size in enumerate(sizes):
-        misfit = np.log1p((widths - size) ** 2 / (4 * (_LETTER_VARIANCE * size + _WORD_VARIANCE))) * 2.5
+        misfit = (_TAILS + 1) / 2 * np.log1p((widths - size) ** 2 / (_TAILS * (_LETTER_VARIANCE * size + _WORD_VARIANCE)))
         total = np.where(earlier >= 0, cost[earlier.clip(0)] + misfit, np.inf)
         steps.append(earlier[np.arange(len(left)), total.argmin(axis=1)])
         cost = total.min(axis=1) - worth

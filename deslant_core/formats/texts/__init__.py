@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .line_images import line_image, text_row
     from .placed import PlacedLine, PlacedWord, placed_lines, stated_directions
     from .store import TextRow
-    from .table import TextCounts, text_counts, text_table, update_text_table
+    from .table import TextCounts, text_counts, text_table, text_table_path, update_text_table
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -32,5 +32,6 @@ __all__ = [
     "text_counts",
     "text_row",
     "text_table",
+    "text_table_path",
     "update_text_table",
 ]

@@ -17,7 +17,6 @@ from ..stored import stored_pages
 from . import store
 from .choosing import page_text
 
-NAME = "text.parquet"
 #: Rows to a row group, and so the most that are held in memory.
 _GROUP = 4096
 
@@ -43,6 +42,11 @@ class TextCounts:
     lost: int = 0
 
 
+def text_table_path(out: Path) -> Path:
+    """Where the table is."""
+    return out / "text.parquet"
+
+
 def update_text_table(out: Path) -> None:
     """Write it if the lines or any text have changed. A collection without text has none."""
     stored = store.page_ids(out)
@@ -50,7 +54,7 @@ def update_text_table(out: Path) -> None:
         index = file.read(["page_id", "given_layout"], use_threads=False).to_pydict()
     layouts = zip(index["page_id"], index.get("given_layout", ()), strict=False)
     wanted = stored | {page_id for page_id, given in layouts if given}
-    if not wanted and not (out / NAME).exists():
+    if not wanted and not text_table_path(out).exists():
         return
     lines = os.stat(out / "lines.parquet")
     state = __version__, lines.st_size, lines.st_mtime_ns, [(name, store.stamp(out, name)) for name in sorted(stored)]
@@ -59,7 +63,7 @@ def update_text_table(out: Path) -> None:
         return
     rows, counts = _rows(out, index["page_id"], wanted), TextCounts()
     schema = columnar.to_table(ShownText, []).schema
-    with replacing(out / NAME) as temporary, temporary.open("wb") as stream, parquet.writer(stream, schema) as writer:
+    with replacing(text_table_path(out)) as temporary, temporary.open("wb") as stream, parquet.writer(stream, schema) as writer:
         while group := list(islice(rows, _GROUP)):
             writer.write_table(columnar.to_table(ShownText, group))
             for row in group:
@@ -68,8 +72,8 @@ def update_text_table(out: Path) -> None:
                 counts.lost += row.line_id is None
         writer.add_key_value_metadata({"stamp": stamp, "counts": json.dumps(asdict(counts))})
     if not wanted:
-        with writing(out / NAME):
-            (out / NAME).unlink()
+        with writing(text_table_path(out)):
+            text_table_path(out).unlink()
 
 
 def text_counts(out: Path) -> TextCounts:
@@ -79,15 +83,15 @@ def text_counts(out: Path) -> TextCounts:
 
 def text_table(out: Path) -> Iterator[ShownText]:
     """Its rows, in page and reading order, read a little at a time."""
-    if (out / NAME).exists():
-        with parquet.open_file(out / NAME) as file:
+    if text_table_path(out).exists():
+        with parquet.open_file(text_table_path(out)) as file:
             for batch in file.iter_batches(_GROUP, use_threads=False):
                 yield from columnar.from_table(ShownText, batch)
 
 
 def _notes(out: Path) -> dict[bytes, bytes]:
     try:
-        with parquet.open_file(out / NAME) as file:
+        with parquet.open_file(text_table_path(out)) as file:
             return dict(file.metadata.metadata)
     except parquet.NewerFormatError:
         raise

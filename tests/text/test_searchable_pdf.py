@@ -1,0 +1,155 @@
+"""The PDF, as qpdf, poppler and PDFium see it."""
+
+import io
+import subprocess
+
+import imagecodecs
+import numpy as np
+import pikepdf
+import pypdfium2 as pdfium
+import pytest
+import tifffile
+from lxml import etree
+from PIL import Image, ImageCms
+from support import needs_program, rows
+from texts import PRINTED, command, export, give, on_the_word, poppler, printed_page, run
+
+pytestmark = [needs_program("qpdf"), needs_program("pdftotext")]
+PAGE = printed_page()
+T = Image.Transpose
+SCRIPTS = ["Ἐν ἀρχῇ ἦν ὁ λόγος (été) \\ ꝑ", "في سنة 1920 كتب الرسالة", "בראשית ברא אלהים", "手紙 𠮷野 नमस्ते"]
+
+
+def checked(out):
+    path = export(out, "pdf")
+    subprocess.run(["qpdf", "--check", path], check=True, capture_output=True)
+    return path
+
+
+def hit(page, word):
+    """The box of the first, in pixels of the upright page."""
+    text, scale = page.get_textpage(), 900 / page.get_width()
+    found = text.search(word, match_whole_word=True).get_next()
+    assert found and text.count_rects(*found) == 1, word
+    left, bottom, right, top = text.get_rect(0)
+    return np.array([left, page.get_height() - top, right, page.get_height() - bottom]) * scale
+
+
+def assert_shows_the_page(page, image=PAGE.image):
+    drawn = page.render(900 / page.get_width()).to_pil().convert("RGB").resize(image.size)
+    small = [np.asarray(each.convert("RGB").reduce(6), float) for each in (drawn, image)]
+    assert np.abs(small[0] - small[1]).mean() < 6 and np.corrcoef(small[0].mean(2).ravel(), small[1].mean(2).ravel())[0, 1] > 0.95
+
+
+def test_a_search_lights_up_the_word(leaf):
+    give(leaf.out, PRINTED)
+    path = checked(leaf.out)
+    page = pdfium.PdfDocument(path)[0]
+    assert page.get_size() == pytest.approx((900 * 72 / 150, 410 * 72 / 150), abs=0.01)
+    assert page.get_textpage().get_text_range().splitlines() == list(PRINTED) == poppler(path).strip().splitlines()
+    assert all(on_the_word(true, hit(page, word)) for word, true in PAGE.boxes if len(word) > 4)
+    words = etree.fromstring(poppler(path, "-bbox").encode()).findall(".//{*}word")
+    for (text, true), word in zip(PAGE.boxes, words, strict=True):
+        box = np.array([float(word.get(key)) for key in ("xMin", "yMin", "xMax", "yMax")]) * 150 / 72
+        assert word.text == text and on_the_word(true, box)
+    with_text = page.render().to_numpy().copy()
+    command("text", leaf.out, "--forget", "read")
+    assert (pdfium.PdfDocument(checked(leaf.out))[0].render().to_numpy() == with_text).all()
+
+
+def test_any_script_can_be_searched_and_copied(leaf):
+    give(leaf.out, SCRIPTS)
+    path = checked(leaf.out)
+    page = pdfium.PdfDocument(path)[0]
+    assert page.get_textpage().get_text_range().splitlines() == SCRIPTS
+    assert hit(page, "בראשית")[0] > hit(page, "ברא")[0] > hit(page, "אלהים")[0]
+    copied = poppler(path).translate(dict.fromkeys(range(0x202A, 0x202F)))  # poppler marks the directions
+    assert ["".join(line.split()) for line in copied.strip().splitlines()] == ["".join(line.split()) for line in SCRIPTS]
+
+
+def tagged(orientation):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    return exif
+
+
+def scanned_pdf(path):
+    """On its side with /Rotate, with a margin that is cropped off, and with an earlier recogniser's text."""
+    PAGE.image.transpose(T.ROTATE_90).save(data := io.BytesIO(), "PDF", resolution=72, quality=90)
+    with pikepdf.open(data) as pdf:
+        page = pdf.pages[0]
+        font = pikepdf.Dictionary(Type=pikepdf.Name.Font, Subtype=pikepdf.Name.Type1, BaseFont=pikepdf.Name.Helvetica)
+        page.Resources.Font = pikepdf.Dictionary(F=font)
+        page.contents_add(b"BT 3 Tr /F 20 Tf 50 50 Td (stale) Tj ET")
+        page.Rotate, page.CropBox, page.MediaBox = 90, page.MediaBox, [-50, -20, 500, 950]
+        pdf.save(path)
+
+
+PIXELS = np.asarray(PAGE.image)
+PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+#: By name: how the scan is written, and its width in points.
+FORMS = {
+    "exif.jpg": (lambda p: PAGE.image.transpose(T.ROTATE_90).save(p, exif=tagged(6), icc_profile=PROFILE), 216),
+    "mirror.jpg": (lambda p: PAGE.image.transpose(T.TRANSVERSE).save(p, exif=tagged(7), progressive=True), 216),
+    "cmyk.jpg": (lambda p: PAGE.image.convert("CMYK").save(p, dpi=(100, 100)), 648),
+    "box.jp2": (lambda p: PAGE.image.save(p), 216),
+    "bare.j2k": (lambda p: PAGE.image.save(p), 216),
+    "alpha.png": (lambda p: PAGE.image.convert("RGBA").save(p, dpi=(200, 200)), 324),
+    "palette.gif": (lambda p: PAGE.image.save(p), 216),
+    "deep.tif": (lambda p: tifffile.imwrite(p, PIXELS.astype(np.uint16) * 257, resolution=(50, 50), resolutionunit=3), 510.2),
+    "fax.tif": (lambda p: PAGE.image.resize((900, 205)).save(p, dpi=(200, 100)), 324),
+    "new.jxl": (lambda p: p.write_bytes(imagecodecs.jpegxl_encode(PIXELS)), 216),
+    "plain.ppm": (lambda p: PAGE.image.save(p), 216),
+    "turned.pdf": (scanned_pdf, 900),
+}
+
+
+def test_every_form_of_scan_is_upright_in_colour_and_of_its_true_size(tmp_path, capsys):
+    (scans := tmp_path / "scans").mkdir()
+    for name, (write, _) in FORMS.items():
+        write(scans / name)
+    run(scans, out := tmp_path / "out")
+    give(out, PRINTED * len(FORMS))
+    path = checked(out)
+    with pikepdf.open(path) as pdf:
+        streams = [each.read_raw_bytes() for each in pdf.objects if isinstance(each, pikepdf.Stream)]
+    for row, page in zip(rows(out), pdfium.PdfDocument(path), strict=True):
+        name = row["source"]
+        assert page.get_size() == pytest.approx((FORMS[name][1], FORMS[name][1] * 410 / 900), abs=0.1), name
+        if name != "cmyk.jpg":  # readers turn inks into colours each in its own way
+            assert_shows_the_page(page)
+        assert on_the_word(dict(PAGE.boxes)["timber"], hit(page, "timber")), name
+        assert ((scans / name).read_bytes() in streams) == name.endswith((".jpg", ".jp2", ".j2k")), name
+    with pikepdf.open(scans / "turned.pdf") as source:
+        assert all(image.read_raw_bytes() in streams for image in source.pages[0].Resources.XObject.values())
+    assert PROFILE in streams and "stale" not in poppler(path)
+    subprocess.run(["pdftoppm", "-r", "30", "-png", path, tmp_path / "drawn"], check=True)
+    for drawn in tmp_path.glob("drawn-*.png"):
+        red, _, blue = np.median(Image.open(drawn).convert("RGB"), axis=(0, 1))
+        assert red > 200 and red - blue > 25, drawn
+
+
+@pytest.mark.parametrize(
+    ("change", "settings"),
+    [
+        (T.ROTATE_90, {"quarter_turns": 1}),
+        (T.ROTATE_180, {"quarter_turns": 2}),
+        (T.ROTATE_270, {"quarter_turns": 3}),
+        (T.FLIP_LEFT_RIGHT, {"mirror": "yes"}),
+    ],
+)
+def test_a_page_stands_as_the_run_turned_it(tmp_path, change, settings):
+    (scans := tmp_path / "scans").mkdir()
+    bilevel = PAGE.image.convert("L").point(lambda grey: 255 * (grey > 140)).convert("1")
+    bilevel.transpose(change).save(scans / "leaf.tif", compression="group4")
+    run(scans, out := tmp_path / "out", **settings)
+    give(out, PRINTED)
+    page = pdfium.PdfDocument(path := checked(out))[0]
+    assert_shows_the_page(page, bilevel)
+    assert on_the_word(dict(PAGE.boxes)["harbour"], hit(page, "harbour")) and path.stat().st_size < 20_000
+
+
+def test_a_changed_scan_leaves_no_half_pdf(leaf, capsys):
+    (leaf.scans / "leaf.jpg").write_bytes(b"other")
+    command("export", leaf.out, "--format", "pdf", status=1)
+    assert "leaf.jpg has changed" in capsys.readouterr().err and not list(leaf.out.glob("export/*"))
