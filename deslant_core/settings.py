@@ -86,6 +86,12 @@ class Settings(BaseModel):
     )
     bilevel: bool = Field(default=False, description="Write black and white images instead of grey ones.")
 
+    recogniser: str | None = Field(
+        default=None,
+        min_length=1,
+        description="Read the lines with `ppocr`, `tesseract:LANGS` or `kraken:MODEL`. Unset: no text is read.",
+    )
+
     max_megapixels: float = Field(default=400, gt=0, description="Larger pages are refused without being decoded.")
     workers: int | None = Field(default=None, ge=1, description="Worker processes. Unset: one for each core.")
     memory_gb: float | None = Field(

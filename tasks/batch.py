@@ -76,14 +76,17 @@ class Batch(Generic[Item]):
         self.failures: dict[str, Outcome] = {}
         self._marker, self.timeout = marker, timeout
 
-    def each(self, step: str, work: Callable[[Item, dict[str, Any]], Any]) -> None:
-        """Keep `work(item, its results)` as the result `step` of each item that lacks it."""
+    def each(self, step: str, work: Callable[[Item, dict[str, Any]], Any], grace: float = 0) -> None:
+        """Keep `work(item, its results)` as the result `step` of each item that lacks it.
+
+        Work that keeps to the timeout by itself gets `grace` seconds more before its worker is ended.
+        """
         passing, compiling = [], partial(note_compiling, self._marker)
         for item in self.items:
             if item.id in self.failures or step in self.results[item.id]:
                 continue
             try:
-                with watched(self._marker, item.id, step, self.timeout), on_compiling(compiling):
+                with watched(self._marker, item.id, step, self.timeout + grace), on_compiling(compiling):
                     self.results[item.id][step] = work(item, self.results[item.id])
             except Exception as error:
                 cause = error.__cause__ if isinstance(error, OutputError) else error

@@ -13,19 +13,19 @@ from .batch import Batch, plain_task, retrying_task
 from .jobs import Outcome
 from .readings import ReadJob, read_pages
 
-#: Share of a page's time after which a program is stopped, before the watchdog would end its worker.
-_PROGRAM_SHARE = 0.9
+#: Seconds that a worker has to stop a program which ran out of time. If the worker were ended, that would run on.
+_GRACE_S = 30.0
 
 
 @retrying_task("recognise")
 def _recognise(batch: Batch[ReadJob]) -> None:
     recogniser = recogniser_named(batch.items[0].recogniser)
-    read = partial(read_pages, batch.root, batch.workspace, recogniser, seconds=_PROGRAM_SHARE * batch.timeout)
+    read = partial(read_pages, batch.root, batch.workspace, recogniser, seconds=batch.timeout)
     waiting = [job for job in batch.items if job.id not in batch.failures and not batch.results[job.id]]
     if len(waiting) > 1 and not recogniser.wants_scan:
         with suppress(DeslantError, OSError):  # then each page is read alone, and only the guilty one fails
             read(waiting)
-    batch.each("text", lambda job, _: read([job]))
+    batch.each("text", lambda job, _: read([job]), _GRACE_S)
     get_run_logger().info("%s read %d pages", recogniser.origin, len(batch.items) - len(batch.failures))
 
 

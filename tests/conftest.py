@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from playwright.sync_api import sync_playwright
 from support import BIN, api, deslant, free_port, running, wait_for, write_scan
 
 collect_ignore = ["faults"]
@@ -73,6 +74,25 @@ def file(tmp_path):
 @pytest.fixture(params=range(10))
 def random(request):
     return np.random.default_rng(request.param)
+
+
+@pytest.fixture
+def browser():
+    """A page that fails the test on any console error, dialog or request that leaves the disk."""
+    trouble = []
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = chromium.new_page()
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        for event in ("pageerror", "dialog"):
+            page.on(event, lambda what: trouble.append(what))
+        page.on(
+            "request",
+            lambda request: request.url.startswith(("file:", "data:", "blob:")) or trouble.append(request.url),
+        )
+        yield page
+        chromium.close()
+    assert not trouble
 
 
 def pytest_configure():

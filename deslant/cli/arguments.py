@@ -8,7 +8,12 @@ from typing import Any
 from deslant_core.version import __version__
 
 #: The names in `deslant_core.formats.exports.EXPORTS`, which is too slow to import for a help text.
-EXPORT_FORMATS = ("page", "page2013", "alto", "escriptorium", "transkribus", "lines", "pylaia", "parquet")
+EXPORT_FORMATS = (
+    "page", "page2013", "alto", "escriptorium", "transkribus", "lines", "pylaia", "parquet",
+ "text", "fulltext", "pdf",
+)  # fmt: skip
+#: The settings that bear on reading stored lines.
+_READING = ("workers", "memory_gb", "page_timeout_s")
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -54,10 +59,11 @@ def parse(words: list[str]) -> argparse.Namespace:
     status = command("status", "show counts and failures")
     status.add_argument("--json", action="store_true", help="print them as JSON, for monitoring")
     report = command("report", "rebuild the report from stored results")
-    export = command("export", "write stored results in a form that recognisers load")
+    export = command("export", "write stored results for recognisers and editors, or as searchable text")
+    text = command("text", "take text for the lines, from files or from a recogniser")
     cache = command("cache", "look after the cache").add_subparsers(required=True, metavar="ACTION")
     prune = command("prune", "drop cache entries that nothing uses", cache)
-    for each in (status, report, export, prune):
+    for each in (status, report, export, text, prune):
         each.add_argument("out", type=Path, metavar="OUT", help="the output folder of a run")
     prune.add_argument(
         "--outputs", action="store_true", help="also delete images and XML that the tables no longer list"
@@ -65,7 +71,10 @@ def parse(words: list[str]) -> argparse.Namespace:
     prune.add_argument("--dry-run", action="store_true", help="only say how much would go")
     export.add_argument("--format", required=True, choices=EXPORT_FORMATS)
     export.add_argument(
-        "--to", type=Path, metavar="PATH", help="a folder or a .zip; a file for parquet (default: in OUT/export)"
+        "--to",
+        type=Path,
+        metavar="PATH",
+        help="a folder or a .zip; a file for parquet and pdf (default: in OUT/export)",
     )
     export.add_argument(
         "--image", choices=("deslanted", "original"), default="deslanted", help="which image the XML describes"
@@ -76,6 +85,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     export.add_argument(
         "--min-line-confidence", type=float, default=0.0, metavar="0..1", help="leave out lines that are less sure"
     )
+
+    _text(text)
 
     image = command("image", "correct word or line images")
     image.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="files, or folders of them")
@@ -96,7 +107,24 @@ def parse(words: list[str]) -> argparse.Namespace:
         _method(image)
         for each in (demo, run, archive, serve):
             _settings(each)
+        _settings(text, _READING)
     return parser.parse_args(words)
+
+
+def _text(parser: argparse.ArgumentParser) -> None:
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument(
+        "--from", dest="source", type=Path, metavar="PATH",
+        help="a folder or ZIP of .txt, ALTO or PAGE files; the output of PyLaia or Loghi; a table of ids and text",
+    )  # fmt: skip
+    what.add_argument(
+        "--recogniser", default=argparse.SUPPRESS, metavar="NAME", help="ppocr, tesseract:LANGS or kraken:MODEL"
+    )
+    what.add_argument("--forget", metavar="ORIGIN", help="remove all text of this origin")
+    parser.add_argument(
+        "--by", choices=("person", "machine"), help="who wrote it (default: a person for .gt.txt and edited XML)"
+    )
+    parser.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1251")
 
 
 def _training(parser: argparse.ArgumentParser) -> None:
@@ -132,7 +160,7 @@ def _method(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _settings(parser: argparse.ArgumentParser) -> None:
+def _settings(parser: argparse.ArgumentParser, only: tuple[str, ...] = ()) -> None:
     from deslant_core.settings import Settings
 
     group = parser.add_argument_group("settings")
@@ -140,6 +168,8 @@ def _settings(parser: argparse.ArgumentParser) -> None:
         "--config", type=Path, metavar="FILE.toml", help="read settings from this file; flags win over it"
     )
     for name, field in Settings.model_fields.items():
+        if only and name not in only:
+            continue
         kind = field.annotation
         options: dict[str, Any]
         text = f"{field.description}" + ("" if field.default is None else f" Default: {str(field.default).lower()}.")
@@ -152,7 +182,7 @@ def _settings(parser: argparse.ArgumentParser) -> None:
             )
         else:
             first = (*typing.get_args(kind), kind)[0]
-            options = {"type": first, "metavar": "FILE" if first is str else "N"}
+            options = {"type": first, "metavar": "NAME" if name == "recogniser" else "FILE" if first is str else "N"}
         group.add_argument(
             f"--{name.replace('_', '-')}", default=argparse.SUPPRESS, help=text.replace("%", "%%"), **options
         )

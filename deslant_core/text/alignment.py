@@ -94,7 +94,9 @@ def _best_cuts(left: Array, right: Array, worth: Array, sizes: Array, places: Ar
     widths = left[:, None] - right[earlier.clip(0)]
     cost, steps = np.r_[0, np.full(len(left) - 1, np.inf)], []
     for at, size in enumerate(sizes):
-        misfit = (_TAILS + 1) / 2 * np.log1p((widths - size) ** 2 / (_TAILS * (_LETTER_VARIANCE * size + _WORD_VARIANCE)))
+        misfit = (
+            (_TAILS + 1) / 2 * np.log1p((widths - size) ** 2 / (_TAILS * (_LETTER_VARIANCE * size + _WORD_VARIANCE)))
+        )
         total = np.where(earlier >= 0, cost[earlier.clip(0)] + misfit, np.inf)
         steps.append(earlier[np.arange(len(left)), total.argmin(axis=1)])
         cost = total.min(axis=1) - worth

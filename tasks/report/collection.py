@@ -5,11 +5,13 @@ from collections import Counter
 from pathlib import Path
 
 from deslant_core.formats import write_bytes
+from deslant_core.formats.texts import text_counts, update_text_table
 
 from . import plots
 from .page_views import write_page_views
 from .rendering import copy_static, render
 from .reviewing import write_review
+from .searching import write_search
 from .summary import PageFacts, Summary, summarise
 
 #: Rows of the review queue and of the failures on the front page; the page list has them all.
@@ -19,6 +21,8 @@ _MOST_ROWS = 100
 def write_report(out: Path, *, rebuild: bool = False) -> Summary:
     """Write `report/` in a collection's output folder."""
     summary, folder = summarise(out), out / "report"
+    update_text_table(out)
+    write_search(out, summary, rebuild=rebuild)
     write_page_views(out, summary, rebuild=rebuild)
     write_review(out, summary)
     copy_static(folder, "report.css", "report.js")
@@ -44,6 +48,7 @@ def write_report(out: Path, *, rebuild: bool = False) -> Summary:
         failures=summary.failures()[:_MOST_ROWS],
         charts=[chart for chart in charts if chart],
         listed=listed,
+        text=text_counts(out),
         codes=sorted(Counter(code for own in codes for code in own).items()),
     )
     return summary

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from deslant_core.formats import StoredPage, stored_pages, writing
+from deslant_core.formats.texts import page_text, store
 from deslant_core.version import __version__
 
 from ..cache import digest
@@ -30,11 +31,14 @@ def write_page_views(out: Path, summary: Summary, *, rebuild: bool) -> None:
         links = [others.get(facts.page_id) for others in (before, after, next_in_queue)]
         # The image is written again whenever anything about the page changes.
         written = _time_of(f"{out}/pages/{facts.page_id}.png")
-        stamp = digest(__version__, summary.run.name, facts.values()[1:], links, written)  # but for its number
+        # A page's number, its first value, is not in its view.
+        stamp = digest(
+            __version__, summary.run.name, facts.values()[1:], links, written, *store.stamp(out, facts.page_id)
+        )
         if rebuild or not _has_stamp(f"{folder}/{facts.page_id}.html", stamp):
             stale[number] = facts, links, stamp
     for page, (facts, links, stamp) in zip(stored_pages(out, stale), stale.values(), strict=True):
-        _write(folder / f"{facts.page_id}.html", page, facts, links, stamp, summary.run.name)
+        _write(out, page, facts, links, stamp, summary.run.name)
     wanted = {f"{page_id}.html" for page_id in shown} | {f"{page_id}.svg" for page_id in queue}
     with writing(folder):
         for gone in set(os.listdir(folder) if folder.exists() else ()) - wanted:
@@ -57,8 +61,8 @@ def _has_stamp(path: str, stamp: str) -> bool:
         return False
 
 
-def _write(path: Path, page: StoredPage, facts: PageFacts, links: list[str | None], stamp: str, name: str) -> None:
-    row = page.row
+def _write(out: Path, page: StoredPage, facts: PageFacts, links: list[str | None], stamp: str, name: str) -> None:
+    row, path = page.row, out / "report" / "pages" / f"{page.row.page_id}.html"
     lines = [
         (line, line.polygon.min(axis=0), line.polygon.max(axis=0) - line.polygon.min(axis=0) + 1)
         for line in page.lines()
@@ -74,6 +78,7 @@ def _write(path: Path, page: StoredPage, facts: PageFacts, links: list[str | Non
         page=facts,
         row=row,
         lines=lines,
+        text=page_text(out, row, [line for line, _, _ in lines]),
         baselines=baselines,
         outlines=[line.polygon for line, _, _ in lines],
         words=[word.polygon for word in page.words()],

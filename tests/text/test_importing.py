@@ -65,7 +65,8 @@ def test_pylaia_and_loghi(leaf, content, confidences):
     ("content", "encoding"),
     [
         ('id,text\n{0},"Ça a été, très"\n{1},"il dit ""où"""\n', "utf-8"),
-        ('sep=;\r\nMy lines;;\r\nTRANSCRIPTION;Note;Line ID\r\nÇa a été, très;x;{upper}\r\n;;\r\nil dit "où";;{1}\r\n', "cp1252"),
+        ('sep=;\r\nMy lines;;\r\nTRANSCRIPTION;Note;Line ID\r\n'
+         'Ça a été, très;x;{upper}\r\n;;\r\nil dit "où";;{1}\r\n', "cp1252"),
         ('Image\tText\rC:\\my lines\\{0}.png\tÇa a été, très\rC:\\my lines\\{1}.png\til dit "où"\r', "mac_roman"),
         ('{0}\tÇa a été, très\n{1}\til dit "où"\n', "utf-16"),
         ('Zeile|Lesung\n{0}|"Ça a été,\ntrès"\n{1}|il dit "où"', "utf-16-be"),
@@ -90,7 +91,13 @@ def test_a_code_page_is_named_or_asked_for(leaf, capsys):
 
 
 def test_parquet(leaf, tmp_path):
-    table = {"image": [{"bytes": b"x"}] * 2, "ID": leaf.ids[:2], "source": ["s"] * 2, "Text": [A, None], "score": [0.5, None]}
+    table = {
+        "image": [{"bytes": b"x"}] * 2,
+        "ID": leaf.ids[:2],
+        "source": ["s"] * 2,
+        "Text": [A, None],
+        "score": [0.5, None],
+    }
     pq.write_table(pa.table(table), tmp_path / "t.parquet")
     command("text", leaf.out, "--from", tmp_path / "t.parquet", "--by", "person")
     assert [(row["text"], row["confidence"], row["by_person"]) for row in rows(leaf.out, "text")] == [(A, 0.5, True)]

@@ -132,7 +132,8 @@ def test_an_editors_own_lines_go_by_their_place_or_wait(leaf, capsys):
     command("text", leaf.out, "--from", path)
     assert "leaf.xml: l002" in capsys.readouterr().out and shown(leaf.out)[:2] == ["renamed", "two"]
     run(leaf.scans, leaf.out, folder)
-    assert truths(leaf.out)[:2] == ["renamed", "half"] and all(row["line_id"] for row in rows(leaf.out, "text") if row["by_person"])
+    assert shown(leaf.out)[:2] == truths(leaf.out)[:2] == ["renamed", "half"]
+    assert [row["text"] for row in rows(leaf.out, "text") if not row["line_id"]] == ["two"]
 
 
 def test_xml_of_another_image_is_refused(leaf, capsys):
@@ -148,14 +149,14 @@ def test_a_turned_page_comes_back_from_either_image(tmp_path):
     printed_page().image.transpose(Image.Transpose.ROTATE_180).save(scans / "leaf.png")
     run(scans, out := tmp_path / "out", quarter_turns=2, slant_deg=0, deskew=False, page_image="sheared")
     give(out, PRINTED)
-    for image in ("deslanted", "original"):  # both have one size
-        command("text", out, "--from", edit(export(out, "alto", "--image", image, name=image), "tide", image))
+    for old, image in [("tide", "deslanted"), ("the deslanted", "original")]:  # both have one size
+        command("text", out, "--from", edit(export(out, "alto", "--image", image, name=image), old, image))
         assert shown(out)[1].endswith(image)
 
 
 @needs_shared
 def test_xml_with_text_is_valid(leaf, file):
-    command("text", leaf.out, "--from", file(f"{leaf.ids[0]}\t0.5\ta \1 <b>\n{leaf.ids[1]}\t1.0\tשלום עולם"))
+    command("text", leaf.out, "--from", file(f"{leaf.ids[0]}\t0.5\ta \1 <b>\n{leaf.ids[1]}\t1.0\tברא אלהים"))
     schemas = {"page": "page-2019-07-15", "page2013": "page-2013-07-15", "alto": "alto-4-3", "fulltext": "alto-4-3"}
     for form, name in schemas.items():
         (path,) = export(leaf.out, form).glob("*.xml")

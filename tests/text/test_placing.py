@@ -17,7 +17,11 @@ def test_fulltext_has_a_box_on_each_word_and_no_image(leaf):
     give(leaf.out, PRINTED[:3])
     (path,) = export(leaf.out, "fulltext", "--image", "deslanted").iterdir()
     root, words = etree.parse(path), list(alto_words(path))
-    assert (path.name, root.findtext(".//{*}fileName"), root.find(".//{*}Page").get("WIDTH")) == ("leaf.xml", "leaf.jpg", "900")
+    assert (path.name, root.findtext(".//{*}fileName"), root.find(".//{*}Page").get("WIDTH")) == (
+        "leaf.xml",
+        "leaf.jpg",
+        "900",
+    )
     assert [text for text, _ in words] == " ".join(PRINTED[:3]).split()
     assert all(on_the_word(true, box) for (_, true), (_, box) in zip(printed_page().boxes, words, strict=False))
     assert (export(leaf.out, "text") / "leaf.txt").read_text() == "\n".join([*PRINTED[:3], "", ""])
@@ -26,14 +30,18 @@ def test_fulltext_has_a_box_on_each_word_and_no_image(leaf):
 def test_letters_decide_where_blanks_mislead():
     parts = [("the", 30), ("har", 36), ("bour", 22), ("master", 0), ("kept", 0)]
     inks = [image[:, (image < 160).any(axis=0)] for image in (draw_word(text) for text, _ in parts)]
-    line = np.hstack([np.pad(ink, ((0, 0), (0, gap)), constant_values=255) for ink, (_, gap) in zip(inks, parts, strict=True)])
+    line = np.hstack(
+        [np.pad(ink, ((0, 0), (0, gap)), constant_values=255) for ink, (_, gap) in zip(inks, parts, strict=True)]
+    )
     starts = np.cumsum([0, *(ink.shape[1] + gap for ink, (_, gap) in zip(inks, parts, strict=True))])
     spans = word_spans(line, ["the", "harbour", "master", "kept"])
     assert np.abs(spans[:, 0] - starts[[0, 1, 3, 4]]).max() < 24
 
 
 def test_any_text_gets_spans_in_order(random):
-    image = np.where(random.random((64, random.integers(2, 400))) < random.choice([0, 0.002, 0.5, 1]), 0, 255).astype(np.uint8)
+    image = np.where(random.random((64, random.integers(2, 400))) < random.choice([0, 0.002, 0.5, 1]), 0, 255).astype(
+        np.uint8
+    )
     words = ["".join(random.choice(list("a.W\u0301語"), random.integers(1, 30))) for _ in range(random.integers(1, 60))]
     for places in (None, np.sort(random.uniform(-50, 500, 2 * len(words))).reshape(-1, 2)):
         spans = word_spans(image, words, places)
@@ -48,7 +56,10 @@ def test_an_arabic_line_begins_on_the_right(leaf, direction):
     lefts = [box[0] for _, box in alto_words(export(leaf.out, "fulltext") / "leaf.xml")]
     assert lefts[:7] == sorted(lefts[:7], reverse=True) and lefts[7] < lefts[8]
     folder = export(leaf.out, "lines", "--words")
-    widths = {path.read_text().strip(): cv2.imread(str(path).replace(".gt.txt", ".png")).shape[1] for path in folder.glob("*.txt")}
+    widths = {
+        path.read_text().strip(): cv2.imread(str(path).replace(".gt.txt", ".png")).shape[1]
+        for path in folder.glob("*.txt")
+    }
     # The line shows "The harbour master kept a full account", so its third word from the right is the shortest.
     assert set(widths) == set(ARABIC.split()) and min(widths, key=widths.get) == ARABIC.split()[2]
 
@@ -56,7 +67,9 @@ def test_an_arabic_line_begins_on_the_right(leaf, direction):
 def test_figures_follow_the_layouts_direction(leaf):
     layout = export(leaf.out, "alto", "--image", "original", name="given")
     (path,) = layout.glob("*.xml")
-    path.rename(layout / "leaf.xml").write_text(path.with_name("leaf.xml").read_text().replace("<TextBlock ", '<TextBlock BASEDIRECTION="rtl" '))
+    path.rename(layout / "leaf.xml").write_text(
+        path.with_name("leaf.xml").read_text().replace("<TextBlock ", '<TextBlock BASEDIRECTION="rtl" ')
+    )
     run(leaf.scans, leaf.out, layout)
     give(leaf.out, ["12 345"])
     (_, first), (_, second) = alto_words(export(leaf.out, "fulltext") / "leaf.xml")

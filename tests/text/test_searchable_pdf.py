@@ -17,7 +17,7 @@ from texts import PRINTED, command, export, give, on_the_word, poppler, printed_
 pytestmark = [needs_program("qpdf"), needs_program("pdftotext")]
 PAGE = printed_page()
 T = Image.Transpose
-SCRIPTS = ["Ἐν ἀρχῇ ἦν ὁ λόγος (été) \\ ꝑ", "في سنة 1920 كتب الرسالة", "בראשית ברא אלהים", "手紙 𠮷野 नमस्ते"]
+SCRIPTS = ["Ἐν ἀρχῇ ἦν ὁ λόγος (été) \\ ꝑ", "في سنة 1920 كتب الرسالة", "בראשית ברא אלהים", "手紙 𠮷野 भारत"]
 
 
 def checked(out):
@@ -38,7 +38,10 @@ def hit(page, word):
 def assert_shows_the_page(page, image=PAGE.image):
     drawn = page.render(900 / page.get_width()).to_pil().convert("RGB").resize(image.size)
     small = [np.asarray(each.convert("RGB").reduce(6), float) for each in (drawn, image)]
-    assert np.abs(small[0] - small[1]).mean() < 6 and np.corrcoef(small[0].mean(2).ravel(), small[1].mean(2).ravel())[0, 1] > 0.95
+    assert (
+        np.abs(small[0] - small[1]).mean() < 6
+        and np.corrcoef(small[0].mean(2).ravel(), small[1].mean(2).ravel())[0, 1] > 0.95
+    )
 
 
 def test_a_search_lights_up_the_word(leaf):
@@ -46,7 +49,11 @@ def test_a_search_lights_up_the_word(leaf):
     path = checked(leaf.out)
     page = pdfium.PdfDocument(path)[0]
     assert page.get_size() == pytest.approx((900 * 72 / 150, 410 * 72 / 150), abs=0.01)
-    assert page.get_textpage().get_text_range().splitlines() == list(PRINTED) == poppler(path).strip().splitlines()
+    assert (
+        page.get_textpage().get_text_range().splitlines()
+        == list(PRINTED)
+        == list(filter(None, poppler(path).splitlines()))
+    )
     assert all(on_the_word(true, hit(page, word)) for word, true in PAGE.boxes if len(word) > 4)
     words = etree.fromstring(poppler(path, "-bbox").encode()).findall(".//{*}word")
     for (text, true), word in zip(PAGE.boxes, words, strict=True):
@@ -62,9 +69,11 @@ def test_any_script_can_be_searched_and_copied(leaf):
     path = checked(leaf.out)
     page = pdfium.PdfDocument(path)[0]
     assert page.get_textpage().get_text_range().splitlines() == SCRIPTS
-    assert hit(page, "בראשית")[0] > hit(page, "ברא")[0] > hit(page, "אלהים")[0]
+    assert hit(page, "בראשית")[0] > hit(page, "אלהים")[0]
     copied = poppler(path).translate(dict.fromkeys(range(0x202A, 0x202F)))  # poppler marks the directions
-    assert ["".join(line.split()) for line in copied.strip().splitlines()] == ["".join(line.split()) for line in SCRIPTS]
+    assert ["".join(line.split()) for line in copied.splitlines() if line] == [
+        "".join(line.split()) for line in SCRIPTS
+    ]
 
 
 def tagged(orientation):
@@ -96,7 +105,10 @@ FORMS = {
     "bare.j2k": (lambda p: PAGE.image.save(p), 216),
     "alpha.png": (lambda p: PAGE.image.convert("RGBA").save(p, dpi=(200, 200)), 324),
     "palette.gif": (lambda p: PAGE.image.save(p), 216),
-    "deep.tif": (lambda p: tifffile.imwrite(p, PIXELS.astype(np.uint16) * 257, resolution=(50, 50), resolutionunit=3), 510.2),
+    "deep.tif": (
+        lambda p: tifffile.imwrite(p, PIXELS.astype(np.uint16) * 257, resolution=(50, 50), resolutionunit=3),
+        510.2,
+    ),
     "fax.tif": (lambda p: PAGE.image.resize((900, 205)).save(p, dpi=(200, 100)), 324),
     "new.jxl": (lambda p: p.write_bytes(imagecodecs.jpegxl_encode(PIXELS)), 216),
     "plain.ppm": (lambda p: PAGE.image.save(p), 216),

@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from deslant_core.errors import DeslantError, SettingsError
+from deslant_core.formats.texts import text_counts
 from tasks import OWN_FOLDERS, Workspace
 from tasks.cache import prune as prune_cache
 from tasks.output import ArchiveInfo, RunInfo
@@ -11,6 +12,10 @@ from tasks.report import summarise, write_archive_report, write_report
 
 #: File names in one line of the terminal; the report has them all.
 _MOST_NAMES = 5
+#: Failed pages that are listed after a run, so that its summary stays on the screen.
+MOST_FAILURES = 10
+#: The exports that are one file, and its extension.
+_FILES = {"parquet": ".parquet", "pdf": ".pdf"}
 
 
 def show(out: Path, most_failures: int | None) -> int:
@@ -24,7 +29,7 @@ def show(out: Path, most_failures: int | None) -> int:
         if error:
             print(f"{name}: not run: {error}")
         codes.append(1 if error else _show_collection(out / name, most_failures))
-    _list("Files in no collection", info.ignored)
+    list_some("Files in no collection", info.ignored)
     print(f"Report: {out / 'index.html'}")
     return 1 if set(codes) == {1} else 3 if any(codes) else 0
 
@@ -36,32 +41,52 @@ def _show_collection(out: Path, most_failures: int | None) -> int:
     worked = f"{run.processed} page{'s' * (run.processed != 1)} needed work"
     print(f"  {totals['lines']} lines, {totals['words']} words; {worked}; {run.seconds:.0f} s")
     for page in failures[:most_failures]:
-        print(f"  failed: {_tame(str(page.error))}")
+        print(f"  failed: {tame(str(page.error))}")
     if most_failures and len(failures) > most_failures:
         print(f"  and {len(failures) - most_failures} more; `deslant status` lists them all")
+    unread = show_text(out, "  ", most_failures)
     for note in run.notes[:most_failures]:
         print(f"  note: {note}")
-    _list("  Still being copied, left for the next run", run.waiting)
-    _list("  Other files, not read as scans", run.ignored)
-    return 3 if failures else 0
+    list_some("  Still being copied, left for the next run", run.waiting)
+    list_some("  Other files, not read as scans", run.ignored)
+    return 3 if failures else unread
 
 
-def _list(label: str, names: list[str]) -> None:
+def show_text(out: Path, indent: str, most_failures: int | None = 0) -> int:
+    """Print how the text stands, if there is any. Returns the exit status that the last reading earned."""
+    counts, run = text_counts(out), RunInfo.load(out)
+    if counts.lines or counts.lost:
+        print(f"{indent}Lines with text: {counts.lines}; with a person's: {counts.by_person}")
+    if counts.lost:
+        print(f"{indent}Texts that have lost their line: {counts.lost}; the report and text.parquet list them")
+    if run.read_without_scan and most_failures != 0:
+        print(
+            f"{indent}Pages read from line images, less well, since their scans are not there: {run.read_without_scan}"
+        )
+    errors = list(run.unread.values())
+    for error in errors[:most_failures]:
+        print(f"{indent}not read: {tame(error)}")
+    if most_failures and len(errors) > most_failures:
+        print(f"{indent}and {len(errors) - most_failures} more; `deslant status` lists them all")
+    return 3 if errors else 0
+
+
+def list_some(label: str, names: list[str], most: int = _MOST_NAMES, rest: str = " (see the report)") -> None:
+    """The first few, on one line."""
     if names:
         print(
-            f"{label}: {_tame(', '.join(names[:_MOST_NAMES]))}"
-            + (f" and {len(names) - _MOST_NAMES} more (see the report)" if len(names) > _MOST_NAMES else "")
+            f"{label}: {tame(', '.join(names[:most]))}" + f" and {len(names) - most} more{rest}" * (len(names) > most)
         )
 
 
-def _tame(text: str) -> str:
+def tame(text: str) -> str:
     """Control characters in a file name must not drive the terminal."""
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
 def report(arguments: Namespace) -> int:
     """Rebuild the report of a collection, or all those of an archive."""
-    for out in _collections(arguments.out):
+    for out in collections_in(arguments.out):
         with Workspace(out).claimed():
             write_report(out, rebuild=True)
     is_archive = ArchiveInfo.path(arguments.out).exists()
@@ -74,7 +99,7 @@ def report(arguments: Namespace) -> int:
 def prune(arguments: Namespace) -> int:
     """Drop what nothing uses."""
     done = [
-        prune_cache(out, outputs=arguments.outputs, dry_run=arguments.dry_run) for out in _collections(arguments.out)
+        prune_cache(out, outputs=arguments.outputs, dry_run=arguments.dry_run) for out in collections_in(arguments.out)
     ]
     verb = "Would remove" if arguments.dry_run else "Removed"
     print(f"{verb} {sum(count for count, _ in done)} files, {sum(size for _, size in done) / 1e6:.1f} MB.")
@@ -83,18 +108,18 @@ def prune(arguments: Namespace) -> int:
 
 def export(arguments: Namespace) -> int:
     """Write one collection's results in another form."""
-    from deslant_core.formats.exports import EXPORTS, PAGE_EXPORTS, Request
+    from deslant_core.formats.exports import EXPORTS, PAGE_EXPORTS, TEXT_EXPORTS, Request
 
-    out, form, original = arguments.out, arguments.format, arguments.image == "original"
-    is_xml = form in PAGE_EXPORTS
-    if (arguments.words and is_xml) or (original and not is_xml):
-        raise SettingsError(f"{'--words' if is_xml else '--image original'} does not apply to --format {form}")
+    out, form = arguments.out, arguments.format
+    original, of_pages = arguments.image == "original" and form not in TEXT_EXPORTS, form in PAGE_EXPORTS | TEXT_EXPORTS
+    if (arguments.words and of_pages) or (original and not of_pages):
+        raise SettingsError(f"{'--words' if of_pages else '--image original'} does not apply to --format {form}")
     if ArchiveInfo.path(out).exists():
         raise DeslantError(f"{out} holds an archive; export each of its collections, such as {out}/NAME")
     scans = arguments.scans or Path(RunInfo.load(out).scans)
-    name = form + "-original" * original + "-words" * arguments.words + ".parquet" * (form == "parquet")
+    name = form + "-original" * original + "-words" * arguments.words + _FILES.get(form, "")
     target = arguments.to or out / "export" / name
-    own = [out / part for part in (*OWN_FOLDERS, "pages.parquet", "lines.parquet", "words.parquet")]
+    own = [out / part for part in (*OWN_FOLDERS, "pages.parquet", "lines.parquet", "words.parquet", "text.parquet")]
     if any(target.resolve().is_relative_to(path.resolve()) for path in own):
         raise SettingsError(f"--to {target} would write over the run's own results")
     least = arguments.min_line_confidence
@@ -103,7 +128,11 @@ def export(arguments: Namespace) -> int:
     queue = frozenset(page.page_id for page in summarise(out).queue()) if arguments.only_ready else frozenset()
     request = Request(out, target, scans if original else None, arguments.words, queue, least, scans)
     count = EXPORTS[form](request)
-    print(f"Wrote {count} {'pages' if is_xml else 'words' if arguments.words else 'lines'} to {target}")
+    print(f"Wrote {count} {'pages' if of_pages else 'words' if arguments.words else 'lines'} to {target}")
+    if form in TEXT_EXPORTS and request.left_out["imageless"]:
+        print(f"Pages left out because they failed or were skipped: {request.left_out['imageless']}")
+    if form in TEXT_EXPORTS and not text_counts(out).lines:
+        print("No line has text yet; `deslant text` takes some")
     if arguments.only_ready:
         print(f"Pages left out because they need review: {request.left_out['pages']}")
     if least:
@@ -111,7 +140,8 @@ def export(arguments: Namespace) -> int:
     return 0
 
 
-def _collections(out: Path) -> list[Path]:
+def collections_in(out: Path) -> list[Path]:
+    """The folder itself, or those of an archive's collections that have been run."""
     if ArchiveInfo.path(out).exists():
         return [out / name for name in ArchiveInfo.load(out).collections if RunInfo.path(out / name).exists()]
     RunInfo.load(out)

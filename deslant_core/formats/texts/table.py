@@ -63,7 +63,11 @@ def update_text_table(out: Path) -> None:
         return
     rows, counts = _rows(out, index["page_id"], wanted), TextCounts()
     schema = columnar.to_table(ShownText, []).schema
-    with replacing(text_table_path(out)) as temporary, temporary.open("wb") as stream, parquet.writer(stream, schema) as writer:
+    with (
+        replacing(text_table_path(out)) as temporary,
+        temporary.open("wb") as stream,
+        parquet.writer(stream, schema) as writer,
+    ):
         while group := list(islice(rows, _GROUP)):
             writer.write_table(columnar.to_table(ShownText, group))
             for row in group:
