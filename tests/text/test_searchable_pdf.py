@@ -96,22 +96,23 @@ def scanned_pdf(path):
 
 PIXELS = np.asarray(PAGE.image)
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+UNSTATED = 11.7 * 72
 #: By name: how the scan is written, and its width in points.
 FORMS = {
-    "exif.jpg": (lambda p: PAGE.image.transpose(T.ROTATE_90).save(p, exif=tagged(6), icc_profile=PROFILE), 216),
-    "mirror.jpg": (lambda p: PAGE.image.transpose(T.TRANSVERSE).save(p, exif=tagged(7), progressive=True), 216),
+    "exif.jpg": (lambda p: PAGE.image.transpose(T.ROTATE_90).save(p, exif=tagged(6), icc_profile=PROFILE), UNSTATED),
+    "mirror.jpg": (lambda p: PAGE.image.transpose(T.TRANSVERSE).save(p, exif=tagged(7), progressive=True), UNSTATED),
     "cmyk.jpg": (lambda p: PAGE.image.convert("CMYK").save(p, dpi=(100, 100)), 648),
-    "box.jp2": (lambda p: PAGE.image.save(p), 216),
-    "bare.j2k": (lambda p: PAGE.image.save(p), 216),
+    "box.jp2": (lambda p: PAGE.image.save(p), UNSTATED),
+    "bare.j2k": (lambda p: PAGE.image.save(p), UNSTATED),
     "alpha.png": (lambda p: PAGE.image.convert("RGBA").save(p, dpi=(200, 200)), 324),
-    "palette.gif": (lambda p: PAGE.image.save(p), 216),
+    "palette.gif": (lambda p: PAGE.image.save(p), UNSTATED),
     "deep.tif": (
         lambda p: tifffile.imwrite(p, PIXELS.astype(np.uint16) * 257, resolution=(50, 50), resolutionunit=3),
         510.2,
     ),
     "fax.tif": (lambda p: PAGE.image.resize((900, 205)).save(p, dpi=(200, 100)), 324),
-    "new.jxl": (lambda p: p.write_bytes(imagecodecs.jpegxl_encode(PIXELS)), 216),
-    "plain.ppm": (lambda p: PAGE.image.save(p), 216),
+    "new.jxl": (lambda p: p.write_bytes(imagecodecs.jpegxl_encode(PIXELS)), UNSTATED),
+    "plain.ppm": (lambda p: PAGE.image.save(p), UNSTATED),
     "turned.pdf": (scanned_pdf, 900),
 }
 

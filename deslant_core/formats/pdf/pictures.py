@@ -12,8 +12,9 @@ from ...imaging import Affine, Array
 from ..scans.colour import Original, read_original
 from .streaming import ObjectWriter, Reference
 
-#: Dots an inch of a scan that states none.
-_USUAL_DPI = 300.0
+#: A scan that states no resolution gets these dots an inch, or fewer to be as many inches long as A4, so that a
+#: reduced copy does not open as a stamp.
+_USUAL_DPI, _LEAST_INCHES = 300.0, 11.7
 _SPACES = {1: Name.DeviceGray, 3: Name.DeviceRGB, 4: Name.DeviceCMYK}
 #: Where a profile names its colour space, and the names for each number of channels.
 _PROFILE_SPACE, _PROFILE_SPACES = slice(16, 20), {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
@@ -38,7 +39,8 @@ def image_picture(writer: ObjectWriter, path: Path, frame: int, size: tuple[int,
         space = [Name.ICCBased, writer.add({"/N": scan.channels, "/Alternate": space}, scan.profile)]
     coding, data = _coded(scan) if scan.pixels is None else _deflated(scan.pixels)
     facts = {"/Type": Name.XObject, "/Subtype": Name.Image, "/Width": scan.width, "/Height": scan.height}
-    across, down = scan.dpi or (_USUAL_DPI * min(scan.aspect, 1), _USUAL_DPI / max(scan.aspect, 1))
+    usual = min(_USUAL_DPI, max(size[0], size[1] * scan.aspect) / _LEAST_INCHES)
+    across, down = scan.dpi or (usual, usual / scan.aspect)
     number = writer.add(facts | {"/ColorSpace": space} | coding, data)
     return Picture(number, _oriented(scan.orientation), (72 * size[0] / across, 72 * size[1] / down))
 
