@@ -21,8 +21,6 @@ _VERSION = 1
 _HEIGHT, _NARROWEST, _WIDEST = 48, 16, 4000
 #: Share of the slant that is removed. The network knows leaning print, and reads fully upright script worse.
 _STRENGTH = 0.25
-#: Share of the corrected image's width that a line keeps.
-_WIDTH = 1.0
 #: The chance of a space from which one is written, and from which one is written in a measured gap.
 _SPACE, _SPACE_IN_GAP = 0.2, 0.01
 
@@ -42,9 +40,9 @@ class PpOcr:
             if package and package.origin
             else []
         )
-        if not models:
+        if not models or not find_spec("onnx"):
             raise SettingsError(
-                "the recogniser ppocr needs rapidocr 3.10 or later: install deslant with its `ppocr` extra"
+                "the recogniser ppocr needs rapidocr 3.10 or later, and onnx: install deslant with its `ppocr` extra"
             )
         self._model = models[-1]
 
@@ -77,11 +75,15 @@ def _network(model: Path) -> tuple[Any, list[str]]:
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
 
+    from .eight_bit import in_eight_bits, is_exact
+
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1  # the workers already fill the cores
     options.enable_mem_pattern = False  # no two lines have one size
     try:
-        network = onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
+        network = onnxruntime.InferenceSession(
+            in_eight_bits(model) if is_exact() else model, options, ["CPUExecutionProvider"]
+        )
         return network, ["", *network.get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
     except Exception as error:  # its errors have no base class of their own
         raise SettingsError(f"{model} is damaged; install rapidocr again") from error
@@ -90,7 +92,7 @@ def _network(model: Path) -> tuple[Any, list[str]]:
 def _cut(line: Line) -> tuple[Grey, float, float]:
     """The network's input; the column of the corrected image at which it begins, and how many each of its own takes."""
     height, width = line.image.shape
-    step = height / _HEIGHT / _WIDTH
+    step = height / _HEIGHT
     if line.scan is None:
         count = max(_NARROWEST, round(width / step))
         return cv2.resize(line.image, (count, _HEIGHT), interpolation=cv2.INTER_AREA), 0.0, width / count

@@ -116,6 +116,7 @@ def test_parquet(leaf, tmp_path):
         ("{0} 0.50 one\n{1} 0.50 two\n{2} three\n", "line 3 has no confidence"),
         ("id,text\nother_l001,one\n", "no name in"),
         ("", "no name in"),
+        ("id,text\n{0},a\0b\n", "is zero"),
         ("PK\3\4", "workbook"),
         ("PAR1 cut", "damaged Parquet"),
         ("<alto><Layout>", "not well-formed"),

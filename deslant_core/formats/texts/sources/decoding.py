@@ -19,6 +19,8 @@ _WESTERN = ("àâæçéèêëîïôœùûüÿäöß", "áéíóúñüçªº", "�
 _CENTRAL = ("ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "čćđšž", "ăâîşţ")
 #: The first in which the text is one language's is taken. Those of other scripts cannot be told apart so.
 _CODE_PAGES = {"cp1252": _WESTERN, "cp1250": _CENTRAL, "mac_roman": _WESTERN, "cp850": _WESTERN}
+#: In UTF-16 more than this share of the bytes are zero, since the high ones of spaces, digits and Latin letters are.
+_WIDE_SHARE = 0.03
 _PUNCTUATION = "\xa0\u2018\u2019\u201c\u201d\u201e\u2013\u2014«»…°§¶£€¿¡·½¼¾"
 #: What no such language writes: a sign or a capital inside a word, and a word of nothing but accented letters.
 _GARBLED = re.compile(r"[^\W\d][\u2018\u201c\u201d\u201e«»°§¶£€¿¡½¼¾][^\W\d]|[a-z][À-Þ]|[^\W\0-\x7f]{4}")
@@ -49,10 +51,11 @@ def _unicode(name: str, data: bytes, stated: str | None) -> str | None:
         raise TextError(f"{name} is a workbook or a document; save it as CSV")
     if marked := next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None):
         return _strictly(name, data, marked)
-    if b"\0" in data:  # the high bytes of spaces, digits and Latin letters
-        return _strictly(
-            name, data, stated or ("utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le")
-        )
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if max(even, odd) > _WIDE_SHARE * len(data):
+        return _strictly(name, data, stated or ("utf-16-be" if even > odd else "utf-16-le"))
+    if even or odd:
+        raise TextError(f"{name} is not text: byte {data.index(0)} is zero")
     try:
         return data.decode()
     except UnicodeDecodeError:

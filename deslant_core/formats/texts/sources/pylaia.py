@@ -8,7 +8,7 @@ from statistics import fmean
 from ....errors import TextError
 from .entries import Entry, LineIds, as_confidence
 
-_CONFIDENCE = re.compile(r"(?:[01]\.\d\d|nan|\[(?:'(?:[01]\.\d\d|nan)'(?:, )?)*\])(?:[ \t]|$)")
+_CONFIDENCE = re.compile(r"(?:[01]\.\d\d|nan|\[(?:'(?:[01]\.\d\d|nan)'(?:, )?)*\])(?:\s|$)")
 #: Its own messages may be in the same file.
 _LOG = re.compile(r"\[\d{4}-\d\d-\d\d [^]]*\]|\W*Decoding\b|[GT]PU available|Global seed|$")
 _SPACE, _UNKNOWN = "<space>", "<unk>"
@@ -43,7 +43,7 @@ def read_decoded(text: str, name: str, ids: LineIds) -> list[Entry]:
 
 def _parted(line: str, ids: LineIds) -> tuple[str, str]:
     """The id may be a path with spaces in it."""
-    fields = list(re.finditer(r"[^ \t]+", line))
+    fields = list(re.finditer(r"\S+", line))
     paths = (field for field in fields if re.search(r"[/\\].*\.\w+$", field[0]) and ids.find(field[0]))
     last = fields[0] if ids.find(fields[0][0]) or not re.search(r"[/\\]", fields[0][0]) else next(paths, fields[0])
     return line[: last.end()].strip(), line[last.end() + 1 :]

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
@@ -109,17 +110,14 @@ def _entries(header: list[str], rows: list[_Row], name: str, ids: LineIds) -> li
     keys, own = [_key(heading) for heading in header], matches.index(max(matches))
     others = [at for at in range(len(header)) if matches[at] <= matches[own] / 2 and keys[at] not in _OTHER_NAMES]
     text, sure = _roles(header, keys, columns, others, name)
-    return [
-        Entry(
-            columns[own][at].strip(),
-            columns[text][at],
-            where,
-            None if sure is None else as_confidence(columns[sure][at], where),
-        )
-        for at, (number, row) in enumerate(rows)
-        for where in [f"{name}, row {number}"]
-        if not (row[0].startswith("#") and not ids.find(columns[own][at]))
-    ]
+    entries = []
+    for at, (number, row) in enumerate(rows):
+        entry = Entry(columns[own][at].strip(), columns[text][at], f"{name}, row {number}")
+        if sure is not None and ids.find(entry.name):
+            entry = replace(entry, confidence=as_confidence(columns[sure][at], entry.where))
+        if ids.find(entry.name) or not row[0].startswith("#"):
+            entries.append(entry)
+    return entries
 
 
 def _roles(
