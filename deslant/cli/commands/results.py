@@ -131,7 +131,7 @@ def export(arguments: Namespace) -> int:
     print(f"Wrote {count} {'pages' if of_pages else 'words' if arguments.words else 'lines'} to {target}")
     if form in TEXT_EXPORTS and request.left_out["imageless"]:
         print(f"Pages left out because they failed or were skipped: {request.left_out['imageless']}")
-    if form in TEXT_EXPORTS and not text_counts(out).lines:
+    if form in TEXT_EXPORTS and not request.with_text:
         print("No line has text yet; `deslant text` takes some")
     if arguments.only_ready:
         print(f"Pages left out because they need review: {request.left_out['pages']}")

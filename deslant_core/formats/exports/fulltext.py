@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from ..layouts import Document, describe, to_alto
 from ..scan_names import scan_names
 from ..stored import StoredPage, page_rows
-from ..texts import page_text, placed_lines
+from ..texts import placed_lines
 from .destination import folder_or_zip
 from .request import Request
 from .sparing import is_own_xml, refuse_to_replace
@@ -30,7 +30,7 @@ def export_fulltext(request: Request) -> int:
 def _document(request: Request, page: StoredPage) -> Document:
     """Lines without text are left out, since ALTO would need an empty word for each."""
     row, lines = page.row, page.lines()
-    shown = page_text(request.out, row, lines).shown
+    shown = request.texts(row, lines)
     readings = {
         line.row.line_id: replace(
             reading_of(shown[line.row.line_id]),

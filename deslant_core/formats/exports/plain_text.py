@@ -4,7 +4,6 @@ from pathlib import PurePosixPath
 
 from ..scan_names import scan_names
 from ..stored import page_rows
-from ..texts import page_text
 from .destination import folder_or_zip
 from .request import Request
 from .sparing import holds_scans, refuse_to_replace
@@ -19,7 +18,7 @@ def export_text(request: Request) -> int:
     with folder_or_zip(request.target) as put:
         for page in request.pages():
             lines = page.lines()
-            shown = page_text(request.out, page.row, lines).shown
+            shown = request.texts(page.row, lines)
             texts = (shown[line.line_id].text if line.line_id in shown else "" for line in lines)
             put(names[page.row.page_id], "".join(f"{text}\n" for text in texts).encode())
             count += 1

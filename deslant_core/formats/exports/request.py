@@ -1,12 +1,14 @@
 """What an export is asked for, and the stored files that it reads."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import DeslantError
+from ..rows import LineRow, PageRow
 from ..stored import StoredPage, stored_pages
+from ..texts import TextRow, page_text
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,13 @@ class Request:
     min_line_confidence: float = 0.0
     scan_folder: Path | None = None  # where the scans are, so that none is written over
     left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines" and "imageless", counted as `pages` goes
+    with_text: set[str] = field(default_factory=set)  # the ids of the pages for which `texts` found any
+
+    def texts(self, page: PageRow, lines: Sequence[LineRow]) -> dict[str, TextRow]:
+        """What these lines show, by their ids."""
+        shown = page_text(self.out, page, lines).shown
+        self.with_text.update([page.page_id] if shown else [])
+        return shown
 
     def pages(self) -> Iterator[StoredPage]:
         """The pages that have an image and are wanted, read a little at a time."""

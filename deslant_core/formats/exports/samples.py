@@ -10,7 +10,7 @@ from .. import images
 from ..dataset import Sample
 from ..placing import line_map
 from ..stored import StoredPage
-from ..texts import line_image, page_text, stated_directions
+from ..texts import line_image, stated_directions
 from .request import Request, read_file
 
 
@@ -22,7 +22,7 @@ def samples_of(request: Request) -> Iterator[Sample]:
 def _samples(request: Request, page: StoredPage) -> Iterator[Sample]:
     lines, words = page.lines(), page.words() if request.words else []
     # A recogniser that learned from a recogniser's text would learn its errors.
-    truths = {name: row.text for name, row in page_text(request.out, page.row, lines).shown.items() if row.by_person}
+    truths = {name: row.text for name, row in request.texts(page.row, lines).items() if row.by_person}
     directions = stated_directions(request.out, page.row, lines) if request.words else {}
     for line in lines:
         text = truths.get(line.line_id)

@@ -3,7 +3,7 @@
 from ...errors import DeslantError, SettingsError
 from ..atomic import replacing
 from ..scan_files import naming, unchanged_scan
-from ..texts import page_text, placed_lines
+from ..texts import placed_lines
 from .request import Request
 from .sparing import scan_paths
 
@@ -21,7 +21,7 @@ def export_pdf(request: Request) -> int:
     with replacing(request.target) as temporary, temporary.open("wb") as file, Book(file, request.target.stem) as book:
         for page in request.pages():
             row, lines = page.row, page.lines()
-            placed = list(placed_lines(request.out, row, lines, page_text(request.out, row, lines).shown))
+            placed = list(placed_lines(request.out, row, lines, request.texts(row, lines)))
             with naming(path := unchanged_scan(request.scan_folder, row)):
                 book.add(row, path, placed)
         if not len(book):

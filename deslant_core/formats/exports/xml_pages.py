@@ -8,7 +8,7 @@ from ..rows import PageRow
 from ..scan_files import naming, unchanged_scan
 from ..scans import is_plain, kind_of, read_frame
 from ..stored import StoredPage
-from ..texts import TextRow, page_text
+from ..texts import TextRow
 from .destination import folder_or_zip
 from .request import Request, read_file
 
@@ -29,7 +29,7 @@ def export_pages(to_xml: Callable[[Document], bytes], request: Request) -> int:
 def document_of(request: Request, page: StoredPage, image_name: str) -> Document:
     """The page on the image that was asked for, with its text and all that its given layout said."""
     row, lines = page.row, page.lines()
-    readings = {name: reading_of(text) for name, text in page_text(request.out, row, lines).shown.items()}
+    readings = {name: reading_of(text) for name, text in request.texts(row, lines).items()}
     given, original = given_layout(request, row), request.scans is not None
     return describe(row, lines, page.words(), image_name, given, original=original, readings=readings)
 
