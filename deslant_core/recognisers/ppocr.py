@@ -109,7 +109,8 @@ def _cut(line: Line) -> tuple[Grey, float, float]:
     middle = sum(line.map.ends((np.arange(count * fine) + 0.5) / fine * step - margin - 0.5)) / 2
     rows = (np.arange(_HEIGHT * fine) + 0.5) / (_HEIGHT * fine) - 0.5
     points = (middle + rows[:, None, None] * (down - wanted * along)).clip(0, np.array(line.scan.shape[::-1]) - 1)
-    image = sample(line.scan, *np.moveaxis(points, -1, 0).astype(np.float32), 255)
+    x, y = (points[..., axis].astype(np.float32) for axis in (0, 1))
+    image = sample(line.scan, x, y, 255)
     return cv2.resize(image, (count, _HEIGHT), interpolation=cv2.INTER_AREA), -margin, step
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-import cv2
+import numpy as np
 
 from ..errors import RecogniserError, SettingsError
 from .interface import Line, Read, Word
@@ -40,7 +40,7 @@ class Tesseract:
 
     def read(self, lines: Sequence[Line], folder: Path, seconds: float) -> list[Read]:
         """In one start of the program."""
-        padded = [cv2.copyMakeBorder(n.image, *[_MARGIN] * 4, cv2.BORDER_CONSTANT, value=(255,)) for n in lines]
+        padded = [np.pad(line.image, _MARGIN, constant_values=255) for line in lines]
         (folder / "images.txt").write_text("".join(f"{name}\n" for name in write_images(padded, folder)))
         table = run([self._program, "images.txt", "stdout", "-l", self._languages, *_OPTIONS], seconds, folder)
         words: dict[int, list[Word]] = {}

@@ -40,7 +40,7 @@ def word_spans(image: Grey, words: Sequence[str], places: Array | None = None) -
     `places` are the same columns as a recogniser gave them, where it did; they draw the cuts towards them.
     """
     ink = image < INK_BELOW
-    (inked,) = ink.any(axis=0).nonzero()
+    inked = np.flatnonzero(ink.any(axis=0))
     first, end = (int(inked[0]), int(inked[-1]) + 1) if len(inked) else (0, image.shape[1])
     sizes = np.array([_size(word) for word in words])
     letter = (end - first) / (sizes.sum() + _SPACE * (len(words) - 1))
@@ -70,7 +70,7 @@ def _cuts(ink: Array, letter: float) -> tuple[Array, Array, Array]:
     """Where each possible cut begins and ends, and its worth. The first and the last are the line's ends."""
     rows = ink.sum(axis=1)
     core = ink[rows >= _CORE * rows.max()].sum(axis=0)
-    anywhere = ink.any(axis=0)
+    anywhere = ink.max(axis=0)
     edges = np.flatnonzero(np.diff(np.r_[False, core == 0, False])).reshape(-1, 2)
     cuts = []
     for start, end in edges.tolist():
