@@ -57,7 +57,20 @@ def edited_lines(path: Path, page: PageRow, lines: Sequence[LineRow]) -> list[Ed
             f"{path} describes an image of {document.width:.0f} x {document.height:.0f} pixels, which is neither the "
             f"scan {page.source} nor its corrected page; if that was redone since the export, run with the old settings"
         )
-    return max(readings, key=lambda found: sum(each.line is not None for each in found))
+    best, *others = sorted(readings, key=_fit, reverse=True)
+    if any(_fit(other) == _fit(best) and _targets(other) != _targets(best) for other in others):
+        raise TextError(f"{path} fits both the scan {page.source} and its corrected page, and has none of their ids")
+    return best
+
+
+def _fit(found: list[EditedLine]) -> tuple[int, int]:
+    """Ids come first: the lines of a page that was turned over may lie on one another's places."""
+    matched = [(each.id, each.line.xml_id) for each in found if each.line]
+    return sum(own == other for own, other in matched), len(matched)
+
+
+def _targets(found: list[EditedLine]) -> list[str | None]:
+    return [each.line.line_id if each.line else None for each in found]
 
 
 def _stem(name: str) -> str:
