@@ -45,7 +45,7 @@ def look_of(image: Grey, first: float, last: float) -> bytes:
 def look_alike(one: bytes, other: bytes) -> bool:
     """Whether two results of `look_of` show the same writing."""
     rows = [np.frombuffer(look, np.uint8) for look in (one, other)]
-    return all(len(row) and np.ptp(row) for row in rows) and bool(np.corrcoef(rows)[0, 1] >= _ALIKE)
+    return all(len(row) and np.ptp(row) for row in rows) and bool(np.corrcoef(rows).min() >= _ALIKE)
 
 
 def _along(one: Points, other: Points, reach: float) -> float:
