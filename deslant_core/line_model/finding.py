@@ -1,6 +1,6 @@
 """Finding how a page lies, how large its writing is, and its baselines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -34,16 +34,18 @@ class Found:
     quarter_turns: int
     skew_deg: float
     sideways: bool  # most lines still run up or down, since the turn was not the model's to choose
-    mirrored: bool
-    found_flip: bool  # whether that was the model's choice
-    seems_upside_down: bool  # even so
-    seems_mirrored: bool
-    familiar: bool  # whether the model knows its script from true pages
-    inverted: int  # lines that lie upside down against the page
     missed: float  # how many of the ridges that were not kept are expected to be writing after all
     facing: int  # lines of the facing page, which were left out
-    maybe_writing: Grey  # 1 in the cells of a coarse map that may be the page's writing, with or without a line
-    from_cells: Affine  # to the scan
+    # The cache of release 0.2.0 lacks the rest.
+    mirrored: bool = False
+    found_flip: bool = False  # whether that was the model's choice
+    seems_upside_down: bool = False  # even so
+    seems_mirrored: bool = False
+    familiar: bool = True  # whether the model knows its script from true pages
+    inverted: int = 0  # lines that lie upside down against the page
+    #: 1 in the cells of a coarse map that may be writing, with or without a line; and the way from those to the scan.
+    maybe_writing: Grey = field(default_factory=lambda: np.ones((1, 1), np.uint8))
+    from_cells: Affine = field(default_factory=lambda: np.eye(2, 3))
 
 
 def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = None, mirror: str = "auto") -> Found:

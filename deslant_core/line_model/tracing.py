@@ -42,8 +42,8 @@ class FoundLine:
     size: float
     confidence: float  # the chance that it is a true line, whole and alone
     squeezed: float  # how much of it has another baseline close below it
-    uprightness: float  # mean logits, in the view that it was found in
-    familiarity: float
+    uprightness: float = 0.0  # mean logits, in the view that it was found in
+    familiarity: float = 0.0
 
 
 def lines_in(view: View) -> tuple[list[FoundLine], float]:

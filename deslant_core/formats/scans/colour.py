@@ -18,7 +18,7 @@ from . import jpeg, pnm, single, tiff
 from .aspect import aspect_of
 from .kinds import kind_of
 from .orientation import TAG, oriented
-from .reading import _decoder, read_frame
+from .reading import decoder_of, read_frame
 
 #: Dots an inch. Programs write 1, or 0, for a resolution that they do not know.
 _LEAST_DPI = 10
@@ -49,28 +49,33 @@ class Original:
 
 def read_original(path: Path, index: int) -> Original:
     """The same page as `read_frame` gives. It is grey where it has no colours, or none in RGB or CMYK."""
-    with _decoder(path):
+    with decoder_of(path):
         return _READERS.get(str(kind_of(path)), _single)(path, index)
 
 
 def _single(path: Path, index: int) -> Original:
     kind = kind_of(path)
-    with single._OPENERS[kind](path) as image:
+    with single.OPENERS[kind](path) as image:
         image.seek(index)
-        turn = single._exif(image).get(TAG)
+        turn = single.exif_of(image).get(TAG)
         facts: dict[str, Any] = {
             "profile": image.info.get("icc_profile") or b"",
             "dpi": _stated(image, turn),
-            "aspect": single._aspect(image),
+            "aspect": single.aspect_by_tags(image),
         }
         data = path.read_bytes() if kind in ("jpeg", "jpeg2000") else b""
         is_usual = kind != "jpeg" or jpeg.is_usual(data)
-        if data and is_usual and image.mode in _CHANNELS and (kind != "jpeg" or jpeg._frame(data)[0] in _PDF_CODINGS):
+        if (
+            data
+            and is_usual
+            and image.mode in _CHANNELS
+            and (kind != "jpeg" or jpeg.start_of_frame(data)[0] in _PDF_CODINGS)
+        ):
             inverted = image.mode == "CMYK" and "adobe" in image.info
             turn = turn if isinstance(turn, int) else 1
             return Original(*image.size, _CHANNELS[image.mode], None, data, kind, turn, inverted, **facts)
-        if not is_usual or single._may_be_deep(path, kind, image):
-            samples = single._samples(path, kind, image)
+        if not is_usual or single.may_be_deep(path, kind, image):
+            samples = single.samples_of(path, kind, image)
         elif Image.getmodebase(image.mode) == "L":
             return replace(_of(read_frame(path, index)), **facts)
         else:
@@ -82,7 +87,7 @@ def _stated(image: Image.Image, turn: object) -> tuple[float, float] | None:
     """By the format's own tags, or else by EXIF's. Pillow makes up 72 for a JPEG that has neither."""
     if "dpi" in image.info and (image.format != "JPEG" or image.info.get("jfif_unit") in (1, 2)):
         return _dpi(image.info["dpi"], 2, turn)
-    exif = image.getexif() if single._exif(image) else {}
+    exif = image.getexif() if single.exif_of(image) else {}
     return _dpi((exif.get(_ACROSS), exif.get(_DOWN)), exif.get(_UNIT, 2), turn)
 
 
@@ -100,7 +105,7 @@ def _dpi(stated: Any, unit: Any, turn: object) -> tuple[float, float] | None:
 
 def _tiff(path: Path, index: int) -> Original:
     with tifffile.TiffFile(path) as file:
-        page = tiff._entry(file, tiff._places(path)[index])
+        page = tiff.entry_at(file, tiff.places_of(path)[index])
         if isinstance(page, str):
             raise ImageError(page)
         colours, turn = _tiff_colours(page.image), page.tag(TAG)
@@ -127,7 +132,7 @@ def _tiff_colours(image: Any) -> Array | None:
     if image.photometric == kinds.SEPARATED:
         paper = 255 - _eight_bit(samples[..., :4])
         return cv2.multiply(paper[..., :3], paper[..., [3, 3, 3]], scale=1 / 255)
-    if image.photometric == kinds.YCBCR and image.compression not in tiff._JPEG_KINDS:
+    if image.photometric == kinds.YCBCR and image.compression not in tiff.JPEG_KINDS:
         return cv2.cvtColor(_eight_bit(samples[..., [0, 2, 1]]), cv2.COLOR_YCrCb2RGB)
     return _on_white(samples[..., : 4 if tuple(image.extrasamples[:1]) in ((1,), (2,)) else 3])
 
@@ -137,7 +142,7 @@ def _jpegxl(path: Path, index: int) -> Original:
 
 
 def _pnm(path: Path, index: int) -> Original:
-    *_, white, (start, end) = pnm._images(path)[index]
+    *_, white, (start, end) = pnm.images_of(path)[index]
     data = np.append(np.fromfile(path, np.uint8, end - start, offset=start), np.uint8(10))
     colours = cv2.imdecode(data, cv2.IMREAD_UNCHANGED) if chr(data[1]) in "36" and white >= 255 else None
     return _of(read_frame(path, index) if colours is None else _eight_bit(colours[..., ::-1]))

@@ -25,19 +25,19 @@ def open_header(path: Path) -> JpegImagePlugin.JpegImageFile:
         return JpegImagePlugin.JpegImageFile(path)
     except SyntaxError:
         data = path.read_bytes()
-        _, at = _frame(data)
+        _, at = start_of_frame(data)
         return JpegImagePlugin.JpegImageFile(io.BytesIO(data[:at] + b"\x08" + data[at + 1 :]))
 
 
 def is_usual(data: bytes) -> bool:
     """Whether it is 8-bit and lossy, as most programs demand."""
-    marker, at = _frame(data)
+    marker, at = start_of_frame(data)
     return data[at] == 8 and marker not in _LOSSLESS
 
 
 def decode_unusual(data: bytes) -> Array:
     """Grey or RGB samples of a 12-bit or lossless file."""
-    samples, bits = imagecodecs.jpeg8_decode(data), data[_frame(data)[1]]
+    samples, bits = imagecodecs.jpeg8_decode(data), data[start_of_frame(data)[1]]
     if samples.ndim == 3 and samples.shape[2] > 3:
         raise ImageError("12-bit and lossless JPEG in CMYK is not supported")
     return samples * np.float32(255 / (2**bits - 1)) if bits < 8 else samples
@@ -49,7 +49,7 @@ def check_end(data: bytes) -> None:
         raise ImageError("the JPEG data is truncated")
 
 
-def _frame(data: bytes) -> tuple[int, int]:
+def start_of_frame(data: bytes) -> tuple[int, int]:
     """The marker that names the coding, and where the bits of a sample are stated."""
     for marker, at in _segments(data):
         if marker in _STARTS_OF_FRAME and at < len(data):

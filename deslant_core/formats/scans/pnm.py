@@ -18,12 +18,12 @@ _HEADER = re.compile(rb"\s*(P(?:([14])|([2356])))" + 2 * _NUMBER + rb"(?(3)" + _
 
 def frames(path: Path) -> Iterator[Frame]:
     """One for each image in the file."""
-    return (Frame(width, height) for width, height, _, _ in _images(path))
+    return (Frame(width, height) for width, height, _, _ in images_of(path))
 
 
 def read(path: Path, index: int) -> Grey:
     """Decode one page. OpenCV does it, since Pillow takes deep samples one by one in Python."""
-    _, _, white, (start, end) = _images(path)[index]
+    _, _, white, (start, end) = images_of(path)[index]
     data = np.fromfile(path, np.uint8, end - start, offset=start)
     # It wants white space after the last sample of a text file.
     samples = cv2.imdecode(np.append(data, np.uint8(10)), cv2.IMREAD_ANYDEPTH) if len(data) == end - start else None
@@ -33,7 +33,7 @@ def read(path: Path, index: int) -> Grey:
     return cv2.convertScaleAbs(samples, alpha=255 / white) if is_raw and white < 255 else as_grey(samples)
 
 
-def _images(path: Path) -> list[tuple[int, int, int, tuple[int, int]]]:
+def images_of(path: Path) -> list[tuple[int, int, int, tuple[int, int]]]:
     """Width, height, the value of white, and the span of bytes, of each image."""
     images, end = [], 0
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:

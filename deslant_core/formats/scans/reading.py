@@ -21,7 +21,7 @@ _FORMATS = "TIFF, JPEG, JPEG 2000, JPEG XL, PNG, WebP, BMP, GIF, PNM, AVIF, HEIC
 
 def list_frames(path: Path) -> tuple[Frame, ...]:
     """The pages in a file, from its headers alone."""
-    with _decoder(path) as decoder:
+    with decoder_of(path) as decoder:
         frames: tuple[Frame, ...] = tuple(decoder.frames(path))
     if not frames:
         raise ImageError("the file holds no pages")
@@ -39,7 +39,7 @@ def check_frame(frame: Frame, max_megapixels: float) -> None:
 
 def read_frame(path: Path, index: int) -> "Grey":
     """One page as 8-bit grey, turned as its orientation tag says. Call `check_frame` first."""
-    with _decoder(path) as decoder:
+    with decoder_of(path) as decoder:
         grey: Grey = decoder.read(path, index)
         return grey
 
@@ -48,12 +48,12 @@ def is_plain(path: Path) -> bool:
     """Whether every program will see the file as it is read here, so that it can be passed on."""
     if kind_of(path) not in ("jpeg", "png", "tiff"):
         return False
-    with _decoder(path) as decoder:
+    with decoder_of(path) as decoder:
         return bool(decoder.is_plain(path))
 
 
 @contextmanager
-def _decoder(path: Path) -> Iterator[ModuleType]:
+def decoder_of(path: Path) -> Iterator[ModuleType]:
     kind = kind_of(path)
     if kind is None:
         raise ImageError(f"not a {_FORMATS} file" if os.path.getsize(path) else "the file is empty")

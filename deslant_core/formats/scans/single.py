@@ -34,7 +34,7 @@ def _open_heic(path: Path) -> ImageFile.ImageFile:
 
 
 # Used directly, these skip Pillow's process-wide pixel limit; `max_megapixels` takes its place.
-_OPENERS: dict[str | None, Callable[[Path], ImageFile.ImageFile]] = {
+OPENERS: dict[str | None, Callable[[Path], ImageFile.ImageFile]] = {
     "jpeg": jpeg.open_header,
     "jpeg2000": Jpeg2KImagePlugin.Jpeg2KImageFile,
     "png": PngImagePlugin.PngImageFile,
@@ -51,8 +51,8 @@ _EXIF_RESOLUTIONS = 0x011A, 0x011B
 def frames(path: Path) -> Iterator[Frame]:
     """One page, or one for each frame of an animation and each picture of a HEIC file."""
     kind = kind_of(path)
-    with _OPENERS[kind](path) as image:
-        aspect = _aspect(image)
+    with OPENERS[kind](path) as image:
+        aspect = aspect_by_tags(image)
         for index in range(getattr(image, "n_frames", 1)):
             if kind == "heic":  # its pictures differ in size
                 image.seek(index)
@@ -62,24 +62,24 @@ def frames(path: Path) -> Iterator[Frame]:
 def read(path: Path, index: int) -> Grey:
     """Decode one page."""
     kind = kind_of(path)
-    with _OPENERS[kind](path) as image:
+    with OPENERS[kind](path) as image:
         image.seek(index)
-        return oriented(as_grey(_samples(path, kind, image)), _exif(image).get(TAG))
+        return oriented(as_grey(samples_of(path, kind, image)), exif_of(image).get(TAG))
 
 
-def _samples(path: Path, kind: str | None, image: ImageFile.ImageFile) -> Array:
+def samples_of(path: Path, kind: str | None, image: ImageFile.ImageFile) -> Array:
     if kind == "jpeg":
         jpeg.check_end(data := path.read_bytes())
         if not jpeg.is_usual(data):
             return jpeg.decode_unusual(data)
         if image.mode in ("L", "RGB"):  # straight into an array
             return imagecodecs.jpeg8_decode(data, outcolorspace="RGB" if image.mode == "RGB" else "GRAYSCALE")
-    if _may_be_deep(path, kind, image):
+    if may_be_deep(path, kind, image):
         return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
     return _pixels(image)
 
 
-def _may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:
+def may_be_deep(path: Path, kind: str | None, image: Image.Image) -> bool:
     """Pillow narrows colour to 8 bits: it loses a 12-bit PNG's picture, and turns JPEG 2000's white black."""
     if image.mode not in ("RGB", "RGBA", "LA"):
         return False
@@ -92,9 +92,9 @@ def is_plain(path: Path) -> bool:
     kind = kind_of(path)
     if kind == "jpeg" and not jpeg.is_usual(path.read_bytes()):
         return False
-    with _OPENERS[kind](path) as image:
+    with OPENERS[kind](path) as image:
         simple = image.mode in ("1", "L", "RGB") and getattr(image, "n_frames", 1) == 1
-        return simple and _exif(image).get(TAG) not in range(2, 9)
+        return simple and exif_of(image).get(TAG) not in range(2, 9)
 
 
 def _pixels(image: Image.Image) -> Array:
@@ -105,9 +105,9 @@ def _pixels(image: Image.Image) -> Array:
     return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
-def _aspect(image: Image.Image) -> float:
+def aspect_by_tags(image: Image.Image) -> float:
     """By the format's own tags, or else by EXIF's. A PNG's EXIF may follow its pixels, and is then not looked at."""
-    exif = _exif(image) if image.format != "PNG" or "exif" in image.info else {}
+    exif = exif_of(image) if image.format != "PNG" or "exif" in image.info else {}
     if image.format == "JPEG":  # JFIF has to state a density, and 1 x 1 stands for none
         own = image.info.get("jfif_density") if image.info.get("jfif_density") != (1, 1) else None
     else:
@@ -116,7 +116,7 @@ def _aspect(image: Image.Image) -> float:
     return aspect_of(across, down, exif.get(TAG))
 
 
-def _exif(image: Image.Image) -> dict[int, Any]:
+def exif_of(image: Image.Image) -> dict[int, Any]:
     try:
         exif = image.getexif()
         return {tag: exif.get(tag) for tag in (TAG, *_EXIF_RESOLUTIONS)}

@@ -24,7 +24,7 @@ from .orientation import TAG, oriented
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 _KIND = tifffile.PHOTOMETRIC
 #: Compression tags of JPEG and JPEG 2000, whose decoders turn YCbCr into RGB.
-_JPEG_KINDS = (6, 7, 33003, 33005, 34712)
+JPEG_KINDS = (6, 7, 33003, 33005, 34712)
 #: Those that every reader knows: none, the fax codes, LZW, Deflate and PackBits.
 _USUAL_KINDS = (1, 2, 3, 4, 5, 8, 32773, 32946)
 #: What a camera's sensor gave, as DNG holds it. A preview with this share of its pixels is read in its place.
@@ -37,7 +37,7 @@ _MOST_COMPARED = 1e8
 def frames(path: Path) -> Iterator[Frame]:
     """Every full-size page; and a failed one where the list of pages breaks off."""
     with tifffile.TiffFile(path) as file:
-        for page in (_entry(file, at) for at in _places(path)):
+        for page in (entry_at(file, at) for at in places_of(path)):
             if isinstance(page, str):
                 yield Frame(0, 0, page)
                 continue
@@ -52,7 +52,7 @@ def frames(path: Path) -> Iterator[Frame]:
 def read(path: Path, index: int) -> Grey:
     """Decode one page."""
     with tifffile.TiffFile(path) as file:
-        page = _entry(file, _places(path)[index])
+        page = entry_at(file, places_of(path)[index])
         if isinstance(page, str):
             raise ImageError(page)
         return oriented(_decoded(page.image), page.tag(TAG))
@@ -91,7 +91,7 @@ class _Page:
         return aspect_of(across, down, self.tag(TAG))
 
 
-def _places(path: Path) -> list[int]:
+def places_of(path: Path) -> list[int]:
     """Where the pages are in the file's list, without their thumbnails, pyramid levels and masks."""
     status = path.stat()
     return _sifted(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
@@ -100,7 +100,7 @@ def _places(path: Path) -> list[int]:
 @lru_cache(maxsize=1)  # the pages of one file come in a row, and sifting may decode them all
 def _sifted(path: Path, _version: tuple[int, ...]) -> list[int]:
     with tifffile.TiffFile(path) as file:
-        entries = {at: _entry(file, at) for at in range(len(file.pages))}
+        entries = {at: entry_at(file, at) for at in range(len(file.pages))}
         places = [
             at for at, page in entries.items() if len(entries) == 1 or isinstance(page, str) or not page.is_flagged
         ]
@@ -108,7 +108,7 @@ def _sifted(path: Path, _version: tuple[int, ...]) -> list[int]:
         return [at for n, at in enumerate(places, 1) if not any(_is_copy(pages[n], pages[n + way]) for way in (-1, 1))]
 
 
-def _entry(file: tifffile.TiffFile, at: int) -> _Page | str:
+def entry_at(file: tifffile.TiffFile, at: int) -> _Page | str:
     """A message for one that is damaged."""
     try:
         entry = file.pages[at].aspage()
@@ -169,7 +169,7 @@ def _grey(samples: Array, page: Any) -> Grey:
         light = 255 - as_grey(samples[..., :3].reshape(len(samples), -1)).reshape(*samples.shape[:2], 3)
         grey = cv2.multiply(as_grey(light), 255 - as_grey(samples[..., 3]), scale=1 / 255)
         return grey if tuple(page.extrasamples[:1]) == (1,) else _on_paper(grey, samples, page)  # inks add to white
-    decoded_to_rgb = kind == _KIND.YCBCR and page.compression in _JPEG_KINDS
+    decoded_to_rgb = kind == _KIND.YCBCR and page.compression in JPEG_KINDS
     if kind not in (_KIND.MINISWHITE, _KIND.MINISBLACK, _KIND.RGB, _KIND.YCBCR, _KIND.CIELAB, _KIND.ICCLAB):
         raise ImageError(f"TIFF colour space {getattr(kind, 'name', kind)} is not supported")
     colours = 3 if kind == _KIND.RGB or decoded_to_rgb else 1  # the others have brightness first

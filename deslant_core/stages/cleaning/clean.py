@@ -1,6 +1,6 @@
 """From a grey scan to level ink at a size that suits the writing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -46,6 +46,10 @@ _RULES_AGREE_DEG = 3.5
 _AS_IT_IS = np.eye(2, 3)
 
 
+def _none() -> Grey:
+    return np.zeros((0, 0), np.uint8)
+
+
 @dataclass(frozen=True)
 class CleanPage:
     """What later stages need of a scan. All of them measure on `ink`."""
@@ -54,21 +58,22 @@ class CleanPage:
     height: int
     negative: bool
     skew_deg: float
-    rules_skew_deg: float  # the same, unless the page has rules, which are a better guide to how the leaf lies
     contrast: float
     paper: Grey
     paper_cell: int
-    pictures: Grey  # the paper's brightness in those cells that are painted; empty without any
-    gains: Grey  # for pale strokes, in the same cells; empty without any
-    #: Where there is furniture, how dark its pixels can be with the writing alone, and with the furniture alone; as
-    #: grey levels of the evened scan, reduced by `factor`. Both are empty on a page without any.
-    only_writing: Grey
-    only_furniture: Grey
-    factor: int
-    rulings: tuple[Ruling, ...]  # printed ones, which are no part of that furniture
-    ruled: bool  # whether rules or a frame show among the lines, or close about them
     ink: Ink
     to_ink: Affine  # from the scan to `ink`
+    # The cache of earlier releases lacks the rest. Each image is empty on a page that has no such thing.
+    pictures: Grey = field(default_factory=_none)  # the paper's brightness in those of its cells that are painted
+    gains: Grey = field(default_factory=_none)  # for pale strokes, in the same cells
+    #: Where there is furniture, how dark its pixels can be with the writing alone, and with the furniture alone; as
+    #: grey levels of the evened scan, reduced by `factor`.
+    only_writing: Grey = field(default_factory=_none)
+    only_furniture: Grey = field(default_factory=_none)
+    factor: int = 1
+    rulings: tuple[Ruling, ...] = ()  # printed ones, which are no part of that furniture
+    ruled: bool = False  # whether rules or a frame show among the lines, or close about them
+    rules_tilt_deg: float = 0.0  # their skew beyond `skew_deg`. They are the better guide to how the leaf lies.
 
     @property
     def scale(self) -> float:
@@ -150,7 +155,7 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
         height=grey.shape[0],
         negative=found.negative,
         skew_deg=skew,
-        rules_skew_deg=of_rules if deskew and abs(of_rules - skew) < _RULES_AGREE_DEG else skew,
+        rules_tilt_deg=of_rules - skew if deskew and abs(of_rules - skew) < _RULES_AGREE_DEG else 0.0,
         contrast=paper.contrast,
         paper=level,
         paper_cell=cell * factor,

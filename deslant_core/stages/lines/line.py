@@ -40,7 +40,7 @@ class PageLines:
     slant_deg: float
     slant_source: str  # "fragments", "lines", "none" or "set"
     ink_outside: float  # share of the page's writing that lies in no line
-    has_pictures: bool  # or stamps
+    has_pictures: bool = False  # or stamps
 
     @property
     def given(self) -> bool:

@@ -44,13 +44,13 @@ def page_map(page: CleanPage, removed_shear: float) -> tuple[Array, tuple[int, i
 
 def unsheared_map(page: CleanPage) -> tuple[Array, tuple[int, int]]:
     """The same without a shear, and level by its rules. A scroll that even this would bloat is turned by quarters."""
-    level, size = framed(
-        compose(levelling(page.rules_skew_deg - page.skew_deg), page_map(page, 0.0)[0]), page.width, page.height
-    )
+    level, size = framed(compose(levelling(page.rules_tilt_deg), page_map(page, 0.0)[0]), page.width, page.height)
     if not bloats(page, size):
         return level, size
     return framed(
-        np.c_[compose(levelling(-page.rules_skew_deg), level)[:, :2].round(), (0, 0)], page.width, page.height
+        np.c_[compose(levelling(-page.skew_deg - page.rules_tilt_deg), level)[:, :2].round(), (0, 0)],
+        page.width,
+        page.height,
     )
 
 
