@@ -18,7 +18,7 @@ _LEAST_FOR_SKEW = 3.0
 #: Lines that are steeper than this, once the page is turned as the user said, run up or down.
 _SIDEWAYS_DEG = 60.0
 #: A logit of lying inside a line that writing reaches even where it gets none. Pictures, stamps and edges do not.
-_MAYBE_WRITING = 1.2
+_MAYBE_WRITING = 2.0
 
 
 @dataclass(frozen=True)

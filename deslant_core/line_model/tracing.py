@@ -16,6 +16,8 @@ from .views import View
 _SHORTEST = 0.25
 #: The chance of being writing from which a ridge is kept.
 _KEPT = 0.5
+#: A long, pale ridge needs this much more, since a doubtful one is more often show-through than pencil.
+_IF_PALE = 0.2
 #: In pixels of a view: strokes are narrower than this.
 _STROKE = 9
 #: In pixels of a view above the baseline: rows that cross the main body.
@@ -50,7 +52,8 @@ def lines_in(view: View) -> tuple[list[FoundLine], float]:
     """The level lines of a view, and the expected number of those that were wrongly left out."""
     lines, features = candidates(view)
     writing, whole = probability("writing", features), probability("whole", features)
-    sizes, kept = np.exp(features["size"]) * SIZE / view.scale, writing >= _KEPT
+    kept = writing >= _KEPT + _IF_PALE * np.minimum(features["paleness"], 1) * (1 - features["short"])
+    sizes = np.exp(features["size"]) * SIZE / view.scale
     found = [
         FoundLine(
             view.to_scan(lines[i], FINE), float(sizes[i]), float(whole[i]), float(features["squeezed"][i]),

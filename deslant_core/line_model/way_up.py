@@ -22,7 +22,7 @@ TURN_GAIN = 10.0
 #: A far backhand looks mirrored, but no longer once it is sheared this much to the right. A mirror image still does.
 _LEAN = 0.45
 #: Mean logits from which a page is perhaps mirrored, and surely; and from which it is not what shows through the leaf.
-_MAYBE_MIRRORED, _SURELY_MIRRORED, _ON_THIS_SIDE = -1.0, 3.0, 2.0
+_MAYBE_MIRRORED, _SURELY_MIRRORED, _ON_THIS_SIDE = -1.0, 2.0, 2.0
 #: The mean logit from which a page is treated as being in a familiar script, whichever way it lies.
 FAMILIAR_SCRIPT = 1.0
 
@@ -71,25 +71,25 @@ def _reads_right(view: View) -> bool:
 
 def _remedy(viewer: Viewer, view: View) -> tuple[bool, bool]:
     """Whether to turn the view over, and whether to flip it. Each is tried on the page's densest writing."""
-    around, upright = busiest(view, view.text, view.scale), view.uprightness()
-    back = view.mirroredness > _MAYBE_MIRRORED and view.cells[TEXT].mean() > _ON_THIS_SIDE
-    for turn, flip, likely in (
-        (True, False, upright < _UPRIGHT / 2),
-        (False, True, back and upright > _INVERTED),
-        (True, True, back and upright <= _INVERTED),
-    ):
-        if (
-            likely
-            and (trial := _tried(viewer, view, turn, flip, around)).amount >= LEAST_TO_TURN
-            and _reads_right(trial)
-        ):
-            return turn, flip
+    around, standing = busiest(view, view.text, view.scale), view
+    if view.uprightness() < _UPRIGHT / 2:
+        turned = _tried(viewer, view, True, False, around)
+        if turned.amount >= LEAST_TO_TURN and _reads_right(turned):
+            return True, False
+        if view.uprightness() < _INVERTED:
+            standing = turned
+    turn = standing is not view
+    least = _SURELY_MIRRORED if turn else _MAYBE_MIRRORED
+    if standing.text.any() and standing.mirroredness > least and standing.cells[TEXT].mean() > _ON_THIS_SIDE:
+        flipped = _tried(viewer, view, turn, True, around)
+        if flipped.amount >= LEAST_TO_TURN and _reads_right(flipped):
+            return turn, True
     return False, False
 
 
 def _stays_mirrored(viewer: Viewer, view: View, turn: bool) -> bool:
     leaning = viewer.look(view.scale, view.degrees + 180 * turn, busiest(view, view.text, view.scale), _LEAN)
-    return view.mirroredness > _SURELY_MIRRORED and leaning.mirroredness > _MAYBE_MIRRORED
+    return (turn or view.mirroredness > _SURELY_MIRRORED) and leaning.mirroredness > _MAYBE_MIRRORED
 
 
 def _tried(viewer: Viewer, view: View, turn: bool, flip: bool, around: Points | None = None) -> View:

@@ -29,6 +29,8 @@ from ..words import LineWords, Word
 MARGIN = 0.15
 #: In main bodies: the least room above and below the baseline of a fitted line, and the room of every uniform one.
 _LEAST_ABOVE, _LEAST_BELOW, _ROOM_ABOVE, _ROOM_BELOW = 1.9, 0.8, 2.3, 1.1
+#: Ink that still shows, at the tip of a stroke that fades out.
+_TIP_LEVEL = 40
 #: Share of a uniform line's ink that may be cut off above it, and as much below.
 _TIPS = 0.02
 #: Share of the height that the rest of the ink fills in a Latin hand with long ascenders: the upper quartile of books.
@@ -64,9 +66,10 @@ def fitted(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, f
     """Each line with all its ink, as large as that allows."""
     result = []
     for line, own in zip(lines, words, strict=True):
-        inked = (line.strip(page).ink >= INK_LEVEL).view(np.uint8)
+        ink = line.strip(page).ink
+        inked, tipped = ((ink >= level).view(np.uint8) for level in (INK_LEVEL, _TIP_LEVEL))
         drop, (columns,) = _word_drops(own.words, inked.shape[1]), inked.max(axis=0).nonzero()
-        depth = np.array(column_extents(inked))[:, columns] - ABOVE - drop[columns]
+        depth = np.array(column_extents(tipped))[:, columns] - ABOVE - drop[columns]
         above = depth.min(initial=-_LEAST_ABOVE * BODY) - MARGIN * BODY
         below = depth.max(initial=_LEAST_BELOW * BODY) + MARGIN * BODY
         steps = _steps(runs_of(inked))
