@@ -85,10 +85,12 @@ class PageResult:
     warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
 
 
-def warned(page: PageResult, *notices: Notice) -> PageResult:
-    """The page with further warnings."""
+def warned(page: PageResult, *notices: Notice, first: bool = False) -> PageResult:
+    """The page with further warnings, after its own or `first`."""
+    own = map(Notice, page.warning_codes, page.warnings)
+    every = [*notices, *own] if first else [*own, *notices]
     return replace(
         page,
-        warnings=(*page.warnings, *(notice.text for notice in notices)),
-        warning_codes=(*page.warning_codes, *(notice.code for notice in notices)),
+        warnings=tuple(notice.text for notice in every),
+        warning_codes=tuple(notice.code for notice in every),
     )

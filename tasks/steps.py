@@ -68,7 +68,7 @@ def _write(root: Path, workspace: Workspace, job: PageJob, results: Results) -> 
     page = WRITE.run(results.__getitem__, results["settings"])
     layout = results["layout"]
     page = in_own_pixels(
-        warned(page, *_about(layout)) if layout or job.wants_layout else page, *_size(results["stored"])
+        warned(page, *_about(layout), first=True) if layout or job.wants_layout else page, *_size(results["stored"])
     )
     publish(workspace, job, results["keys"], results["stored"], page, results["page_slant"], layout)
     results.clear()

@@ -45,9 +45,12 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
 
 def float_weights(content: bytes) -> dict[str, Array]:
     """A model's weights by their names, whether it was quantised or not."""
-    stored = {each.name: onnx.numpy_helper.to_array(each) for each in onnx.load_from_string(content).graph.initializer}
+    graph = onnx.load_from_string(content).graph
+    stored = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
     weights = {name: values for name, values in stored.items() if name.endswith((".weight", ".bias"))}
     for name in (name.removesuffix("_quantized") for name in stored if name.endswith("_quantized")):
         scale = stored[f"{name}_scale" if name.endswith(".weight") else f"{name}_quantized_scale"]
         weights[name] = (stored[f"{name}_quantized"].T.astype(scale.dtype) * scale).T
-    return weights
+    # Of equal weights, the exporter stores only one.
+    copies = [node for node in graph.node if node.op_type == "Identity" and node.input[0] in weights]
+    return weights | {node.output[0]: weights[node.input[0]] for node in copies}

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, NoReturn
 
+import cv2  # noqa: F401  It alters sys.path while it loads, and a worker that started just then would inherit that.
 import psutil
 from prefect import Task
 from prefect.task_runners import ProcessPoolTaskRunner

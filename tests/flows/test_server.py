@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
 
+import cv2
 import httpx
 import psutil
 import pytest
@@ -45,8 +46,10 @@ USERS_DATABASE = b"written by another version of Prefect"
 def served(bare_env, tmp_path_factory):
     """`deslant serve` after a scheduled sweep, in the project of a user who has Prefect. The server is still up."""
     folder, port = tmp_path_factory.mktemp("served"), free_port()
-    for name, options in {"1.png": {}, "2.png": {"lines": 0}, "3.png": {"slant_deg": 55, "lines": 1}}.items():
+    for name, options in {"1.png": {}, "2.png": {"lines": 0}, "3.png": {"slant_deg": 55, "lines": 3}}.items():
         write_scan(folder / "root" / "a" / name, **options)
+    mirror_image = str(folder / "root" / "a" / "3.png")  # which needs review
+    cv2.imwrite(mirror_image, cv2.imread(mirror_image, 0)[:, ::-1])
     (folder / "root" / "a" / "torn.png").write_bytes((folder / "root" / "a" / "1.png").read_bytes()[:5000])
     for decoy in ("tasks.py", "flows.py"):
         (folder / decoy).write_text("raise SystemExit('the wrong module')")
@@ -65,7 +68,7 @@ def served(bare_env, tmp_path_factory):
         {"path": "/late/", "within": "locked", "action": "pause"},
     )
     flags = ("--cron", "* * * * *", "--timezone", "Europe/Paris", "--port", port, "--settle-s", 0, "--workers", 1)
-    flags += ("--max-failed-share", 0.5, "--min-confidence", 1)  # no page slant is sure enough, so pages need review
+    flags += ("--max-failed-share", 0.5)
     url, home = f"http://127.0.0.1:{port}/api", folder / "data" / "deslant"
     with (
         receiver(503) as (webhook, calls),
