@@ -39,10 +39,10 @@ FONTS = Path("/usr/share/fonts")
 
 
 def training_pages(*, aside):
-    """The fully labelled ones that are set aside, or every second of the others."""
+    """The fully labelled ones that are set aside, or the others."""
     scans = sorted((SHARED / "training" / "scans").glob("*.jpg"))
     chosen = [scan for scan in scans if is_set_aside(scan.name) == aside]
-    for scan in chosen[:: 1 if aside else 2]:
+    for scan in chosen:
         source = Source(scan.name, scan, scan.parents[1] / "truth" / f"{scan.stem}.json")
         yield from (page for page in read_pages(source, PARTLY_LABELLED) if page.complete)
 
@@ -102,7 +102,7 @@ class Seen:
         return np.where(distances.min(axis=1) < self.near, self._line[close[distances.argmin(axis=1)]], -1)
 
     def joins(self):
-        ridges, reach = find_ridges(self.view.maps), round(2 * FINE_SIZE)
+        ridges, reach = find_ridges(self.view), round(2 * FINE_SIZE)
         pairs, features = possible_joins(ridges)
         sides = [
             [
@@ -116,7 +116,7 @@ class Seen:
         return features, left == right, self.weight * matters * ((left > 0) | (right > 0))
 
     def lines(self):
-        lines, features = candidates(self.view)
+        lines, features, _ = candidates(self.view)
         own = self.weight * ~on_facing_page(lines, self.outline, FINE_SIZE, reduce(self.view.image, FINE))
         on_writing = [np.mean(self.owners(line) >= 0) >= 0.6 for line in lines]
         whole = matched(self.truth, lines, self.near)
@@ -220,7 +220,7 @@ if __name__ == "__main__":
     cv2.setNumThreads(1)
     network, judges, random = load_network(None), odds.judges(), np.random.default_rng(0)
     pages = list(training_pages(aside=False))
-    learnt = [Seen(page, network) for page in (*pages, *worn(pages, random), *invented(pages, random))]
+    learnt = [Seen(page, network) for page in (*pages, *worn(pages[::2], random), *invented(pages[1::2], random))]
     judges["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
     writing, whole = zip(*(page.lines() for page in learnt), strict=True)
     judges["writing"], judges["whole"] = fit(writing, 12, 7e-4), fit(whole, 12, 1e-3)

@@ -33,7 +33,7 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
     try:
         with tempfile.TemporaryDirectory() as folder:
             given, made = Path(folder, "float.onnx"), Path(folder, "8-bit.onnx")
-            given.write_bytes(content)
+            onnx.save(_unshared(content), given)
             quantize_static(
                 given, made, _Inputs(views), per_channel=True, reduce_range=True,
                 activation_type=QuantType.QUInt8, nodes_to_exclude=_IN_FLOAT,
@@ -45,12 +45,21 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
 
 def float_weights(content: bytes) -> dict[str, Array]:
     """A model's weights by their names, whether it was quantised or not."""
-    graph = onnx.load_from_string(content).graph
+    graph = _unshared(content).graph
     stored = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
     weights = {name: values for name, values in stored.items() if name.endswith((".weight", ".bias"))}
     for name in (name.removesuffix("_quantized") for name in stored if name.endswith("_quantized")):
         scale = stored[f"{name}_scale" if name.endswith(".weight") else f"{name}_quantized_scale"]
         weights[name] = (stored[f"{name}_quantized"].T.astype(scale.dtype) * scale).T
-    # Of equal weights, the exporter stores only one.
-    copies = [node for node in graph.node if node.op_type == "Identity" and node.input[0] in weights]
-    return weights | {node.output[0]: weights[node.input[0]] for node in copies}
+    return weights
+
+
+def _unshared(content: bytes) -> onnx.ModelProto:
+    """Of equal weights the exporter stores only one, and a layer that borrows its own is not run in 8 bits."""
+    model = onnx.load_from_string(content)
+    stored = {each.name: each for each in model.graph.initializer}
+    for node in [node for node in model.graph.node if node.op_type == "Identity" and node.input[0] in stored]:
+        values = onnx.numpy_helper.to_array(stored[node.input[0]])
+        model.graph.initializer.append(onnx.numpy_helper.from_array(values, node.output[0]))
+        model.graph.node.remove(node)
+    return model

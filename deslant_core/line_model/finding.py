@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..imaging import Affine, Grey, Points, angle, apply, compose, invert, scaling, weighted_quantile
+from ..imaging import Affine, Grey, Points, angle, apply, weighted_quantile
 from .facing import on_facing_page
 from .network import LineNetwork
 from .orientation import between
@@ -71,13 +71,13 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
         mirrored=viewer.mirrored,
         found_flip=viewer.mirrored and mirror == "auto",
         seems_upside_down=stance.seems_upside_down,
-        seems_mirrored=stance.seems_mirrored,
+        seems_mirrored=stance.seems_mirrored and mirror != "no",
         familiar=view.familiarity > FAMILIAR_SCRIPT,
         inverted=int(np.sum(-chords[:, 0] > np.abs(chords[:, 1]))),
         missed=missed,
         facing=len(lines) - len(own),
         maybe_writing=(view.maps.writing[TEXT] > _MAYBE_WRITING).view(np.uint8),
-        from_cells=compose(invert(view.from_scan), scaling(COARSE)),
+        from_cells=view.map_to_scan(COARSE),
     )
 
 

@@ -5,7 +5,8 @@ import numpy as np
 
 from ..imaging import Array, Points
 from .odds import Features, probability
-from .ridges import FINE_SIZE, MAY_END, ON_RIDGE, Ridges
+from .ridges import FINE_SIZE, MAY_END, ON_RIDGE, Ridges, means
+from .signals import LOG_SIZE
 
 #: In sizes: how far apart two pieces of one line may lie, along it and across it.
 _WIDEST_GAP, _HIGHEST_STEP = 2.5, 0.35
@@ -15,6 +16,12 @@ _NEIGHBOURS = (0.5, 3.5)
 _SCRAP_POWER = 0.3
 #: Samples along a gap.
 _SAMPLES = np.linspace(0, 1, 24)
+#: In sizes: how much of the writing on each side of a gap is compared, and how far from it bare paper is sought.
+_COMPARED, _BESIDE = 2.5, 1.0
+#: Paper is bare under this share of the darkness of the strokes beside it.
+_BARE = 0.3
+#: In sizes: how closely lines that begin or end together do so, and the height over which that is felt.
+_IN_LINE, _COLUMN = 0.3, 5.0
 
 
 def join_pieces(ridges: Ridges) -> list[tuple[Points, float]]:
@@ -65,8 +72,12 @@ def possible_joins(ridges: Ridges) -> tuple[Array, Features]:
     path = (last[i] - (2, 0))[:, None] + _SAMPLES[:, None] * (first[j] - last[i] + (4, 0))[:, None]
     x, y = np.clip(path[..., 0] + 0.5, 0, ridges.baseline.shape[1] - 1).astype(int), ridges.rows(path[..., 1])
     strength, ends = ridges.baseline[y, x], ridges.ends[y, x].max(axis=1)
-    lengths = np.log([len(piece) / FINE_SIZE + 0.2 for piece in pieces])
-    means = np.array([ridges.baseline[ridges.rows(p[:, 1]), p[:, 0].astype(int)].mean() for p in pieces])
+    counts = np.array([len(piece) for piece in pieces], int)
+    lengths, points = np.log(counts / FINE_SIZE + 0.2), np.concatenate([np.zeros((0, 2)), *pieces])
+    usual = means(ridges.baseline[ridges.rows(points[:, 1]), points[:, 0].astype(int)], counts)
+    clear = usual > 2 * ON_RIDGE
+    (size_in, ink_in), (size_out, ink_out) = (_at_end(ridges, points, counts, way) for way in (1, -1))
+    around = _widest_blank(ridges, last[i], first[j], np.minimum(ink_out[i], ink_in[j]))
     middle = len(_SAMPLES) // 2
     column_ends, column_lines = _neighbours(ridges, x[:, middle], y[:, middle])
     return np.c_[i, j], {
@@ -78,11 +89,50 @@ def possible_joins(ridges: Ridges) -> tuple[Array, Features]:
         "step": step,
         "shorter": np.minimum(lengths[i], lengths[j]),
         "longer": np.maximum(lengths[i], lengths[j]),
-        "fainter": np.minimum(means[i], means[j]),
+        "fainter": np.minimum(usual[i], usual[j]),
         "neighbours_end": column_ends,
         "neighbours_pass": column_lines,
-        "page_length": np.full(len(i), lengths[means > 2 * ON_RIDGE].mean() if (means > 2 * ON_RIDGE).any() else 0.0),
+        "page_length": np.full(len(i), lengths[clear].mean() if clear.any() else 0.0),
+        "size_step": np.abs(size_out[i] - size_in[j]),
+        "size": (size_out[i] + size_in[j]) / 2,
+        "ink_step": np.abs(np.log(ink_out[i] / ink_in[j])),
+        "bare": np.log(around / FINE_SIZE + 0.1),
+        "begin_together": _together(ridges, first, usual)[j],
+        "end_together": _together(ridges, last, usual)[i],
     }
+
+
+def _at_end(ridges: Ridges, points: Points, counts: Array, way: int) -> tuple[Array, Array]:
+    """The log size and the darkness of the writing at each piece's start, or with `way` -1 at its end."""
+    origins = np.cumsum(counts) - (counts if way > 0 else 1)
+    steps = np.minimum(counts - 1, _COMPARED * FINE_SIZE)[:, None] * _SAMPLES
+    x, y = points[origins[:, None] + way * steps.astype(int)].transpose(2, 0, 1)
+    ink = np.sort(ridges.ink(x.astype(int), y))[:, -len(_SAMPLES) // 6]
+    return ridges.writing(x.astype(int), y)[LOG_SIZE].mean(axis=1), ink + 3
+
+
+def _widest_blank(ridges: Ridges, left: Points, right: Points, ink: Array) -> Array:
+    """The widest bare paper in or beside each gap. The network draws a baseline through a narrow gutter too."""
+    offsets = np.arange(-round((_BESIDE + _WIDEST_GAP / 2) * FINE_SIZE), (_BESIDE + _WIDEST_GAP / 2) * FINE_SIZE)
+    middle, half = (left + right) / 2, np.maximum(right - left, 1)[:, :1] / 2
+    x = np.clip(middle[:, :1] + offsets, 0, ridges.baseline.shape[1] - 1).astype(int)
+    y = middle[:, 1:] + (right - left)[:, 1:] / 2 * np.clip(offsets / half, -1, 1)
+    bare = (ridges.ink(x, y) < _BARE * ink[:, None]) & (np.abs(offsets) < half + _BESIDE * FINE_SIZE)
+    return (offsets - np.maximum.accumulate(np.where(bare, offsets[0], offsets), axis=1)).max(axis=1)
+
+
+def _together(ridges: Ridges, ends: Points, strength: Array) -> Array:
+    """How many other pieces clearly end straight above and below each of these ends, as at a column's edge."""
+    x, y = ends.T
+    across = np.clip(x[:, None] + np.arange(-2, 3), 0, ridges.baseline.shape[1] - 1).astype(int)
+    marks = strength * ridges.ends[ridges.rows(y)[:, None], across].max(axis=1) ** 2
+    order = np.argsort(x, kind="stable")
+    low, high = (x[order].searchsorted(x + way * 2 * _IN_LINE * FINE_SIZE) for way in (-1, 1))
+    own = np.arange(len(x)).repeat(high - low)
+    other = order[np.arange(len(own)) + (high - np.cumsum(high - low))[own]]
+    along, down = np.abs(ends[other] - ends[own]).T / FINE_SIZE
+    weights = marks[other] * np.exp(-((along / _IN_LINE) ** 2) - down / _COLUMN) * (down > _HIGHEST_STEP)
+    return np.sqrt(np.bincount(own, weights, len(x)))
 
 
 def _slope(points: Points) -> float:

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..imaging import Array, Points
+from ..imaging import Array, Points, apply
 from .signals import COARSE, SIZE
 from .views import View, Viewer
 
@@ -11,8 +11,8 @@ from .views import View, Viewer
 _GLANCE_PIXELS, _CLOSER = 1.6e5, 2.45
 #: In pixels: the smallest writing that the network can measure.
 _MEASURABLE = 7.0
-#: Share of the working size at which smaller writing is looked at again, to be measured.
-_MEASURED_AT = 0.6
+#: Writing that is seen under this share of `SIZE` is taken for up to a third larger than it is.
+_WELL_MEASURED = 0.8
 #: A page is read up to this many times larger than `SIZE`, which finds 0.4% more lines right on the books set aside;
 #: but not with more pixels than this, since a dense page takes long enough.
 _LARGER, _CHEAP_PIXELS = 1.1, 1.3e6
@@ -40,7 +40,7 @@ def between(degrees: float, period: float) -> float:
 
 def _glance(viewer: Viewer, degrees: float) -> View:
     """A small view in which the writing can be measured, if there is any."""
-    scale = min(float(np.sqrt(_GLANCE_PIXELS / (np.ptp(viewer.outline, axis=0) + 1).prod())), 1.0)
+    scale = min(float(np.sqrt(_GLANCE_PIXELS / _area(viewer))), 1.0)
     view = viewer.look(scale, degrees)
     if view.amount < LEAST_TO_TURN and scale < 1:
         scale = min(scale * _CLOSER, 1.0)
@@ -48,7 +48,7 @@ def _glance(viewer: Viewer, degrees: float) -> View:
     if view.amount >= LEAST_TO_TURN:
         if view.size * scale >= _MEASURABLE:
             return view
-        closer = min(_MEASURED_AT * SIZE / view.size, _MOST_ENLARGED)
+        closer = min(SIZE / view.size, _MOST_ENLARGED)
         return viewer.look(closer, degrees, busiest(view, view.text, closer))
     # A huge sheet may have writing that is too small to show yet. It would be where the shades change most.
     rough = cv2.morphologyEx(view.image, cv2.MORPH_BLACKHAT, np.ones((3, 3), np.uint8))
@@ -66,12 +66,25 @@ def busiest(view: View, cells: Array, scale: float) -> Points:
     side = np.sqrt(_GLANCE_PIXELS) / scale
     count = max(1, round(side * view.scale / COARSE))
     density = cv2.blur(cells.astype(np.float32), (count, count), borderType=cv2.BORDER_CONSTANT)
-    centre = view.to_scan(np.array([cv2.minMaxLoc(density)[3]], float), COARSE)
+    centre = apply(view.map_to_scan(COARSE), np.array([cv2.minMaxLoc(density)[3]], float))
     return centre + side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
+def _size(viewer: Viewer, view: View, degrees: float) -> float:
+    """The size of a glance's writing, from a close look at some of it where that is cheaper than the whole page."""
+    scale = min(SIZE / view.size, _MOST_ENLARGED)
+    if view.scale > _WELL_MEASURED * scale or _area(viewer) * scale**2 < _CLOSER * _GLANCE_PIXELS:
+        return view.size
+    close = viewer.look(scale, degrees, busiest(view, view.text, scale))
+    return close.size if close.amount >= LEAST_TO_TURN else view.size
+
+
+def _area(viewer: Viewer) -> float:
+    return float((np.ptp(viewer.outline, axis=0) + 1).prod())
+
+
 def _reading_scale(viewer: Viewer, size: float) -> float:
-    cheap = float(np.sqrt(_CHEAP_PIXELS / (np.ptp(viewer.outline, axis=0) + 1).prod()))
+    cheap = float(np.sqrt(_CHEAP_PIXELS / _area(viewer)))
     return min(max(cheap, SIZE / size), _LARGER * SIZE / size)
 
 
@@ -80,13 +93,15 @@ def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
     for first in (True, False, False):
         if not view.text.any() and (not first or view.scale >= SIZE / view.size):
             break
-        scale, degrees = min(_reading_scale(viewer, view.size), _MOST_ENLARGED), given or 0.0
+        size, degrees = view.size, given or 0.0
         if view.amount >= LEAST_TO_TURN:
             off = between(view.degrees + view.axis() - degrees, 180)
             if abs(off) > HALF_WAY_DEG and view.uprightness(degrees + off - view.degrees) < 0:
                 off += 180
             square = 90 * round(off / 90)
             degrees += square if abs(off - square) < _ANGLE_SLACK_DEG else off
+            size = _size(viewer, view, degrees) if first else size
+        scale = min(_reading_scale(viewer, size), _MOST_ENLARGED)
         right_angle = abs(between(degrees - view.degrees, 180)) < 2 * _ANGLE_SLACK_DEG
         if not first and right_angle and _SCALE_SLACK[0] < scale / view.scale < _SCALE_SLACK[1]:
             break

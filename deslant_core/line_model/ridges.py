@@ -1,24 +1,35 @@
-"""The ridges of the network's baseline map."""
+"""The ridges of the network's baseline map, and what lies along them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
 from ..imaging import Array, Points, paired
-from .network import Maps
-from .signals import FINE, SIZE
+from .signals import COARSE, FINE, SIZE
+from .views import View
 
 #: The size of writing in pixels of the fine maps, in which ridges are measured.
 FINE_SIZE = SIZE / FINE
 #: Probabilities from which a ridge is a piece of baseline, and from which a line may end on it.
 ON_RIDGE, MAY_END = 0.25, 0.15
+#: In sizes: how far above its baseline a line's writing lies.
+INSIDE = 0.2
+#: In pixels of a view: strokes are narrower than this.
+_STROKE = 9
+#: In pixels of a view above the baseline: rows that cross the main body.
+_IN_BODY = (1, 3, 6)
 
 
 @dataclass(frozen=True)
 class Ridges:
-    """The probabilities of a baseline and of a line's end, and the unbroken ridges, with a point in every column."""
+    """The probabilities of a baseline and of a line's end, and the unbroken ridges, with a point in every column.
 
+    Points, here and as arguments, are in pixels of the fine maps.
+    """
+
+    view: View
     baseline: Array
     ends: Array
     pieces: list[Points]
@@ -27,12 +38,31 @@ class Ridges:
         """The nearest rows of the maps."""
         return np.minimum(np.maximum(y + 0.5, 0), len(self.baseline) - 1).astype(int)
 
+    def writing(self, x: Array, y: Array) -> Array:
+        """The coarse maps in the writing that stands on these points, with channels first."""
+        row = self.rows(y - INSIDE * FINE_SIZE - 0.5)
+        return self.view.maps.writing[:, row * FINE // COARSE, x * FINE // COARSE]
 
-def find_ridges(maps: Maps) -> Ridges:
+    def ink(self, x: Array, y: Array) -> Array:
+        """How much darker than the paper the main body is above these points, in grey levels."""
+        row = self.rows(y) * FINE
+        return np.max([self._darkness[np.maximum(row - up, 0), x * FINE] for up in _IN_BODY], axis=0).astype(float)
+
+    @cached_property
+    def _darkness(self) -> Array:
+        return cv2.morphologyEx(self.view.image, cv2.MORPH_BLACKHAT, np.ones((_STROKE, _STROKE), np.uint8))
+
+
+def find_ridges(view: View) -> Ridges:
     """Ridges are cut wherever a line may end; joining decides whether it does."""
-    baseline, ends = (1 / (1 + cv2.exp(-np.maximum(logits, -30))) for logits in maps.lines)
+    baseline, ends = (1 / (1 + cv2.exp(-np.maximum(logits, -30))) for logits in view.maps.lines)
     ends = cv2.dilate(ends, np.ones((3, 1), np.uint8))
-    return Ridges(baseline, ends, _pieces(baseline, ends))
+    return Ridges(view, baseline, ends, _pieces(baseline, ends))
+
+
+def means(values: Array, lengths: Array) -> Array:
+    """The means of consecutive runs with these lengths, along the last axis."""
+    return np.add.reduceat(values, np.cumsum(lengths) - lengths, axis=-1) / lengths
 
 
 def _pieces(baseline: Array, ends: Array) -> list[Points]:

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ..imaging import Array, Points, apply
+from .ridges import INSIDE
 from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, SIZE
 from .tracing import FoundLine, lines_in
 from .views import View, Viewer
@@ -25,8 +26,6 @@ _MOST_WORK = 3
 _UPRIGHT, _SURE = 1.0, 0.6
 #: In sizes: the paper that a patch's view shows around it. And the share of a line that must lie in the patch.
 _AROUND, _WITHIN = 1.5, 0.6
-#: In sizes: how far above its baseline a line is taken to lie.
-_MIDDLE = 0.2
 #: Lines that are upside down get baselines too, only wrong ones. The right ones need just this share of their evidence.
 _AGAINST_INVERTED = 0.5
 #: A gloss has under this share of the page's size, and another baseline close below this share of it.
@@ -49,7 +48,7 @@ class _Patch:
     def holds(self, line: FoundLine, view: View) -> bool:
         baseline = apply(view.from_scan, line.baseline)
         x, y = (chord := baseline[-1] - baseline[0]) / max(float(np.hypot(*chord)), 1e-9)
-        middle = baseline + _MIDDLE * line.size * view.scale * np.array([y, -x])
+        middle = baseline + INSIDE * line.size * view.scale * np.array([y, -x])
         column, row = np.clip(middle // COARSE, 0, np.array(self.inside.shape[::-1]) - 1).astype(int).T
         return bool(self.inside[row, column].mean() > _WITHIN)
 
@@ -73,9 +72,11 @@ def with_second_looks(viewer: Viewer, view: View, lines: list[FoundLine]) -> lis
         room -= work
         own = max((viewer.look(patch.scale, degrees, around) for degrees in patch.degrees), key=View.uprightness)
         found = [line for line in lines_in(own)[0] if patch.holds(line, view) and patch.keeps(line)]
-        replaced = [patch.holds(line, view) and patch.yields(line) for line in lines]
+        if _evidence(found) <= _LEAST_NOTE * SIZE / patch.scale:
+            continue
+        replaced = [patch.yields(line) and patch.holds(line, view) for line in lines]
         before = _evidence([line for line, gone in zip(lines, replaced, strict=True) if gone])
-        if _evidence(found) > max(patch.least_share * before, _LEAST_NOTE * SIZE / patch.scale):
+        if _evidence(found) > patch.least_share * before:
             lines = [line for line, gone in zip(lines, replaced, strict=True) if not gone] + found
     return lines
 
@@ -126,7 +127,7 @@ def _patches(cells: Array, least: float, reach: tuple[int, int]) -> Iterator[Arr
 
 
 def _around(patch: _Patch, view: View) -> Points:
-    points = view.to_scan(cv2.convexHull(cv2.findNonZero(patch.inside.view(np.uint8))).reshape(-1, 2), COARSE)
+    points = apply(view.map_to_scan(COARSE), cv2.convexHull(cv2.findNonZero(patch.inside.view(np.uint8))).reshape(-1, 2))
     box = _AROUND * SIZE / patch.scale * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
     return (points[:, None] + box).reshape(-1, 2)
 

@@ -1,5 +1,6 @@
 """Showing the network a page, or part of one, at a chosen scale and angle."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -78,13 +79,13 @@ class View:
         logits = np.array([np.cos(turn), np.sin(turn)]) @ self.cells[DIRECTION][:, along]
         return float(logits.mean()) if len(logits) else 0.0
 
-    def to_scan(self, points: Points, stride: int) -> Points:
-        """Where points of a map with this stride lie in the scan."""
-        return apply(compose(invert(self.from_scan), scaling(stride)), points)
+    def map_to_scan(self, stride: int) -> Affine:
+        """The way to the scan from a map with this stride."""
+        return compose(invert(self.from_scan), scaling(stride))
 
 
 class Viewer:
-    """Keeps the reduced copies of one scan. While it is `mirrored`, every view flips the scan from left to right."""
+    """Keeps the reduced copies of one scan. If it is `mirrored`, every view flips the scan from left to right."""
 
     def __init__(self, grey: Grey, network: LineNetwork, *, mirrored: bool = False) -> None:
         self._network, self._halved, self.mirrored = network, [grey], mirrored
@@ -93,6 +94,12 @@ class Viewer:
         leaf = _inside_fill(small)
         #: The corners of what was scanned.
         self.outline = corners(grey.shape[1], grey.shape[0]) if leaf is None else apply(scaling(factor), leaf)
+
+    def flipped(self) -> "Viewer":
+        """The same scan, seen from its other side."""
+        other = copy(self)
+        other.mirrored = not self.mirrored
+        return other
 
     def reduced(self, scale: float) -> tuple[Grey, int]:
         """The smallest halving of the scan that is no smaller than `scale`, and its factor."""

@@ -47,8 +47,7 @@ def find_stance(grey: Grey, network: LineNetwork, quarter_turns: int | None, mir
     on_its_side = abs(between(view.degrees - (given or 0), 360)) > HALF_WAY_DEG
     turn, flip = _remedy(viewer, view)
     if flip and given is None and mirror == "auto" and _stays_mirrored(viewer, view, turn):
-        viewer.mirrored, other = True, _tried(viewer, view, turn, flip)
-        return Stance(viewer, other)
+        return Stance(viewer.flipped(), _tried(viewer, view, turn, flip))
     if on_its_side and not flip:  # it is turned in any case, so neither way is the careful one
         return Stance(viewer, _tried(viewer, view, True, False) if turn or view.uprightness() < 0 else view)
     if turn and not flip and given is None:
@@ -93,7 +92,5 @@ def _stays_mirrored(viewer: Viewer, view: View, turn: bool) -> bool:
 
 
 def _tried(viewer: Viewer, view: View, turn: bool, flip: bool, around: Points | None = None) -> View:
-    viewer.mirrored ^= flip
-    other = viewer.look(view.scale, (-view.degrees if flip else view.degrees) + 180 * turn, around)
-    viewer.mirrored ^= flip
-    return other
+    side, degrees = (viewer.flipped(), -view.degrees) if flip else (viewer, view.degrees)
+    return side.look(view.scale, degrees + 180 * turn, around)
