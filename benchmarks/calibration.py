@@ -16,7 +16,7 @@ import numpy as np
 from common import SHARED, is_set_aside
 
 from deslant.training import Source, matched, read_pages, wear
-from deslant.training.additions import add_glosses
+from deslant.training.additions import add_glosses, free_of
 from deslant.training.hands import cut_hand
 from deslant.training.patches import Patches
 from deslant.training.scripts import find_fonts
@@ -84,11 +84,11 @@ class Seen:
         to_map = compose(scaling(1 / FINE), self.view.from_scan)
         self.truth = [apply(to_map, line.baseline) for line in page.lines]
         self.outline, self.near = apply(to_map, viewer.outline), NEAR * page.size * self.view.scale / FINE
-        self.weight = len(page.lines) ** -0.5  # so that a register does not outweigh ten letters
+        self.weight = max(len(page.lines), 10) ** -0.5  # so that a register does not outweigh ten letters
         dense = [densified(line, 1.0, closed=False) for line in self.truth]
         self._points, self._line = (
-            np.vstack(dense),
-            np.arange(len(dense)).repeat([len(line) for line in dense]),
+            np.vstack([np.zeros((0, 2)), *dense]),
+            np.arange(len(dense)).repeat(np.array([len(line) for line in dense], int)),
         )
 
     def owners(self, points):
@@ -159,6 +159,22 @@ def invented(pages, random):
             yield replace(page, image=wear.scan(page.image, random))
 
 
+def empty(pages, random):
+    """Blank leaves with specks, and leaves that are written only in part and show the other side on the rest."""
+    for page, other in zip(pages[::6], pages[3::6], strict=False):
+        paper = wear.paper_of(page.image, 2 * page.size)
+        specks = paper.copy()
+        for x, y in random.integers(0, paper.shape[::-1], (random.integers(10, 150), 2)).tolist():
+            cv2.circle(specks, (x, y), int(random.integers(1, 2 + page.size / 10)), int(random.integers(40, 140)), -1)
+        yield replace(page, image=specks, lines=())
+        lines = tuple(line for line in page.lines if line.baseline[0, 1] < len(paper) / 2)
+        image = np.where(free_of(lines, paper), paper, page.image)
+        back = cv2.resize(other.image, paper.shape[::-1])
+        yield replace(
+            page, image=wear.show_through(image, back, page.size, random.uniform(0.3, 0.7), random), lines=lines
+        )
+
+
 def degraded(page, random):
     """The page, and two worse scans of it, since bad pages are rare otherwise."""
     yield page.image
@@ -220,10 +236,13 @@ if __name__ == "__main__":
     cv2.setNumThreads(1)
     network, judges, random = load_network(None), odds.judges(), np.random.default_rng(0)
     pages = list(training_pages(aside=False))
-    learnt = [Seen(page, network) for page in (*pages, *worn(pages[::2], random), *invented(pages[1::2], random))]
+    learnt = [
+        Seen(page, network)
+        for page in (*pages, *worn(pages[::2], random), *invented(pages[1::2], random), *empty(pages, random))
+    ]
     judges["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
     writing, whole = zip(*(page.lines() for page in learnt), strict=True)
-    judges["writing"], judges["whole"] = fit(writing, 12, 7e-4), fit(whole, 12, 1e-3)
+    judges["writing"], judges["whole"] = fit(writing, 20, 3e-4), fit(whole, 12, 1e-3)
     aside, random = list(training_pages(aside=True)), np.random.default_rng(1)
     cases = [list(page_cases(page, random)) for page in aside]
     show_triage(cases)

@@ -16,7 +16,7 @@ _LEAST_CUT, _LEAST_SHARE = 3, 0.35
 #: Quantiles, high but short of strays: the length of the page's long lines, and the width of a strip.
 _LONG, _WIDE = 0.7, 0.8
 #: In sizes: the paper that is left beside the text; the width in which a fold shows; and the height that is looked at.
-_CLEAR, _FOLD, _HEIGHT = 0.5, 0.8, 4.0
+_CLEAR, _FOLD, _HEIGHT = 0.1, 0.8, 4.0
 #: A fold changes the paper's light by this share. Four true folds in five do, and one bare margin in ten.
 _LEAST_FOLD = 0.075
 

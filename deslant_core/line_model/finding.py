@@ -71,7 +71,7 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
         mirrored=viewer.mirrored,
         found_flip=viewer.mirrored and mirror == "auto",
         seems_upside_down=stance.seems_upside_down,
-        seems_mirrored=stance.seems_mirrored and mirror != "no",
+        seems_mirrored=stance.seems_mirrored,
         familiar=view.familiarity > FAMILIAR_SCRIPT,
         inverted=int(np.sum(-chords[:, 0] > np.abs(chords[:, 1]))),
         missed=missed,

@@ -48,6 +48,11 @@ class Ridges:
         row = self.rows(y) * FINE
         return np.max([self._darkness[np.maximum(row - up, 0), x * FINE] for up in _IN_BODY], axis=0).astype(float)
 
+    def edges(self, x: Array, y: Array) -> Array:
+        """The steepest step between neighbouring pixels there, in grey levels."""
+        image, row = self.view.image, np.maximum(self.rows(y) * FINE - np.array(_IN_BODY)[:, None], 0)
+        return np.abs(image[row, x * FINE].astype(np.int16) - image[row, x * FINE + 1]).max(axis=0)
+
     @cached_property
     def _darkness(self) -> Array:
         return cv2.morphologyEx(self.view.image, cv2.MORPH_BLACKHAT, np.ones((_STROKE, _STROKE), np.uint8))

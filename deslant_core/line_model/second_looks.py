@@ -127,7 +127,9 @@ def _patches(cells: Array, least: float, reach: tuple[int, int]) -> Iterator[Arr
 
 
 def _around(patch: _Patch, view: View) -> Points:
-    points = apply(view.map_to_scan(COARSE), cv2.convexHull(cv2.findNonZero(patch.inside.view(np.uint8))).reshape(-1, 2))
+    points = apply(
+        view.map_to_scan(COARSE), cv2.convexHull(cv2.findNonZero(patch.inside.view(np.uint8))).reshape(-1, 2)
+    )
     box = _AROUND * SIZE / patch.scale * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
     return (points[:, None] + box).reshape(-1, 2)
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from ..imaging import Array, Points, apply, local_fit, paired, weighted_quantile
@@ -30,6 +29,8 @@ _LEAST_SHORT = 0.02
 _USUAL = 0.7
 #: The quantile of a line's columns that stands for its strokes.
 _STROKES = 0.85
+#: In sizes: with this much writing, a page is surely not an empty one with specks.
+_FULL_PAGE = 40.0
 
 
 @dataclass(frozen=True)
@@ -56,22 +57,24 @@ def lines_in(view: View) -> tuple[list[FoundLine], float]:
 
 
 def candidates(view: View) -> tuple[list[Points], Features, Array]:
-    """The joined, smoothed ridges in pixels of the fine maps; what is known of each; and its means of the coarse maps."""
+    """The joined, smoothed ridges in pixels of the fine maps; what is known of each; and its coarse maps, averaged."""
     ridges = find_ridges(view)
     chains = [pair for pair in join_pieces(ridges) if pair[0][-1, 0] - pair[0][0, 0] + 1 >= _SHORTEST * FINE_SIZE]
     traced = [_traced(chain, ridges) for chain, _ in chains]
     dense = [line for line, _ in traced]
-    lines = [line[np.linspace(0.5, len(line) - 0.5, max(2, round(2 * len(line) / FINE_SIZE)), dtype=int)] for line in dense]
+    lines = [
+        line[np.linspace(0.5, len(line) - 0.5, max(2, round(2 * len(line) / FINE_SIZE)), dtype=int)] for line in dense
+    ]
     length, points = np.array([len(line) for line in dense], int), np.concatenate([np.zeros((0, 2)), *dense])
     x, y, firsts = points[:, 0].astype(int), points[:, 1], np.cumsum(length) - length
     start, end, mean, strongest = np.reshape([facts for _, facts in traced], (-1, 4)).T
     maps = means(ridges.writing(x, y), length)
     text, size, back = maps[[TEXT, LOG_SIZE, MIRRORED]]
-    by_line = np.sort(ridges.ink(x, y) + 256 * np.arange(len(lines)).repeat(length))
-    contrast = by_line[firsts + (length * _STROKES).astype(int)] % 256
+    apart, ranks = 256 * np.arange(len(lines)).repeat(length), firsts + (length * _STROKES).astype(int)
+    contrast, steepest = (np.sort(levels(x, y) + apart)[ranks] % 256 + 3 for levels in (ridges.ink, ridges.edges))
     squeezed = means(ridges.baseline[ridges.rows(y + _SQUEEZED * FINE_SIZE), x].max(axis=0), length)
-    usual_contrast, usual_mean = (
-        weighted_quantile(v, length * mean**2, _USUAL) if lines else 1 for v in (contrast, mean)
+    usual_contrast, usual_sharpness, usual_mean = (
+        weighted_quantile(v, length * mean**2, _USUAL) if lines else 1 for v in (contrast, steepest / contrast, mean)
     )
     short = np.exp(-length / (2 * FINE_SIZE))
     in_row, in_column = _company(lines, mean, short)
@@ -86,7 +89,9 @@ def candidates(view: View) -> tuple[list[Points], Features, Array]:
         "vaguer_end": np.minimum(start, end),
         "text": np.clip(text, -3, 3),
         "size": size,
-        "paleness": np.clip(np.log((usual_contrast + 3) / (contrast + 3)), 0, 2),
+        "paleness": np.clip(np.log(usual_contrast / contrast), 0, 2),
+        "blur": np.clip(np.log(usual_sharpness * contrast / steepest), -1, 1),
+        "page_amount": np.full(len(mean), np.log1p(min(length @ mean / FINE_SIZE, _FULL_PAGE))),
         "smallness": np.minimum(size, 0) ** 2,
         "squeezed": squeezed,
         "squeezed_if_short": squeezed * short,
