@@ -27,6 +27,9 @@ def warm_all_kernels() -> None:
         page.flags.writeable = writeable
         process_page(page, Settings(page_image="layout"))
         reduce(page.ravel()[:9].reshape(3, 3), 3)
+    ruled = page.copy()
+    ruled[::40] = ruled[:, ::40] = 90
+    process_page(ruled)
     word = draw_word("harbour", slant_deg=20)
     for estimate, family in ((estimate_slant, slant), (estimate_skew, skew), (estimate_local_slant, local_slant)):
         for method in family.METHODS:

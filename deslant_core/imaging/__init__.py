@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .geometry import (
         angle,
         apply,
+        box_of,
         compose,
         corners,
         densified,
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
-    from .resample import covering, reduce, sample, warp
+    from .resample import darken, reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of
     from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
     from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
@@ -55,14 +56,15 @@ __all__ = [
     "angle",
     "apply",
     "as_grey",
+    "box_of",
     "column_extents",
     "compose",
     "connect",
     "core_height",
     "core_rows",
     "corners",
-    "covering",
     "cut_strip",
+    "darken",
     "densified",
     "framed",
     "hump",

@@ -55,6 +55,15 @@ def framed(matrix: Array, width: int, height: int) -> tuple[Array, tuple[int, in
     return shifted, (int(high[0] - low[0]) + 1, int(high[1] - low[1]) + 1)
 
 
+def box_of(points: Points, margin: float = 0.0) -> tuple[slice, slice]:
+    """The rows and columns of an image that hold these points. They end at its top and left edge."""
+    x, y = points[:, 0], points[:, 1]
+    return (
+        slice(max(math.floor(y.min() - margin), 0), max(math.ceil(y.max() + margin) + 1, 0)),
+        slice(max(math.floor(x.min() - margin), 0), max(math.ceil(x.max() + margin) + 1, 0)),
+    )
+
+
 def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Points:
     """Drop the points that change the shape by less than `tolerance` pixels."""
     kept = cv2.approxPolyDP(np.asarray(points, np.float32).reshape(-1, 1, 2), tolerance, closed)

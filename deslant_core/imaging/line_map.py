@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array, Points
-from .geometry import apply
+from .geometry import apply, paired
 from .jit import kernel, part
 
 
@@ -25,9 +25,9 @@ class LineMap:
 
     def to_scan(self, points: Points) -> Points:
         """Where points of the line image lie in the scan."""
-        x, y = np.moveaxis(np.asarray(points, np.float64), -1, 0)
-        top, bottom = self.ends(x)
-        return top + (bottom - top) * (y / (self.height - 1))[..., None]
+        moved = np.array(points, np.float64, order="C")
+        _to_scan(moved.reshape(-1, 2), self.columns, self.top, self.bottom, self.height - 1.0)
+        return moved
 
     def from_scan(self, points: Points) -> Points:
         """Where points of the scan lie in the line image."""
@@ -35,12 +35,9 @@ class LineMap:
         _locate(moved, self.columns, self.top, self.bottom)
         return moved * (1, self.height - 1)
 
-    def ends(self, x: Array) -> tuple[Points, Points]:
-        """The top and the bottom of the columns at `x`."""
-        i = np.clip(np.searchsorted(self.columns, x) - 1, 0, len(self.columns) - 2)
-        share = ((x - self.columns[i]) / (self.columns[i + 1] - self.columns[i]))[..., None]
-        top, bottom = (edge[i] + share * (edge[i + 1] - edge[i]) for edge in (self.top, self.bottom))
-        return top, bottom
+    def ends(self, x: Array) -> Points:
+        """The tops of the columns at `x`, and their bottoms."""
+        return self.to_scan(paired(np.array([x, x]), np.array([[0], [self.height - 1]])))
 
     def grid(self, from_scan: Array) -> Array:
         """x and y, as float32, of every pixel of the line image, in the image that `from_scan` leads to."""
@@ -55,12 +52,13 @@ class LineMap:
     def placement(self, to_page: Array) -> Array:
         """The affine map that puts the line image back where it stood on the page."""
         x = np.linspace(0, self.width - 1, 32)
-        middle = np.c_[x, np.full(32, (self.height - 1) / 2)]
-        step, origin = np.polyfit(x, apply(to_page, self.to_scan(middle)), 1)
+        top, bottom = apply(to_page, self.ends(x))
+        middle, off = (top + bottom) / 2, x - (self.width - 1) / 2
+        step = off @ middle / (off @ off)  # of the straight line that fits best
         normal = np.array([-step[1], step[0]]) / np.hypot(*step)
-        top, bottom = (apply(to_page, end) for end in self.ends(x))
-        turn = np.c_[step, normal * np.mean((bottom - top) @ normal) / (self.height - 1)]
-        return np.c_[turn, origin - turn @ (0, (self.height - 1) / 2)]
+        turn = np.array([step, normal * ((bottom - top) @ normal).sum() / len(x) / (self.height - 1)]).T
+        centre = (self.width - 1) / 2, (self.height - 1) / 2
+        return np.column_stack([turn, middle.sum(axis=0) / len(x) - turn @ centre])
 
 
 def thinned(width: int, height: int, columns: Array, top: Points, bottom: Points, tolerance: float) -> LineMap:
@@ -70,6 +68,22 @@ def thinned(width: int, height: int, columns: Array, top: Points, bottom: Points
     return LineMap(
         width, height, *(each[keep].astype(np.float32).astype(np.float64) for each in (columns, top, bottom))
     )
+
+
+@kernel
+def _to_scan(points: Points, columns: Array, top: Points, bottom: Points, last_row: float) -> None:
+    i = 0
+    for n in range(len(points)):
+        x, down = points[n, 0], points[n, 1] / last_row
+        while i and columns[i] >= x:
+            i -= 1
+        while i < len(columns) - 2 and columns[i + 1] < x:
+            i += 1
+        share = (x - columns[i]) / (columns[i + 1] - columns[i])
+        for axis in range(2):
+            upper = top[i, axis] + share * (top[i + 1, axis] - top[i, axis])
+            lower = bottom[i, axis] + share * (bottom[i + 1, axis] - bottom[i, axis])
+            points[n, axis] = upper + down * (lower - upper)
 
 
 @kernel

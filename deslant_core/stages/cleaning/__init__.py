@@ -1,6 +1,6 @@
 """The clean stage: background, ink, borders, orientation and page skew."""
 
 from .clean import CleanPage, clean_page
-from .layers import RIM
+from .writing import inside_rim
 
-__all__ = ["RIM", "CleanPage", "clean_page"]
+__all__ = ["CleanPage", "clean_page", "inside_rim"]

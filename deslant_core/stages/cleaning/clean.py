@@ -5,45 +5,22 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ...imaging import (
-    INK_LEVEL,
-    Affine,
-    Grey,
-    Ink,
-    LineFrame,
-    apply,
-    compose,
-    framed,
-    levelling,
-    reduce,
-    scaling,
-    uprighting,
-    warp,
-)
+from ...imaging import INK_LEVEL, Affine, Grey, Ink, compose, framed, levelling, warp
 from ...line_model import Found
-from ..main_body import measure_main_body
 from .evening import even_out, keep_tones, tone_of, whiten
-from .ground import cell_of, paper_map
+from .ground import paper_map
 from .ink import find_ink
 from .layers import crosses_lines, is_ruled, layers_of
 from .pale import deepen, pale_gains
-from .paper import measure_paper
-from .ruling import Ruling, find_ruling, skew_of_rules, without_ruling
-from .writing import Writing, Written
+from .ruling import Ruling, find_ruling, light_of, skew_of_rules, without_ruling
+from .working import working_copy
 
-#: The scan is reduced by a whole factor that leaves the main body at least this many pixels.
-_WORKING_BODY = 11.0
-#: Bounds the memory that a huge page with tiny writing takes.
-_MOST_WORKING_PIXELS = 60e6
 #: Share of its area that an empty page may have inked, in specks and edges.
 _SPECKS = 0.004
 #: Darkness, of 255, that stains and show-through stay under.
 _STAINS = 80
 #: Grey level of the evened scan that pale strokes are deepened to, at most.
 _DEEPEST = 40
-#: Rules that lie further from the lines than this are not what the writer went by.
-_RULES_AGREE_DEG = 3.5
-_AS_IT_IS = np.eye(2, 3)
 
 
 def _none() -> Grey:
@@ -102,11 +79,9 @@ class CleanPage:
 
     def rule(self, image: Grey, from_scan: Affine) -> None:
         """Draw the printed ruling on an image of the page, in place."""
-        tones = tone_of(255 - np.arange(256), self.contrast)
-        for ruling in self.rulings:
-            cv2.multiply(
-                image, cv2.LUT(ruling.on(from_scan, (image.shape[1], len(image))), tones), image, scale=1 / 255
-            )
+        if self.rulings:
+            light = light_of(self.rulings, from_scan, (image.shape[1], len(image)))
+            cv2.multiply(image, cv2.LUT(light, tone_of(255 - np.arange(256), self.contrast)), image, scale=1 / 255)
 
     def clear(self, evened: Grey) -> None:
         """Take the other furniture from a scan evened without ruling, in place. Strokes across it stay whole."""
@@ -115,34 +90,18 @@ class CleanPage:
 
 def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     """Part ink from paper. Both are judged where the lines are, so no ruler or surround misleads."""
-    rough = measure_main_body(grey, _AS_IT_IS, found.lines, found.size, is_ink=False).height
-    factor = max(int(np.ceil(np.sqrt(grey.size / _MOST_WORKING_PIXELS))), int(rough / _WORKING_BODY))
-    body, flip = max(rough / factor, 3.0), np.s_[:, :: -1 if found.mirrored else 1]
     positive = ~grey if found.negative else grey
-
-    # Whole cells only, so that maps of cells still begin at the scan's corner once they are turned back.
-    height, width = (max(1, side // factor) for side in grey.shape)
-    padding = (0, -height % cell_of(body)), (0, -width % cell_of(body))
-
-    def as_read(scan: Grey) -> Grey:
-        return np.ascontiguousarray(np.rot90(np.pad(reduce(scan, factor), padding, "edge")[flip], -found.quarter_turns))
-
-    def as_scanned(image: Grey) -> Grey:
-        return np.ascontiguousarray(np.rot90(image, found.quarter_turns)[flip])
-
-    upright, _ = framed(uprighting(found.quarter_turns, found.mirrored), width + padding[1][1], height + padding[0][1])
-    to_upright = compose(upright, scaling(1 / factor))
-    lines = [
-        Written(LineFrame(apply(to_upright, line.baseline)), body * line.size / found.size) for line in found.lines
-    ]
-    writing = Writing(tuple(lines), body, found.size / factor, found.skew_deg, found.familiar)
-    paper = measure_paper(as_read(positive), writing)
+    copy = working_copy(positive, found)
+    paper, writing = copy.paper, copy.writing
     ruled = is_ruled(paper, writing)
-    of_rules = skew_of_rules(paper.furniture) if ruled and deskew else found.skew_deg
-    crossed = ruled and crosses_lines(paper, writing)
-    rulings = find_ruling(positive, as_scanned(paper.furniture), factor, body * factor) if crossed else ()
-    if rulings:
-        paper = measure_paper(as_read(without_ruling(positive, rulings)), writing)
+    of_rules = skew_of_rules(paper.furniture, paper.furniture_deg) if ruled and deskew else None
+    rulings: tuple[Ruling, ...] = ()
+    if ruled and crosses_lines(paper, writing):
+        rulings = find_ruling(positive, copy.as_scanned(paper.furniture), copy.factor, writing.body * copy.factor)
+    if rulings:  # all is measured anew, as on plain paper
+        copy = working_copy(without_ruling(positive, rulings), found)
+    paper, writing, factor, as_scanned = copy.paper, copy.writing, copy.factor, copy.as_scanned
+    lines = writing.lines
     gains, cell = pale_gains(paper, lines), paper.ground.cell
     for darkness in (paper.darkness, paper.noise):
         deepen(darkness, gains, cell, int(paper.contrast))
@@ -155,7 +114,7 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
         height=grey.shape[0],
         negative=found.negative,
         skew_deg=skew,
-        rules_tilt_deg=of_rules - skew if deskew and abs(of_rules - skew) < _RULES_AGREE_DEG else 0.0,
+        rules_tilt_deg=0.0 if of_rules is None else of_rules - skew,
         contrast=paper.contrast,
         paper=level,
         paper_cell=cell * factor,
@@ -167,5 +126,5 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
         rulings=rulings,
         ruled=ruled,
         ink=warp(find_ink(paper, writing), turn, canvas, 0),
-        to_ink=compose(turn, to_upright),
+        to_ink=compose(turn, copy.from_scan),
     )

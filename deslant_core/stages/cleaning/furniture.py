@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from ...imaging import Affine, Array, Grey, apply, framed, invert, kernel, levelling, warp
-from .writing import ABOVE, BELOW, Writing, Written
+from .writing import ABOVE, BELOW, Writing, Written, inside_rim
 
 #: The least length of a rule across the page and of one down it, in main bodies or, if that is less, in line pitches.
 _ACROSS, _DOWN = (13.0, 4.0), (9.0, 3.0)
@@ -34,19 +34,31 @@ _RIM = 0.6
 _OVERSHOOT, _UNDER = 2.5, 0.3
 #: If this many lines, and this share of them, stand on a rule for this share of their length, the page is ruled.
 _RULED_LINES, _RULED_SHARE, _RULED_LENGTH = 4, 0.4, 0.7
-#: A page that is less skewed than this, in degrees, need not be levelled first.
-_LEVEL_DEG = 2.5
+#: Degrees: a page that is less skewed than the first need not be levelled, and no writer climbs more than the second.
+_LEVEL_DEG, _CLIMBS_DEG = 2.5, 12.0
+#: Rules are followed along the scan's own axes only if this share of what shows so exceeds what shows along the lines.
+_AS_SCANNED = 0.8
 _NOWHERE = np.zeros((0, 0), np.uint8)
 
 
-def lift_furniture(darkness: Array, writing: Writing) -> Grey:
-    """Take the furniture from the darkness, in place. Returns the furniture's own, or an empty image without any."""
+def lift_furniture(darkness: Array, writing: Writing) -> tuple[Grey, float]:
+    """Take the furniture from the darkness, in place.
+
+    Returns the furniture's own, or an empty image without any; and its skew, which is the writing's or the scan's.
+    """
     body, tilted = writing.body, abs(writing.skew_deg) > _LEVEL_DEG
     step = max(4, round(_STEP * body))
     long, tall = (max(_NEARBY, round(min(a * body, b * writing.pitch) / step)) for a, b in (_ACROSS, _DOWN))
-    turn, size = framed(levelling(writing.skew_deg * tilted), *darkness.shape[::-1])
-    level, back = warp(darkness, turn, size, 0) if tilted else darkness, invert(turn)
-    solid, dotted = (_lasting(image, step, long) for image in (level, _joined_dots(level, body)))
+    turn, size = framed(levelling(writing.skew_deg), *darkness.shape[::-1])
+    level, back = darkness, np.eye(2, 3)
+    solid = _lasting(level, step, long)
+    if tilted:  # either the leaf lies askew, or the writer's lines climb across its rules
+        turned = warp(darkness, turn, size, 0)
+        along_lines = _lasting(turned, step, long)
+        inner = _AS_SCANNED * cv2.sumElems(solid[inside_rim(solid)])[0]
+        if tilted := abs(writing.skew_deg) > _CLIMBS_DEG or inner <= cv2.sumElems(along_lines)[0]:
+            level, back, solid = turned, invert(turn), along_lines
+    dotted, skew = _lasting(_joined_dots(level, body), step, long), writing.skew_deg * tilted
     thin = cv2.morphologyEx(solid, cv2.MORPH_TOPHAT, np.ones((max(5, round(_THIN * body) | 1), 1), np.uint8))
     solid[(thin < solid // 2) & (solid < _BOLD)] = 0
     dotted[cv2.dilate(solid, np.ones((3, 1), np.uint8)) > dotted // 2] = 0
@@ -55,14 +67,14 @@ def lift_furniture(darkness: Array, writing: Writing) -> Grey:
         _spare_writing(steps, back * (step, 1, 1), writing.lines, may_be_ruled=writing.familiar)
     _spare_writing(upright, back[:, [1, 0, 2]] * (step, 1, 1), writing.lines)
     if not (solid.any() or dotted.any() or upright.any()):
-        return _NOWHERE
-    across = _spread(np.maximum(solid, cv2.convertScaleAbs(dotted, alpha=_DARKEST_DOT)), step, size[0])
-    down = cv2.transpose(_spread(upright, step, size[1]))
+        return _NOWHERE, skew
+    across = _spread(np.maximum(solid, cv2.convertScaleAbs(dotted, alpha=_DARKEST_DOT)), step, level.shape[1])
+    down = cv2.transpose(_spread(upright, step, len(level)))
     if tilted:
         across, down = (warp(own, back, (darkness.shape[1], len(darkness)), 0) for own in (across, down))
     _lift(darkness, across, body)
     _lift(darkness.T, down.T, body)
-    return np.maximum(across, down)
+    return np.maximum(across, down), skew
 
 
 def _lasting(darkness: Array, step: int, count: int) -> Array:
@@ -117,14 +129,21 @@ def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, 
     for end, at in enumerate((stats[:, 0], stats[:, 0] + stats[:, 2] - 1)):
         there = columns == at[own]
         tips[own[there], end] = np.c_[columns[there] + 0.5, rows[there]]
-    ends = apply(to_image, tips).reshape(-1, 2)
+    ends = apply(to_image, tips)
+    low, high = ends.min(axis=1), ends.max(axis=1)
     within, ruling, ruled = np.zeros(count, bool), np.zeros(count, bool), 0
     for line in lines:
-        (u, v), length = line.frame.from_image(ends).T.reshape(2, -1, 2) / line.body, line.frame.length / line.body
+        reach = np.hypot(_OVERSHOOT, ABOVE) * line.body
+        near = 1 + np.flatnonzero(((low > line.box[0] - reach) & (high < line.box[1] + reach)).all(axis=1)[1:])
+        if not len(near):
+            continue
+        u, v = line.frame.from_image(ends[near].reshape(-1, 2)).T.reshape(2, -1, 2) / line.body
+        length = line.frame.length / line.body
         inside = ((u > -_OVERSHOOT) & (u < length + _OVERSHOOT) & (v > -ABOVE) & (v < BELOW)).all(axis=1)
         under, over = inside & (v > -_UNDER).all(axis=1), inside & (v < _UNDER - 1).all(axis=1)
-        within, ruling = within | inside, ruling | under | over
-        ruled += np.ptp(u[1:], axis=1)[under[1:]].max(initial=0) > _RULED_LENGTH * length
+        within[near] |= inside
+        ruling[near] |= under | over
+        ruled += np.ptp(u, axis=1)[under].max(initial=0) > _RULED_LENGTH * length
     if may_be_ruled and ruled >= max(_RULED_LINES, _RULED_SHARE * len(lines)):
         within &= ~ruling
     steps[rows, columns] *= ~within[own]

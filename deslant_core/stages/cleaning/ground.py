@@ -85,7 +85,7 @@ def paper_map(level: Grey, ground: Ground, lines: Sequence[Written]) -> tuple[Gr
     inside = cv2.dilate((dark & ~outside).view(np.uint8), near) > 0
     written = np.zeros_like(level)
     for line in lines:
-        cv2.fillPoly(written, [(line.band() / ground.cell).astype(np.int32)], (1,))
+        cv2.fillPoly(written, [(line.band / ground.cell).astype(np.int32)], (1,))
     black = outside & (level < cv2.convertScaleAbs(expected, alpha=1.1 * BLACK))
     white = black | ~_leaf(~outside, written > 0) if lines else black
     level[inside] = np.maximum(level[inside], 0.9 * expected[inside])

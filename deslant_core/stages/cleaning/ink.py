@@ -32,7 +32,7 @@ def find_ink(paper: Paper, writing: Writing) -> Ink:
     _mark(paper.darkness, nearby, paper.noise, least, marks)
     headings = np.zeros_like(marks)  # whose strokes are as long as rules, and as thick as frames
     for line in writing.headings:
-        cv2.fillPoly(headings, [line.band().astype(np.int32)], (1,))
+        cv2.fillPoly(headings, [line.band.astype(np.int32)], (1,))
     rules = find_rules(cv2.subtract(marks, headings), body)
     rules.erase(marks)
     runs = runs_of(marks)

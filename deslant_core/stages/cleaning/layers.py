@@ -6,7 +6,7 @@ import numpy as np
 from ...imaging import Grey
 from .evening import tone_of
 from .paper import Paper
-from .writing import Writing, pixels_at
+from .writing import Writing, inside_rim, pixels_at
 
 #: A stroke is up to this many times darker in the scan than in its reduced and softened copy.
 _SHARPER = 1.6
@@ -16,8 +16,8 @@ _CROSSING = 160
 _VISIBLE = 20
 #: In main bodies: a box about a place in which lines and paper are sought; and the least length of all rules together.
 _NEAR, _LEAST_RULES = np.ones((5, 5), np.uint8), 30
-#: The leaf's edges lie within this share of the scan's sides, or where the paper changes by this share of its light.
-RIM, _STEP = 0.06, 0.12
+#: At the leaf's edge the paper changes by this share of its light.
+_STEP = 0.12
 #: In main bodies from the baseline: the rows of so many lines, of which rules must cover this share.
 _THROUGH, _MOST_LINES, _CROSSED = np.linspace(-1.8, 0.8, 14), 24, 0.01
 
@@ -27,13 +27,12 @@ def is_ruled(paper: Paper, writing: Writing) -> bool:
     if not (paper.furniture.size and writing.lines):
         return False
     step = max(1, round(writing.body))
-    hull = cv2.convexHull(np.concatenate([line.band() for line in writing.lines]).astype(np.float32) / step)
+    hull = cv2.convexHull(np.concatenate([line.band for line in writing.lines]).astype(np.float32) / step)
     cells = cv2.dilate(paper.furniture, np.ones((step, step), np.uint8))[::step, ::step]
     near = cv2.dilate(cv2.fillConvexPoly(np.zeros_like(cells), np.rint(hull).astype(np.int32), (1,)), _NEAR)
     shades = np.ascontiguousarray(paper.closed[::step, ::step])
     even = cv2.morphologyEx(shades, cv2.MORPH_GRADIENT, _NEAR) < _STEP * shades
-    inner = tuple(slice(round(RIM * side), side - round(RIM * side)) for side in cells.shape)
-    return bool(np.count_nonzero(((cells > _VISIBLE) & (near > 0) & even)[inner]) >= _LEAST_RULES)
+    return bool(np.count_nonzero(((cells > _VISIBLE) & (near > 0) & even)[inside_rim(cells)]) >= _LEAST_RULES)
 
 
 def crosses_lines(paper: Paper, writing: Writing) -> bool:

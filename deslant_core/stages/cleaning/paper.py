@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, kernel, weighted_quantile
+from ...imaging import Array, Grey, box_of, kernel, weighted_quantile
 from .furniture import lift_furniture
 from .ground import BLACK, Ground, find_ground
-from .writing import Writing, box_of, pixels_at
+from .writing import Writing, pixels_at
 
 #: In main bodies. Anything dark and narrower than this is a mark on the paper.
 _WIDEST_STROKE = 1.6
@@ -28,6 +28,7 @@ class Paper:
     darkness: Array
     noise: Array  # darkness that the grain alone can reach
     furniture: Grey  # the darkness of rules and frames, which `darkness` is without; empty if there are none
+    furniture_deg: float  # the skew at which it was found, to a few degrees
     ground: Ground
     contrast: float  # typical darkness of a stroke; 0 when nothing stands out
 
@@ -44,7 +45,7 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
     body, soft = writing.body, cv2.GaussianBlur(grey, (3, 3), 0.6)
     closed = _filled(soft, body)
     for line in writing.headings:
-        if soft[box := box_of(line.band())].size:
+        if soft[box := box_of(line.band)].size:
             closed[box] = _filled(soft[box], max(body, line.body / 2))
     middles = (line.frame.to_image(line.steps(body), -line.body / 2) for line in writing.lines)
     points = np.concatenate([np.zeros((0, 2)), *middles])
@@ -54,7 +55,7 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
         pixels_at(points, grey.shape),
     )
     _depth(closed, soft, ground.spread(grey.shape), depth)
-    furniture = lift_furniture(depth, writing)
+    furniture, furniture_deg = lift_furniture(depth, writing)
 
     block = max(12, round(_BLOCK * body))
     grain, deepest, busyness = _block_statistics(depth, block)
@@ -80,6 +81,7 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
         darkness=cv2.subtract(depth, offset),
         noise=spread((_GRAIN_FACTOR - 1) * grain + _LEAST_DEPTH),
         furniture=furniture,
+        furniture_deg=furniture_deg,
         ground=ground,
         contrast=contrast,
     )

@@ -5,12 +5,12 @@ can be read off between the strokes, and dividing by it gives the writing back a
 such as black, dotted or crooked rules, is found as furniture.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from ...imaging import Affine, Array, Grey, angle, compose, invert, scaling, warp
+from ...imaging import Affine, Array, Grey, angle, compose, invert, kernel, scaling, tangent, warp
 
 #: Slopes are sought within the first of these, 5 degrees, and then within the second of the best, in so many columns.
 _REACHES, _COLUMNS = (0.0875, 0.002), 24
@@ -24,6 +24,8 @@ _PALEST, _DARKEST = 247, 70
 _CONFIRMED = 0.5
 #: So many steps are kept as one.
 _KEPT_EVERY = 8
+#: In main bodies: the side of the middle of the page, in which crossings are looked at. And a clear rule's light.
+_SAMPLED, _CLEAR = 40, 200
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Ruling:
 
     light: Grey
     to_scan: Affine
+    #: Whether it was printed at once with the ruling across it, so that their crossings are no darker than either.
+    at_once: bool = False
 
     def on(self, from_scan: Affine, size: tuple[int, int]) -> Grey:
         """That light, in an image of this width and height."""
@@ -41,15 +45,39 @@ class Ruling:
 def find_ruling(grey: Grey, furniture: Grey, factor: int, body: float) -> tuple[Ruling, ...]:
     """In a scan with dark ink, whose `furniture` is known at a size that is `factor` times smaller."""
     found = (_along(grey, furniture, factor, body, np.eye(2, 3)[::way]) for way in (1, -1))
-    return tuple(ruling for ruling in found if ruling)
+    rulings = tuple(ruling for ruling in found if ruling)
+    return (rulings[0], replace(rulings[1], at_once=True)) if _printed_at_once(grey, rulings, body) else rulings
+
+
+def light_of(rulings: tuple[Ruling, ...], from_scan: Affine, size: tuple[int, int]) -> Grey:
+    """The light that one or more rulings let through together, in an image of this width and height."""
+    light = rulings[0].on(from_scan, size)
+    for ruling in rulings[1:]:
+        own = ruling.on(from_scan, size)
+        light = cv2.min(light, own, light) if ruling.at_once else cv2.multiply(light, own, light, scale=1 / 255)
+    return light
 
 
 def without_ruling(grey: Grey, rulings: tuple[Ruling, ...]) -> Grey:
     """The scan, with dark ink, as on plain paper."""
-    for ruling in rulings:
-        light = ruling.on(np.eye(2, 3), (grey.shape[1], len(grey)))
-        grey = cv2.divide(grey, light, light, scale=255)
-    return grey
+    if not rulings:
+        return grey
+    light = light_of(rulings, np.eye(2, 3), (grey.shape[1], len(grey)))
+    return cv2.divide(grey, light, light, scale=255)
+
+
+def _printed_at_once(grey: Grey, rulings: tuple[Ruling, ...], body: float) -> bool:
+    if len(rulings) < 2:
+        return False
+    top, left = (max(0, side - round(_SAMPLED * body)) // 2 for side in grey.shape)
+    middle = grey[top : len(grey) - top, left : grey.shape[1] - left]
+    lights = np.array([ruling.on(np.c_[np.eye(2), (-left, -top)], middle.shape[::-1]) for ruling in rulings])
+    darker, paler = lights.min(axis=0), lights.max(axis=0)
+    crossing, bare = paler < _CLEAR, darker > _PALEST
+    if not (crossing.any() and bare.any()):
+        return False
+    left_over = np.median(255.0 * middle[crossing] / np.maximum(darker[crossing], 1)) / max(np.median(middle[bare]), 1)
+    return bool(left_over**2 > np.median(paler[crossing]) / 255)
 
 
 def _along(grey: Grey, furniture: Grey, factor: int, body: float, axes: Affine) -> Ruling | None:
@@ -84,30 +112,40 @@ def _slope(grey: Grey, furniture: Grey, factor: int, body: float) -> float:
     columns = np.ascontiguousarray(grey[:, :: step * factor])
     darkness = cv2.morphologyEx(columns, cv2.MORPH_BLACKHAT, np.ones((_across(body), 1), np.uint8))
     y, x = (known[: len(darkness), : darkness.shape[1]] & (darkness[: len(known), : known.shape[1]] > 0)).nonzero()
-    return _lined_up([(x * step * factor, y, darkness[y, x])])
+    return _lined_up([(x * step * factor, y, darkness[y, x])], 0.0)
 
 
-def skew_of_rules(furniture: Grey) -> float:
+def skew_of_rules(furniture: Grey, about_deg: float) -> float:
     """In degrees, from those that run across the page and those that run down it together."""
     points = []
     for image, way in ((furniture, 1), (furniture.T, -1)):
         step = max(1, image.shape[1] // _COLUMNS)
         y, x = image[:, ::step].nonzero()
         points.append((way * step * x, y, image[y, step * x]))
-    return -angle(_lined_up(points))
+    return -angle(_lined_up(points, -tangent(about_deg)))
 
 
-def _lined_up(points: list[tuple[Array, Array, Array]]) -> float:
-    """The slope at which these sets of x, y and darkness fall into the narrowest rows."""
-
-    def sharpness(slope: float, x: Array, y: Array, darkness: Array) -> float:
-        rows = np.rint(y - slope * x).astype(int)
-        return float(np.square(np.diff(np.bincount(rows - rows.min(initial=0), darkness))).sum())
-
-    best = 0.0
+def _lined_up(points: list[tuple[Array, Array, Array]], best: float) -> float:
+    """The slope, near this one, at which these sets of x, y and darkness fall into the narrowest rows."""
     for reach in _REACHES:
-        best = max(best + reach * _TRIED, key=lambda slope: sum(sharpness(slope, *own) for own in points))
-    return float(best)
+        slopes, sharpness = best + reach * _TRIED, np.zeros(len(_TRIED))
+        for x, y, darkness in points:
+            rise = int(np.abs(x).max(initial=0) * np.abs(slopes).max()) + 2
+            rows = np.empty(int(y.max(initial=0)) + 2 * rise)
+            _add_sharpness(x.astype(np.float64), y + (rise + 0.5), darkness.astype(np.float64), slopes, rows, sharpness)
+        best = float(slopes[sharpness.argmax()])
+    return best
+
+
+@kernel
+def _add_sharpness(x: Array, y: Array, darkness: Array, slopes: Array, rows: Array, result: Array) -> None:
+    for k in range(len(slopes)):
+        for row in range(len(rows)):
+            rows[row] = 0
+        for i in range(len(x)):
+            rows[np.uint64(y[i] - slopes[k] * x[i])] += darkness[i]
+        for row in range(1, len(rows)):
+            result[k] += (rows[row] - rows[row - 1]) ** 2
 
 
 def _across(body: float) -> int:

@@ -1,6 +1,7 @@
 """Where a page's lines lie. Paper, ink and furniture are all judged by that."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from ...imaging import Array, LineFrame, Points
 ABOVE, BELOW, BEYOND = 2.4, 1.1, 1.0
 #: A line with a main body this many times the page's is a heading, whose strokes may be as broad as a frame.
 _HEADING = 1.6
+#: The leaf's edges lie within this share of the scan's sides.
+_RIM = 0.06
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,13 @@ class Written:
         """Places along the baseline, about this far apart."""
         return np.linspace(0, self.frame.length, round(self.frame.length / step) + 2)
 
+    @cached_property
+    def box(self) -> Points:
+        """The least and the greatest x and y of its baseline."""
+        points = self.frame.to_image(self.steps(4 * self.body), 0.0)
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
+    @cached_property
     def band(self) -> Points:
         """The outline of where its strokes may be."""
         u = np.r_[-BEYOND * self.body, self.steps(4 * self.body), self.frame.length + BEYOND * self.body]
@@ -45,12 +55,9 @@ class Writing:
         return [line for line in self.lines if line.body > _HEADING * self.body]
 
 
-def box_of(points: Points, margin: float = 0.0) -> tuple[slice, slice]:
-    """The rows and columns that hold these points."""
-    low, high = (
-        np.maximum(end, 0).astype(int) for end in (points.min(axis=0) - margin, points.max(axis=0) + margin + 1)
-    )
-    return slice(low[1], high[1]), slice(low[0], high[0])
+def inside_rim(image: Array) -> tuple[slice, ...]:
+    """The rows and columns of a map of the page that are clear of the leaf's edges."""
+    return tuple(slice(round(_RIM * side), side - round(_RIM * side)) for side in image.shape)
 
 
 def pixels_at(points: Points, shape: tuple[int, ...]) -> tuple[Array, Array]:

@@ -4,11 +4,13 @@ from .extraction import extract_lines
 from .given import adopt_lines
 from .leftovers import leftovers
 from .line import Line, PageLines
+from .order import LEVEL
 from .regions import lines_in_regions
 from .regularity import crowded_share, ragged_share
 from .slants import first_slant, with_slants
 
 __all__ = [
+    "LEVEL",
     "Line",
     "PageLines",
     "adopt_lines",

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...imaging import INK_LEVEL, apply, compose, reduce, scaling, warp
 from ...line_model import Found
-from ..cleaning import RIM, CleanPage
+from ..cleaning import CleanPage, inside_rim
 from ..main_body import MainBody
 from .line import Line
 
@@ -26,6 +26,5 @@ def leftovers(lines: Sequence[Line], found: Found, page: CleanPage, size: MainBo
     writing = warp(found.maybe_writing, to_cells, inked.shape[::-1], 0) > 0
     missed = float(inked[writing].sum()) * cell**2
     drawn = (cv2.blur(inked * ~writing, (2, 2)) > _LEAST_INKED).view(np.uint8)
-    inner = tuple(slice(round(RIM * side), side - round(RIM * side)) for side in drawn.shape)
-    solid = cv2.erode(drawn[inner], np.ones((_LEAST_PICTURE + 1,) * 2, np.uint8), borderValue=(0,))
+    solid = cv2.erode(drawn[inside_rim(drawn)], np.ones((_LEAST_PICTURE + 1,) * 2, np.uint8), borderValue=(0,))
     return missed / max(missed + held, 1), bool(solid.any())

@@ -18,7 +18,7 @@ _LEAST_COLUMNS, _FIGURES = 4, 2.2
 #: Lines that meet within this height are one row.
 _SAME_ROW = 0.3
 #: Lines that are steeper than this, as a cosine, are notes across the page; those this close are one note.
-_LEVEL, _SAME_NOTE = 0.8, 2.5
+LEVEL, _SAME_NOTE = 0.8, 2.5
 
 
 def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool = False) -> list[list[int]]:
@@ -32,7 +32,7 @@ def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool 
         return []
     ends = np.array([line[[0, -1]] for line in baselines]) / pitch
     chords = ends[:, 1] - ends[:, 0]
-    level = chords[:, 0] >= _LEVEL * np.hypot(*chords.T)
+    level = chords[:, 0] >= LEVEL * np.hypot(*chords.T)
     heights = np.array([line[:, 1].mean() for line in baselines]) / pitch
     sides = -ends[:, ::-1, 0] if right_to_left else ends[..., 0]
     boxes = np.c_[sides, heights, ends[:, ::-1, 1] if right_to_left else ends[..., 1]]  # left, right, y; y at each end
@@ -46,7 +46,7 @@ def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool 
             waiting += [group[part] for part in parts[::-1]]
         else:
             regions.append(group[_top_down(boxes[group])].tolist())
-    inverted = np.flatnonzero(~level & (-chords[:, 0] >= _LEVEL * np.hypot(*chords.T)))
+    inverted = np.flatnonzero(~level & (-chords[:, 0] >= LEVEL * np.hypot(*chords.T)))
     turned = reading_order([-baselines[i] for i in inverted], pitch, right_to_left=right_to_left)
     steep = np.setdiff1d(np.flatnonzero(~level), inverted)
     return regions + [inverted[region].tolist() for region in turned] + _notes(ends, steep)

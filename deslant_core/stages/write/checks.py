@@ -7,9 +7,10 @@ import numpy as np
 from ...imaging import Array, Grey, angle, paired, sample, tangent
 from ...methods.wvd import majority_vote, spread
 from ...results import LineResult, Notice
+from .framing import ROOM
 
-#: A line image is about this many main bodies high, and their middle lies at this share of its height.
-_BODIES, _MIDDLE = 3.4, 0.53
+#: The middle of the main body lies at about this share of a line image's height.
+_MIDDLE = 0.53
 #: Shares of the image's height: rows that cross every letter.
 _CORE = np.array([0.45, 0.53, 0.61])
 #: Samples of each row in a window, which is as wide as the image is high.
@@ -56,13 +57,13 @@ def _windows(scan: Grey, line: LineResult, negative: bool) -> tuple[Array, Array
     """For each: the contrast of the strokes in the scan, and whether the image is empty, and black."""
     height, width = line.image.shape
     count = max(1, round(width / height))
-    top, bottom = line._map.ends(np.linspace(0, width - 1, count * _SAMPLES))
-    points = np.clip(top + (bottom - top) * _CORE[:, None, None], 0, np.array(scan.shape[::-1]) - 1)
-    x, y = np.moveaxis(points, -1, 0).astype(np.float32)
+    across = np.linspace(0, width - 1, count * _SAMPLES)
+    points = line._map.to_scan(paired(np.array([across] * len(_CORE)), _CORE[:, None] * (height - 1)))
+    x, y = (np.minimum(np.maximum(points[..., i], 0), scan.shape[1 - i] - 1).astype(np.float32) for i in (0, 1))
     seen = sample(scan, x, y, 0) ^ np.uint8(255 * negative)
     rows = np.sort(seen.reshape(len(_CORE), count, _SAMPLES), axis=2).astype(np.float32)
     # Each row by itself, since a rule along the line is no writing.
-    depth = np.median(rows[..., -_SAMPLES // 4] - rows[..., 2], axis=0)
+    depth = np.sort(rows[..., -_SAMPLES // 4] - rows[..., 2], axis=0)[len(_CORE) // 2]
     shown = depth / np.maximum(rows[..., -_SAMPLES // 4].max(axis=0), 1) * (depth >= _LEAST_LEVELS)
     core, starts = line.image[int(_CORE[0] * height) : int(_CORE[-1] * height) + 1], np.arange(count) * width // count
     black = np.add.reduceat((core < _BLACK).mean(axis=0), starts) / np.diff([*starts, width])
@@ -84,4 +85,4 @@ def residual_slant(images: Sequence[Grey], widening: float) -> float | None:
     for window, start in zip(windows, starts, strict=True):
         window[:height] = row[:, start : start + 2 * reach]
     centres = paired(np.full(len(starts), float(reach)), np.arange(len(starts)) * pitch + _MIDDLE * height)
-    return angle(tangent(majority_vote(np.concatenate(windows), height / _BODIES, centres).degrees) / widening)
+    return angle(tangent(majority_vote(np.concatenate(windows), height / ROOM, centres).degrees) / widening)

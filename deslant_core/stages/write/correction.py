@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...imaging import Array, Grey, angle, apply, corners, invert, tangent, warp
+from ...imaging import Array, Grey, angle, apply, corners, invert, tangent
 from ...line_model import Found
 from ...methods.local_slant import removed
 from ...results import LineResult, Notice, PageResult, WordResult, warned
@@ -17,9 +17,10 @@ from ..page_slant import SlantMeasure
 from ..words import LineWords
 from .checks import lost_writing, residual_slant
 from .framing import STYLES
+from .page_image import level_canvas, render_page, sheared_canvas
 from .page_kind import shear_would_harm
 from .quality import line_quality, page_quality
-from .rendering import bloats, deepened, page_map, render_in_place, render_line, two_tone, unsheared_map, without_lines
+from .rendering import deepened, render_line, two_tone
 from .straightening import plan_line
 from .verdict import is_blank, notices_of
 
@@ -64,20 +65,12 @@ def correct_page(
 
     # A shear across lines that run up or down would do nothing for their slant.
     shear = 0.0 if detect.sideways else float(removed(np.array(tangent(lines.slant_deg)), strength))
-    to_page, size = page_map(clean, shear)
-    in_place = page_image == "layout" or (
-        page_image == "auto" and not blank and shear_would_harm(lines, clean, main_body)
-    )
-    too_long = not (in_place or blank) and bloats(clean, size)
-    if in_place or blank or too_long:
-        to_page, size = unsheared_map(clean)
-        image = without_lines(evened, clean, to_page, size, [outline for _, outline in placed])
-    else:
-        image = warp(evened, to_page, size, 255)
-    clean.clear(evened)
-    if in_place or too_long:
-        render_in_place(image, evened, to_page, placed)
-    clean.rule(image, to_page)
+    canvas = sheared_canvas(clean, shear)
+    chosen = page_image == "layout" or (page_image == "auto" and shear_would_harm(lines, clean, main_body))
+    too_long = not (chosen or blank) and canvas.bloats(clean)
+    in_place = chosen or too_long
+    canvas = level_canvas(clean) if in_place or blank else canvas
+    image = render_page(evened, clean, canvas, placed if in_place else [])
     evened = clean.evened(scan) if keep_furniture else evened
     images = [deepened(render_line(evened, *line)) for line in placed]
     del evened
@@ -107,11 +100,11 @@ def correct_page(
         fragments=fragment_corners(fragments, clean),
         lines=tuple(results),
         image=two_tone(image) if bilevel else image,
-        to_page=to_page,
+        to_page=canvas.from_scan,
         quarter_turns=detect.quarter_turns,
         quality=None if blank else page_quality(of_lines, lines, page_slant.confidence),
         _line_quality=of_lines,
-        _image_kind="layout" if too_long or in_place else "sheared",
+        _image_kind="layout" if in_place else "sheared",
         mirrored=detect.mirrored,
     )
     notices = notices_of(detect, clean, main_body.height / clean.scale, page_slant, lines)

@@ -29,6 +29,7 @@ from ..words import LineWords, Word
 MARGIN = 0.15
 #: In main bodies: the least room above and below the baseline of a fitted line, and the room of every uniform one.
 _LEAST_ABOVE, _LEAST_BELOW, _ROOM_ABOVE, _ROOM_BELOW = 1.9, 0.8, 2.3, 1.1
+ROOM = _ROOM_ABOVE + _ROOM_BELOW
 #: Ink that still shows, at the tip of a stroke that fades out.
 _TIP_LEVEL = 40
 #: Share of a uniform line's ink that may be cut off above it, and as much below.

@@ -4,13 +4,11 @@ import numpy as np
 
 from ...imaging import Array, apply
 from ..cleaning import CleanPage
-from ..lines import PageLines
+from ..lines import LEVEL, PageLines
 from ..main_body import MainBody
 
 #: Degrees. A line whose slant is further from the page's is in another hand, or in print. One such may be a slip.
 _OTHER_HAND_DEG, _LEAST_OTHERS = 10.0, 2
-#: Lines that are steeper than this, as a cosine, run across the page.
-_LEVEL = 0.8
 #: This many lines with another beside them make columns.
 _LEAST_ROWS = 4
 
@@ -25,7 +23,7 @@ def shear_would_harm(lines: PageLines, page: CleanPage, size: MainBody) -> bool:
         lines.has_pictures
         or page.pictures.size
         or sum(abs(line.slant_deg - lines.slant_deg) > _OTHER_HAND_DEG for line in lines.lines) >= _LEAST_OTHERS
-        or np.any(np.abs(chords[:, 0]) < _LEVEL * np.hypot(*chords.T))
+        or np.any(np.abs(chords[:, 0]) < LEVEL * np.hypot(*chords.T))
         or _has_columns(ends, size)
         or page.ruled
     )

@@ -1,5 +1,6 @@
 """Seeded properties of the maps and outlines."""
 
+import cv2
 import numpy as np
 import shapely
 
@@ -54,3 +55,15 @@ def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
         (resample.warp(image, matrix, size, 9), resample.sample(image, x, y, 9)), whole, strict=True
     ):
         assert np.abs(tiled.astype(int) - expected).mean() < 0.05
+
+
+def test_darkening_through_a_mesh_equals_a_warp_inside_the_mask_and_spares_the_rest(random):
+    source = cv2.GaussianBlur(random.integers(0, 256, (200, 200), np.uint8), (0, 0), 1.5)
+    back, step = levelling(random.uniform(-180, 180)) + np.c_[np.zeros((2, 2)), (100, 100)], int(random.integers(2, 9))
+    mesh = apply(back, np.mgrid[: 31 + step : step, : 47 + step : step][::-1].transpose(1, 2, 0))
+    inside, target = (random.random((31, 47)) < 0.7).view(np.uint8), np.full((40, 60), 130, np.uint8)
+    expected = target.copy()
+    warped = cv2.warpAffine(source, back, (47, 31), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    expected[5:36, 7:54] = np.where(inside, np.minimum(warped, 130), 130)
+    resample.darken(target, (7, 5), inside, source, mesh, step)
+    assert np.abs(target.astype(int) - expected).max() <= 1 and target.min() < 125

@@ -96,3 +96,19 @@ def test_printed_ruling_is_divided_out_at_any_small_slope(seed):
     rulings = find_ruling(grey, np.uint8(255 * (1 - light)) * (light < 0.95), 1, 14.0)
     error = np.abs(without_ruling(grey, rulings).astype(int) - clear)[40:-40, 60:-60]
     assert len(rulings) == 1 and np.quantile(error, 0.99) < 0.25 * np.abs(grey.astype(int) - clear).max()
+
+
+@pytest.mark.parametrize("at_once", [True, False])
+def test_crossings_of_rules_turn_into_plain_paper_however_they_were_printed(at_once):
+    rows, columns = (np.where(np.arange(side) % 30 < 3, 0.5, 1) for side in (400, 500))
+    light = np.minimum.outer(rows, columns) if at_once else np.outer(rows, columns)
+    grey = np.uint8(200 * light)
+    rulings = find_ruling(grey, np.uint8(255 * (1 - light)), 1, 12.0)
+    assert np.abs(without_ruling(grey, rulings)[20:-20, 20:-20].astype(int) - 200).max() < 10
+
+
+def test_rules_are_found_where_the_lines_climb_across_them():
+    page = draw_page(slant_deg=SLANT, skew_deg=7, lines=9, body=BODY, seed=4)
+    result = process_page(squared(page))
+    assert ink_of(result) == pytest.approx(ink_of(process_page(page.image)), rel=0.04)
+    assert np.ptp(apply(result.to_page, [(300, 0), (300, 600)])[:, 0]) < 2

@@ -1,0 +1,100 @@
+"""The image of the whole page: sheared, or level with each corrected line in its place."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...imaging import (
+    Affine,
+    Grey,
+    LineMap,
+    Points,
+    apply,
+    box_of,
+    compose,
+    darken,
+    densified,
+    framed,
+    invert,
+    levelling,
+    paired,
+    scaling,
+    warp,
+)
+from ..cleaning import CleanPage
+from .rendering import inside
+
+#: A page this many times as long as wide is a scroll. Its image has at most the second number times its pixels.
+_SCROLL, _MOST_GROWTH = 4.0, 1.5
+#: The map of a line that is put back in its place is exact at so many points to its height, and linear between.
+_MESH = 12
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """The map from the scan to the page image, and that image's width and height."""
+
+    from_scan: Affine
+    size: tuple[int, int]
+
+    def bloats(self, page: CleanPage) -> bool:
+        """Whether the page is a scroll, and this canvas, which grows with the square of its length, too large."""
+        short, long = sorted((page.width, page.height))
+        return long > _SCROLL * short and math.prod(self.size) > _MOST_GROWTH * short * long
+
+
+def sheared_canvas(page: CleanPage, removed_shear: float) -> Canvas:
+    """That which levels and shears the scan without cutting any off."""
+    level = np.c_[page.to_ink[:, :2] / page.scale, (0, 0)]
+    return Canvas(*framed(compose(np.array([[1, removed_shear, 0], [0, 1, 0]]), level), page.width, page.height))
+
+
+def level_canvas(page: CleanPage) -> Canvas:
+    """The same without a shear, and level by its rules. A scroll that even this would bloat is turned by quarters."""
+    by_lines = sheared_canvas(page, 0.0).from_scan
+    level = Canvas(*framed(compose(levelling(page.rules_tilt_deg), by_lines), page.width, page.height))
+    if not level.bloats(page):
+        return level
+    square = compose(levelling(-page.skew_deg), by_lines)[:, :2].round()
+    return Canvas(*framed(np.c_[square, (0, 0)], page.width, page.height))
+
+
+def render_page(evened: Grey, page: CleanPage, canvas: Canvas, in_place: Sequence[tuple[LineMap, Points]]) -> Grey:
+    """From the scan evened without its ruling, which is cleared of its other furniture on the way.
+
+    The lines `in_place`, each with its outline, are corrected where they stand, so that columns stay rectangles.
+    """
+    image = warp(evened, canvas.from_scan, canvas.size, 255)
+    for _, outline in in_place:
+        _leave_furniture(image, page, canvas, outline)
+    page.clear(evened)
+    for line_map, outline in in_place:
+        _put_back(image, evened, canvas, line_map, outline)
+    page.rule(image, canvas.from_scan)
+    return image
+
+
+def _leave_furniture(image: Grey, page: CleanPage, canvas: Canvas, outline: Points) -> None:
+    ring = apply(canvas.from_scan, outline)
+    rows, columns = box_of(ring)
+    if (part := image[rows, columns]).size:
+        lightest = inside(part.shape, ring - (columns.start, rows.start))
+        if page.only_furniture.size:
+            to_part = compose(canvas.from_scan, scaling(page.factor))
+            to_part[:, 2] -= columns.start, rows.start
+            lightest &= warp(page.only_furniture, to_part, part.shape[::-1], 255)
+        np.maximum(part, lightest, out=part)
+
+
+def _put_back(image: Grey, evened: Grey, canvas: Canvas, line_map: LineMap, outline: Points) -> None:
+    placement = line_map.placement(canvas.from_scan)
+    ring = apply(placement, line_map.from_scan(densified(outline, 8)))
+    rows, columns = box_of(ring)
+    (height, width), corner = image[rows, columns].shape, (columns.start, rows.start)
+    if height and width:
+        step = max(2, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH))
+        x, y = (start + np.arange(0, side + step, step) for start, side in zip(corner, (width, height), strict=True))
+        mesh = line_map.to_scan(apply(invert(placement), paired(np.broadcast_to(x, (len(y), len(x))), y[:, None])))
+        darken(image, corner, inside((height, width), ring - corner), evened, mesh, step)
