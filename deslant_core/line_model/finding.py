@@ -11,7 +11,7 @@ from .orientation import between
 from .second_looks import level_lines, with_second_looks
 from .signals import COARSE, TEXT
 from .tracing import FoundLine
-from .way_up import FAMILIAR_SCRIPT, find_stance
+from .way_up import SURELY_FAMILIAR, find_stance
 
 #: Lines that are shorter together, in sizes, cannot show the page's skew.
 _LEAST_FOR_SKEW = 3.0
@@ -72,7 +72,7 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
         found_flip=viewer.mirrored and mirror == "auto",
         seems_upside_down=stance.seems_upside_down,
         seems_mirrored=stance.seems_mirrored,
-        familiar=view.familiarity > FAMILIAR_SCRIPT,
+        familiar=view.familiarity > SURELY_FAMILIAR,
         inverted=int(np.sum(-chords[:, 0] > np.abs(chords[:, 1]))),
         missed=missed,
         facing=len(lines) - len(own),

@@ -23,8 +23,6 @@ TURN_GAIN = 10.0
 _LEAN = 0.45
 #: Mean logits from which a page is perhaps mirrored, and surely; and from which it is not what shows through the leaf.
 _MAYBE_MIRRORED, _SURELY_MIRRORED, _ON_THIS_SIDE = -1.0, 2.0, 2.0
-#: The mean logit from which a page is treated as being in a familiar script, whichever way it lies.
-FAMILIAR_SCRIPT = 1.0
 
 
 @dataclass(frozen=True)

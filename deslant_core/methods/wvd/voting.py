@@ -98,15 +98,28 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, of_page: bool = True
     if not ballots.any():
         return Vote(0.0, ballots, ballots.sum(axis=0))
     total = smoothed(ballots.sum(axis=0), _BALLOT_BLUR[0])
-    near = _nearer_peak(ballots[:, total.argmax()] @ (scores / best)) if of_page else None
+    near = None
+    if of_page:
+        near = _upright_peak(ballots.sum(axis=0), int(total.argmax()))
+        near = _nearer_peak(ballots[:, total.argmax()] @ (scores / best)) if near is None else near
     fine = (peak(SHEARS, total) if near is None else near) + _FINE
     close = _score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
     shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
-    shear = min(shear, _end_of_top(ballots.sum(axis=0), int(total.argmax()))) if of_page else shear
+    shear = min(shear, _end_of_top(ballots.sum(axis=0), int(total.argmax()))) if of_page and near is None else shear
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)
     return Vote(angle(shear * aspect), ballots, winners)
+
+
+def _upright_peak(curve: Array, near: int) -> float | None:
+    """The shear of stems that stand upright, if diagonals that lean backwards at this step have outvoted them.
+
+    Those of Tibetan lie at many angles, so their votes add up to a broader peak, but not to a higher one.
+    """
+    at = len(SHEARS) // 2
+    apart = at - near >= _APART[0] and curve[near:at].min() < _DIP * curve[at]
+    return float(SHEARS[at]) if apart and curve[at] > _TOP * curve.max() else None
 
 
 def _nearer_peak(curve: Array) -> float | None:

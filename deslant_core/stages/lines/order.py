@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...imaging import Array, Points
+from ...imaging import Array, Points, weighted_quantile
 
 #: All lengths are in line pitches. Each end of a line may reach this far into a gutter, but no
 #: further than this share of the line.
@@ -13,6 +13,8 @@ _CROSSINGS = 0.2
 _LEANS = np.array([0, *(way * lean for lean in (0.01, 0.02, 0.035, 0.05) for way in (1, -1))])
 #: Columns inside a page need this many lines on each side, and a blank this tall parts two regions.
 _LEAST_ROWS, _BLANK = 3, 2.5
+#: A block has this many full lines, with this share of all writing. They are flush to within a pitch and a share.
+_LEAST_BLOCK, _BLOCK_SHARE, _RAGGED = 8, 0.6, 0.1
 #: A register has this many columns or more; in one of figures, most lines are shorter than the second.
 _LEAST_COLUMNS, _FIGURES = 4, 2.2
 #: Lines that meet within this height are one row.
@@ -42,7 +44,7 @@ def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool 
         group = waiting.pop()
         if cells := _cells(boxes[group]):
             regions += [group[cell][_top_down(boxes[group[cell]])].tolist() for cell in cells]
-        elif parts := _columns(boxes[group]) or _bands(boxes[group]):
+        elif parts := _columns(boxes[group]) or _margins(boxes[group]) or _bands(boxes[group]):
             waiting += [group[part] for part in parts[::-1]]
         else:
             regions.append(group[_top_down(boxes[group])].tolist())
@@ -105,6 +107,19 @@ def _columns(boxes: Array, *, under_headings: bool = False) -> list[Array]:
             first = (left + right) / 2 < cuts[i]
             return [np.flatnonzero(first), np.flatnonzero(~first)]
     return []
+
+
+def _margins(boxes: Array) -> list[Array]:
+    """A block of full lines, and then the notes beside it, even where some of those have run into its lines."""
+    (left, right), y = _cores(boxes), boxes[:, 2]
+    start, end = (weighted_quantile(side, right - left) for side in (left, right))
+    full = (np.abs(left - start) < 1) & (np.abs(right - end) < 1 + _RAGGED * (end - start))
+    if full.sum() < _LEAST_BLOCK or (right - left)[full].sum() < _BLOCK_SHARE * (right - left).sum():
+        return []
+    beside = (y > y[full].min() - 0.5) & (y < y[full].max() + 0.5)
+    before, after = beside & (right < start - _OVERHANG / 2), beside & (left > end + _OVERHANG / 2)
+    parts = (~before & ~after, before, after)
+    return [np.flatnonzero(part) for part in parts if part.any()] if before.any() or after.any() else []
 
 
 def _bands(boxes: Array) -> list[Array]:

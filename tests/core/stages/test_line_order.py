@@ -41,3 +41,9 @@ def test_a_register_is_read_entry_by_entry_and_cell_by_cell(random):
     ]
     spans = [span for cell in cells for span in cell]
     assert [[spans[i] for i in region] for region in in_order(spans, random)] == cells
+
+
+def test_a_note_in_the_margin_follows_its_block_though_some_of_it_ran_into_the_lines(random):
+    block = [(0 if row in (4, 6) else 200, 1100, 50 * row) for row in range(14)]
+    note = [(0, 170, y) for y in (170, 240, 270, 335, 365)]
+    assert in_order(block + note, random) == [list(range(14)), list(range(14, 19))]

@@ -10,6 +10,7 @@ from drawn import BODY, SLANT, assert_same_page, ink_in
 from deslant_core import Settings, estimate_page_slant, estimate_slant, process_page
 from deslant_core.imaging import as_grey
 from deslant_core.stages.write.checks import lost_writing
+from deslant_core.methods.wvd import majority_vote
 from deslant_core.synthetic import draw_page
 
 
@@ -102,6 +103,17 @@ def test_slant_is_that_of_the_downstrokes_when_the_upstrokes_are_as_thick(down):
             x += 24
     found = estimate_page_slant(image, Settings(orient=False))
     assert found.degrees == pytest.approx(np.degrees(np.arctan(down)), abs=4)  # the upstrokes lean 15° to 25° more
+
+
+def test_upright_stems_win_over_diagonals_that_lean_backwards_at_many_angles():
+    ink, random = np.zeros((600, 900), np.uint8), np.random.default_rng(0)
+    centres = np.array([(x, y) for y in range(40, 580, 40) for x in range(50, 880, 100)], float)
+    for number, (x, y) in enumerate(centres):
+        shear = 0 if number % 20 < 7 else random.uniform(-0.75, -0.3)
+        for at in x + np.arange(-36, 37, 9):
+            ends = 16 * np.array([(at + 10 * shear, y - 10), (at - 10 * shear, y + 10)])
+            cv2.polylines(ink, [ends.astype(np.int32)], False, 255, 2, cv2.LINE_AA, 4)
+    assert abs(majority_vote(ink, 14, centres).degrees) < 5
 
 
 def test_the_slant_that_is_left_is_measured_on_the_line_images(page):
