@@ -112,7 +112,7 @@ def _headings(view: View) -> Iterator[_Patch]:
         scale = view.scale / float(np.exp(np.median(sizes[inside & large])))
 
         def keeps(line: FoundLine) -> bool:
-            return _is_sure(line) and line.size * view.scale > np.sqrt(_LARGE) * SIZE
+            return line.uprightness > _UPRIGHT and line.size * view.scale > np.sqrt(_LARGE) * SIZE
 
         yield _Patch(inside, scale, (view.degrees,), keeps)
 

@@ -38,7 +38,10 @@ _TIPS = 0.02
 _FILLED = 0.65
 #: Share of the image height. Recognisers read a line in frames of about a sixth of its height and
 #: drop letters that come closer together than that, as tall, narrow hands do once they are scaled.
-_STROKE_SPACING, _MOST_WIDENING = 0.27, 2.0
+_STROKE_SPACING, _MOST_WIDENING = 0.24, 2.0
+#: Two strokes are parted by ink this much paler than the darkest in this box. Of all counts that were tried, this one
+#: follows the number of letters on the training pages about best.
+_VALLEY, _BESIDE = (60,), np.ones((1, BODY // 2), np.uint8)
 #: In main bodies: a wider step between two strokes is a blank, and counts as this wide.
 _WIDEST_STEP = 1.5
 #: A line whose main body is within this factor of the page's is in the page's size, and that counts by this share.
@@ -73,7 +76,7 @@ def fitted(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, f
         depth = np.array(column_extents(tipped))[:, columns] - ABOVE - drop[columns]
         above = depth.min(initial=-_LEAST_ABOVE * BODY) - MARGIN * BODY
         below = depth.max(initial=_LEAST_BELOW * BODY) + MARGIN * BODY
-        steps = _steps(runs_of(inked))
+        steps = _steps(ink)
         spacing = (steps.sum() + 16 * BODY) / (len(steps) + 20)  # short lines tend to the usual
         widening = min(max(_STROKE_SPACING * (below - above) / spacing, 1), _MOST_WIDENING)
         result.append(Framing(above, below, drop, widening))
@@ -93,7 +96,7 @@ def uniform(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, 
     widths = np.array([strip.shape[1] for strip in strips])
     ratios = bodies / weighted_quantile(bodies, widths)
     runs = [runs_of(strip, INK_LEVEL) for strip in strips]
-    steps = [_steps(own) for own in runs]
+    steps = [_steps(strip) for strip in strips]
     usual = np.concatenate([[BODY], *(own * ratio for own, ratio in zip(steps, ratios, strict=True))]).mean()
     drops = [_word_drops(parts.words, strip.shape[1]) for strip, parts in zip(strips, words, strict=True)]
     drops = [drop + _body_drops(strip, drop) for strip, drop in zip(strips, drops, strict=True)]
@@ -115,9 +118,11 @@ def uniform(lines: Sequence[Line], words: Sequence[LineWords], page: CleanPage, 
 STYLES = {"fitted": fitted, "uniform": uniform}
 
 
-def _steps(runs: Runs) -> Array:
-    """The distances between strokes in the main body."""
-    row, column, _ = runs[slice(*runs[:, 0].searchsorted([ABOVE - BODY + 2, ABOVE - 1]))].T
+def _steps(ink: Ink) -> Array:
+    """The distances between strokes in the main body. Those of a bold hand touch, and show only as darker ridges."""
+    body = ink[ABOVE - BODY + 2 : ABOVE - 1]
+    least = np.maximum(cv2.subtract(cv2.dilate(body, _BESIDE), _VALLEY), INK_LEVEL)
+    row, column, _ = runs_of((body >= least).view(np.uint8)).T
     return np.minimum(np.diff(column)[np.diff(row) == 0], _WIDEST_STEP * BODY)
 
 
