@@ -28,6 +28,8 @@ _GAP, _DOT = 0.45, 0.3
 _DARKEST_DOT = 1.3
 #: What is up to this many times as dark as a rule, and this much more, is the rule's own grain.
 _GRAIN = 1.2, 5
+#: A stroke may run along a rule for this many main bodies; or for any length, if it is this many times darker.
+_ALONG, _MOST_UNEVEN = 1.2, 3
 #: The pixels beside a rule may have this share of its darkness.
 _RIM = 0.6
 #: In main bodies: how far an underline or a stroke through a line may overshoot it, and how high the former may lie.
@@ -170,6 +172,10 @@ def _lift(darkness: Array, rules: Array, body: float) -> None:
     light = 255 - cv2.convertScaleAbs(own, alpha=_GRAIN[0], beta=_GRAIN[1]) * (own > 0)
     left = 255 - cv2.divide(255 - dark, np.maximum(light, 1), scale=255)
     left[light == 0] = 0
+    # A rule is darker in places. Only what has ink beside the rule, close by, is a stroke on it.
+    box = np.ones((2 * reach + 1, round(_ALONG * body) | 1), np.uint8)
+    beside = cv2.dilate(dark * (own == 0), box)
+    np.minimum(left, cv2.convertScaleAbs(beside, alpha=_UNEVENNESS), out=left, where=dark // _MOST_UNEVEN <= own)
     # A stroke that is no darker than the rule shows on both sides of it, upright or leaning either way.
     diagonal = np.eye(2 * reach + 1, dtype=np.uint8)
     for shape in (np.ones((2 * reach + 1, 1), np.uint8), diagonal, diagonal[::-1].copy()):

@@ -112,3 +112,11 @@ def test_rules_are_found_where_the_lines_climb_across_them():
     result = process_page(squared(page))
     assert ink_of(result) == pytest.approx(ink_of(process_page(page.image)), rel=0.04)
     assert np.ptp(apply(result.to_page, [(300, 0), (300, 600)])[:, 0]) < 2
+
+
+def test_a_column_rule_that_is_darker_in_places_leaves_no_stubs(page, plain):
+    image, x = page.image.copy(), int(page.baselines[0][0, 0]) - 14
+    image[:, x : x + 2] = np.where(np.arange(len(image)) % 30 < 8, 20, 140)[:, None]
+    for line, clean in zip(process_page(image).lines, plain.lines, strict=True):
+        assert ink_in(line).sum() == pytest.approx(ink_in(clean).sum(), rel=0.03)
+        assert line.image.shape[1] == pytest.approx(clean.image.shape[1], abs=12)
