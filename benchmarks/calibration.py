@@ -16,7 +16,7 @@ import numpy as np
 from common import SHARED, is_set_aside
 
 from deslant.training import Source, matched, read_pages, wear
-from deslant.training.additions import add_glosses, free_of
+from deslant.training.additions import add_glosses, add_note, free_of
 from deslant.training.hands import cut_hand
 from deslant.training.patches import Patches
 from deslant.training.scripts import find_fonts
@@ -160,13 +160,18 @@ def invented(pages, random):
 
 
 def empty(pages, random):
-    """Blank leaves with specks, and leaves that are written only in part and show the other side on the rest."""
+    """Leaves with only specks, with one short line, and half written with the other side showing on the rest."""
     for page, other in zip(pages[::6], pages[3::6], strict=False):
         paper = wear.paper_of(page.image, 2 * page.size)
         specks = paper.copy()
         for x, y in random.integers(0, paper.shape[::-1], (random.integers(10, 150), 2)).tolist():
             cv2.circle(specks, (x, y), int(random.integers(1, 2 + page.size / 10)), int(random.integers(40, 140)), -1)
         yield replace(page, image=specks, lines=())
+        for line in sorted(page.lines, key=lambda line: np.ptp(line.baseline[:, 0]))[:3:2]:
+            yield replace(page, image=np.where(free_of([line], paper), paper, page.image), lines=(line,))
+        if hand := cut_hand(other, random):
+            image = paper.copy()
+            yield replace(page, image=image, lines=tuple(add_note(image, (), page.size, hand, random)))
         lines = tuple(line for line in page.lines if line.baseline[0, 1] < len(paper) / 2)
         image = np.where(free_of(lines, paper), paper, page.image)
         back = cv2.resize(other.image, paper.shape[::-1])
