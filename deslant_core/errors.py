@@ -25,6 +25,10 @@ class LayoutError(DeslantError, ValueError):
     """An ALTO or PAGE file cannot be used for its page."""
 
 
+class SourceError(DeslantError):
+    """A manifest, a METS file, a bucket or a ZIP cannot be listed, or a file of theirs cannot be had."""
+
+
 class OutputError(DeslantError):
     """Results cannot be written, so no page can succeed."""
 

@@ -63,7 +63,9 @@ class Settings(BaseModel):
         default="auto", description="Whether the scans are mirror images, as of film seen from behind, to be flipped."
     )
     direction: Literal["ltr", "rtl"] = Field(
-        default="ltr", description="Whether columns and words are read from left to right, or from right to left."
+        default="ltr",
+        description="Whether columns and words are read from left to right, or from right to left. "
+        "Unless it is given, a IIIF manifest sets it.",
     )
     line_model: str | None = Field(
         default=None,
@@ -91,6 +93,24 @@ class Settings(BaseModel):
         min_length=1,
         description="Read the lines with `ppocr`, `tesseract:LANGS` or `kraken:MODEL`. Unset: no text is read.",
     )
+
+    mets_images: str | None = Field(
+        default=None, min_length=1, description="The group of a METS file that holds the scans. Unset: the best."
+    )
+    mets_layout: str | None = Field(
+        default=None, min_length=1, description="The group of a METS file whose ALTO or PAGE is the given layout."
+    )
+    connections: int = Field(default=2, ge=1, le=64, description="Files that are fetched at a time from one host.")
+    request_interval_s: float = Field(
+        default=0, ge=0, le=3600, description="The least time between two requests to one web server."
+    )
+    fetch_timeout_s: float = Field(
+        default=60, gt=0, le=3600, description="A server that stays silent this long has not answered."
+    )
+    recheck_days: float = Field(
+        default=7, ge=0, description="How often a web server is asked whether a fetched scan has changed. 0: each run."
+    )
+    max_file_gb: float = Field(default=4, gt=0, description="Larger files are not fetched or unpacked.")
 
     max_megapixels: float = Field(default=400, gt=0, description="Larger pages are refused without being decoded.")
     workers: int | None = Field(default=None, ge=1, description="Worker processes. Unset: one for each core.")

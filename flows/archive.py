@@ -1,6 +1,8 @@
-"""The flow of an archive: a folder of collections."""
+"""The flow of an archive: a folder of collections, or a source that lists them."""
 
 import time
+from contextlib import ExitStack
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ from tasks import LOCK, locked
 from tasks.inputs import is_litter, natural
 from tasks.output import ArchiveInfo, readable
 from tasks.report import write_archive_report
+from tasks.sources import Link, Member, Members, link_to, listed_by, open_source
 
 from .collection import collection_flow
 from .endings import cancelled, ended, some_of, state_error, state_summary
@@ -39,29 +42,34 @@ def archive_flow(
     layout: Location | None = None,
     dask: str | None = None,
 ) -> ArchiveSummary:
-    """Run each subfolder of an archive as a collection. One that is broken does not stop the others.
+    """Run each collection of an archive. One that is broken does not stop the others.
 
     Args:
-        root: The folder whose subfolders are collections.
+        root: The folder whose subfolders are collections; or a IIIF collection, s3://bucket/prefix, a METS anchor file,
+            or a text file with a source on each line.
         out: The folder for the results; each collection gets a subfolder of its own name.
         settings: How pages are corrected and how the run is carried out.
         layout: A folder with a subfolder or a ZIP of ALTO or PAGE files for each collection that has them.
         dask: The address of a Dask scheduler. Unset: local processes.
     """
     started, clock = datetime.now(UTC), time.monotonic()
-    source, target = Path(root).resolve(), Path(out).resolve()
-    names, ignored = _collections(source, target)
-    if layout and not Path(layout).is_dir():
-        raise DeslantError(f"the layout folder {layout} does not exist")
-    if settings and settings.recogniser:
-        recogniser_named(settings.recogniser).check()
-    errors: dict[str, str | None] = {}
+    target, errors = Path(out).resolve(), dict[str, str | None]()
     collections: list[CollectionSummary] = []
     failing = []
-    with locked(target), kept_workers(settings.workers if settings else None):
-        for name in names:
-            own = _layout_of(name, layout)
-            errors[name], state = _run(source / name, target / name, settings, own, dask)
+    with ExitStack() as held:
+        source = held.enter_context(open_source(root, settings or Settings()))
+        listed = source.members() if source else _subfolders(Path(link_to(root).address), target)
+        if layout and not Path(layout).is_dir():
+            raise DeslantError(f"the layout folder {layout} does not exist")
+        if settings and settings.recogniser:
+            recogniser_named(settings.recogniser).check()
+        held.enter_context(locked(target))
+        held.enter_context(kept_workers(settings.workers if settings else None))
+        members = listed.members + _out_of_sight(listed.members, target)
+        for member in members:
+            name, own = member.name, _layout_of(member.name, layout)
+            with listed_by(source, member.link, listed.home):
+                errors[name], state = _run(member, target / name, settings, own, dask)
             if state.is_cancelled():
                 return cancelled(state.message)
             if found := state_summary(state):
@@ -71,16 +79,16 @@ def archive_flow(
         seconds = round(time.monotonic() - clock, 1)
         started_at = started.isoformat(timespec="seconds")
         ArchiveInfo(
-            name=readable(source.name), started=started_at, seconds=seconds, collections=errors, ignored=ignored
+            name=listed.name, started=started_at, seconds=seconds, collections=errors, ignored=listed.ignored
         ).save(target)
         write_archive_report(target)
-    summary = of_archive(readable(source.name), target, seconds, collections, errors)
+    summary = of_archive(listed.name, target, seconds, collections, errors)
     Monitor(summary.name).finish_sweep(summary)
     if failing:
-        return ended(summary, f"{len(failing)} of {len(names)} collections failed: {some_of(failing)}", failed=True)
-    flawed = [each.name for each in collections if each.failed or each.unread]
+        return ended(summary, f"{len(failing)} of {len(members)} collections failed: {some_of(failing)}", failed=True)
+    flawed = [each.name for each in collections if each.failed or each.unread or each.unfetched]
     trouble = f", {len(flawed)} with failed pages: {some_of(flawed)}" if flawed else ""
-    return ended(summary, f"{len(names)} collection{'s' * (len(names) != 1)}{trouble}", failed=False)
+    return ended(summary, f"{len(members)} collection{'s' * (len(members) != 1)}{trouble}", failed=False)
 
 
 def _layout_of(name: str, layouts: Location | None) -> str | None:
@@ -89,20 +97,33 @@ def _layout_of(name: str, layouts: Location | None) -> str | None:
 
 
 def _run(
-    scans: Path, out: Path, settings: Settings | None, layout: str | None, dask: str | None
+    member: Member, out: Path, settings: Settings | None, layout: str | None, dask: str | None
 ) -> tuple[str | None, State[Any]]:
     """Why the collection could not be run, if so, and its state."""
     state: State[Any]
     try:
-        state = collection_flow(str(scans), str(out), settings, layout, None, dask, return_state=True)
-    except Exception as error:  # Prefect could not start or close the run
+        if member.fault:
+            raise DeslantError(member.fault)
+        member.link.check()  # before Prefect stores the address
+        state = collection_flow(member.link.address, str(out), settings, layout, None, dask, return_state=True)
+    except Exception as error:  # also if Prefect could not start or close the run
         state = states.Failed(data=error)
     cause = state_error(state)
     return (None if cause is None else readable(str(cause) or type(cause).__name__)), state
 
 
-def _collections(root: Path, out: Path) -> tuple[list[str], list[str]]:
-    """The subfolders, and the loose files that belong to none."""
+def _out_of_sight(members: list[Member], out: Path) -> list[Member]:
+    """While a part of the archive cannot be listed, the collections of the last sweep are not taken to be gone."""
+    broken, names = next((own for own in members if own.fault), None), {own.name for own in members}
+    try:
+        earlier = ArchiveInfo.load(out).collections if broken else {}
+    except DeslantError:
+        return []
+    return [replace(broken, name=name) for name in earlier if broken and name not in names and (out / name).is_dir()]
+
+
+def _subfolders(root: Path, out: Path) -> Members:
+    """Loose files belong to no collection."""
     if root == out:
         raise DeslantError(f"the output folder must not be the archive itself, {root}")
     try:
@@ -115,4 +136,5 @@ def _collections(root: Path, out: Path) -> tuple[list[str], list[str]]:
     names = [p.name for p in entries if not p.is_file() and p.resolve() != out and not (p / LOCK).exists()]
     if not names:
         raise DeslantError(f"{root} has no subfolders; for a single collection use `deslant run`")
-    return names, [readable(path.name) for path in entries if path.is_file()]
+    loose = [readable(path.name) for path in entries if path.is_file()]
+    return Members(readable(root.name), [Member(name, Link(str(root / name))) for name in names], None, loose)

@@ -1,6 +1,7 @@
 """The flow of one collection."""
 
 import time
+from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -9,15 +10,16 @@ from prefect import flow, get_run_logger
 from deslant_core.line_model import load_network, model_hash
 from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
-from tasks import COLLECTION_FLOW, Opaque, Workspace, correct, make_report, make_tables
-from tasks.inputs import list_scans, match_layouts
-from tasks.output import RunInfo, check_writable, readable
+from tasks import COLLECTION_FLOW, Opaque, PageJob, Workspace, correct, make_report, make_tables
+from tasks.inputs import match_layouts
+from tasks.output import RunInfo, check_writable
 
 from .endings import cancelled, concluded
-from .index import update_index
+from .index import Index
+from .intake import Run, intake_of
 from .monitor import Cancelled, Monitor
 from .parameters import Location, named_for
-from .planning import make_plan, record_failure
+from .planning import Planner, record_failure
 from .summaries import CollectionSummary
 from .text import read_lines
 from .workers import Supervisor
@@ -38,7 +40,8 @@ def collection_flow(
     """Correct the new and changed pages of one collection, have a recogniser read them, and write tables and a report.
 
     Args:
-        scans: A folder of scans, searched recursively, or one file.
+        scans: A folder of scans, searched recursively, or one file; a IIIF manifest, a METS file, s3://bucket/prefix
+            or a ZIP.
         out: The folder for the results.
         settings: How pages are corrected and how the run is carried out.
         layout: A folder or a ZIP of ALTO or PAGE files whose lines take the place of line extraction.
@@ -47,49 +50,45 @@ def collection_flow(
     """
     started, clock = datetime.now(UTC), time.monotonic()
     settings, log = settings or Settings(), get_run_logger()
-    source, workspace = Path(scans).resolve(), Workspace(Path(out).resolve())
+    workspace = Workspace(Path(out).resolve())
     if settings.line_model:  # the workers may have another working directory
         settings = settings.model_copy(update={"line_model": str(Path(settings.line_model).resolve())})
         load_network(settings.line_model)
     recogniser = recogniser_named(settings.recogniser) if settings.recogniser else None
     version = recogniser.check() if recogniser else ""
-    listing = list_scans(source, workspace.out, settings.settle_s)
-    layouts = match_layouts(Path(layout).resolve(), listing.files, workspace.out) if layout else None
-    name = readable(source.name)
-    monitor = Monitor(name)
-
-    with workspace.claimed():
+    with ExitStack() as held:
+        intake = held.enter_context(intake_of(scans, workspace, settings))
+        listing, settings, monitor = intake.listing, intake.settings, Monitor(intake.name)
+        layouts = match_layouts(Path(layout).resolve(), listing.files, workspace.out) if layout else None
+        held.enter_context(workspace.claimed())
         check_writable(workspace)
+        planner = Planner(listing.files, workspace, settings, _overrides_file(overrides, workspace))
         try:
-            with Supervisor(listing.root, workspace, settings, dask, monitor.tick) as supervisor:
-                files = update_index(listing, workspace, supervisor)
-                plan = make_plan(
-                    files, listing.waiting, workspace, settings, layouts, _overrides_file(overrides, workspace)
-                )
-                log.info("%d pages, of which %d are new or changed", len(plan.page_ids), len(plan.jobs))
-                monitor.start(len(plan.jobs))
-                jobs = {job.id: job for job in plan.jobs}
-                for outcome in supervisor.run(correct, plan.jobs, _PAGES_IN_BATCH):
-                    if outcome.error:
-                        record_failure(workspace, jobs[outcome.id], outcome)
-                        log.error("%s: %s", jobs[outcome.id].source, outcome.error)
-                    monitor.advance()
+            with (
+                Supervisor(listing.root, workspace, settings, dask, monitor.tick) as supervisor,
+                Index(listing.files, workspace, supervisor) as index,
+                closing(intake.waves(Run(index, planner, monitor, supervisor, layouts))) as waves,
+            ):
+                for jobs in waves:
+                    _correct(jobs, supervisor, workspace, monitor)
         except Cancelled as error:
             return cancelled(str(error))
+        plan, (captions, facts) = planner.whole(), intake.finish(planner)
+        log.info("%d pages, of which %d were new or changed", len(plan.page_ids), len(plan.jobs))
         info = RunInfo(
-            name=name,
+            name=intake.name,
             started=started.isoformat(timespec="seconds"),
             seconds=0,
             scans=str(listing.root),
             settings=settings.model_dump(),
             processed=len(plan.jobs),
-            waiting=[file.source for file in listing.files if file.name in listing.waiting],
             ignored=listing.ignored,
-            notes=plan.notes,
+            notes=facts.pop("notes", []) + plan.notes,
             line_model_sha256=model_hash(settings.line_model),
             overrides=str(Path(overrides).resolve()) if overrides else None,
+            **facts,
         )
-        make_tables(workspace.out, Opaque(plan.page_ids), Opaque(plan.accepted), Opaque(plan.unchanged))
+        make_tables(workspace.out, *map(Opaque, (plan.page_ids, plan.accepted, plan.unchanged, captions)))
         if recogniser:
             info.save(workspace.out)  # the pages can be exported, however the reading ends
             try:
@@ -102,6 +101,15 @@ def collection_flow(
 
     monitor.finish(summary, supervisor.crashed)
     return concluded(workspace.out, summary, settings)
+
+
+def _correct(jobs: list[PageJob], supervisor: Supervisor, workspace: Workspace, monitor: Monitor) -> None:
+    by_id = {job.id: job for job in jobs}
+    for outcome in supervisor.run(correct, jobs, _PAGES_IN_BATCH):
+        if outcome.error:
+            record_failure(workspace, by_id[outcome.id], outcome)
+            get_run_logger().error("%s: %s", by_id[outcome.id].source, outcome.error)
+        monitor.advance()
 
 
 def _overrides_file(given: Location | None, workspace: Workspace) -> Path | None:

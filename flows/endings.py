@@ -26,6 +26,8 @@ def concluded(out: Path, summary: Summary, settings: Settings, *, only_text: boo
         message += (
             f". Not read: {some_of([page.title for page in summary.pages if page.page_id in summary.run.unread])}"
         )
+    if gist.unfetched and not only_text:
+        message += f". Scans that could not be fetched again, and keep their earlier results: {gist.unfetched}"
     if not only_text:
         announce(gist, message)
     return ended(
@@ -37,7 +39,7 @@ def ended(summary: Gist, message: str, *, failed: bool) -> Gist:
     """What a flow returns. Prefect takes the state, and gives the caller its summary or raises its error."""
     if failed:
         return cast(Gist, states.Failed(message=message, data=RunFailedError(message, summary)))
-    name = "CompletedWithFailures" if summary.failed or summary.unread else "Completed"
+    name = "CompletedWithFailures" if summary.failed or summary.unread or summary.unfetched else "Completed"
     return cast(Gist, states.Completed(name=name, message=message, data=summary))
 
 

@@ -1,12 +1,12 @@
 """The index of a collection's files, which spares a sweep from opening unchanged ones."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from deslant_core.formats import columnar, parquet
 from deslant_core.formats.scans import READ_VERSION, Frame
 from tasks import ScanFile, Workspace, survey_files
 from tasks.cache import DAMAGED, read_table
-from tasks.inputs import Listing
 
 from .workers import Supervisor
 
@@ -14,30 +14,41 @@ from .workers import Supervisor
 _FILES_IN_BATCH = 1800
 
 
-def update_index(listing: Listing, workspace: Workspace, supervisor: Supervisor) -> list[ScanFile]:
-    """Every file with its hash and pages. One that is still being copied stays as it was known."""
-    known = _load(workspace)
-    new = {
-        file.id: file
-        for file in listing.files
-        if file.name not in listing.waiting
-        and not ((old := known.get(file.name)) and old.read_version == READ_VERSION and old.stamp == file.stamp)
-    }
-    try:
-        for outcome in supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH):
-            file = new[outcome.id]
+class Index:
+    """It keeps the `listed` files, and is saved however its block ends: an interrupted survey is not done twice."""
+
+    def __init__(self, listed: Sequence[ScanFile], workspace: Workspace, supervisor: Supervisor) -> None:
+        self._listed, self._workspace, self._supervisor = listed, workspace, supervisor
+        self._path, self._has_news = workspace.cache / "index.parquet", False
+        table = read_table(self._path)
+        try:
+            self._known = {} if table is None else {file.name: file for file in columnar.from_table(ScanFile, table)}
+        except DAMAGED:
+            self._known = {}
+
+    def __enter__(self) -> "Index":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        files = self.known(self._listed)
+        if self._has_news or len(files) < len(self._known):
+            self._workspace.write(self._path, parquet.to_bytes(columnar.to_table(ScanFile, files)))
+
+    def known(self, files: Sequence[ScanFile]) -> list[ScanFile]:
+        """Those that were surveyed before, as they were then."""
+        return [self._known[file.name] for file in files if file.name in self._known]
+
+    def surveyed(self, files: Sequence[ScanFile]) -> list[ScanFile]:
+        """The files as they are now, each with its hash and pages."""
+        new = {
+            file.id: file
+            for file in files
+            if not (
+                (old := self._known.get(file.name)) and old.read_version == READ_VERSION and old.stamp == file.stamp
+            )
+        }
+        for outcome in self._supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH):
+            file, self._has_news = new[outcome.id], True
             # Without a version it is looked at again next time.
-            known[file.name] = outcome.surveyed or replace(file, frames=(Frame(0, 0, outcome.error),))
-    finally:  # an interrupted survey is not done twice
-        files = [known[file.name] for file in listing.files if file.name in known]
-        if new or len(files) < len(known):
-            workspace.write(workspace.cache / "index.parquet", parquet.to_bytes(columnar.to_table(ScanFile, files)))
-    return files
-
-
-def _load(workspace: Workspace) -> dict[bytes, ScanFile]:
-    table = read_table(workspace.cache / "index.parquet")
-    try:
-        return {} if table is None else {file.name: file for file in columnar.from_table(ScanFile, table)}
-    except DAMAGED:
-        return {}
+            self._known[file.name] = outcome.surveyed or replace(file, frames=(Frame(0, 0, outcome.error),))
+        return self.known(files)

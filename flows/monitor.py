@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 from uuid import UUID
 
 from prefect import get_client, get_run_logger
@@ -58,44 +58,83 @@ def progress_shown_by(display: Display) -> Iterator[None]:
         _on_progress.reset(token)
 
 
+class _Gauge:
+    """A count, shown as a bar and as a progress artifact."""
+
+    def __init__(self, name: str, unit: str, bar: Display | None) -> None:
+        self._name, self._unit, self._bar = name, unit, bar
+        self._done = self.total = 0
+        self._shown: tuple[int, int] | None = None
+        self._artifact: UUID | None = None
+
+    @property
+    def is_behind(self) -> bool:
+        return bool(self.total or self._artifact) and (self._done, self.total) != self._shown
+
+    def expect(self, total: int) -> None:
+        if total != self.total:
+            self._done, self.total = min(self._done, total), total
+            self._draw()
+
+    def reach(self, done: int) -> None:
+        """Never backwards, though a batch starts again after a crash."""
+        while self._done < min(done, self.total):
+            self._done += 1
+            self._draw()
+
+    def publish(self) -> None:
+        self._shown, text = (self._done, self.total), f"{self._done} of {self.total} {self._unit}"
+        share = 100 * self._done / self.total if self.total else 100
+        if self._artifact:
+            update_progress_artifact(self._artifact, share, text)
+        else:
+            self._artifact = cast(UUID, create_progress_artifact(share, description=text))
+
+    def _draw(self) -> None:
+        if self._bar:
+            self._bar.show(self._name, self._done, self.total)
+
+
 class Monitor:
     """Lives for one pass over the pages, each of which takes this many `steps`."""
 
     def __init__(self, name: str, steps: int = len(STEPS)) -> None:
-        self._name, self._steps, self._total = name, steps, 0
-        self._finished = self._done = self._shown = 0
-        self._bar = _on_progress.get()
+        self._steps, self._finished, self._bar = steps, 0, _on_progress.get()
+        self._pages = _Gauge(name, "pages done", self._bar)
+        self._files = _Gauge(f"{name}: fetching", "scans fetched or checked", self._bar)
+        self._count_files: Callable[[], int] = int
         self._told_of_compiling = False
-        self._artifact: UUID | None = None
         self._update_due = self._look_due = self._silent_until = 0.0
         # Made once: copying Prefect's settings takes a tenth of a second.
         self._impatient = get_current_settings().copy_with_update({PREFECT_CLIENT_MAX_RETRIES: 0})
 
     def start(self, total: int) -> None:
-        """The number of pages to work on is known."""
-        self._total = total
-        if total:
-            if self._bar:
-                self._bar.show(self._name, 0, total)
-            self._call(lambda: setattr(self, "_artifact", create_progress_artifact(0, description="Pages done")))
+        """The number of pages to work on is known, or better known than before."""
+        self._pages.expect(total)
+
+    def follow_fetching(self, total: int, count: Callable[[], int]) -> None:
+        """Also show how many of these files have arrived."""
+        self._count_files = count
+        self._files.expect(total)
 
     def advance(self) -> None:
         """One more page has its outcome."""
         self._finished += 1
-        self._reach(self._finished)
+        self._pages.reach(self._finished)
 
     def tick(self, supervisor: Supervisor) -> None:
-        """Follow the workers. Now and then, move the progress artifact and look for a request to cancel."""
-        if self._total:
+        """Follow the workers. Now and then, move the progress artifacts and look for a request to cancel."""
+        self._files.reach(self._count_files())
+        if self._pages.total:
             # A batch passes through one stage at a time, so a page counts by the stages that lie behind it.
-            self._reach(self._finished + int(supervisor.under_way(self._steps)))
+            self._pages.reach(self._finished + int(supervisor.under_way(self._steps)))
         if not self._told_of_compiling and supervisor.compiling():
             self._told_of_compiling = True
             get_run_logger().info(COMPILING)
             if self._bar:
                 self._bar.say(COMPILING)
         now = time.monotonic()
-        if now >= self._update_due and self._done != self._shown:
+        if now >= self._update_due and (self._pages.is_behind or self._files.is_behind):
             self._update_due = now + _UPDATE_S
             self._call(self._show_progress)
         if now >= self._look_due:
@@ -134,19 +173,10 @@ class Monitor:
         ]
         self._call(lambda: create_table_artifact(rows[:_MOST_ROWS], description="Collections"))
 
-    def _reach(self, done: int) -> None:
-        """Never backwards, though a batch starts again after a crash."""
-        while self._done < done:
-            self._done += 1
-            if self._bar:
-                self._bar.show(self._name, self._done, self._total)
-
     def _show_progress(self) -> None:
-        if self._artifact and self._done != self._shown:
-            self._shown = self._done
-            update_progress_artifact(
-                self._artifact, 100 * self._done / self._total, f"{self._done} of {self._total} pages done"
-            )
+        for gauge in (self._files, self._pages):
+            if gauge.is_behind:
+                gauge.publish()
 
     def _check_cancelled(self) -> None:
         """Prefect only stops runs that one of its workers started; others must look for themselves."""

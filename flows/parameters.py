@@ -8,6 +8,7 @@ from prefect.runtime import flow_run
 from pydantic import BeforeValidator
 
 from tasks.output import readable
+from tasks.sources import is_url, title_of
 
 
 def _as_text(value: object) -> object:
@@ -22,5 +23,10 @@ else:
 
 
 def named_for(parameter: str) -> Any:
-    """Name a flow run for the folder that one of its parameters gives."""
-    return lambda: readable(Path(flow_run.parameters[parameter]).resolve().name) or "root"
+    """Name a flow run for the folder or the address that one of its parameters gives."""
+
+    def name() -> str:
+        given = flow_run.parameters[parameter]
+        return readable(title_of(given) if is_url(given) else Path(given).resolve().name) or "root"
+
+    return name

@@ -24,6 +24,7 @@ class _Counts:
     waiting: int
     seconds: float
     unread: int = field(default=0, kw_only=True)
+    unfetched: int = field(default=0, kw_only=True)
 
     def as_json(self) -> dict[str, Any]:
         """The fields as plain values, as events carry them."""
@@ -36,7 +37,7 @@ class CollectionSummary(_Counts):
 
     Each of the `pages` is `ready`, to `review`, `blank`, `failed` or `skipped`. The run worked on `processed` of
     them, and left `waiting` files, which were still being copied, for the next.
-    A recogniser failed on `unread` pages.
+    A recogniser failed on `unread` pages. `unfetched` scans could not be fetched again, and keep their earlier results.
     """
 
 
@@ -72,6 +73,7 @@ def of_collection(out: Path, summary: Summary) -> CollectionSummary:
         waiting=len(run.waiting),
         seconds=run.seconds,
         unread=len(run.unread),
+        unfetched=len(run.unfetched),
     )
 
 
@@ -79,7 +81,7 @@ def of_archive(
     name: str, out: Path, seconds: float, collections: list[CollectionSummary], errors: dict[str, str | None]
 ) -> ArchiveSummary:
     """Add up collections. `errors` is as `archive.json` has it."""
-    added = ("pages", "ready", "review", "blank", "failed", "skipped", "processed", "waiting", "unread")
+    added = ("pages", "ready", "review", "blank", "failed", "skipped", "processed", "waiting", "unread", "unfetched")
     return ArchiveSummary(
         name,
         out,

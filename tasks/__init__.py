@@ -6,6 +6,7 @@ from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .batch import COLLECTION_FLOW, TEXT_FLOW, Batch
+    from .fetching import fetch
     from .finishing import LAST_TASK_RUN, Opaque, make_report, make_tables
     from .jobs import Outcome, PageJob, ScanFile, stamp_of
     from .readings import plan_reading
@@ -36,6 +37,7 @@ __all__ = [
     "Workspace",
     "clear_tally",
     "correct",
+    "fetch",
     "has_compiled",
     "last_words",
     "locked",

@@ -64,6 +64,11 @@ def retrying_task(name: str) -> Callable[[Callable[..., Any]], Any]:
     )
 
 
+def is_last_try() -> bool:
+    """Inside a retrying task."""
+    return bool(task_run.run_count > len(_BACKOFF))
+
+
 class Batch(Generic[Item]):
     """Stays inside one worker. Not a dataclass, so that Prefect does not walk through its contents."""
 
@@ -91,7 +96,7 @@ class Batch(Generic[Item]):
             except Exception as error:
                 cause = error.__cause__ if isinstance(error, OutputError) else error
                 may_pass = getattr(cause, "errno", None) in _PASSING or isinstance(error, RecogniserError)
-                if may_pass and task_run.run_count <= len(_BACKOFF):
+                if may_pass and not is_last_try():
                     passing.append(f"{item.source}: {cause}")
                 elif isinstance(error, OutputError):
                     raise

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from .batch import plain_task
-from .output import write_tables
+from .output import Caption, write_tables
 from .report import Summary, write_report
 from .workspace import Workspace
 
@@ -23,10 +23,14 @@ class Opaque(Generic[Value]):
 
 @plain_task("tables", task_run_name="tables")
 def make_tables(
-    out: Path, page_ids: Opaque[list[str]], accepted: Opaque[dict[str, str]], unchanged: Opaque[set[str]]
+    out: Path,
+    page_ids: Opaque[list[str]],
+    accepted: Opaque[dict[str, str]],
+    unchanged: Opaque[set[str]],
+    captions: Opaque[dict[str, Caption]],
 ) -> None:
     """Join the pages' records into the three tables."""
-    write_tables(Workspace(out), page_ids.value, accepted.value, unchanged.value)
+    write_tables(Workspace(out), page_ids.value, accepted.value, unchanged.value, captions.value)
 
 
 @plain_task("report", task_run_name=LAST_TASK_RUN)

@@ -14,7 +14,7 @@ from deslant_core.formats import UNFINISHED, write_bytes, writing
 #: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
 LOCK = ".deslant.lock"
 #: The folders that a run writes in.
-OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text")
+OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text", "fetched")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,16 @@ class Workspace:
     def cache(self) -> Path:
         """Safe to delete: the next run fills it again."""
         return self.out / "cache"
+
+    @property
+    def fetched(self) -> Path:
+        """What came from a source that is no folder."""
+        return self.out / "fetched"
+
+    @property
+    def fetched_scans(self) -> Path:
+        """The folder of scans, for such a source."""
+        return self.fetched / "scans"
 
     @property
     def scratch(self) -> Path:

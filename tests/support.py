@@ -197,7 +197,7 @@ def run_here(scans, out, layout=None, **settings):
     """A run's own steps in this process, without Prefect and without a report. Returns the rows of its pages."""
     from deslant_core import Settings
     from deslant_core.formats.scans import list_frames
-    from flows.planning import make_plan
+    from flows.planning import Planner
     from tasks import Workspace
     from tasks.inputs import list_scans, match_layouts
     from tasks.output import write_tables
@@ -211,7 +211,9 @@ def run_here(scans, out, layout=None, **settings):
     ]
     layouts = layout and match_layouts(layout, files, out)
     with workspace.claimed():
-        plan = make_plan(files, set(), workspace, Settings(**settings), layouts, None)
+        planner = Planner(files, workspace, Settings(**settings), None)
+        planner.add(files, layouts)
+        plan = planner.whole()
         for job in plan.jobs:
             results = {}
             for name, step in STEPS.items():

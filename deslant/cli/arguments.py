@@ -10,7 +10,7 @@ from deslant_core.version import __version__
 #: The names in `deslant_core.formats.exports.EXPORTS`, which is too slow to import for a help text.
 EXPORT_FORMATS = (
     "page", "page2013", "alto", "escriptorium", "transkribus", "lines", "pylaia", "parquet",
- "text", "fulltext", "pdf",
+ "text", "fulltext", "pdf", "iiif", "mets",
 )  # fmt: skip
 #: The settings that bear on reading stored lines.
 _READING = ("workers", "memory_gb", "page_timeout_s")
@@ -38,17 +38,25 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
 
     run = command("run", "correct one collection")
-    run.add_argument("scans", type=Path, metavar="SCANS", help="a folder, searched recursively, or a file")
+    run.add_argument(
+        "scans",
+        metavar="SCANS",
+        help="a folder, searched recursively, or a file; a IIIF manifest, a METS file, s3://bucket/prefix or a ZIP",
+    )
     run.add_argument(
         "--overrides", type=Path, metavar="FILE.csv", help="a reviewer's overrides (default: OUT/overrides.csv)"
     )
-    archive = command("archive", "correct each subfolder as a collection")
+    archive = command("archive", "correct each collection of an archive")
     serve = command("serve", "sweep an archive on a schedule, with the Prefect server and UI")
     serve.add_argument("--cron", default="0 2 * * *", help="when to sweep (default: %(default)s)")
     serve.add_argument("--timezone", default="UTC", help="an IANA name such as Europe/Paris (default: %(default)s)")
     serve.add_argument("--webhook", metavar="URL", help="POST each sweep's result here (default: $DESLANT_WEBHOOK)")
     for each in (archive, serve):
-        each.add_argument("root", type=Path, metavar="ROOT", help="the folder whose subfolders are collections")
+        each.add_argument(
+            "root",
+            metavar="ROOT",
+            help="a folder of collections; a IIIF collection, s3://bucket/prefix or a text file of sources",
+        )
     for each in (run, archive, serve):
         each.add_argument("--out", type=Path, required=True, help="folder for the results")
         each.add_argument("--layout", type=Path, metavar="DIR", help="ALTO or PAGE files to keep: a folder or a ZIP")
@@ -68,6 +76,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     prune.add_argument(
         "--outputs", action="store_true", help="also delete images and XML that the tables no longer list"
     )
+    prune.add_argument("--fetched", action="store_true", help="also delete fetched scans; they come back when needed")
     prune.add_argument("--dry-run", action="store_true", help="only say how much would go")
     export.add_argument("--format", required=True, choices=EXPORT_FORMATS)
     export.add_argument(
@@ -80,6 +89,7 @@ def parse(words: list[str]) -> argparse.Namespace:
         "--image", choices=("deslanted", "original"), default="deslanted", help="which image the XML describes"
     )
     export.add_argument("--scans", type=Path, metavar="DIR", help="where the original scans are, if they have moved")
+    export.add_argument("--base-url", metavar="URL", help="for iiif and mets: where the export will be published")
     export.add_argument("--words", action="store_true", help="word images instead of line images")
     export.add_argument("--only-ready", action="store_true", help="leave out the pages that need review")
     export.add_argument(
@@ -182,7 +192,7 @@ def _settings(parser: argparse.ArgumentParser, only: tuple[str, ...] = ()) -> No
             )
         else:
             first = (*typing.get_args(kind), kind)[0]
-            options = {"type": first, "metavar": "NAME" if name == "recogniser" else "FILE" if first is str else "N"}
+            options = {"type": first, "metavar": "FILE" if name == "line_model" else "NAME" if first is str else "N"}
         group.add_argument(
             f"--{name.replace('_', '-')}", default=argparse.SUPPRESS, help=text.replace("%", "%%"), **options
         )

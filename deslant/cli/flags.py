@@ -7,6 +7,7 @@ from typing import Any
 from deslant_core.errors import DeslantError
 from deslant_core.formats import load_settings
 from deslant_core.settings import Settings
+from tasks.sources import link_to
 
 
 def settings_of(arguments: Namespace, **defaults: Any) -> Settings:
@@ -27,13 +28,13 @@ def settings_of(arguments: Namespace, **defaults: Any) -> Settings:
     return settings.model_copy(update=changes)
 
 
-def require(*paths: Path | None) -> None:
-    """Name a missing input at once, rather than after a server has started."""
-    for path in paths:
-        if path and not path.exists():
-            raise DeslantError(f"{path} does not exist")
+def require(*locations: Path | str | None) -> None:
+    """Name a missing file or an unusable address at once, rather than after a server has started."""
+    for location in filter(None, locations):
+        if (path := link_to(location).path) and not path.exists():
+            raise DeslantError(f"{location} does not exist")
 
 
-def absolute(path: Path | None) -> str | None:
+def absolute(location: Path | str | None) -> str | None:
     """A flow parameter that means the same in any working directory."""
-    return None if path is None else str(path.resolve())
+    return None if location is None else link_to(location).address

@@ -41,10 +41,11 @@ class _Bars:
     def show(self, name: str, done: int, total: int) -> None:
         if name not in self._bars:
             self._bars[name] = self._progress.add_task(name, total=total)
-        self._progress.update(self._bars[name], completed=done)
+        self._progress.update(self._bars[name], completed=done, total=total)
         if not self._console.is_terminal and done < total and time.monotonic() - self._printed > _LINE_S:
             self._printed = time.monotonic()
-            self._console.print(self._progress.make_tasks_table(self._progress.tasks[-1:]))
+            unfinished = [task for task in self._progress.tasks[-2:] if not task.finished]  # pages, and their fetching
+            self._console.print(self._progress.make_tasks_table(unfinished))
 
     def say(self, text: str) -> None:
         self._console.print(text, markup=False, highlight=False, soft_wrap=True)

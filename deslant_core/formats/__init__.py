@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from . import columnar, images, parquet
+    from . import columnar, iiif, images, mets, parquet
     from .atomic import UNFINISHED, replacing, write_bytes, writing
     from .config import load_settings
     from .dataset import Sample, write_dataset
     from .images import png
+    from .labels import as_label
     from .layouts import (
         Document,
         describe,
@@ -22,12 +23,14 @@ if TYPE_CHECKING:
         unique,
         zip_members,
     )
+    from .mosaic import Mosaic
     from .overrides import Override, Sheet, overruled, page_name, read_overrides, read_sheet
     from .parquet import FORMAT_VERSION
     from .placing import line_map
     from .rows import TABLES, LineRow, PageRow, WordRow
     from .scan_files import scan_path, unchanged_scan
     from .stored import StoredPage, StoredTables, brief_rows, open_results, page_rows, stored_pages
+    from .zip_names import member_name
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -37,6 +40,7 @@ __all__ = [
     "UNFINISHED",
     "Document",
     "LineRow",
+    "Mosaic",
     "Override",
     "PageRow",
     "Sample",
@@ -44,15 +48,19 @@ __all__ = [
     "StoredPage",
     "StoredTables",
     "WordRow",
+    "as_label",
     "brief_rows",
     "columnar",
     "describe",
+    "iiif",
     "image_name",
     "images",
     "is_alto",
     "layout_bytes",
     "line_map",
     "load_settings",
+    "member_name",
+    "mets",
     "open_results",
     "overruled",
     "page_name",

@@ -55,6 +55,9 @@ class PageRow:
     mirrored: bool = False
     warning_codes: tuple[str, ...] = ()
     reason_codes: tuple[str, ...] = ()
+    label: str | None = None
+    url: str | None = None
+    source_id: str | None = None
 
 
 @dataclass(frozen=True)

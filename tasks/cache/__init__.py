@@ -2,11 +2,14 @@
 
 from . import ledger, records
 from .entries import DAMAGED, digest, load, read_table, stage_keys, store
+from .journal import Journal, Kept
 from .layout_hashes import hash_layouts
 from .pruning import prune
 
 __all__ = [
     "DAMAGED",
+    "Journal",
+    "Kept",
     "digest",
     "hash_layouts",
     "ledger",

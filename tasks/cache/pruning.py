@@ -1,5 +1,7 @@
 """Dropping what nothing uses any more."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from deslant_core.formats import page_rows, writing
@@ -9,15 +11,18 @@ from ..jobs import PAGE_ID
 from ..workspace import Workspace
 from . import records
 from .entries import read_table
+from .journal import Journal
 
 
-def prune(out: Path, *, outputs: bool, dry_run: bool) -> tuple[int, int]:
+def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> tuple[int, int]:
     """Files and bytes removed: cache entries of old settings and of removed scans, and their `outputs`.
 
-    Records newer than the tables belong to an interrupted run, which will want them.
+    With `fetched`, also the scans that can be fetched again. Records and scans that are newer than the tables belong
+    to an interrupted run, which will want them.
     """
     workspace = Workspace(out)
-    listed = {row.page_id for row in page_rows(out)}
+    sources = {row.page_id: row.source for row in page_rows(out)}
+    listed = set(sources)
     with workspace.claimed():
         finished = (out / "pages.parquet").stat().st_mtime_ns
         unused, keys, files, pages = [], set[str](), set[str](), set[str]()
@@ -36,10 +41,22 @@ def prune(out: Path, *, outputs: bool, dry_run: bool) -> tuple[int, int]:
             for pattern in ("pages/*.png", "pages/*.xml", "given/*.xml", "lines/*/*.png", "previews/*.jpg"):
                 ours = (p for p in out.glob(pattern) if PAGE_ID.match(p.name) and not p.name.startswith(unknown))
                 unused += [p for p in ours if p.relative_to(out).as_posix() not in files]
-        size = sum(path.stat().st_size for path in unused)
+        unused += _fetched(workspace, set(sources.values()), finished, everything=fetched)
+        size = sum(path.lstat().st_size for path in unused)
         for path in [] if dry_run else unused:
             with writing(path):
                 path.unlink()
                 if not any(path.parent.iterdir()):
                     path.parent.rmdir()
     return len(unused), size
+
+
+def _fetched(workspace: Workspace, listed: set[str], finished: int, *, everything: bool) -> Iterator[Path]:
+    """A link to a user's own file takes no room, and stays while it is listed."""
+    for path in Journal(workspace).paths():
+        is_scan = path.is_relative_to(workspace.fetched_scans)
+        name = "/".join(path.relative_to(workspace.fetched).parts[1:])
+        with suppress(FileNotFoundError):
+            is_gone = (name if is_scan else name.removesuffix(".xml")) not in listed
+            if (path.lstat().st_mtime_ns < finished and is_gone) or (everything and is_scan and not path.is_symlink()):
+                yield path

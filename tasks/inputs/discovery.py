@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,7 +53,7 @@ def list_scans(scans: Path, out: Path, settle_s: float | None) -> Listing:
     root = scans if scans.is_dir() else scans.parent
     files, ignored = [], []
     for path in walk(scans, out) if scans.is_dir() else [scans]:
-        file = ScanFile(os.fsencode(path.relative_to(root).as_posix()), _stamp(path))
+        file = ScanFile(os.fsencode(path.relative_to(root).as_posix()), stamp_or_zero(path))
         if path == scans or _is_scan(path):
             files.append(file)
         else:
@@ -62,6 +62,16 @@ def list_scans(scans: Path, out: Path, settle_s: float | None) -> Listing:
         raise DeslantError(f"no scans in {scans}" + (f" ({len(ignored)} other files)" if ignored else ""))
     files.sort(key=lambda file: natural(file.source))
     return Listing(root, files, set() if settle_s is None else _unsettled(root, files, settle_s), sorted(ignored))
+
+
+def scans_among(names: Collection[str]) -> tuple[list[str], list[str]]:
+    """Of the paths in a bucket or a ZIP: the scans, by their extension and in natural order, and the other files."""
+    outputs = tuple(name.removesuffix(LOCK) for name in names if name.endswith(f"/{LOCK}"))
+    seen = [
+        name for name in names if name and not name.startswith(outputs) and not any(map(is_litter, name.split("/")))
+    ]
+    scans = {name for name in seen if os.path.splitext(name)[1].lower() in EXTENSIONS}
+    return sorted(scans, key=natural), sorted(name for name in seen if name not in scans)
 
 
 def walk(folder: Path, out: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
@@ -87,10 +97,11 @@ def _is_scan(path: Path) -> bool:
         return False
 
 
-def _stamp(path: Path) -> tuple[int, ...]:
+def stamp_or_zero(path: Path) -> tuple[int, ...]:
+    """Zeros for a dead link, say, which the survey will report."""
     try:
         return stamp_of(path)
-    except OSError:  # a dead link, say; the survey will report it
+    except OSError:
         return 0, 0, 0
 
 
@@ -102,4 +113,4 @@ def _unsettled(root: Path, files: list[ScanFile], settle_s: float) -> set[bytes]
     ]
     if recent:
         time.sleep(_WATCH_S)
-    return waiting | {file.name for file in recent if _stamp(file.path(root)) != file.stamp}
+    return waiting | {file.name for file in recent if stamp_or_zero(file.path(root)) != file.stamp}

@@ -9,14 +9,16 @@ if TYPE_CHECKING:
     from .own_pixels import in_own_pixels
     from .publishing import publish
     from .review import concerns_of, is_accepted, needs_review, reasons_among
-    from .run_info import ArchiveInfo, RunInfo, readable
-    from .tables import check_writable, write_tables
+    from .run_info import ArchiveInfo, RunInfo, SourceInfo, readable
+    from .tables import Caption, check_writable, write_tables
 else:
     __getattr__ = on_first_use(__name__)
 
 __all__ = [
     "ArchiveInfo",
+    "Caption",
     "RunInfo",
+    "SourceInfo",
     "check_writable",
     "concerns_of",
     "in_own_pixels",

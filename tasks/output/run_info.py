@@ -10,6 +10,8 @@ from deslant_core.errors import DeslantError
 from deslant_core.formats import FORMAT_VERSION, write_bytes
 from deslant_core.version import __version__
 
+from ..workspace import Workspace
+
 
 class _Stored(BaseModel):
     format_version: int = FORMAT_VERSION
@@ -35,13 +37,23 @@ class _Stored(BaseModel):
         write_bytes(self.path(out), json.dumps(self.model_dump(), indent=2).encode())
 
 
+class SourceInfo(BaseModel):
+    """The source of fetched scans, with how far it may lead and the origin that gets the token."""
+
+    address: str
+    reach: str
+    bucket: str | None
+    home: str | None
+    document: str | None  # the name of its copy in `fetched/`
+
+
 class RunInfo(_Stored):
     """The last finished run of a collection."""
 
     scans: str  # the folder that `source` is relative to
     settings: dict[str, Any]
     processed: int
-    waiting: list[str]
+    waiting: list[str] = []
     ignored: list[str]
     notes: list[str]
     line_model_sha256: str | None = None
@@ -49,6 +61,16 @@ class RunInfo(_Stored):
     read: int = 0  # pages that a recogniser worked on
     read_without_scan: int = 0  # those that it had to read from the line images, though it prefers the scan
     unread: dict[str, str] = {}  # why it failed, by page id
+    source: SourceInfo | None = None
+    fetched: int = 0  # files
+    unfetched: list[str] = []  # why scans could not be fetched whose pages keep their earlier results
+
+    @classmethod
+    def load(cls, out: Path) -> Self:
+        """Fetched scans move with the folder."""
+        info = super().load(out)
+        info.scans = str(Workspace(out.resolve()).fetched_scans) if info.source else info.scans
+        return info
 
 
 class ArchiveInfo(_Stored):

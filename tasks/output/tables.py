@@ -1,10 +1,11 @@
 """The three tables, streamed from the records of the pages that changed and from the old tables for the rest."""
 
 import os
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -20,25 +21,37 @@ _GROUP = 64
 _SCHEMAS = {name: columnar.to_table(row, []).schema for name, row in TABLES.items()}
 
 
+class Caption(NamedTuple):
+    """What a source says of a page. It is laid over the page's record, so a new label causes no work."""
+
+    label: str | None = None
+    url: str | None = None
+    source_id: str | None = None
+
+
 def write_tables(
-    workspace: Workspace, page_ids: list[str], accepted: dict[str, str], unchanged: Container[str] = ()
+    workspace: Workspace,
+    page_ids: list[str],
+    accepted: dict[str, str],
+    unchanged: Container[str] = (),
+    captions: Mapping[str, Caption] = {},
 ) -> None:
     """Tables that hold just these pages, all `unchanged` since the ledger's entry, are left as they are.
 
     `accepted` gives, for the pages that a reviewer accepted, "yes" or the start of the accepted scan's hash.
     """
-    (before, old_note), note = ledger.load(workspace), digest(accepted)
+    (before, old_note), note = ledger.load(workspace), digest(accepted, *filter(None, [captions]))
     entries = {page_id: entry for page_id, entry in before.items() if page_id in unchanged}
     if note == old_note and list(entries) == list(before) == page_ids:
         return
     try:
-        _write(workspace, _groups(workspace, page_ids, entries), accepted)
+        _write(workspace, _groups(workspace, page_ids, entries), accepted, captions)
     except OutputError:
         raise
     except DAMAGED:  # the old tables may have rotted without a change of size or time
         ledger.forget(workspace)
         entries.clear()
-        _write(workspace, _groups(workspace, page_ids, entries), accepted)
+        _write(workspace, _groups(workspace, page_ids, entries), accepted, captions)
     ledger.store(workspace, {page_id: entries[page_id] for page_id in page_ids}, note)
 
 
@@ -64,7 +77,12 @@ def _groups(workspace: Workspace, page_ids: list[str], entries: ledger.Entries) 
         yield {name: pa.concat_tables([part[name].cast(own) for part in parts]) for name, own in _SCHEMAS.items()}
 
 
-def _write(workspace: Workspace, groups: Iterator[dict[str, pa.Table]], accepted: dict[str, str]) -> None:
+def _write(
+    workspace: Workspace,
+    groups: Iterator[dict[str, pa.Table]],
+    accepted: dict[str, str],
+    captions: Mapping[str, Caption],
+) -> None:
     """All three are complete before the first takes the place of an old one."""
     seen = _accepted_before(workspace) if accepted else {}
     with ExitStack() as renames, ExitStack() as files:
@@ -76,17 +94,18 @@ def _write(workspace: Workspace, groups: Iterator[dict[str, pa.Table]], accepted
             writers[name] = files.enter_context(parquet.writer(stream, schema))
         for group in groups:
             rows = [_with_acceptance(row, accepted, seen) for row in brief_rows(group["pages"])]
-            for name, table in (group | {"pages": _with_verdicts(group["pages"], rows)}).items():
+            for name, table in (group | {"pages": _with_verdicts(group["pages"], rows, captions)}).items():
                 if len(table):
                     writers[name].write_table(table)
 
 
-def _with_verdicts(pages: pa.Table, rows: list[PageRow]) -> pa.Table:
-    concerns = list(map(concerns_of, rows))
+def _with_verdicts(pages: pa.Table, rows: list[PageRow], captions: Mapping[str, Caption]) -> pa.Table:
+    concerns, captioned = list(map(concerns_of, rows)), [captions.get(row.page_id, Caption()) for row in rows]
     columns = dict(zip(pages.column_names, pages.columns, strict=True)) | {
         "needs_review": list(map(needs_review, rows, concerns)),
         "accepted_sha256": [row.accepted_sha256 for row in rows],
         "reason_codes": [list(dict.fromkeys(reason.code for reason in reasons_among(own))) for own in concerns],
+        **{name: [getattr(own, name) for own in captioned] for name in Caption._fields},
     }
     return pa.table(columns, schema=_SCHEMAS["pages"])
 

@@ -20,13 +20,14 @@ def write_archive_report(out: Path) -> None:
 
     def pages() -> Iterator[list[Any]]:
         for name, error in info.collections.items():
-            rows.append({"folder": name, "name": readable(name), "error": error, "totals": None})
+            rows.append({"folder": name, "name": readable(name), "title": None, "error": error, "totals": None})
             try:
                 summary = summarise(out / name)  # of an earlier sweep, if this one could not run it
             except DeslantError as missing:
                 rows[-1]["error"] = error or readable(str(missing))
                 continue
             rows[-1]["totals"] = summary.totals()
+            rows[-1]["title"] = summary.run.name
             yield from ([readable(name), *page.values()] for page in summary.pages)
 
     write_bytes(out / "pages.csv", spreadsheet(["collection", *COLUMNS], pages()))

@@ -2,6 +2,8 @@
 
 _REMEDIES = {
     "max_megapixels": "Raise max_megapixels if the size is real, or scan the page smaller.",
+    "max_file_gb": "Raise max_file_gb if the size is real.",
+    "cannot be fetched": "The next run tries again. If it keeps failing, tell the source's keeper, or skip the page.",
     "page_timeout_s": "Run again. If it stops again, raise page_timeout_s or skip the page.",
     "layout": "Correct the layout file, or remove it so that the lines are extracted.",
     "memory": "Run again on a machine with more memory, or scan the page smaller.",

@@ -47,11 +47,16 @@ class PageFacts:
     warning_codes: list[str]
     quarter_turns: int
     mirrored: bool
+    label: str | None
+    url: str | None
 
     @property
     def title(self) -> str:
         """How the page is named to people."""
-        return self.source + (f", frame {self.frame}" if self.frame else "")
+        name = self.source + (f", frame {self.frame}" if self.frame else "")
+        if self.label and self.verdict == "skipped" and not self.url:  # it has no image, and so no file
+            return self.label
+        return f"{self.label} ({name})" if self.label else name
 
     def values(self) -> tuple[Any, ...]:
         """In the order of `COLUMNS`."""
@@ -101,9 +106,9 @@ class Summary:
             values = [abs(value) for page in self.pages if (value := getattr(page, name)) is not None]
             return round(statistics.median(values), 2) if values else None
 
-        counts = self.counts()
+        counts, is_behind = self.counts(), self.run.waiting or self.run.unfetched
         return {
-            "ready_for_ocr": counts["ready"] > 0 and not (counts["review"] or counts["failed"] or self.run.waiting),
+            "ready_for_ocr": counts["ready"] > 0 and not (counts["review"] or counts["failed"] or is_behind),
             "pages": len(self.pages),
             **counts,
             "turned": sum(bool(page.quarter_turns or page.mirrored) for page in self.pages),
@@ -178,4 +183,6 @@ def _facts(number: int, row: PageRow) -> PageFacts:
         warning_codes=[notice.code for notice in notices],
         quarter_turns=row.quarter_turns,
         mirrored=row.mirrored,
+        label=row.label,
+        url=row.url,
     )

@@ -1,9 +1,13 @@
 """`deslant report`, `export` and `cache prune`: commands on stored results."""
 
+import re
+import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from deslant_core.errors import DeslantError, SettingsError
+from deslant_core.formats import page_rows
 from deslant_core.formats.texts import text_counts
 from tasks import OWN_FOLDERS, Workspace
 from tasks.cache import prune as prune_cache
@@ -27,7 +31,7 @@ def show(out: Path, most_failures: int | None) -> int:
     info, codes = ArchiveInfo.load(out), []
     for name, error in info.collections.items():
         if error:
-            print(f"{name}: not run: {error}")
+            print(f"{name}: not run: {tame(error)}")
         codes.append(1 if error else _show_collection(out / name, most_failures))
     list_some("Files in no collection", info.ignored)
     print(f"Report: {out / 'index.html'}")
@@ -39,17 +43,16 @@ def _show_collection(out: Path, most_failures: int | None) -> int:
     run, totals, failures = summary.run, summary.totals(), summary.failures()
     print(f"{run.name}: {summary.sentence()}")
     worked = f"{run.processed} page{'s' * (run.processed != 1)} needed work"
+    worked += f"; {run.fetched} fetched" * bool(run.source)
     print(f"  {totals['lines']} lines, {totals['words']} words; {worked}; {run.seconds:.0f} s")
-    for page in failures[:most_failures]:
-        print(f"  failed: {tame(str(page.error))}")
-    if most_failures and len(failures) > most_failures:
-        print(f"  and {len(failures) - most_failures} more; `deslant status` lists them all")
+    _list_errors("  failed", [str(page.error) for page in failures], most_failures)
+    _list_errors("  earlier result kept", run.unfetched, most_failures)
     unread = show_text(out, "  ", most_failures)
     for note in run.notes[:most_failures]:
-        print(f"  note: {note}")
+        print(f"  note: {tame(note)}")
     list_some("  Still being copied, left for the next run", run.waiting)
     list_some("  Other files, not read as scans", run.ignored)
-    return 3 if failures else unread
+    return 3 if failures or run.unfetched else unread
 
 
 def show_text(out: Path, indent: str, most_failures: int | None = 0) -> int:
@@ -63,12 +66,15 @@ def show_text(out: Path, indent: str, most_failures: int | None = 0) -> int:
         print(
             f"{indent}Pages read from line images, less well, since their scans are not there: {run.read_without_scan}"
         )
-    errors = list(run.unread.values())
-    for error in errors[:most_failures]:
-        print(f"{indent}not read: {tame(error)}")
-    if most_failures and len(errors) > most_failures:
-        print(f"{indent}and {len(errors) - most_failures} more; `deslant status` lists them all")
-    return 3 if errors else 0
+    _list_errors(f"{indent}not read", list(run.unread.values()), most_failures)
+    return 3 if run.unread else 0
+
+
+def _list_errors(label: str, errors: list[str], most: int | None) -> None:
+    for error in errors[:most]:
+        print(f"{label}: {tame(error)}")
+    if most and len(errors) > most:
+        print(f"{label.removesuffix(label.lstrip())}and {len(errors) - most} more; `deslant status` lists them all")
 
 
 def list_some(label: str, names: list[str], most: int = _MOST_NAMES, rest: str = " (see the report)") -> None:
@@ -99,7 +105,8 @@ def report(arguments: Namespace) -> int:
 def prune(arguments: Namespace) -> int:
     """Drop what nothing uses."""
     done = [
-        prune_cache(out, outputs=arguments.outputs, dry_run=arguments.dry_run) for out in collections_in(arguments.out)
+        prune_cache(out, outputs=arguments.outputs, fetched=arguments.fetched, dry_run=arguments.dry_run)
+        for out in collections_in(arguments.out)
     ]
     verb = "Would remove" if arguments.dry_run else "Removed"
     print(f"{verb} {sum(count for count, _ in done)} files, {sum(size for _, size in done) / 1e6:.1f} MB.")
@@ -108,15 +115,20 @@ def prune(arguments: Namespace) -> int:
 
 def export(arguments: Namespace) -> int:
     """Write one collection's results in another form."""
-    from deslant_core.formats.exports import EXPORTS, PAGE_EXPORTS, TEXT_EXPORTS, Request
+    from deslant_core.formats.exports import EXPORTS, PAGE_EXPORTS, SOURCE_EXPORTS, TEXT_EXPORTS, Request
 
     out, form = arguments.out, arguments.format
     original, of_pages = arguments.image == "original" and form not in TEXT_EXPORTS, form in PAGE_EXPORTS | TEXT_EXPORTS
     if (arguments.words and of_pages) or (original and not of_pages):
         raise SettingsError(f"{'--words' if of_pages else '--image original'} does not apply to --format {form}")
+    if arguments.base_url and form not in SOURCE_EXPORTS:
+        raise SettingsError(f"--base-url does not apply to --format {form}")
+    if arguments.base_url and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", arguments.base_url):
+        raise SettingsError(f"--base-url {arguments.base_url!r} is not the http:// or https:// address of a folder")
     if ArchiveInfo.path(out).exists():
         raise DeslantError(f"{out} holds an archive; export each of its collections, such as {out}/NAME")
-    scans = arguments.scans or Path(RunInfo.load(out).scans)
+    info = RunInfo.load(out)
+    scans = arguments.scans or Path(info.scans)
     name = form + "-original" * original + "-words" * arguments.words + _FILES.get(form, "")
     target = arguments.to or out / "export" / name
     own = [out / part for part in (*OWN_FOLDERS, "pages.parquet", "lines.parquet", "words.parquet", "text.parquet")]
@@ -126,9 +138,16 @@ def export(arguments: Namespace) -> int:
     if not 0 <= least <= 1:
         raise SettingsError(f"--min-line-confidence must be from 0 to 1, not {least}")
     queue = frozenset(page.page_id for page in summarise(out).queue()) if arguments.only_ready else frozenset()
+    if info.source and not arguments.scans and (original or form == "pdf"):
+        _bring_back(Workspace(out.resolve()), info, queue)
     request = Request(out, target, scans if original else None, arguments.words, queue, least, scans)
+    if info.source and info.source.document:
+        copy = Workspace(out).fetched / info.source.document
+        request = replace(request, document=copy, source=info.source.address, base_url=arguments.base_url)
     count = EXPORTS[form](request)
     print(f"Wrote {count} {'pages' if of_pages else 'words' if arguments.words else 'lines'} to {target}")
+    for remark in request.remarks:
+        print(tame(remark))
     if form in TEXT_EXPORTS and request.left_out["imageless"]:
         print(f"Pages left out because they failed or were skipped: {request.left_out['imageless']}")
     if form in TEXT_EXPORTS and not request.with_text:
@@ -138,6 +157,18 @@ def export(arguments: Namespace) -> int:
     if least:
         print(f"Lines left out with a confidence under {least:g}: {request.left_out['lines']}")
     return 0
+
+
+def _bring_back(workspace: Workspace, info: RunInfo, left_out: frozenset[str]) -> None:
+    """The pruned scans that an export needs."""
+    from tasks.sources import bring_back, pruned_among
+
+    if names := pruned_among(workspace, (row for row in page_rows(workspace.out) if row.page_id not in left_out)):
+        print(f"Fetching {len(names)} pruned scan{'s' * (len(names) != 1)} again", file=sys.stderr)
+        with workspace.claimed():
+            faults = bring_back(workspace, info, names)
+        if faults:
+            raise DeslantError(tame(faults[0]) + f"; and {len(faults) - 1} more" * (len(faults) > 1))
 
 
 def collections_in(out: Path) -> list[Path]:

@@ -17,7 +17,7 @@ def run(arguments: Namespace) -> int:
 
 
 def archive(arguments: Namespace) -> int:
-    """Each subfolder as a collection."""
+    """Each collection of an archive."""
     settings = settings_of(arguments)
     require(arguments.root, arguments.layout)
     paths = {name: absolute(getattr(arguments, name)) for name in ("root", "layout")}

@@ -7,14 +7,16 @@ from ..layouts import to_alto, to_page_xml
 from .editors import export_escriptorium, export_transkribus
 from .fulltext import export_fulltext
 from .hugging_face import export_dataset
+from .iiif_annotations import export_iiif
 from .lines import export_lines
+from .mets_fulltext import export_mets
 from .plain_text import export_text
 from .pylaia import export_pylaia
 from .request import Request
 from .searchable_pdf import export_pdf
 from .xml_pages import export_pages
 
-__all__ = ["EXPORTS", "PAGE_EXPORTS", "TEXT_EXPORTS", "Request"]
+__all__ = ["EXPORTS", "PAGE_EXPORTS", "SOURCE_EXPORTS", "TEXT_EXPORTS", "Request"]
 
 #: Those of whole pages, which can also describe the original scans.
 PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
@@ -24,11 +26,14 @@ PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
     "escriptorium": export_escriptorium,
     "transkribus": export_transkribus,
 }
+#: Those that link the text into a copy of the source's own document.
+SOURCE_EXPORTS: dict[str, Callable[[Request], int]] = {"iiif": export_iiif, "mets": export_mets}
 #: Those that give the text out. They always describe the untouched scans.
 TEXT_EXPORTS: dict[str, Callable[[Request], int]] = {
     "text": export_text,
     "fulltext": export_fulltext,
     "pdf": export_pdf,
+    **SOURCE_EXPORTS,
 }
 EXPORTS: dict[str, Callable[[Request], int]] = {
     **PAGE_EXPORTS,

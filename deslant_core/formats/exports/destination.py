@@ -16,5 +16,5 @@ def folder_or_zip(target: Path) -> Iterator[Callable[[str, bytes], None]]:
         return
     with replacing(target) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         yield lambda name, data: archive.writestr(
-            name, data, zipfile.ZIP_DEFLATED if name.endswith((".xml", ".txt")) else zipfile.ZIP_STORED
+            name, data, zipfile.ZIP_DEFLATED if name.endswith((".xml", ".txt", ".json")) else zipfile.ZIP_STORED
         )

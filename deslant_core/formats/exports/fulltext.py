@@ -22,12 +22,12 @@ def export_fulltext(request: Request) -> int:
     count = 0
     with folder_or_zip(request.target) as put:
         for page in request.pages():
-            put(names[page.row.page_id], to_alto(_document(request, page)))
+            put(names[page.row.page_id], to_alto(with_word_boxes(request, page)))
             count += 1
     return count
 
 
-def _document(request: Request, page: StoredPage) -> Document:
+def with_word_boxes(request: Request, page: StoredPage) -> Document:
     """Lines without text are left out, since ALTO would need an empty word for each."""
     row, lines = page.row, page.lines()
     shown = request.texts(row, lines)

@@ -22,6 +22,10 @@ class Request:
     without_pages: frozenset[str] = frozenset()
     min_line_confidence: float = 0.0
     scan_folder: Path | None = None  # where the scans are, so that none is written over
+    document: Path | None = None  # the run's copy of the source's manifest or METS
+    source: str = ""  # where that came from: a URL or a path
+    base_url: str | None = None  # where the export will be published
+    remarks: list[str] = field(default_factory=list)  # for the user, added by the export
     left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines" and "imageless", counted as `pages` goes
     with_text: set[str] = field(default_factory=set)  # the ids of the pages for which `texts` found any
 

@@ -1,0 +1,115 @@
+"""The lines and their text as IIIF annotations, and a copy of the manifest that links them."""
+
+import json
+from dataclasses import dataclass
+from urllib.parse import quote
+
+from ...errors import DeslantError, SettingsError
+from .. import iiif
+from ..stored import StoredPage
+from .destination import folder_or_zip
+from .request import Request, read_file
+from .source_copy import name_of_copy, source_document, stems
+from .sparing import refuse_to_replace
+
+_CONTEXT_2 = "http://iiif.io/api/presentation/2/context.json"
+_GRANULARITY = "http://iiif.io/api/extension/text-granularity/context.json"
+#: Of each link that is added. An earlier export is known by it.
+_LABEL = "Lines and text by deslant"
+
+
+@dataclass(frozen=True)
+class _Line:
+    name: str
+    target: str
+    text: str | None
+
+
+def export_iiif(request: Request) -> int:
+    """A manifest of version 2 is upgraded to 3, and also given back in its own. Returns the number of pages."""
+    root = iiif.parse(source_document(request, "manifest.json", "a IIIF manifest"))
+    given, base, names = iiif.read_manifest(root), _base(request, root), stems(request)
+    copies = {name_of_copy(request, "manifest.json"): iiif.upgraded(root, base) if given.version == 2 else root}
+    copies |= {name_of_copy(request, "manifest-v2.json"): root} if given.version == 2 else {}
+    paths = [request.target / name for name in copies]
+    refuse_to_replace(request, *(own for own in paths if not own.is_file() or _LABEL.encode() not in read_file(own)))
+    current = iiif.read_manifest(next(iter(copies.values()))).canvases
+    canvases, count = {old.key: (old, new.node) for old, new in zip(given.canvases, current, strict=True)}, 0
+    with folder_or_zip(request.target) as put:
+        for page in (page for page in request.pages() if not page.row.frame):  # a canvas shows one image
+            if page.row.source_id not in canvases:
+                raise DeslantError(f"{request.document} has no canvas for {page.row.source}; run again first")
+            canvas, node = canvases[page.row.source_id]
+            lines, name = _lines(request, page, canvas, str(iiif.id_of(node))), f"{names[page.row.page_id]}.json"
+            url = f"{base}/annotations/{quote(name)}"
+            put(f"annotations/{name}", _json(_page(url, lines)))
+            _link(node, "annotations", {"id": url, "type": "AnnotationPage", "label": {"en": [_LABEL]}})
+            if given.version == 2:
+                url = f"{base}/annotations-v2/{quote(name)}"
+                put(f"annotations-v2/{name}", _json(_list(url, lines)))
+                _link(canvas.node, "otherContent", {"@id": url, "@type": "sc:AnnotationList", "label": _LABEL})
+            count += 1
+        for name, copy in copies.items():
+            if request.base_url:
+                copy["@id" if "@id" in copy else "id"] = f"{base}/{name}"
+            put(name, _json(copy))
+    request.remarks.append(f"The links lead to {base}/" + "; --base-url sets another place" * (not request.base_url))
+    return count
+
+
+def _base(request: Request, root: iiif.Node) -> str:
+    """Where the user will publish, or else beside the source's manifest."""
+    if request.base_url:
+        return request.base_url.rstrip("/")
+    for address in (iiif.id_of(root) or "", request.source):
+        scheme, _, rest = address.partition("?")[0].partition("://")
+        if scheme in ("http", "https"):
+            return f"{scheme}://{rest.rpartition('/')[0] or rest}"
+    raise SettingsError(f"{request.source} has no web address for its id; say where to link with --base-url")
+
+
+def _lines(request: Request, page: StoredPage, canvas: iiif.Canvas, canvas_id: str) -> list[_Line]:
+    row, lines = page.row, page.lines()
+    texts = request.texts(row, lines)
+    return [
+        _Line(
+            line.line_id.removeprefix(f"{row.page_id}_"),
+            f"{canvas_id}#xywh={','.join(map(str, canvas.box_around(line.polygon, row.width or 1, row.height or 1)))}",
+            texts[line.line_id].text if line.line_id in texts else None,
+        )
+        for line in lines
+    ]
+
+
+def _page(url: str, lines: list[_Line]) -> iiif.Node:
+    """A line without text only marks its place."""
+    items = [
+        {
+            "id": f"{url}#{line.name}",
+            "type": "Annotation",
+            "motivation": "supplementing" if line.text else "highlighting",
+        }
+        | ({"body": {"type": "TextualBody", "format": "text/plain", "value": line.text}} if line.text else {})
+        | {"textGranularity": "line", "target": line.target}
+        for line in lines
+    ]
+    return {"@context": [_GRANULARITY, iiif.CONTEXT], "id": url, "type": "AnnotationPage", "items": items}
+
+
+def _list(url: str, lines: list[_Line]) -> iiif.Node:
+    items = [
+        {"@id": f"{url}#{line.name}", "@type": "oa:Annotation", "motivation": "sc:painting", "on": line.target}
+        | {"resource": {"@type": "cnt:ContentAsText", "format": "text/plain", "chars": line.text or ""}}
+        for line in lines
+    ]
+    return {"@context": _CONTEXT_2, "@id": url, "@type": "sc:AnnotationList", "resources": items}
+
+
+def _link(canvas: iiif.Node, key: str, link: iiif.Node) -> None:
+    """In place of the link of an earlier export, and after all others."""
+    canvas[key] = [*(own for own in iiif.many(canvas.get(key)) if _LABEL not in str(own)), link]
+
+
+def _json(node: iiif.Node) -> bytes:
+    """Half a surrogate pair in the source's text is written as the escape that it was."""
+    return json.dumps(node, indent=2, ensure_ascii=False).encode(errors="backslashreplace") + b"\n"

@@ -1,0 +1,146 @@
+"""A copy of the METS file with a FULLTEXT group of our ALTO."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+from lxml import etree
+
+from ...errors import DeslantError
+from ..layouts import to_alto, unique
+from ..mets import HREF, NAMESPACE, Element, Mets, read_mets
+from .destination import folder_or_zip
+from .fulltext import with_word_boxes
+from .request import Request, read_file
+from .source_copy import name_of_copy, source_document, source_file, stems
+from .sparing import is_own_xml, refuse_to_replace
+
+_GROUP = "FULLTEXT"
+#: How the ids of the added files begin. An earlier export is known by it.
+_OURS = "FULLTEXT_deslant"
+
+
+def export_mets(request: Request) -> int:
+    """Files that it links by a relative path come along, to make a whole workspace. Returns the number of pages."""
+    book = read_mets(source_document(request, "mets.xml", "a METS file"))
+    _drop_earlier_export(book.root)
+    name, names, linked = name_of_copy(request, "mets.xml"), stems(request), _linked_files(request, book)
+    folder = _free_folder(book)
+    _spare(request, name, [f"{folder}/{stem}.xml" for stem in names.values()], linked)
+    used = {own.get("ID", "") for own in book.root.iter(etree.Element)}
+    group, pages, done = (
+        _new_group(request, book.root),
+        {page.key: (n, page.element) for n, page in enumerate(book.pages, 1)},
+        0,
+    )
+    with folder_or_zip(request.target) as put:
+        for page in request.pages():
+            if page.row.source_id not in pages:
+                raise DeslantError(f"{request.document} has no page for {page.row.source}; run again first")
+            path, (number, div), done = f"{folder}/{names[page.row.page_id]}.xml", pages[page.row.source_id], done + 1
+            put(path, to_alto(replace(with_word_boxes(request, page), number=number)))
+            _add_file(request, group, div, unique(f"{_OURS}_{number:04}", used), path)
+        _copy(request, linked, put)
+        put(name, _serialised(book.root))
+    if name != "mets.xml":
+        request.remarks.append(f"The copy is {request.target / name}")
+    return done
+
+
+def _drop_earlier_export(root: Element) -> None:
+    """The user may have put that in the source's place."""
+    for element in [*root.iter(f"{NAMESPACE}file", f"{NAMESPACE}fptr")]:
+        if (element.get("FILEID") or element.get("ID", "")).startswith(_OURS):
+            parent = _remove(element)
+            if parent.tag == f"{NAMESPACE}fileGrp" and not len(parent):
+                _remove(parent)
+
+
+def _new_group(request: Request, root: Element) -> Element:
+    """Viewers take the one group of this name, so another's text steps aside."""
+    groups = list(root.iter(f"{NAMESPACE}fileGrp"))
+    taken = {own.get("USE", "") for own in groups}
+    for earlier in (own for own in groups if own.get("USE") == _GROUP):
+        earlier.set("USE", unique(f"{_GROUP}-EARLIER", taken))
+        request.remarks.append(f"The earlier group {_GROUP} is kept as {earlier.get('USE')}")
+    (section,) = root.findall(f"{NAMESPACE}fileSec")[:1]
+    return _inserted(section, len(section), "fileGrp", {"USE": _GROUP})
+
+
+def _add_file(request: Request, group: Element, div: Element, file_id: str, path: str) -> None:
+    """OCR-D takes a path only as a FILE, and the DFG Viewer only a URL."""
+    file = _inserted(group, len(group), "file", {"ID": file_id, "MIMETYPE": "application/alto+xml"})
+    if request.base_url:
+        _inserted(file, 0, "FLocat", {"LOCTYPE": "URL", HREF: f"{request.base_url.rstrip('/')}/{quote(path)}"})
+    else:
+        _inserted(file, 0, "FLocat", {"LOCTYPE": "OTHER", "OTHERLOCTYPE": "FILE", HREF: path})
+    _inserted(div, div.index(div.findall(f"{NAMESPACE}fptr")[-1]) + 1, "fptr", {"FILEID": file_id})
+
+
+def _inserted(parent: Element, at: int, name: str, attributes: dict[str, str]) -> Element:
+    """A new element, indented as its neighbours are."""
+    element = etree.SubElement(parent, f"{NAMESPACE}{name}", attributes)
+    parent.insert(at, element)
+    if at:
+        element.tail, parent[at - 1].tail = parent[at - 1].tail, parent.text
+    else:
+        before, above = parent.getprevious(), parent.getparent()
+        indent = (before.tail if before is not None else above.text if above is not None else "") or ""
+        element.tail, parent.text = indent, indent and f"{indent}  "
+    return element
+
+
+def _remove(element: Element) -> Element:
+    """Returns its parent."""
+    parent, before = element.getparent(), element.getprevious()
+    assert parent is not None
+    if before is not None:
+        before.tail = element.tail
+    parent.remove(element)
+    return parent
+
+
+def _references(book: Mets) -> Iterator[str]:
+    for own in book.root.iter(f"{NAMESPACE}FLocat", f"{NAMESPACE}mdRef"):
+        yield own.get(HREF, "").strip().replace("\\", "/").removeprefix("file://")
+
+
+def _free_folder(book: Mets) -> str:
+    """One in which none of the linked files lies."""
+    taken = {os.path.normpath(own).partition(os.sep)[0].lower() for own in _references(book)}
+    return next(name for n in count(1) if (name := _GROUP + f"-{n}" * (n > 1)).lower() not in taken)
+
+
+def _linked_files(request: Request, book: Mets) -> dict[str, Path]:
+    """Those that lie below the METS file's folder, unless the export goes there itself."""
+    own, found = source_file(request), {}
+    if own is None or own.parent == request.target.resolve():
+        return {}
+    for reference in _references(book):
+        for name in map(os.path.normpath, (reference, unquote(reference))):
+            if not os.path.isabs(name) and not name.startswith(os.pardir) and os.path.isfile(own.parent / name):
+                found[Path(name).as_posix()] = own.parent / name
+    return found
+
+
+def _spare(request: Request, name: str, altos: list[str], linked: dict[str, Path]) -> None:
+    copy = request.target / name
+    if not (copy.is_file() and _OURS.encode() in read_file(copy)):
+        refuse_to_replace(request, copy, *(request.target / own for own in linked))
+    refuse_to_replace(request, *(path for own in altos if not is_own_xml(path := request.target / own)))
+
+
+def _copy(request: Request, linked: dict[str, Path], put: Callable[[str, bytes], None]) -> None:
+    for name, path in linked.items():
+        if not ((there := request.target / name).exists() and there.samefile(path)):
+            put(name, read_file(path))
+
+
+def _serialised(root: Element) -> bytes:
+    """Without the OAI-PMH response around it."""
+    if root.getparent() is None:
+        return etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True) + b"\n"
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, with_tail=False) + b"\n"

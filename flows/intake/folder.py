@@ -1,0 +1,33 @@
+"""The scans of a folder, or a single file."""
+
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+from deslant_core.settings import Settings
+from tasks import PageJob, Workspace
+from tasks.inputs import list_scans
+from tasks.output import Caption, readable
+
+from ..planning import Planner
+from .interface import Run
+
+
+class FolderIntake:
+    """They are read where they lie, in one wave."""
+
+    def __init__(self, scans: Path, workspace: Workspace, settings: Settings) -> None:
+        self.name, self.settings = readable(scans.name), settings
+        self.listing = list_scans(scans, workspace.out, settings.settle_s)
+        self._waiting = [file for file in self.listing.files if file.name in self.listing.waiting]
+
+    def waves(self, run: Run) -> Generator[list[PageJob], None, None]:
+        for file in run.index.known(self._waiting):
+            run.planner.keep(file)
+        settled = [file for file in self.listing.files if file.name not in self.listing.waiting]
+        jobs = run.planner.add(run.index.surveyed(settled), run.layouts)
+        run.monitor.start(len(jobs))
+        yield jobs
+
+    def finish(self, planner: Planner) -> tuple[dict[str, Caption], dict[str, Any]]:
+        return {}, {"waiting": [file.source for file in self._waiting]}

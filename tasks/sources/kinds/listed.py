@@ -1,0 +1,48 @@
+"""A text file with a source on each line."""
+
+import json
+import re
+
+from deslant_core.errors import SourceError
+
+from ..access import home_among
+from ..names import folder_for
+from ..source import Member, Members, Place, Source, naming
+
+#: What editors and "Copy as path" leave around a line.
+_AROUND = " \t\xa0\u200b\ufeff"
+
+
+class ListSource(Source):
+    """Empty lines and those that begin with # are passed over. A relative path starts at the list."""
+
+    noun = "a list of sources"
+
+    @staticmethod
+    def fits(place: Place) -> bool:
+        return bool(place.opening) and not re.search(r"[\x00-\x08\x0e-\x19]", place.opening)
+
+    def members(self) -> Members:
+        document = self.place.document
+        with naming(self.link):
+            lines = [own for line in _lines(document.data) if (own := _unquoted(line)) and not own.startswith("#")]
+        self.check_count(len(lines), "sources")
+        if not lines:
+            raise SourceError(f"{self.link.shown} lists no sources")
+        members = {(name := folder_for(line.rstrip("/"))): Member(name, document.link.follow(line)) for line in lines}
+        # Each line of the user's own list is a source that the user named.
+        home = home_among(own.link for own in members.values()) if self.link.path else self.access.home
+        return Members(self.title, list(members.values()), home)
+
+
+def _lines(data: bytes) -> list[str]:
+    try:
+        return re.split(r"\r\n?|\n", data.decode(json.detect_encoding(data)).rstrip("\x1a"))
+    except UnicodeDecodeError as error:
+        line = len(re.split(rb"\r\n?|\n", data[: error.start]))
+        raise SourceError(f"line {line} is not Unicode; save the list as UTF-8") from error
+
+
+def _unquoted(line: str) -> str:
+    own = line.strip(_AROUND)
+    return own[1:-1] if len(own) > 1 and own[0] == own[-1] == '"' else own

@@ -1,0 +1,69 @@
+"""`OUT/fetched`: the scans and layouts that came from a source, and its document."""
+
+import hashlib
+import time
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from deslant_core.formats import replacing
+
+from ..cache import Journal, Kept
+from ..workspace import Workspace
+from .source import Contents, Item, Source
+
+_DAY_S = 86_400
+
+
+class Store:
+    """For a folder that is claimed."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._journal = workspace, Journal(workspace)
+
+    def path(self, item: Item) -> Path:
+        """Where its file belongs."""
+        return self._workspace.fetched / _place(item)
+
+    def kept(self, item: Item) -> Kept | None:
+        """What is known of it, if it was fetched in this version."""
+        kept = self._journal.entries.get(_place(item))
+        return kept if kept and kept.version == item.version else None
+
+    def holds(self, item: Item) -> bool:
+        """Whether its file is here, in this version."""
+        try:
+            return (kept := self.kept(item)) is not None and self.path(item).stat().st_size == kept.size
+        except OSError:
+            return False
+
+    def is_due(self, item: Item, days: float) -> bool:
+        """Whether its web server should be asked if it has changed."""
+        kept = self.kept(item)
+        return bool(kept and kept.probe and not 0 < time.time() - kept.checked < days * _DAY_S)
+
+    def fetch(self, source: Source, item: Item) -> None:
+        """The earlier file stays until the new one is whole."""
+        with replacing(self.path(item), self._workspace.scratch) as temporary:
+            receipt, sha256 = source.fetch(item, temporary), None
+            if not temporary.is_symlink():
+                with temporary.open("rb") as file:
+                    sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+            size = temporary.stat().st_size
+            source.access.check_stop()
+        self._journal.note(Kept(_place(item), item.version, size, sha256, time.time(), **asdict(receipt)))
+
+    def confirm(self, kept: Kept) -> None:
+        """Its source says that it has not changed."""
+        self._journal.note(replace(kept, checked=time.time()))
+
+    def settle(self, contents: Contents) -> None:
+        """After a run, keep the source's document."""
+        self._journal.compact()
+        if contents.document:
+            path, data = self._workspace.fetched / contents.document[0], contents.document[1]
+            if not path.is_file() or path.read_bytes() != data:
+                self._workspace.write(path, data)
+
+
+def _place(item: Item) -> str:
+    return f"{'scans' if item.is_scan else 'layouts'}/{item.name}"
