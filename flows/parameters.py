@@ -1,7 +1,6 @@
 """What the flows' parameters have in common."""
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from prefect.runtime import flow_run
@@ -27,6 +26,6 @@ def named_for(parameter: str) -> Any:
 
     def name() -> str:
         given = flow_run.parameters[parameter]
-        return readable(title_of(given) if is_url(given) else Path(given).resolve().name) or "root"
+        return readable(title_of(given) if is_url(given) else os.path.basename(os.path.realpath(given))) or "root"
 
     return name

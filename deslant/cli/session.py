@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.errors import DeslantError
+from deslant_core.formats.scans import EXTENSIONS
 from tasks.output import ArchiveInfo, RunInfo
 
 from ..server import prefect_server
@@ -35,9 +36,9 @@ def run_flow(name: str, out: Path, **parameters: Any) -> None:
 
         runner = workers.enter_context(kept_workers(parameters["settings"].workers))
         if not (info.path(out).exists() or parameters.get("dask")):  # a first run is sure to need workers
-            # More than two would only hold up the server. One file needs one, unless there is compiling to share.
+            # More than two would only hold up the server. One scan needs one, unless there is compiling to share.
             runner.start_early(0, _warm_up_first)
-            if not os.path.isfile(parameters.get("scans", "")) or not _seem_compiled():
+            if Path(parameters.get("scans", "")).suffix.lower() not in EXTENSIONS or not _seem_compiled():
                 runner.start_early(1, _warm_up_second)
         from prefect.exceptions import TerminationSignal
 

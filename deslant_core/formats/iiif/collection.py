@@ -37,6 +37,9 @@ def read_collection(root: Node) -> Collection:
         for key in _LISTS
         for node in nodes(root.get(key))
     )
-    more = nodes(root.get("next") or (None if entries else root.get("first")))
+    more = next(map(id_of, nodes(root.get("next") or (None if entries else root.get("first")))), None)
+    # Version 3 has no paging. Servers put the next page after the manifests, as a collection.
+    if not more and entries[1:] and entries[-1].is_collection and not (entries[-1].inline or entries[-2].is_collection):
+        entries, more = entries[:-1], entries[-1].url
     total = root.get("total")
-    return Collection(label_of(root), entries, id_of(more[0]) if more else None, total if type(total) is int else 0)
+    return Collection(label_of(root), entries, more, total if type(total) is int else 0)

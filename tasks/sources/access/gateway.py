@@ -46,7 +46,7 @@ class Access:
         self.settings, self.home, self._is_outermost = settings, home, outer is None
         self.stopping = threading.Event()
         self._hosts: dict[str, Host] = outer._hosts if outer else {}
-        self.buckets: Buckets = outer.buckets if outer else Buckets(settings)
+        self.buckets = Buckets(settings)
         self._web = Web(settings, Token(home), self._hosts, self.stopping)
 
     def close(self) -> None:
@@ -57,8 +57,8 @@ class Access:
 
     def try_again(self) -> None:
         """Ask hosts that were taken to be down."""
-        for host in list(self._hosts.values()):
-            host.try_again()
+        for own in (self.buckets, *self._hosts.values()):
+            own.try_again()
 
     def read(self, link: Link) -> Document:
         """A whole document."""

@@ -117,7 +117,7 @@ def link_to(location: "str | os.PathLike[str]") -> Link:
     """What the user named. It means the same in any working directory."""
     text = os.fspath(location)
     if not is_url(text) or text.lower().startswith("file:"):
-        return Link(str(Path(_path_in(text) if is_url(text) else text).resolve()))
+        return Link(os.path.realpath(_path_in(text) if is_url(text) else text))
     try:
         Link(text).check()
     except FetchError as error:

@@ -18,6 +18,8 @@ Result = TypeVar("Result")
 
 #: Bytes of one request.
 _BLOCK = 16 << 20
+#: Failures in a row, each after s3fs's own tries, after which the store is taken to be down.
+_MOST_FAILURES = 4
 
 
 class Buckets:
@@ -25,6 +27,11 @@ class Buckets:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._anonymous = settings, False
+        self._failures: list[str] = []
+
+    def try_again(self) -> None:
+        """Forget the failures."""
+        self._failures = []
 
     def objects(self, link: Link) -> dict[str, str]:
         """By key, what changes with each object below a prefix, or with the one that the link names."""
@@ -95,8 +102,11 @@ class Buckets:
 
     @contextmanager
     def _asking(self, link: Link) -> Iterator[None]:
+        if len(failures := self._failures) >= _MOST_FAILURES:
+            raise FetchError(link.shown, f"it was not asked for, since the store is down: {failures[-1]}", passing=True)
         try:
             yield
+            self.try_again()
         except SourceError:
             raise
         except FileNotFoundError as error:
@@ -109,6 +119,7 @@ class Buckets:
             raise FetchError(link.shown, f"access is denied: {hint}") from error
         except Exception as error:  # botocore, aiohttp and s3fs each have their own
             cause = as_label(getattr(error, "strerror", None) or str(error)) or type(error).__name__
+            self._failures.append(cause)
             raise FetchError(link.shown, cause, passing=True) from error
 
 

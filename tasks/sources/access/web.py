@@ -26,6 +26,7 @@ Result = TypeVar("Result")
 _MOST_REDIRECTS = 10
 #: Tries of one request, and the first pause in seconds: after a fault, and after "not so fast".
 _FAULT, _THROTTLED = (3, 0.5), (8, 2.0)
+_DOCUMENTS = "application/ld+json, application/json, application/xml, text/xml"
 _UNWELL = {408, 502, 503, 504}
 #: The headers that tell one version of a file from another, and how each is put as a condition.
 _VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since", "Content-Length": None}
@@ -63,7 +64,7 @@ class Web:
     ) -> Result:
         """What `take` makes of the answer; it is called again if that breaks off. `unless` are earlier marks."""
         headers = {own: value for name, value in (unless or {}).items() if (own := _VALIDATORS.get(name))}
-        headers["Accept"] = "image/*, */*;q=0.5" if is_scan else "application/ld+json, application/json, */*;q=0.8"
+        headers["Accept"] = f"{'image/*' if is_scan else _DOCUMENTS}, */*;q=0.5"
         here = link
         try:
             for _ in range(_MOST_REDIRECTS + 1):

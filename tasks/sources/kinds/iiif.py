@@ -93,35 +93,30 @@ class IiifSource(Source):
         version = digest(self.access.version(link), painting.size, part)
         return Item(name, link, version, label, key, painting=painting)
 
-    def _listed(self, root: iiif.Node, base: Link, depth: int, seen: set[str]) -> Iterator[Member]:
-        """A collection that lists itself, or one above it, is read once."""
-        while True:
+    def _listed(self, root: iiif.Node | None, link: Link, depth: int, seen: set[str]) -> Iterator[Member]:
+        """The manifests of the collection at `link`, unless it is at hand as `root`. No document is read twice."""
+        if depth > _DEEPEST:
+            raise SourceError(f"{self.link.shown} nests its collections over {_DEEPEST} levels deep")
+        while root or link.address not in seen:
+            seen.add(link.address)
+            if len(seen) > _MOST_DOCUMENTS:
+                raise SourceError(f"{self.link.shown} is made of over {_MOST_DOCUMENTS} documents; name a part of it")
+            try:
+                root, link = (root, link) if root else self._read(link)
+            except FetchError as error:
+                yield Member(folder_for(link.address), link, str(error))
+                return
             collection = iiif.read_collection(root)
             self.check_count(collection.total, "manifests")
             for entry in collection.entries:
-                if entry.is_collection:
-                    yield from self._nested(entry.inline, base.follow(entry.url or ""), base, depth + 1, seen)
-                elif entry.url:
-                    yield Member(folder_for(self._identity(base, entry.url)), base.follow(entry.url))
-            if not collection.more or not self._is_new(more := base.follow(collection.more), seen):
+                there = link.follow(entry.url or "")
+                if entry.is_collection and (entry.inline or entry.url):
+                    yield from self._listed(entry.inline, link if entry.inline else there, depth + 1, seen)
+                elif entry.url:  # a folder of files may move
+                    yield Member(folder_for(entry.url if link.path else there.address), there)
+            if not collection.more:
                 return
-            root, base = self._read(more)
-
-    def _nested(self, inline: iiif.Node | None, link: Link, base: Link, depth: int, seen: set[str]) -> Iterator[Member]:
-        if depth > _DEEPEST:
-            raise SourceError(f"{self.link.shown} nests its collections over {_DEEPEST} levels deep")
-        try:
-            if inline or self._is_new(link, seen):
-                yield from self._listed(*((inline, base) if inline else self._read(link)), depth, seen)
-        except FetchError as error:
-            yield Member(folder_for(link.address), link, str(error))
-
-    def _is_new(self, link: Link, seen: set[str]) -> bool:
-        if len(seen) >= _MOST_DOCUMENTS:
-            raise SourceError(f"{self.link.shown} is made of over {_MOST_DOCUMENTS} documents; name a part of it")
-        is_new = link.address not in seen
-        seen.add(link.address)
-        return is_new
+            root, link = None, link.follow(collection.more)
 
     def _read(self, link: Link) -> tuple[iiif.Node, Link]:
         document = self.access.read(link)
@@ -130,8 +125,3 @@ class IiifSource(Source):
             if iiif.kind_of_document(root) != "Collection":
                 raise SourceError("it is listed as a IIIF collection, but is none")
         return root, document.link
-
-    @staticmethod
-    def _identity(base: Link, reference: str) -> str:
-        """A folder of files may move."""
-        return reference if base.path else base.follow(reference).address
