@@ -57,8 +57,9 @@ class Access:
 
     def try_again(self) -> None:
         """Ask hosts that were taken to be down."""
-        for own in (self.buckets, *self._hosts.values()):
-            own.try_again()
+        self.buckets.try_again()
+        for host in list(self._hosts.values()):
+            host.try_again()
 
     def read(self, link: Link) -> Document:
         """A whole document."""
