@@ -101,7 +101,7 @@ class Monitor:
     def __init__(self, name: str, steps: int = len(STEPS)) -> None:
         self._steps, self._finished, self._bar = steps, 0, _on_progress.get()
         self._pages = _Gauge(name, "pages done", self._bar)
-        self._files = _Gauge(f"{name}: fetching", "scans fetched or checked", self._bar)
+        self._files = _Gauge(f"fetching {name}", "scans fetched or checked", self._bar)
         self._count_files: Callable[[], int] = int
         self._told_of_compiling = False
         self._update_due = self._look_due = self._silent_until = 0.0

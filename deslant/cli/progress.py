@@ -15,6 +15,8 @@ _LINE_S = 30.0
 _SPEED_S = 600
 #: Drawings of the bar in a second: more than the pages that a few workers finish.
 _REDRAWS = 8
+#: Characters before a bar. A manifest's title can fill a line.
+_NAME_LENGTH = 36
 
 
 @contextmanager
@@ -40,7 +42,8 @@ class _Bars:
 
     def show(self, name: str, done: int, total: int) -> None:
         if name not in self._bars:
-            self._bars[name] = self._progress.add_task(name, total=total)
+            title = name if len(name) <= _NAME_LENGTH else f"{name[: _NAME_LENGTH - 1]}…"
+            self._bars[name] = self._progress.add_task(title, total=total)
         self._progress.update(self._bars[name], completed=done, total=total)
         if not self._console.is_terminal and done < total and time.monotonic() - self._printed > _LINE_S:
             self._printed = time.monotonic()
