@@ -1,5 +1,6 @@
 """The flow of an archive: a folder of collections, or a source that lists them."""
 
+import os
 import time
 from contextlib import ExitStack
 from dataclasses import replace
@@ -12,8 +13,8 @@ from prefect import State, flow, get_run_logger, states
 from deslant_core.errors import DeslantError
 from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
-from tasks import LOCK, locked
-from tasks.inputs import is_litter, natural
+from tasks import locked
+from tasks.inputs import holds_only_exports, is_litter, is_output, natural
 from tasks.output import ArchiveInfo, readable
 from tasks.report import write_archive_report
 from tasks.sources import Link, Member, Members, link_to, listed_by, open_source
@@ -123,7 +124,7 @@ def _out_of_sight(members: list[Member], out: Path) -> list[Member]:
 
 
 def _subfolders(root: Path, out: Path) -> Members:
-    """Loose files belong to no collection."""
+    """Loose files and exports belong to no collection."""
     if root == out:
         raise DeslantError(f"the output folder must not be the archive itself, {root}")
     try:
@@ -133,8 +134,11 @@ def _subfolders(root: Path, out: Path) -> Members:
     except OSError as error:
         raise DeslantError(f"cannot list {root}: {error.strerror}") from error
     # A dead link may be a share that is not mounted, and should be reported as a collection.
-    names = [p.name for p in entries if not p.is_file() and p.resolve() != out and not (p / LOCK).exists()]
+    folders = [p for p in entries if not p.is_file() and os.path.realpath(p) != str(out) and not is_output(p)]
+    names = [p.name for p in folders if not holds_only_exports(p, out)] or [p.name for p in folders]
     if not names:
         raise DeslantError(f"{root} has no subfolders; for a single collection use `deslant run`")
-    loose = [readable(path.name) for path in entries if path.is_file()]
+    loose = [readable(p.name) for p in entries if p.is_file()] + [
+        readable(f"{p.name}/") for p in folders if p.name not in names
+    ]
     return Members(readable(root.name), [Member(name, Link(str(root / name))) for name in names], None, loose)

@@ -12,7 +12,7 @@ from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
 from tasks import COLLECTION_FLOW, Opaque, PageJob, Workspace, correct, make_report, make_tables
 from tasks.inputs import match_layouts
-from tasks.output import RunInfo, check_writable
+from tasks.output import RunInfo, check_writable, find_twins
 
 from .endings import cancelled, concluded
 from .index import Index
@@ -83,12 +83,13 @@ def collection_flow(
             settings=settings.model_dump(),
             processed=len(plan.jobs),
             ignored=listing.ignored,
-            notes=facts.pop("notes", []) + plan.notes,
+            notes=facts.pop("notes") + plan.notes,
             line_model_sha256=model_hash(settings.line_model),
             overrides=str(Path(overrides).resolve()) if overrides else None,
             **facts,
         )
         make_tables(workspace.out, *map(Opaque, (plan.page_ids, plan.accepted, plan.unchanged, captions)))
+        info.twins = find_twins(workspace)
         if recogniser:
             info.save(workspace.out)  # the pages can be exported, however the reading ends
             try:

@@ -11,8 +11,16 @@ import filelock
 from deslant_core.errors import DeslantError
 from deslant_core.formats import UNFINISHED, write_bytes, writing
 
-#: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
+#: Held while a run lasts.
 LOCK = ".deslant.lock"
+#: A folder that holds all of one row is a run's output, and no run reads it as scans. Windows keeps no lock file,
+#: a copy may lack hidden files, a stopped run has no tables, and the cache may be deleted.
+OUTPUT_MARKS = (
+    (LOCK,),
+    ("run.json", "pages.parquet"),
+    ("cache/index.parquet", "cache/scratch"),
+    ("archive.json", "pages.csv"),
+)
 #: The folders that a run writes in.
 OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text", "fetched")
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .atomic import UNFINISHED, replacing, write_bytes, writing
     from .config import load_settings
     from .dataset import Sample, write_dataset
+    from .export_marks import exported_in
     from .images import png
     from .labels import as_label
     from .layouts import (
@@ -52,6 +53,7 @@ __all__ = [
     "brief_rows",
     "columnar",
     "describe",
+    "exported_in",
     "iiif",
     "image_name",
     "images",

@@ -6,7 +6,7 @@ from typing import Any
 
 from deslant_core.settings import Settings
 from tasks import PageJob, Workspace
-from tasks.inputs import list_scans
+from tasks.inputs import list_scans, without_exports
 from tasks.output import Caption, readable
 
 from ..planning import Planner
@@ -18,7 +18,7 @@ class FolderIntake:
 
     def __init__(self, scans: Path, workspace: Workspace, settings: Settings) -> None:
         self.name, self.settings = readable(scans.name), settings
-        self.listing = list_scans(scans, workspace.out, settings.settle_s)
+        self.listing = without_exports(list_scans(scans, workspace.out, settings.settle_s))
         self._waiting = [file for file in self.listing.files if file.name in self.listing.waiting]
 
     def waves(self, run: Run) -> Generator[list[PageJob], None, None]:
@@ -30,4 +30,5 @@ class FolderIntake:
         yield jobs
 
     def finish(self, planner: Planner) -> tuple[dict[str, Caption], dict[str, Any]]:
-        return {}, {"waiting": [file.source for file in self._waiting]}
+        notes = [f"Files that `deslant export` wrote, not read as scans: {self.listing.exported}"]
+        return {}, {"waiting": [file.source for file in self._waiting], "notes": notes * bool(self.listing.exported)}

@@ -1,19 +1,23 @@
 """Finding the scans of a collection."""
 
+import errno
 import os
 import time
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from natsort import natsort_keygen, ns
 
 from deslant_core.errors import DeslantError
+from deslant_core.formats import exported_in
 from deslant_core.formats.scans import EXTENSIONS, kind_of
 
 from ..jobs import ScanFile, stamp_of
-from ..workspace import LOCK, OWN_FOLDERS
+from ..workspace import OUTPUT_MARKS, OWN_FOLDERS
 
 _LITTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "@eadir", "$recycle.bin", "#recycle",
            "system volume information", "lost+found"}  # fmt: skip
@@ -32,6 +36,7 @@ class Listing:
     files: list[ScanFile]
     waiting: set[bytes]
     ignored: list[str]
+    exported: int = 0  # files that were passed over, because an export wrote them
 
 
 def natural(name: str) -> list[Any]:
@@ -64,9 +69,44 @@ def list_scans(scans: Path, out: Path, settle_s: float | None) -> Listing:
     return Listing(root, files, set() if settle_s is None else _unsettled(root, files, settle_s), sorted(ignored))
 
 
+def without_exports(listing: Listing) -> Listing:
+    """What exports wrote among the scans is left out. If there is nothing else, the user means those."""
+    marks = cache(lambda folder: exported_in(listing.root / os.fsdecode(folder)))
+    files = [
+        file
+        for file in listing.files
+        for folder, _, name in [file.name.rpartition(b"/")]
+        if marks(folder).get(os.fsdecode(name)) != file.stamp[0]
+    ]
+    return replace(listing, files=files, exported=len(listing.files) - len(files)) if files else listing
+
+
+def holds_only_exports(folder: Path, out: Path) -> bool:
+    """Whether it has scans, all of which an export wrote. It stops at the first other."""
+    marks, found = cache(exported_in), False
+    with suppress(DeslantError):
+        for path in filter(_is_scan, walk(folder, out)):
+            if not (found := marks(path.parent).get(path.name) == stamp_or_zero(path)[0]):
+                break
+        return found
+    return False
+
+
+def is_output(folder: Path) -> bool:
+    """Whether a run, of any release, has written there."""
+    return any(all(os.path.exists(folder / name) for name in marks) for marks in OUTPUT_MARKS)
+
+
 def scans_among(names: Collection[str]) -> tuple[list[str], list[str]]:
     """Of the paths in a bucket or a ZIP: the scans, by their extension and in natural order, and the other files."""
-    outputs = tuple(name.removesuffix(LOCK) for name in names if name.endswith(f"/{LOCK}"))
+    outputs = tuple(
+        folder
+        for first, *others in OUTPUT_MARKS
+        for name in names
+        if name.endswith(f"/{first}")
+        and (folder := name.removesuffix(first))
+        and all(folder + o in names for o in others)
+    )
     seen = [
         name for name in names if name and not name.startswith(outputs) and not any(map(is_litter, name.split("/")))
     ]
@@ -76,16 +116,25 @@ def scans_among(names: Collection[str]) -> tuple[list[str], list[str]]:
 
 def walk(folder: Path, out: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     """Files below a folder, through links too, without litter and without any run's output."""
-    real = folder.resolve()
-    if real in above or (above and (real == out or (folder / LOCK).exists())):
+    real = Path(os.path.realpath(folder))
+    if real in above or (above and (real == out or is_output(folder))):
         return
     try:
         with os.scandir(folder) as entries:
-            found = [(entry.name, entry.is_dir()) for entry in entries if not is_litter(entry.name)]
+            found = [(entry.name, _is_folder(entry)) for entry in entries if not is_litter(entry.name)]
     except OSError as error:  # going on would make its pages look removed
         raise DeslantError(f"cannot list {folder}: {error.strerror}") from error
     for name, is_folder in found:
         yield from walk(folder / name, out, above | {real}) if is_folder else [folder / name]
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    try:
+        return entry.is_dir()
+    except OSError as error:
+        if error.errno not in (errno.ELOOP, errno.ENOTDIR):  # such a link leads nowhere, like a dead one
+            raise
+        return False
 
 
 def _is_scan(path: Path) -> bool:

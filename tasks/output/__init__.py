@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .review import concerns_of, is_accepted, needs_review, reasons_among
     from .run_info import ArchiveInfo, RunInfo, SourceInfo, readable
     from .tables import Caption, check_writable, write_tables
+    from .twins import find_twins
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -21,6 +22,7 @@ __all__ = [
     "SourceInfo",
     "check_writable",
     "concerns_of",
+    "find_twins",
     "in_own_pixels",
     "is_accepted",
     "needs_review",

@@ -61,6 +61,7 @@ class RunInfo(_Stored):
     read: int = 0  # pages that a recogniser worked on
     read_without_scan: int = 0  # those that it had to read from the line images, though it prefers the scan
     unread: dict[str, str] = {}  # why it failed, by page id
+    twins: list[list[str]] = []  # groups of scans that show the same page
     source: SourceInfo | None = None
     fetched: int = 0  # files
     unfetched: list[str] = []  # why scans could not be fetched whose pages keep their earlier results

@@ -50,6 +50,7 @@ def _show_collection(out: Path, most_failures: int | None) -> int:
     unread = show_text(out, "  ", most_failures)
     for note in run.notes[:most_failures]:
         print(f"  note: {tame(note)}")
+    list_some("  The same page more than once", [" = ".join(group[:_MOST_NAMES]) for group in run.twins])
     list_some("  Still being copied, left for the next run", run.waiting)
     list_some("  Other files, not read as scans", run.ignored)
     return 3 if failures or run.unfetched else unread

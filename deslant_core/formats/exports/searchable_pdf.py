@@ -2,6 +2,7 @@
 
 from ...errors import DeslantError, SettingsError
 from ..atomic import replacing
+from ..export_marks import mark_exported
 from ..scan_files import naming, unchanged_scan
 from ..texts import placed_lines
 from .request import Request
@@ -26,4 +27,6 @@ def export_pdf(request: Request) -> int:
                 book.add(row, path, placed)
         if not len(book):
             raise DeslantError(f"{request.out} has no page to put in a PDF")
-        return len(book)
+        count = len(book)
+    mark_exported([request.target])
+    return count

@@ -1,5 +1,6 @@
 """Exports that use the scans' own names could meet the user's files, which they must leave alone."""
 
+import os
 from pathlib import Path
 
 from ...errors import SettingsError
@@ -15,7 +16,7 @@ def scan_paths(request: Request) -> set[Path]:
     """Where the scans are, and where those that are links lead."""
     scans = request.scan_folder
     paths = {scan_path(scans, row) for row in page_rows(request.out)} if scans else set()
-    return {own for path in paths for own in (path.parent.resolve() / path.name, path.resolve())}
+    return {own for path in paths for own in (path.parent.resolve() / path.name, Path(os.path.realpath(path)))}
 
 
 def holds_scans(request: Request) -> bool:
