@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..imaging import Affine, Grey, Points, angle, apply, compose, invert, scaling, weighted_quantile
+from ..imaging import Affine, Grey, Points, angle, apply, weighted_quantile
 from .facing import on_facing_page
 from .network import LineNetwork
 from .orientation import between
 from .second_looks import level_lines, with_second_looks
 from .signals import COARSE, TEXT
 from .tracing import FoundLine
-from .way_up import FAMILIAR_SCRIPT, find_stance
+from .way_up import SURELY_FAMILIAR, find_stance
 
 #: Lines that are shorter together, in sizes, cannot show the page's skew.
 _LEAST_FOR_SKEW = 3.0
@@ -72,12 +72,12 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
         found_flip=viewer.mirrored and mirror == "auto",
         seems_upside_down=stance.seems_upside_down,
         seems_mirrored=stance.seems_mirrored,
-        familiar=view.familiarity > FAMILIAR_SCRIPT,
+        familiar=view.familiarity > SURELY_FAMILIAR,
         inverted=int(np.sum(-chords[:, 0] > np.abs(chords[:, 1]))),
         missed=missed,
         facing=len(lines) - len(own),
         maybe_writing=(view.maps.writing[TEXT] > _MAYBE_WRITING).view(np.uint8),
-        from_cells=compose(invert(view.from_scan), scaling(COARSE)),
+        from_cells=view.map_to_scan(COARSE),
     )
 
 
