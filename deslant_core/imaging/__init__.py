@@ -23,7 +23,7 @@ if TYPE_CHECKING:
         uprighting,
     )
     from .grey import as_grey
-    from .ink import PAPER_QUANTILE, ink_box, resized, word_ink
+    from .ink import PAPER_QUANTILE, ink_box, plain_ink, resized, word_ink
     from .jit import kernel, on_compiling, part, seems_compiled
     from .line_map import LineMap, thinned
     from .polarity import is_negative
@@ -79,6 +79,7 @@ __all__ = [
     "path_within",
     "peak",
     "plain_crop",
+    "plain_ink",
     "project",
     "reduce",
     "resized",

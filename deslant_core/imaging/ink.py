@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from .arrays import INK_LEVEL, Array, Ink
+from .arrays import INK_LEVEL, Array, Grey, Ink
 from .crops import plain_crop
 
 #: Grey levels. With less between paper and ink, an image is taken to be empty.
@@ -19,8 +19,12 @@ PAPER_QUANTILE = 0.7
 
 
 def word_ink(image: Array) -> Ink:
-    """Stretch an image from its paper to its ink. Uniform images, black ones too, have none."""
-    grey = plain_crop(image)
+    """The ink of a word or line, however it was cut out."""
+    return plain_ink(plain_crop(image))
+
+
+def plain_ink(grey: Grey) -> Ink:
+    """Stretch a plain crop from its paper to its ink. Uniform images, black ones too, have none."""
     threshold, _ = cv2.threshold(grey, 0, 255, cv2.THRESH_BINARY | cv2.THRESH_OTSU)
     dark, light = grey[grey <= threshold], grey[grey > threshold]
     if not dark.size or not light.size or light.mean() - dark.mean() < _LEAST_CONTRAST:

@@ -2,7 +2,7 @@
 
 from .distribution import analytic, highest_peak
 from .voting import MOST_WINDOWS, SHEARS, Vote, majority_vote, vote, vote_along
-from .windows import WINDOW, spread
+from .windows import WINDOW, spaced, spread
 
 __all__ = [
     "MOST_WINDOWS",
@@ -12,6 +12,7 @@ __all__ = [
     "analytic",
     "highest_peak",
     "majority_vote",
+    "spaced",
     "spread",
     "vote",
     "vote_along",

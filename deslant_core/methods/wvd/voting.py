@@ -8,7 +8,7 @@ import numpy as np
 
 from ...imaging import Array, Ink, angle, apply, kernel, paired, peak, project, scaling, smoothed, warp
 from .distribution import analytic, intensity
-from .windows import WINDOW, spread
+from .windows import WINDOW, spaced, spread
 
 #: Windows are scored at this main-body height in pixels.
 _BODY = 12
@@ -199,6 +199,4 @@ def _confidence(scores: Array, total: Array) -> float:
 
 def vote_along(ink: Ink, body: float, middle: float, *, spacing: float, refine: bool = True) -> Vote:
     """The vote of windows every `spacing` main bodies along the row `middle` of a word or line."""
-    count = max(1, round(ink.shape[1] / (spacing * body)))
-    x = (np.arange(count) + 0.5) * ink.shape[1] / count - 0.5
-    return vote(ink, body, paired(x, middle), refine=refine)
+    return vote(ink, body, paired(spaced(ink.shape[1], spacing * body), middle), refine=refine)
