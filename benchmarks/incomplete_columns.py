@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from common import table
 
-from deslant_core.methods import column_angles, unslant
+from deslant_core.methods import Crop
 from deslant_core.synthetic import TEXT, draw_word
 
 
@@ -20,7 +20,7 @@ def incomplete(angles_of: Callable[[np.ndarray], np.ndarray], swing: float) -> i
 
         angles = angles_of(draw_word(word, slant_deg=slant))
         letters = [
-            (unslant(draw_word(word, slant_deg=slant, only=i), angles) < 128).any(axis=0) for i in range(len(word))
+            (Crop(draw_word(word, slant_deg=slant, only=i)).upright(angles) < 128).any(axis=0) for i in range(len(word))
         ]
         count += int(np.count_nonzero(np.sum(letters, axis=0) > 1))
     return count
@@ -29,6 +29,6 @@ def incomplete(angles_of: Callable[[np.ndarray], np.ndarray], swing: float) -> i
 if __name__ == "__main__":
     ways: dict[str, Callable[[np.ndarray], np.ndarray]] = {"none": lambda image: np.zeros(image.shape[1])}
     for name in ("wvd", "dp", "dp-paper", "projections"):
-        ways[f"`{name}`"] = lambda image, name=name: column_angles(image, name)
+        ways[f"`{name}`"] = lambda image, name=name: Crop(image).column_angles(name)
     rows = [[name, *(incomplete(way, swing) for swing in (0, 25))] for name, way in ways.items()]
     table(["Correction", "Even slant", "Slant swings within the word"], rows)

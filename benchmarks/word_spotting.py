@@ -8,7 +8,7 @@ import numpy as np
 from common import CORPUS, table, yardstick
 
 from deslant_core import deslant, estimate_page_slant
-from deslant_core.methods import unslant
+from deslant_core.methods import Crop
 
 
 def words() -> list[tuple[str, np.ndarray, float]]:
@@ -67,7 +67,7 @@ if __name__ == "__main__":
     everything = words()
     ways = {
         "as written": lambda image, _: image,
-        "sheared by the page slant": lambda image, slant: unslant(image, np.full(image.shape[1], slant)),
+        "sheared by the page slant": lambda image, slant: Crop(image).upright(np.full(image.shape[1], slant)),
         "each word on its own, `deslant(word)`": lambda image, _: deslant(image),
     }
     rows = [[name, f"{mean_average_precision(everything, way):.3f}"] for name, way in ways.items()]

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from deslant_core.imaging import PAPER_QUANTILE, Grey, framed, levelling, warp, word_ink
-from deslant_core.methods import column_angles, estimate_skew, local_slant as local, skew, slant, unslant
+from deslant_core.imaging import PAPER_QUANTILE, Grey, framed, levelling, warp
+from deslant_core.methods import Crop, local_slant as local, skew, slant
 
 #: Pixels: a cell's height and greatest width, the sheet's width, a caption's height, and the gap between cells.
 _HEIGHT, _MOST_WIDTH, _SHEET_WIDTH, _CAPTION, _GAP = 96, 1400, 1500, 24, 14
@@ -13,17 +13,17 @@ _HEIGHT, _MOST_WIDTH, _SHEET_WIDTH, _CAPTION, _GAP = 96, 1400, 1500, 24, 14
 
 def comparison_sheet(grey: Grey) -> tuple[Grey, list[str]]:
     """The sheet, and its captions."""
-    cells = [("as given", grey)]
-    inked = word_ink(grey).any(axis=0)
+    cells, crop = [("as given", grey)], Crop(grey)
+    inked = crop.ink.any(axis=0)
     for name in (*slant.METHODS, *local.METHODS):
-        angles = column_angles(grey, name)
+        angles = crop.column_angles(name)
         low, high = (limit(angles[inked] if inked.any() else angles) for limit in (np.min, np.max))
         caption = (
             f"slant, {name}: {low:.1f}°" if name in slant.METHODS else f"local slant, {name}: {low:.0f}° to {high:.0f}°"
         )
-        cells.append((caption, unslant(grey, angles)))
+        cells.append((caption, crop.upright(angles)))
     for name in skew.METHODS:
-        degrees = estimate_skew(grey, name)  # type: ignore[arg-type]
+        degrees = crop.skew(name)
         turned = warp(
             grey, *framed(levelling(degrees), grey.shape[1], grey.shape[0]), int(np.quantile(grey, PAPER_QUANTILE))
         )

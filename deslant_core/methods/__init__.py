@@ -5,10 +5,10 @@
 """
 
 from . import local_slant, skew, slant, wvd
-from .single_image import column_angles, deslant, estimate_local_slant, estimate_skew, estimate_slant, unslant
+from .single_image import Crop, deslant, estimate_local_slant, estimate_skew, estimate_slant
 
 __all__ = [
-    "column_angles",
+    "Crop",
     "deslant",
     "estimate_local_slant",
     "estimate_skew",
@@ -16,6 +16,5 @@ __all__ = [
     "local_slant",
     "skew",
     "slant",
-    "unslant",
     "wvd",
 ]

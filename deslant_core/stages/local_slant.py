@@ -5,12 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..imaging import BODY, MIDDLE, Array, Strip, ink_box
-from ..methods import local_slant as local
-from ..methods.local_slant import generalized_projections, varying_shear
-
-#: Shear to each side of the line's own slant. A line that swings 30 degrees each way may have
-#: taken one extreme as its own.
-_LIMIT = 1.3
+from ..methods.local_slant import METHODS
 
 
 @dataclass(frozen=True)
@@ -25,8 +20,4 @@ def measure_local_shear(strip: Strip, method: str, evidence: float) -> LocalShea
     rows = np.ascontiguousarray(strip.ink[int(MIDDLE) - 2 * BODY : int(MIDDLE) + 2 * BODY + 1])
     if method == "none" or ink_box(rows) is None:
         return LocalShear(np.zeros(rows.shape[1]))
-    if method == "dp":
-        return LocalShear(varying_shear(rows, 2 * BODY, _LIMIT, evidence=evidence, even=0.0))
-    if method == "projections":  # among a strip's blank rows, its measure of smearing fires by chance
-        return LocalShear(generalized_projections(rows, damped=False))
-    return LocalShear(local.METHODS[method](rows))
+    return LocalShear(METHODS[method].of_strip(rows, evidence))

@@ -1,5 +1,6 @@
 """`deslant image` and `deslant compare`."""
 
+import cProfile
 import json
 import os
 
@@ -7,7 +8,9 @@ import cv2
 import pytest
 from support import deslant, start
 
+from deslant.cli import main
 from deslant_core import estimate_slant
+from deslant_core.imaging import plain_crop
 from deslant_core.methods import local_slant as local, skew, slant
 from deslant_core.synthetic import draw_word
 
@@ -33,6 +36,13 @@ def test_image_corrects_a_folder_without_prefect_and_a_bad_file_fails_alone(word
     assert len({row["image"] for row in found}) == 3 and all(
         abs(estimate_slant(cv2.imread(row["image"]))) < 2 for row in found
     )
+
+
+@pytest.mark.parametrize("command", ["image", "compare"])
+def test_a_crop_is_made_plain_once(words, tmp_path, command):
+    with cProfile.Profile() as profile:
+        assert main([command, str(words / "a.png"), "--out", str(tmp_path / "out.png")]) == 0
+    assert [entry.callcount for entry in profile.getstats() if entry.code is plain_crop.__code__] == [1]
 
 
 def test_an_input_is_never_overwritten(words):

@@ -11,8 +11,8 @@ import numpy as np
 from deslant_core.errors import DeslantError, ImageError
 from deslant_core.formats import load_settings, png, write_bytes
 from deslant_core.formats.scans import check_frame, list_frames, read_frame, squared
-from deslant_core.imaging import Grey, word_ink
-from deslant_core.methods import column_angles, estimate_skew, unslant
+from deslant_core.imaging import Grey
+from deslant_core.methods import Crop
 from tasks.inputs import list_scans
 
 #: A word or a line is far smaller; a page that is given by mistake should not take minutes.
@@ -33,9 +33,10 @@ def image(arguments: Namespace) -> int:
         try:
             for frame, grey in enumerate(_frames(path)):
                 target = arguments.out / _free_name(name, taken, out, originals)
-                angles, weights = column_angles(grey, arguments.method), word_ink(grey).sum(axis=0) + 1e-9
-                write_bytes(target, png(unslant(grey, angles, arguments.strength)))
-                slant, skew = round(float(np.average(angles, weights=weights)), 2), round(estimate_skew(grey), 2)
+                crop = Crop(grey)
+                angles, weights = crop.column_angles(arguments.method), crop.ink.sum(axis=0) + 1e-9
+                write_bytes(target, png(crop.upright(angles, arguments.strength)))
+                slant, skew = round(float(np.average(angles, weights=weights)), 2), round(crop.skew(), 2)
                 rows.append(
                     {"source": str(path), "frame": frame, "image": str(target), "slant_deg": slant, "skew_deg": skew}
                 )

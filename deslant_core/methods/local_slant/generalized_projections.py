@@ -24,19 +24,31 @@ _HOTTEST = 0.95
 _DAMPING = 47.5
 
 
-def generalized_projections(ink: Ink, *, damped: bool = True) -> Array:
-    """The shear at each column, where it crosses mid-height. The paper's damping suits only a cropped word."""
+def generalized_projections(ink: Ink) -> Array:
+    """The shear at each column of a cropped word, where it crosses mid-height."""
+    word, angles = _measured(ink)
+    return _shears(damp(word, angles) if word.any() else angles, ink.shape[1])
+
+
+def projections_of_strip(strip: Ink) -> Array:
+    """The same without the paper's damping: among a strip's blank rows, its measure of smearing fires by chance."""
+    return _shears(_measured(strip)[1], strip.shape[1])
+
+
+def _measured(ink: Ink) -> tuple[Array, Array]:
+    """The binary image at the standard height, and the angle at each of its columns."""
     word = resized(ink, _HEIGHT / len(ink)) >= INK_LEVEL
     height, width = word.shape
     if not word.any():
-        return np.zeros(ink.shape[1])
+        return word, np.zeros(width)
     margin = int(np.tan(np.radians(_ANGLES[-1])) * height / 2) + 1
     stack = _project(np.pad(word, ((0, 0), (2 * margin, 2 * margin))), np.tan(np.radians(_ANGLES)), margin)
-    lines = merge_crossing(slant_lines(stack, margin), height)
-    angles = interpolate(lines, width)
-    angles = damp(word, angles) if damped else angles
-    at = (np.arange(ink.shape[1]) + 0.5) * width / ink.shape[1] - 0.5
-    return np.tan(np.radians(np.interp(at, np.arange(width), angles)))
+    return word, interpolate(merge_crossing(slant_lines(stack, margin), height), width)
+
+
+def _shears(angles: Array, width: int) -> Array:
+    at = (np.arange(width) + 0.5) * len(angles) / width - 0.5
+    return np.tan(np.radians(np.interp(at, np.arange(len(angles)), angles)))
 
 
 @kernel

@@ -32,6 +32,8 @@ from .dp_path import best_path
 #: Shear between neighbouring states; also the most that it can change from column to column.
 _STEP = 0.05
 _LIMIT = 1.8  # 61 degrees
+#: Shear to each side of a strip's own slant. A line that swings 30 degrees each way may have taken one extreme as that.
+_STRIP_LIMIT = 1.3
 #: Weights of the average-direction term and of one change of state, against a typical stroke.
 _DIRECTION, _CHANGE = 0.5, 0.09
 #: In main bodies: the reach of the average direction along the line, and of strokes up and down.
@@ -67,6 +69,11 @@ def smooth_dp(ink: Ink) -> Array:
     shear = varying_shear(small, middle, _LIMIT)
     crossing = np.maximum.accumulate(np.arange(len(shear)) + shear * (middle - (len(small) - 1) / 2))
     return np.interp((np.arange(ink.shape[1]) + 0.5) * across - 0.5, crossing, shear) * down / across
+
+
+def smooth_dp_of_strip(strip: Ink, evidence: float) -> Array:
+    """The same for a line that is upright on the whole. Zero throughout on even writing."""
+    return varying_shear(strip, len(strip) // 2, _STRIP_LIMIT, evidence=evidence, even=0.0)
 
 
 def varying_shear(

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ...imaging import INK_LEVEL, Array, Ink, core_height, core_rows, kernel, paired
-from ..wvd import MOST_WINDOWS, analytic, highest_peak, majority_vote, vote_along
+from ..wvd import MOST_WINDOWS, analytic, highest_peak, majority_vote, spaced, vote_along
 
 #: The paper's search: steps of 10 degrees, then of 1, to about 45 on each side.
 _COARSE, _FINE = np.arange(-40, 41, 10), np.arange(-5, 6)
@@ -19,24 +19,21 @@ _LEAST_BODY, _LEAST_BODY_SHARE = 4, 0.1
 
 
 def wvd(ink: Ink) -> float:
-    """The page's own statistic (see `wvd.voting`), on windows along the core region."""
-    top, bottom = core_rows(ink)
+    """The page's own statistic (see `wvd.voting`), on windows along the core region.
+
+    A line may slope or bend, so the windows follow it piece by piece. No blot can decide their vote.
+    """
+    (height, width), (top, bottom) = ink.shape, core_rows(ink)
     body = core_height(ink, top, bottom)
-    if (pieces := round(ink.shape[1] / (_PIECE * body))) > 1:
-        return _of_line(ink, pieces)
-    return vote_along(ink, body, (top + bottom) / 2, spacing=_SPACING).degrees
-
-
-def _of_line(ink: Ink, pieces: int) -> float:
-    """A line may slope or bend, so the windows follow it. No blot can decide their vote."""
-    (height, width), parts = ink.shape, np.array_split(ink, pieces, axis=1)
-    amounts = np.array([part.sum() for part in parts])
+    if (count := round(width / (_PIECE * body))) <= 1:
+        return vote_along(ink, body, (top + bottom) / 2, spacing=_SPACING).degrees
+    pieces = np.array_split(ink, count, axis=1)
+    amounts = np.array([piece.sum() for piece in pieces])
     (written,) = np.nonzero(amounts >= _LEAST_INK * amounts.mean())
-    rows = np.array([core_rows(parts[n]) for n in written])
+    rows = np.array([core_rows(pieces[n]) for n in written])
     body = max(float(np.median(np.diff(rows))), _LEAST_BODY, _LEAST_BODY_SHARE * height)
-    count = min(round(width / (_SPACING * body)), MOST_WINDOWS)
-    x = (np.arange(count) + 0.5) * width / count - 0.5
-    middles = np.interp(x, (written + 0.5) * width / pieces, rows.mean(axis=1))
+    x = spaced(width, _SPACING * body, MOST_WINDOWS)
+    middles = np.interp(x, (written + 0.5) * width / count, rows.mean(axis=1))
     return majority_vote(ink, body, paired(x, middles), of_page=False).degrees
 
 
