@@ -85,6 +85,7 @@ class Batch(Generic[Item]):
         for item in self.items:
             if item.id in self.failures or step in self.results[item.id]:
                 continue
+            self.workspace.check_claim()
             try:
                 with watched(self._marker, item.id, step, self.timeout + grace), on_compiling(compiling):
                     self.results[item.id][step] = work(item, self.results[item.id])
@@ -104,6 +105,7 @@ class Batch(Generic[Item]):
 
     def count(self, steps: int) -> None:
         """Tell the flow that this many more steps, each of one item, lie behind."""
+        self.workspace.check_claim()
         count_steps(self._marker, steps)
 
     def ending(self, items: Sequence[Item]) -> "State[list[Outcome]]":

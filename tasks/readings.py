@@ -56,6 +56,7 @@ def read_pages(
     scans: Path, workspace: Workspace, recogniser: Recogniser, jobs: Sequence[ReadJob], seconds: float
 ) -> None:
     """Read and store these pages in one go, but for those that were read like this before."""
+    workspace.check_claim()
     jobs = [job for job in jobs if not _revived(workspace.out, job)]
     if not jobs:
         return
@@ -77,6 +78,7 @@ def read_pages(
             )
             for row, (line, read) in zip(page.lines(), results, strict=False)
         ]
+        workspace.check_claim()
         store.save(workspace.out, "read", job.id, [*store.load(workspace.out, "read", job.id), *new])
 
 

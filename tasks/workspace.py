@@ -1,14 +1,14 @@
 """Where everything lives in an output folder."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import filelock
 
-from deslant_core.errors import DeslantError
+from deslant_core.errors import DeslantError, OutputError
 from deslant_core.formats import UNFINISHED, write_bytes, writing
 
 #: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
@@ -22,6 +22,8 @@ class Workspace:
     """The output folder of one collection."""
 
     out: Path
+    #: In a worker: whether the run that claimed the folder still waits for this work.
+    is_wanted: Callable[[], bool] | None = field(default=None, compare=False)
 
     @property
     def cache(self) -> Path:
@@ -35,7 +37,13 @@ class Workspace:
 
     def write(self, path: Path | str, data: bytes) -> None:
         """Write a file atomically; a relative path is inside the folder."""
+        self.check_claim()
         write_bytes(self.out / path, data, self.scratch)
+
+    def check_claim(self) -> None:
+        """Call this before any change. A worker may outlive its run, whose lock then guards nothing."""
+        if self.is_wanted and not self.is_wanted():
+            raise OutputError(f"the run that was writing to {self.out} has ended")
 
     @contextmanager
     def claimed(self) -> Iterator[None]:

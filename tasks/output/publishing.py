@@ -51,6 +51,7 @@ def publish(
         previews["thumb"]: images.jpeg(images.preview(before, _THUMBNAIL_PIXELS)),
         **{row.image: png(line.image) for row, line in zip(lines, result.lines, strict=True)},
     }
+    workspace.check_claim()
     with writing(workspace.out):
         records.record_path(workspace, job.id).unlink(missing_ok=True)  # it vouches for the old files
         for old in (workspace.out / "lines" / job.id).glob(f"{job.id}_*.png"):
