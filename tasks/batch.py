@@ -85,9 +85,9 @@ class Batch(Generic[Item]):
         for item in self.items:
             if item.id in self.failures or step in self.results[item.id]:
                 continue
-            self.workspace.check_claim()
             try:
-                with watched(self._marker, item.id, step, self.timeout + grace), on_compiling(compiling):
+                watch = watched(self._marker, item.id, step, self.timeout + grace, self.workspace.check_claim)
+                with watch, on_compiling(compiling):
                     self.results[item.id][step] = work(item, self.results[item.id])
             except Exception as error:
                 cause = error.__cause__ if isinstance(error, OutputError) else error

@@ -7,7 +7,7 @@ no interpreter: it writes a traceback into the marker file and ends the process.
 import faulthandler
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,9 +30,10 @@ class LastWords:
 
 
 @contextmanager
-def watched(marker: Path, item: str, stage: str, seconds: float) -> Iterator[None]:
+def watched(marker: Path, item: str, stage: str, seconds: float, check_claim: Callable[[], None]) -> Iterator[None]:
     """The marker names the item for as long as the block runs. Time spent on compiling kernels does not count."""
     with _TIMER:
+        check_claim()
         with writing(marker):
             file = marker.open("ab", buffering=0)  # it is empty; truncating it here would wait for the disk
         with file:
@@ -45,6 +46,7 @@ def watched(marker: Path, item: str, stage: str, seconds: float) -> Iterator[Non
                     yield
             finally:
                 timer.stop()
+                check_claim()
                 file.truncate(0)
 
 
