@@ -8,11 +8,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import Any, NoReturn
+from typing import Any
 
 import cv2  # noqa: F401  It alters sys.path while it loads, and a worker that started just then would inherit that.
 import psutil
-from prefect import Task
 from prefect.task_runners import ProcessPoolTaskRunner
 
 #: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
@@ -25,13 +24,20 @@ WORKER_ENVIRONMENT = {
 _GC_ALLOCATIONS = 20_000
 
 
+class _Pool(ProcessPoolTaskRunner):
+    def call(self, function: Callable[[], None]) -> None:
+        """Have the process call a function without a task run, which would need the server."""
+        assert self._executor is not None
+        self._executor.submit(function)
+
+
 class LocalRunner:
     """A pool of one process for each slot. In a shared pool, one death would fail every task."""
 
     def __init__(self, workers: int | None) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.slots = workers or cores or 1
-        self._pools: dict[int, ProcessPoolTaskRunner] = {}
+        self._pools: dict[int, _Pool] = {}
         self._others = set(multiprocessing.active_children())
         self._used = False
         self._added: set[str] = set()
@@ -39,6 +45,12 @@ class LocalRunner:
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
         self._used = True
         return self._pool(slot).submit(task, parameters)
+
+    @staticmethod
+    def is_wanted() -> bool:
+        """A worker follows its parent in a moment, which could still be enough for a write."""
+        parent = multiprocessing.parent_process()
+        return parent is not None and parent.is_alive()
 
     def replace(self, slot: int) -> None:
         self._pools.pop(slot).__exit__(None, None, None)
@@ -61,13 +73,13 @@ class LocalRunner:
     def start_early(self, slot: int, warm_up: Callable[[], None]) -> None:
         """Let this worker, if there is one, call `warm_up` now, before there is a flow run to give it tasks."""
         if slot < self.slots:
-            self._pool(slot).submit(Task(_never_run), {"errand": _Errand(warm_up)})
+            self._pool(slot).call(warm_up)
 
-    def _pool(self, slot: int) -> ProcessPoolTaskRunner:
+    def _pool(self, slot: int) -> _Pool:
         if slot not in self._pools:
             self._added |= WORKER_ENVIRONMENT.keys() - os.environ.keys()
             os.environ.update(WORKER_ENVIRONMENT | os.environ)
-            self._pools[slot] = ProcessPoolTaskRunner(max_workers=1, initializer=_follow_parent).__enter__()
+            self._pools[slot] = _Pool(max_workers=1, initializer=_prepare).__enter__()
         return self._pools[slot]
 
 
@@ -99,34 +111,15 @@ def _kill_programs(worker: int | None) -> None:
             program.kill()
 
 
-def _never_run(errand: object) -> None:
-    """Carries an `_Errand` to a worker."""
-
-
-class _Errand:
-    """Has a worker call a function without a task run, which would need the server.
-
-    Prefect starts a process only for a task. This parameter makes the call as the worker unpickles
-    it, and then raises, so that the task itself never begins.
-    """
-
-    def __init__(self, function: Callable[[], None]) -> None:
-        self._function = function
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _call_and_decline, (self._function,)
-
-
-def _call_and_decline(function: Callable[[], None]) -> NoReturn:
-    function()
-    raise RuntimeError("an errand is no task")
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and never outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare() -> None:
+    follow_parent()
     gc.freeze()  # else every full collection walks all that Prefect has imported
     gc.set_threshold(_GC_ALLOCATIONS)
+
+
+def follow_parent() -> None:
+    """In a spawned process: leave Ctrl-C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def wait() -> None:
         parent = multiprocessing.parent_process()

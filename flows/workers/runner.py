@@ -11,6 +11,10 @@ class Runner(Protocol):
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
         """Start a task, and return its Prefect future."""
 
+    @staticmethod
+    def is_wanted() -> bool:
+        """In a worker: whether the run still waits for the task that this thread is busy with."""
+
     def replace(self, slot: int) -> None:
         """The slot's worker has died."""
 

@@ -5,7 +5,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -89,7 +89,8 @@ class Supervisor:
     @cached_property
     def _runner(self) -> Runner:
         """Started when there is work: an unchanged collection needs no workers."""
-        return DaskRunner(self._dask, self._settings.workers) if self._dask else local_runner(self._settings.workers)
+        workers = self._settings.workers
+        return DaskRunner(self._dask, workers, self._workspace.scratch) if self._dask else local_runner(workers)
 
     @cached_property
     def _prefect_settings(self) -> Any:
@@ -152,8 +153,9 @@ class Supervisor:
             work = self._running[slot] = self._queue.popleft()
             self._marker(slot).unlink(missing_ok=True)
             clear_tally(self._marker(slot))
+            workspace = replace(self._workspace, is_wanted=self._runner.is_wanted)
             batch = Batch(
-                work.name, work.items, self._root, self._workspace, self._marker(slot), self._settings.page_timeout_s
+                work.name, work.items, self._root, workspace, self._marker(slot), self._settings.page_timeout_s
             )
             with SettingsContext(profile=get_settings_context().profile, settings=self._prefect_settings):
                 work.future = self._runner.submit(slot, task, {"batch": batch})
