@@ -7,9 +7,11 @@ one line once the port is its own, and ends when its input does.
 import gc
 import json
 import os
+import shutil
 import socket
 import sys
 import threading
+import time
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -25,6 +27,9 @@ location.replace("/");
 """
 #: What Prefect's server will import. Unlike Prefect they read no settings, so they can load before the orders come.
 _LIBRARIES = ("fastapi", "sqlalchemy.orm", "alembic", "uvicorn")
+_LOG = "server.log"
+#: Bytes from which the log is rotated, and seconds between looks at it.
+_LOG_BYTES, _LOOK_S = 1_000_000, 5.0
 
 
 def _main() -> None:
@@ -40,10 +45,26 @@ def _main() -> None:
     os.chdir(orders["home"])  # away from the user's prefect.toml and .env, which may name their database
     os.environ.update(orders["settings"])
     parent = os.dup(1)
-    with open("server.log", "wb") as log:
+    _rotate_log()
+    with open(_LOG, "ab") as log:  # it may say why the last server died
         for stream in (1, 2):
             os.dup2(log.fileno(), stream)
-    _serve(orders["host"], orders["port"], orders["sign_in"], parent)
+    threading.Thread(target=_watch_log, daemon=True).start()
+    _serve(orders["host"], orders["port"], orders["listener"], orders["sign_in"], parent)
+
+
+def _watch_log() -> None:
+    while True:
+        time.sleep(_LOOK_S)
+        _rotate_log()
+
+
+def _rotate_log() -> None:
+    """Copies and empties the file, which other servers of this home may have open too."""
+    with suppress(OSError):
+        if os.path.getsize(_LOG) > _LOG_BYTES:
+            shutil.copyfile(_LOG, f"{_LOG}.1")
+            os.truncate(_LOG, 0)
 
 
 def _follow_parent(leftovers: list[str]) -> None:
@@ -54,7 +75,7 @@ def _follow_parent(leftovers: list[str]) -> None:
     os._exit(0)  # SQLite commits are atomic, and an orderly stop takes seconds
 
 
-def _serve(host: str, port: int, sign_in: str, parent: int) -> None:
+def _serve(host: str, port: int, listener: int | None, sign_in: str, parent: int) -> None:
     import filelock
     import uvicorn
     from fastapi.responses import HTMLResponse
@@ -79,7 +100,8 @@ def _serve(host: str, port: int, sign_in: str, parent: int) -> None:
         os.chmod(folder, 0o700)
     app = create_app(final=True)
     app.router.routes.insert(0, APIRoute(sign_in, lambda: HTMLResponse(_SIGN_IN)))  # the UI takes every other path
-    OneAtATime(uvicorn.Config(app, host=host, port=port, log_level="warning")).run()
+    sockets = None if listener is None else [socket.socket(fileno=listener)]
+    OneAtATime(uvicorn.Config(app, host=host, port=port, log_level="warning")).run(sockets)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .monitor import progress_shown_by
     from .summaries import ArchiveSummary, CollectionSummary, RunFailedError, of_archive, of_collection
     from .text import text_flow
-    from .webhook import WEBHOOK_VARIABLE, check_webhook
+    from .webhook import WEBHOOK_VARIABLE, News, check_webhook, deliver, news, news_of
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -19,10 +19,14 @@ __all__ = [
     "WEBHOOK_VARIABLE",
     "ArchiveSummary",
     "CollectionSummary",
+    "News",
     "RunFailedError",
     "archive_flow",
     "check_webhook",
     "collection_flow",
+    "deliver",
+    "news",
+    "news_of",
     "of_archive",
     "of_collection",
     "progress_shown_by",

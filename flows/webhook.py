@@ -20,6 +20,8 @@ from tasks.output import readable
 
 from .endings import state_error, state_summary
 
+News = dict[str, Any]
+
 WEBHOOK_VARIABLE = "DESLANT_WEBHOOK"
 #: Seconds before each try. A receiver that is restarting gets a moment; the next sweep is not held up for more.
 _PAUSES_S = (0.0, 1.0, 5.0)
@@ -39,23 +41,27 @@ def check_webhook(url: str) -> None:
 
 
 def call_webhook(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
-    """A state hook. If the sweep's process was killed, the process that started it calls this."""
-    url = os.environ.get(WEBHOOK_VARIABLE)
-    if not url:
-        return
-    summary, name = state_summary(state), Path(str(flow_run.parameters.get("root", flow_run.name))).name
-    counts = f" ({summary.ready} pages ready, {summary.review} to review, {summary.failed} failed)" if summary else ""
-    body = {
-        "text": readable(f"deslant, {name}: {state.name}. {state_error(state) or state.message}{counts}"),
-        "state": state.name,
-        "flow_run_id": str(flow_run.id),
-        "summary": summary and summary.as_json(),
-    }
-    if trouble := _post(url, body):
+    """A state hook. If the sweep's process was killed, the Prefect worker that started it calls this."""
+    if (url := os.environ.get(WEBHOOK_VARIABLE)) and (trouble := deliver(url, news_of(flow_run, state))):
         flow_run_logger(flow_run, flow).error("The webhook was not delivered: %s", trouble)
 
 
-def _post(url: str, body: dict[str, Any]) -> str | None:
+def news_of(flow_run: FlowRun, state: State[Any]) -> News:
+    """What the webhook is told of a sweep that has ended."""
+    summary = state_summary(state)
+    counts = f" ({summary.ready} pages ready, {summary.review} to review, {summary.failed} failed)" if summary else ""
+    text = f"{state_error(state) or state.message}{counts}"
+    own = {"flow_run_id": str(flow_run.id), "summary": summary and summary.as_json()}
+    return news(str(flow_run.parameters.get("root", flow_run.name)), str(state.name), text) | own
+
+
+def news(root: str, state: str, text: str) -> News:
+    """The same keys for what befell the sweeps of an archive, but no single one."""
+    line = readable(f"deslant, {Path(root).name}: {state}. {text}")
+    return {"text": line, "state": state, "flow_run_id": None, "summary": None}
+
+
+def deliver(url: str, body: News) -> str | None:
     """Why the last try failed, if none succeeded."""
     for pause in _PAUSES_S:
         time.sleep(pause)

@@ -1,22 +1,32 @@
-"""The deployments on a real worker, the systemd unit, and the flags of `deslant serve`."""
+"""The deployments on a real worker, the systemd unit, and `deslant serve` on a server of the user's."""
 
 import os
 import re
 import shlex
 import shutil
+import socket
 import subprocess
+import threading
+from contextlib import ExitStack, contextmanager, suppress
+from urllib.parse import urlsplit
 
 import pytest
 from support import (
     ROOT,
+    all_gone,
     api,
     by_source,
     deslant,
+    family,
     finish,
+    fired,
+    free_port,
     needs_program,
+    receiver,
     running,
     start,
     wait_for,
+    with_faults,
     write_scan,
 )
 
@@ -90,3 +100,68 @@ def test_serve_names_a_bad_schedule(env, tmp_path):
     )
     printed = deslant("serve", tmp_path, "--out", tmp_path / "o", "--webhook", "chat/token", env=env, status=2)
     assert "--webhook" in printed and "token" not in printed
+
+
+@contextmanager
+def relay(port, url):
+    """While the block lasts, the server at `url` also answers on this port."""
+    ends = [socket.create_server(("127.0.0.1", port))]
+
+    def pump(source, target):
+        with suppress(OSError):
+            while data := source.recv(1 << 16):
+                target.sendall(data)
+            target.shutdown(socket.SHUT_WR)
+
+    def accept():
+        with suppress(OSError):
+            while True:
+                pair = ends[0].accept()[0], socket.create_connection(("127.0.0.1", urlsplit(url).port))
+                ends.extend(pair)
+                for way in (pair, pair[::-1]):
+                    threading.Thread(target=pump, args=way, daemon=True).start()
+
+    threading.Thread(target=accept, daemon=True).start()
+    try:
+        yield
+    finally:
+        for end in ends:
+            with end, suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+
+def test_serve_waits_out_an_outage_repeats_the_sweep_that_it_spoilt_and_takes_its_sweep_along(env, tmp_path):
+    write_scan(tmp_path / "root" / "a" / "1.png")
+    url, port, screen = env["PREFECT_API_URL"], free_port(), tmp_path / "printed"
+    held = ({"path": f"/{out}/", "within": "locked", "action": "pause", "times": 1} for out in ("swept", "last"))
+    faulty, (first, last) = with_faults(env, tmp_path, *held)
+    faulty |= {"PREFECT_API_URL": f"http://127.0.0.1:{port}/api", "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+    faulty |= {"PREFECT_CLIENT_MAX_RETRIES": "0"}  # else the sweep would wait for a minute, and miss the outage
+    flags = ("--out", tmp_path / "swept", "--cron", "0 0 29 2 *", "--settle-s", 0, "--workers", 1)
+    own = {"deployments": {"name": {"like_": "sweep-"}}}
+    with ExitStack() as stack:
+        webhook, calls = stack.enter_context(receiver())
+        with relay(port, url):
+            printed = stack.enter_context(screen.open("w"))
+            process = stack.enter_context(
+                running("serve", tmp_path / "root", *flags, "--webhook", webhook, env=faulty, stderr=printed)
+            )
+            (deployment,) = wait_for(lambda: api(url, "/deployments/filter", own))
+            run = api(url, f"/deployments/{deployment['id']}/create_flow_run", {})
+            wait_for(lambda: fired(first))
+        wait_for(lambda: calls)
+        first.with_suffix(".fired.go").touch()
+        wait_for(lambda: len(calls) == 2)
+        with relay(port, url):
+            wait_for(lambda: len(calls) == 3)
+            assert [call["state"] for call in calls] == ["ServerDown", "Crashed", "Completed"]
+            assert api(url, f"/flow_runs/{run['id']}")["state_type"] == "CRASHED" and calls[2]["summary"]["pages"] == 1
+            said = screen.read_text().splitlines()
+            assert len(said) == 2 and f"{port}/api is down" in said[0] and "is back" in said[1]
+
+            elsewhere = {"parameters": {"out": str(tmp_path / "last")}}
+            api(url, f"/deployments/{deployment['id']}/create_flow_run", elsewhere)
+            wait_for(lambda: fired(last))
+            members = family(process)
+            process.kill()
+            assert fired(last)[0] in [member.pid for member in members] and all_gone(members)

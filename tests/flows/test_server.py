@@ -4,10 +4,11 @@ import json
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 import urllib.error
-from contextlib import suppress
+from contextlib import closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
@@ -96,7 +97,7 @@ def served(bare_env, tmp_path_factory):
         wait_for(lambda: calls)
         yield SimpleNamespace(
             folder=folder, home=home, url=url, port=port, secret=secret, ask=ask, deployment=deployment,
-            calls=calls, notices=notices, commands=commands, late=late, webhook=webhook,
+            calls=calls, notices=notices, commands=commands, late=late, webhook=webhook, process=process,
         )  # fmt: skip
         members = family(process)
         process.terminate()
@@ -182,6 +183,46 @@ def test_the_webhook_hears_of_a_sweep_that_was_killed(served):
     psutil.Process(wait_for(lambda: fired(served.late))[0]).kill()
     (call,) = wait_for(lambda: [call for call in served.calls if call["flow_run_id"] == run["id"]])
     assert (call["state"], call["summary"]) == ("Crashed", None) and "root: Crashed" in call["text"]
+
+
+def in_history(served, statement):
+    with closing(sqlite3.connect(served.home / "prefect.db", timeout=60)) as database, database:
+        return database.execute(statement).fetchall()
+
+
+def test_a_dead_server_comes_back_pruned_and_the_sweeps_that_were_missed_run_once(served):
+    long_ago = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2020-01-01T00:00:00Z"}}
+    serve, told = psutil.Process(served.process.pid), len(served.calls)
+    serve.suspend()
+    try:
+        missed = [
+            served.ask(f"/deployments/{served.deployment['id']}/create_flow_run", {"state": long_ago}) for _ in "abc"
+        ]
+        in_history(served, "UPDATE flow_run SET auto_scheduled = 1 WHERE state_type = 'SCHEDULED'")
+        for days, kind in ((91, "COMPLETED"), (89, "CRASHED")):
+            in_history(
+                served, f"UPDATE flow_run SET end_time = date('now', '-{days} days') WHERE state_type = '{kind}'"
+            )
+        old = in_history(served, "SELECT id FROM flow_run WHERE state_type = 'COMPLETED'")
+        with (served.home / "server.log").open("a") as log:
+            log.write("an old complaint\n" * 100_000)
+        (server,) = [member for member in serve.children() if member.cmdline()[-1].endswith("server.py")]
+        server.kill()
+    finally:
+        serve.resume()
+    wait_for(lambda: len(served.calls) == told + 2)
+    assert [call["state"] for call in served.calls[told:]] == ["ServerDown", "CompletedWithFailures"]
+    states = [served.ask(f"/flow_runs/{run['id']}")["state_name"] for run in missed]
+    assert sorted(states) == ["CompletedWithFailures", "Skipped", "Skipped"]
+    printed = (served.folder / "printed").read_text()
+    assert printed.count("is down") == printed.count("is back") == 1 and "Traceback" not in printed
+
+    traces = "SELECT id FROM flow_run UNION " + " UNION ".join(
+        f"SELECT flow_run_id FROM {table}" for table in ("task_run", "log", "artifact")
+    )
+    wait_for(lambda: not set(old) & set(in_history(served, traces)), 60)
+    assert len(old) >= 2 and in_history(served, "SELECT id FROM flow_run WHERE state_type = 'CRASHED'")
+    assert (served.home / "server.log").stat().st_size < 100_000 < (served.home / "server.log.1").stat().st_size
 
 
 def test_a_wrong_password_is_named(served, bare_env, tmp_path):

@@ -2,11 +2,11 @@
 
 import os
 import signal
-import time
 import zoneinfo
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from deslant_core.errors import DeslantError, SettingsError
 from tasks.output import readable
@@ -39,34 +39,35 @@ def serve(arguments: Namespace) -> int:
 
         # Prefect imports a sweep's flow from the working directory first. No flows/ there can hide this name.
         from ... import archive_flow
+        from ...schedule import keep_schedule
 
         try:
             schedule = Cron(arguments.cron, timezone=arguments.timezone)
         except ValueError:
             raise SettingsError(f"--cron {arguments.cron!r} is not a cron expression such as '0 2 * * *'") from None
-        if arguments.webhook is not None:
-            os.environ[WEBHOOK_VARIABLE] = arguments.webhook  # each sweep's process inherits it
-        if webhook := os.environ.get(WEBHOOK_VARIABLE):
+        inherited = os.environ.pop(WEBHOOK_VARIABLE, None)  # the sweeps leave the telling to this process
+        if webhook := inherited if arguments.webhook is None else arguments.webhook:
             check_webhook(webhook)
         check_reachable(server)
         print(f"Sweeping at '{arguments.cron}' ({arguments.timezone}). Ctrl-C stops.")
         print(describe(server, "Prefect UI: {}"), flush=True)
+        deployment: Any = archive_flow.to_deployment(
+            name=f"sweep-{digest(readable(str(parameters['out'])))[:8]}",
+            description=readable(f"Scheduled sweep of {Path(str(parameters['root'])).name}"),
+            schedule=schedule,
+            paused=False,
+            parameters={**parameters, "settings": settings.model_dump(), "dask": arguments.dask},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
-            archive_flow.serve(
-                name=f"sweep-{digest(readable(str(parameters['out'])))[:8]}",
-                description=readable(f"Scheduled sweep of {Path(str(parameters['root'])).name}"),
-                schedule=schedule,
-                parameters={**parameters, "settings": settings.model_dump(), "dask": arguments.dask},
-                limit=1,
-                print_starting_message=False,
-                entrypoint_type=EntrypointType.MODULE_PATH,
-            )
+            keep_schedule(server, deployment, webhook)
     return 0
 
 
 def ui(arguments: Namespace) -> int:
     """Start the local server for its history alone."""
-    with prefect_server(arguments.port) as server:
+    with prefect_server(arguments.port, prunes=False) as server:
         if not isinstance(server, LocalServer):
             raise DeslantError(
                 f"Prefect's settings name a server (PREFECT_API_URL), so the runs are there: {server.address}"
@@ -75,6 +76,6 @@ def ui(arguments: Namespace) -> int:
         print(describe(server, "Prefect UI: {}. Ctrl-C stops."), flush=True)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
-            while True:
-                time.sleep(3600)
+            server.process.wait()
+            raise DeslantError(f"the local Prefect server has died; see {server.log}")
     return 0
