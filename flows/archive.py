@@ -18,6 +18,7 @@ from tasks.report import write_archive_report
 from .collection import collection_flow
 from .endings import cancelled, ended, some_of, state_error, state_summary
 from .monitor import Monitor
+from .overdue import skip_overdue
 from .parameters import Location, named_for
 from .summaries import ArchiveSummary, CollectionSummary, of_archive
 from .webhook import call_webhook
@@ -28,6 +29,7 @@ from .workers import kept_workers
     name="deslant-archive",
     flow_run_name=named_for("root"),
     persist_result=False,
+    on_running=[skip_overdue],
     on_completion=[call_webhook],
     on_failure=[call_webhook],
     on_crashed=[call_webhook],
