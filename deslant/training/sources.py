@@ -2,15 +2,16 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
 
 import numpy as np
 
+from deslant_core import PageResult, Settings, process_page
 from deslant_core.errors import DeslantError, LayoutError
-from deslant_core.formats import read_layout
+from deslant_core.formats import matching_view, on_scan, read_layout
 from deslant_core.formats.scans import list_frames, read_frame, squared
 from deslant_core.imaging import Grey, Points, is_negative, reduce
 
@@ -26,11 +27,15 @@ _GLANCE = 800
 
 @dataclass(frozen=True)
 class Source:
-    """A scan, by its name within its collection, and the ALTO, PAGE or JSON file with its lines."""
+    """A scan, by its name within its collection, and the ALTO, PAGE or JSON file with its lines.
+
+    Frames that have a file of their own are in `frame_truths`.
+    """
 
     name: str
     scan: Path
-    truth: Path
+    truth: Path | None
+    frame_truths: Mapping[int, Path] = field(default_factory=dict)
 
 
 def read_pages(source: Source, partly_labelled: Sequence[str]) -> Iterator[TruePage]:
@@ -41,7 +46,8 @@ def read_pages(source: Source, partly_labelled: Sequence[str]) -> Iterator[TrueP
             stored = read_frame(source.scan, frame)
             grey = squared(stored, header.aspect)
             stretch = np.divide(grey.shape, stored.shape)[::-1]
-            pairs = _shapes(source.truth, frame, stored)
+            truth, page = (own, 0) if (own := source.frame_truths.get(frame)) else (source.truth, frame)
+            pairs = _shapes(truth, page, stored, grey) if truth else []
             shapes = [
                 (baseline * stretch, polygon * stretch) for baseline, polygon in pairs if length_of(baseline) >= 1
             ]
@@ -54,11 +60,18 @@ def read_pages(source: Source, partly_labelled: Sequence[str]) -> Iterator[TrueP
         raise DeslantError(f"{source.scan}: {error}") from error
 
 
-def _shapes(path: Path, frame: int, grey: Grey) -> list[tuple[Points, Points]]:
+def _shapes(path: Path, frame: int, stored: Grey, grey: Grey) -> list[tuple[Points, Points]]:
     if path.suffix != ".json":
         if (layout := read_layout(path, frame)) is None:
             return []
-        factors = layout.scale_to(grey.shape[1], grey.shape[0])
+        size = stored.shape[1], stored.shape[0]
+
+        def redo(kind: str | None) -> PageResult:
+            return process_page(grey, Settings.model_validate({"page_image": kind} if kind else {}))
+
+        if match := matching_view(layout, size, (), redo):  # an export of ours, corrected in an editor
+            layout = on_scan(layout, match, size)
+        factors = layout.scale_to(*size)
         return [(line.baseline * factors, line.polygon * factors) for line in layout.lines]
     try:
         lines = [] if frame else json.loads(path.read_bytes())["lines"]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from . import columnar, images, parquet
+    from . import columnar, images, parquet, scan_names
     from .atomic import UNFINISHED, replacing, write_bytes, writing
     from .config import load_settings
     from .dataset import Sample, write_dataset
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
         image_name,
         is_alto,
         layout_bytes,
+        matching_view,
+        on_scan,
         read_layout,
         to_alto,
         to_page_xml,
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from .rows import TABLES, LineRow, PageRow, WordRow
     from .scan_files import scan_path, unchanged_scan
     from .stored import StoredPage, StoredTables, brief_rows, open_results, page_rows, stored_pages
+    from .views import View, recall, remember, view_of_rows
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -43,6 +46,7 @@ __all__ = [
     "Sheet",
     "StoredPage",
     "StoredTables",
+    "View",
     "WordRow",
     "brief_rows",
     "columnar",
@@ -53,6 +57,8 @@ __all__ = [
     "layout_bytes",
     "line_map",
     "load_settings",
+    "matching_view",
+    "on_scan",
     "open_results",
     "overruled",
     "page_name",
@@ -62,13 +68,17 @@ __all__ = [
     "read_layout",
     "read_overrides",
     "read_sheet",
+    "recall",
+    "remember",
     "replacing",
+    "scan_names",
     "scan_path",
     "stored_pages",
     "to_alto",
     "to_page_xml",
     "unchanged_scan",
     "unique",
+    "view_of_rows",
     "write_bytes",
     "write_dataset",
     "writing",

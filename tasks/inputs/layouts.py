@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from deslant_core.errors import DeslantError, LayoutError
-from deslant_core.formats import image_name, is_alto, zip_members
+from deslant_core.formats import PageRow, image_name, is_alto, scan_names, zip_members
 
 from ..jobs import ScanFile
 from .discovery import is_litter, walk
@@ -24,6 +24,8 @@ _COMPANY = {"mets.xml", "metadata.xml", "doc.xml"}
 _NUMBERED = re.compile(r"^\d{4}_(?=.)")
 #: eScriptorium's name for a page of a PDF, counted from 1.
 _OF_A_BOOK = re.compile(r"(.+\.\w+)_page_([1-9]\d{0,5})")
+#: The id of a page that is not its file's first.
+_OF_A_FRAME = re.compile(r"(.+-[0-9a-f]{12})-f(\d{1,6})")
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,30 @@ def match_layouts(given: Path, files: list[ScanFile], out: Path) -> Matches:
         for names in (inside, *({own: _NUMBERED.sub("", n) for own, n in each.items()} for each in (inside, stems))):
             taken = set(matched.values())
             matched = _match(files, {own: name for own, name in names.items() if own.path not in taken}) | matched
-    return matched
+    return _by_export_name(files, {own.path for own in candidates} - set(matched.values())) | matched
+
+
+def _by_export_name(files: list[ScanFile], paths: set[Path]) -> Matches:
+    """Our own exports are named by page id; or, for the editors, with their folders where scans share a name."""
+    if not paths:
+        return {}
+    names = scan_names.scan_names(PageRow(file.id, file.source, 0, None, "") for file in files)
+    firsts = {
+        _folded(own): file.name
+        for file in files
+        for own in {file.id, PurePosixPath(names[file.id]).stem} - {PurePosixPath(file.source).stem}
+    }
+    books = {_folded(file.source.replace("/", "_")): file.name for file in files}
+    found: defaultdict[tuple[bytes, int], list[Path]] = defaultdict(list)
+    for path in sorted(paths):
+        stem = _folded(_NUMBERED.sub("", path.stem) if _folded(path.stem) not in firsts else path.stem)
+        if stem in firsts:
+            found[firsts[stem], 0].append(path)
+        elif (page := _OF_A_FRAME.fullmatch(stem)) and page[1] in firsts:
+            found[firsts[page[1]], int(page[2])].append(path)
+        elif (page := _OF_A_BOOK.fullmatch(stem)) and b"/" in books.get(page[1], b""):
+            found[books[page[1]], int(page[2]) - 1].append(path)
+    return {key: min(own, key=_is_second) for key, own in found.items()}
 
 
 def _xml_files(given: Path, out: Path) -> list[Path]:

@@ -3,6 +3,7 @@
 import sys
 import time
 from argparse import Namespace
+from collections import defaultdict
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -82,6 +83,11 @@ def _sources(pages: Path, layout: Path | None, out: Path) -> "list[training.Sour
         truths = {name: path for name, path in beside.items() if path.is_file()}
     else:
         truths = match_layouts((layout or listing.root).resolve(), listing.files, out)
-    if without := [file.source for file in listing.files if file.name not in truths]:
+    frames: defaultdict[bytes, dict[int, Path]] = defaultdict(dict)
+    for key, path in truths.items():
+        if isinstance(key, tuple):
+            frames[key[0]][key[1]] = path
+    found = [training.Source(f.source, f.path(listing.root), truths.get(f.name), frames[f.name]) for f in listing.files]
+    if without := [source.name for source in found if not (source.truth or source.frame_truths)]:
         print(f"Left out, with no file of lines: {without[0]!r} and {len(without) - 1} more", file=sys.stderr)
-    return [training.Source(f.source, f.path(listing.root), truths[f.name]) for f in listing.files if f.name in truths]
+    return [source for source in found if source.truth or source.frame_truths]

@@ -1,6 +1,6 @@
-"""What eScriptorium and Transkribus import as it is."""
+"""What eScriptorium, Transkribus and kraken import as it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
@@ -16,7 +16,7 @@ from ..stored import page_rows
 from .destination import folder_or_zip
 from .request import Request, read_file
 from .sparing import holds_scans, is_own_xml, refuse_to_replace
-from .xml_pages import document_of
+from .xml_pages import document_of, export_pages, remember_views
 
 
 def export_escriptorium(request: Request) -> int:
@@ -29,10 +29,16 @@ def export_transkribus(request: Request) -> int:
     return _export(request, "page/", partial(to_page_xml, transkribus=True))
 
 
+def export_kraken(request: Request) -> int:
+    """ALTO beside the images. kraken finds lines only in the blocks that lie directly in the print space."""
+    return export_pages(lambda document: to_alto(_flat(document)), request)
+
+
 def _export(request: Request, folder: str, to_xml: Callable[[Document], bytes]) -> int:
     names, count = scan_names(page_rows(request.out)), 0
     layouts = {name: f"{folder}{PurePosixPath(name).stem}.xml" for name in names.values()}
     _spare_the_users_files(request, layouts)
+    remember_views(request)
     with folder_or_zip(request.target) as put:
         for page in request.pages():
             name = names[page.row.page_id]
@@ -78,8 +84,18 @@ def _for_escriptorium(document: Document) -> Document:
             return replace(part, parts=tuple(map(readable, part.parts)))
         return replace(part, kind="TextRegion", types=part.types or (part.kind,), source=None)
 
+    return _in_print_space(document, map(readable, document.regions))
+
+
+def _flat(document: Document) -> Document:
+    """Every region by itself, in reading order: a table stays as an empty block before its cells."""
+    regions = (replace(own, parts=tuple(map(_with_hyphen_in_text, own.lines))) for own in document.in_order())
+    return _in_print_space(document, regions)
+
+
+def _in_print_space(document: Document, regions: Iterable[Part]) -> Document:
     spaces = tuple(space for space in document.spaces if space.kind == "PrintSpace")
-    return replace(document, regions=tuple(map(readable, document.regions)), spaces=spaces)
+    return replace(document, regions=tuple(regions), spaces=spaces)
 
 
 def _with_hyphen_in_text(line: Part) -> Part:

@@ -9,9 +9,11 @@ if TYPE_CHECKING:
     from .describing import describe
     from .document import Document, Part, Reading
     from .files import layout_bytes, zip_members
+    from .matching_views import matching_view
     from .names import unique
     from .page_xml import to_page_xml
     from .reading import image_name, is_alto, is_layout, read_document, read_layout
+    from .returning import on_scan
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -24,6 +26,8 @@ __all__ = [
     "is_alto",
     "is_layout",
     "layout_bytes",
+    "matching_view",
+    "on_scan",
     "read_document",
     "read_layout",
     "to_alto",

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
@@ -13,12 +12,12 @@ from ...imaging import Array, Points, apply
 from ..placing import mover
 from ..rows import LineRow, PageRow, WordRow
 from . import custom
-from .coordinates import number, points
 from .document import Document, Part, Reading
 from .elements import Element
 from .names import unique, xml_text
 from .outlines import whole_baseline, whole_outlines
 from .reading import read_document
+from .rewriting import move_the_rest
 
 #: Pixels between the lines of a region that had no outline, and the one that it gets.
 _MARGIN = 2.0
@@ -117,15 +116,8 @@ class _Placer:
 
     def move_the_rest(self, root: Element) -> None:
         """Change, in place, the geometry that is no part's: grids, graphemes and angles."""
-        for element in (*root.iterfind(".//{*}GridPoints"), *root.iterfind(".//{*}Grapheme/{*}Coords")):
-            with suppress(ValueError):
-                moved = np.rint(self.on_page(self._on_scan(points(element.get("points", ""))))).clip(0, self.limit)
-                element.set("points", " ".join(f"{x:.0f},{y:.0f}" for x, y in moved))
         turned = 0 if self._original else 90 * self._page.quarter_turns + (self._page.skew_deg or 0)
-        for element in root.iter("{*}*") if turned else ():
-            for name in ("orientation", "ROTATION"):  # the clockwise turn that would set it right
-                with suppress(ValueError):
-                    element.set(name, f"{180 - (180 - number(element.get(name, '')) + turned) % 360:.2f}")
+        move_the_rest(root, lambda shape: self.on_page(self._on_scan(shape)).clip(0, self.limit), turned)
 
     def _on_scan(self, shape: Points) -> Points:
         size = np.array([self._page.width, self._page.height])

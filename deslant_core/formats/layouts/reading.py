@@ -21,7 +21,12 @@ _ROOTS = ("alto", "PcGts")
 
 def read_layout(path: Path, frame: int = 0) -> Layout | None:
     """One page's lines in reading order, and all else that it says; None if the file describes fewer pages."""
-    document = read_document(layout_bytes(path), path.name, frame)
+    return layout_of(layout_bytes(path), path.name, frame)
+
+
+def layout_of(data: bytes, name: str, frame: int = 0) -> Layout | None:
+    """The same from a file's content."""
+    document = read_document(data, name, frame)
     if document is None or document.source is None:
         return None
     regions = document.in_order()
@@ -29,9 +34,9 @@ def read_layout(path: Path, frame: int = 0) -> Layout | None:
     usable = [_line(line, region) for line, region in lines if _has_shape(line)]
     lost = {line.id: line.fault or "too few points" for line, _ in lines if not _has_shape(line)}
     if lines and not usable and all(line.fault for line, _ in lines):
-        raise LayoutError(f"layout {path.name}: {lines[0][0].fault}")
+        raise LayoutError(f"layout {name}: {lines[0][0].fault}")
     return Layout(
-        path.name,
+        name,
         document.width,
         document.height,
         tuple(usable),

@@ -1,0 +1,40 @@
+"""Layouts that come back from an editor, and describe a page's corrected image in place of its scan."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from hashlib import sha256
+
+from deslant_core import PageResult, process_page
+from deslant_core.formats import View, columnar, matching_view, on_scan, recall, remember, view_of_rows
+from deslant_core.imaging import Grey
+from deslant_core.layout import Layout
+
+from .cache import records
+from .jobs import PageJob
+from .workspace import Workspace
+
+
+def laid_on_scan(
+    workspace: Workspace, job: PageJob, layout: Layout, size: tuple[int, int], scan: Grey
+) -> tuple[Layout, PageJob]:
+    """The layout on the scan as it is stored, with this size; and the job, with the hash of what is then used."""
+
+    def redo(kind: str | None) -> PageResult:
+        return process_page(scan, job.settings.model_copy(update={"page_image": kind or job.settings.page_image}))
+
+    sizes = size, scan.shape[::-1]
+    known = (recall(workspace.out, job.id), _present_view(workspace, job.id))
+    match = matching_view(layout, size, ((view for view in own if view.scan_size in sizes) for own in known), redo)
+    if match is None:
+        return layout, job
+    workspace.check_claim()
+    remember(workspace.out, job.id, match.view)  # the page is about to be redone
+    layout = on_scan(layout, match, size)
+    return layout, replace(job, layout_sha256=sha256(layout.source).hexdigest())
+
+
+def _present_view(workspace: Workspace, page_id: str) -> Iterator[View]:
+    """That of `pages/`, which can be edited too; and of an export by a release that kept no views."""
+    table = records.load(workspace, page_id)
+    for record in () if table is None else columnar.from_table(records.Record, table):
+        yield view_of_rows(record.pages[0], record.lines)
