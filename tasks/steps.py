@@ -20,6 +20,7 @@ from deslant_core.stages import MEASURING, WRITE, Stage
 from . import cache
 from .jobs import PageJob, stamp_of
 from .output import in_own_pixels, publish
+from .returned import laid_on_scan
 from .workspace import Workspace
 
 Results = dict[str, Any]
@@ -35,8 +36,9 @@ def _read(root: Path, workspace: Workspace, job: PageJob, results: Results) -> A
         if stamp_of(path) != job.file.stamp:  # else new pixels would be cached under the old hash
             raise OSError("the file changed during the run")
     scan = squared(stored, job.file.frames[job.frame].aspect)
+    layout, used = laid_on_scan(workspace, job, layout, _size(stored), scan) if layout else (None, job)
     layout = layout and layout.fitted(_size(stored), _size(scan))
-    turned = replace(job, settings=_as_the_layout_lies(job.settings, layout))
+    turned = replace(used, settings=_as_the_layout_lies(job.settings, layout))
     # The record keeps the key that the plan knows, which covers the layout and so its turn.
     keys = cache.stage_keys(turned) | {WRITE.name: cache.stage_keys(job)[WRITE.name]}
     results.update(stored=stored, layout=layout, settings=turned.settings, keys=keys, computed=set())

@@ -14,7 +14,7 @@ from deslant_core.formats import UNFINISHED, write_bytes, writing
 #: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
 LOCK = ".deslant.lock"
 #: The folders that a run writes in.
-OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text")
+OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text", "views")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from deslant_core.version import __version__
 
 #: The names in `deslant_core.formats.exports.EXPORTS`, which is too slow to import for a help text.
 EXPORT_FORMATS = (
-    "page", "page2013", "alto", "escriptorium", "transkribus", "lines", "pylaia", "parquet",
+    "page", "page2013", "alto", "escriptorium", "transkribus", "kraken", "lines", "pylaia", "parquet",
  "text", "fulltext", "pdf",
 )  # fmt: skip
 #: The settings that bear on reading stored lines.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..layouts import to_alto, to_page_xml
-from .editors import export_escriptorium, export_transkribus
+from .editors import export_escriptorium, export_kraken, export_transkribus
 from .fulltext import export_fulltext
 from .hugging_face import export_dataset
 from .lines import export_lines
@@ -23,6 +23,7 @@ PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
     "alto": partial(export_pages, to_alto),
     "escriptorium": export_escriptorium,
     "transkribus": export_transkribus,
+    "kraken": export_kraken,
 }
 #: Those that give the text out. They always describe the untouched scans.
 TEXT_EXPORTS: dict[str, Callable[[Request], int]] = {

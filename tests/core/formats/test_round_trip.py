@@ -81,7 +81,13 @@ LIBRARY = """<alto xmlns="http://www.loc.gov/standards/alto/ns-v3#"><Description
 </TextLine></TextBlock></ComposedBlock><Illustration ID="seal"><Shape><Circle HPOS="20" VPOS="20" RADIUS="9"/></Shape>
 </Illustration></PrintSpace></Page></Layout></alto>"""
 LAYOUTS = {"f 1.jpg": TRANSKRIBUS, "prima.tif": PRIMA, "library.png": LIBRARY}
-SCHEMAS = {"page": "page-2019-07-15", "page2013": "page-2013-07-15", "alto": "alto-4-3", "escriptorium": "alto-4-3"}
+SCHEMAS = {
+    "page": "page-2019-07-15",
+    "page2013": "page-2013-07-15",
+    "alto": "alto-4-3",
+    "escriptorium": "alto-4-3",
+    "kraken": "alto-4-3",
+}
 
 
 def points(some):
@@ -151,6 +157,35 @@ def test_escriptorium_gets_every_region_and_line_with_its_type_and_text(run):
         *[("c", "Default;Line", "Ada Love-"), ("seal", "ImageRegion", "")],
     ]
     assert run.export("escriptorium", "library.png").values()[0].endswith("/alto-4-2.xsd")
+
+
+def test_kraken_finds_every_line_in_reading_order(run):
+    for name, wanted in {
+        "f 1.jpg": ["a", "строка", "c", "d"],
+        "prima.tif": ["b", "c", "a"],
+        "library.png": ["a", "c"],
+    }.items():
+        lines = run.export("kraken", name).findall("{*}Layout/{*}Page/{*}PrintSpace/{*}*/{*}TextLine")  # as it looks
+        assert [line.get("ID") for line in lines] == wanted
+    assert [word.get("CONTENT") for word in lines[1].iter("{*}String")] == ["Ada", "Love-"]
+
+
+@pytest.mark.parametrize("form", ["transkribus", "alto"])
+def test_an_export_that_is_given_back_keeps_all_that_it_said(run, form, tmp_path):
+    out = shutil.copytree(run.out, tmp_path / "out")
+    run_here(run.scans, out, run.export(form), orient=False)
+    EXPORTS[form](Request(out, tmp_path / "again", run.scans))
+    for path in run.export(form, original=True).rglob("*.xml"):
+        again = tmp_path / "again" / path.relative_to(run.export(form, original=True))
+        before, after = (
+            {part.id: part for part in read_document(own.read_bytes(), "").walk()} for own in (path, again)
+        )
+        assert before.keys() <= after.keys()
+        for name, part in before.items():
+            assert (after[name].text, after[name].types, after[name].cell) == (part.text, part.types, part.cell)
+            if part.kind == "TextLine" or name == "seal":  # PAGE grows the outlines that hold others
+                shapes = (shapely.LineString(n.outline if name == "seal" else n.baseline) for n in (part, after[name]))
+                assert shapely.hausdorff_distance(*shapes) < 2.5, name
 
 
 def test_transkribus_gets_its_own_back(run):
