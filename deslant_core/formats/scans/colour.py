@@ -8,17 +8,18 @@ from typing import Any
 import cv2
 import imagecodecs
 import numpy as np
-import pypdfium2 as pdfium
 import tifffile
 from PIL import Image
 
 from ...errors import ImageError
 from ...imaging import Array, as_grey
-from . import jpeg, pnm, single, tiff
+from . import jpeg, pdf, pnm, single, tiff
 from .aspect import aspect_of
 from .kinds import kind_of
 from .orientation import TAG, oriented
 from .reading import decoder_of, read_frame
+from .tiff_pixels import decoded
+from .tones import eight_bit, on_white
 
 #: Dots an inch. Programs write 1, or 0, for a resolution that they do not know.
 _LEAST_DPI = 10
@@ -108,33 +109,14 @@ def _tiff(path: Path, index: int) -> Original:
         page = tiff.entry_at(file, tiff.places_of(path)[index])
         if isinstance(page, str):
             raise ImageError(page)
-        colours, turn = _tiff_colours(page.image), page.tag(TAG)
+        turn = page.tag(TAG)
         stated = [truediv(*value) if (value := page.tag(code)) and value[1] else None for code in (_ACROSS, _DOWN)]
         return replace(
-            _of(read_frame(path, index) if colours is None else oriented(colours, turn)),
+            _of(oriented(decoded(page.image, eight_bit), turn)),
             profile=bytes(page.tag(_PROFILE) or b""),
             dpi=_dpi(stated, page.tag(_UNIT) or 2, turn),
             aspect=page.aspect(),
         )
-
-
-def _tiff_colours(image: Any) -> Array | None:
-    kinds = tifffile.PHOTOMETRIC
-    if image.photometric not in (kinds.RGB, kinds.YCBCR, kinds.SEPARATED, kinds.PALETTE):
-        return None
-    samples = image.asarray(maxworkers=1)
-    samples = np.moveaxis(samples, 0, -1) if image.axes.startswith("S") else samples
-    if image.photometric == kinds.PALETTE:
-        indices = samples[..., 0] if samples.ndim == 3 else samples
-        return _on_white(image.colormap.T[None])[0][indices.astype(np.uint16)]
-    if samples.ndim == 2:
-        return None
-    if image.photometric == kinds.SEPARATED:
-        paper = 255 - _eight_bit(samples[..., :4])
-        return cv2.multiply(paper[..., :3], paper[..., [3, 3, 3]], scale=1 / 255)
-    if image.photometric == kinds.YCBCR and image.compression not in tiff.JPEG_KINDS:
-        return cv2.cvtColor(_eight_bit(samples[..., [0, 2, 1]]), cv2.COLOR_YCrCb2RGB)
-    return _on_white(samples[..., : 4 if tuple(image.extrasamples[:1]) in ((1,), (2,)) else 3])
 
 
 def _jpegxl(path: Path, index: int) -> Original:
@@ -145,15 +127,12 @@ def _pnm(path: Path, index: int) -> Original:
     *_, white, (start, end) = pnm.images_of(path)[index]
     data = np.append(np.fromfile(path, np.uint8, end - start, offset=start), np.uint8(10))
     colours = cv2.imdecode(data, cv2.IMREAD_UNCHANGED) if chr(data[1]) in "36" and white >= 255 else None
-    return _of(read_frame(path, index) if colours is None else _eight_bit(colours[..., ::-1]))
+    return _of(read_frame(path, index) if colours is None else eight_bit(colours[..., ::-1]))
 
 
 def _pdf(path: Path, index: int) -> Original:
-    width = read_frame(path, index).shape[1]
-    with path.open("rb") as file, pdfium.PdfDocument(file) as document:
-        scale = width / document[index].get_width()
-        pixels = np.array(document[index].render(scale, rev_byteorder=True, draw_annots=False).to_numpy()[..., :3])
-    return replace(_of(pixels), dpi=(72 * scale, 72 * scale))
+    pixels, dpi = pdf.render(path, index, eight_bit)
+    return replace(_of(pixels), dpi=(dpi, dpi))
 
 
 _READERS = {"tiff": _tiff, "jpegxl": _jpegxl, "pnm": _pnm, "pdf": _pdf}
@@ -163,16 +142,9 @@ def _of(pixels: Array) -> Original:
     return Original(pixels.shape[1], pixels.shape[0], pixels[0, 0].size, pixels)
 
 
-def _eight_bit(samples: Array) -> Array:
-    """All channels on one scale, as `as_grey` chooses it."""
-    return as_grey(samples.reshape(len(samples), -1)).reshape(samples.shape)
-
-
 def _on_white(samples: Array) -> Array:
     """8-bit grey or RGB, with white where the samples are transparent."""
     if samples.ndim == 2 or samples.shape[2] < 3:
         return as_grey(samples)
-    colours = _eight_bit(samples[..., :3])
-    if samples.shape[2] == 3:
-        return colours
-    return 255 - cv2.multiply(255 - colours, np.dstack([as_grey(samples[..., 3])] * 3), scale=1 / 255)
+    colours = eight_bit(samples[..., :3])
+    return colours if samples.shape[2] == 3 else on_white(colours, as_grey(samples[..., 3]))

@@ -37,7 +37,9 @@ def is_usual(data: bytes) -> bool:
 
 def decode_unusual(data: bytes) -> Array:
     """Grey or RGB samples of a 12-bit or lossless file."""
-    samples, bits = imagecodecs.jpeg8_decode(data), data[start_of_frame(data)[1]]
+    if not 2 <= (bits := data[start_of_frame(data)[1]]) <= 16:
+        raise ImageError(f"damaged JPEG data: {bits} bits to a sample")
+    samples = imagecodecs.jpeg_decode(data)
     if samples.ndim == 3 and samples.shape[2] > 3:
         raise ImageError("12-bit and lossless JPEG in CMYK is not supported")
     return samples * np.float32(255 / (2**bits - 1)) if bits < 8 else samples

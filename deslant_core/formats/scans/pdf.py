@@ -10,10 +10,11 @@ import pikepdf
 import pypdfium2 as pdfium
 
 from ...errors import ImageError
-from ...imaging import Grey, as_grey
+from ...imaging import Array, Grey, as_grey
 from .jpeg import check_end
 from .kinds import Frame
 from .pdf_layers import Layer, layers_of, placed
+from .tones import Tone
 
 #: Pixels to a point for a page without a scan on it: 300 dots an inch.
 _PLAIN_SCALE = 300 / 72
@@ -50,7 +51,12 @@ def frames(path: Path) -> Iterator[Frame]:
 
 
 def read(path: Path, index: int) -> Grey:
-    """Render one page."""
+    """One page in grey."""
+    return render(path, index, as_grey)[0]
+
+
+def render(path: Path, index: int, tone: Tone) -> tuple[Array, float]:
+    """One page, and its dots an inch."""
     with _document(path) as (document, pages):
         page = document[index]
         for image in _images(page):  # PDFium draws what it can of a broken image and says nothing
@@ -63,11 +69,11 @@ def read(path: Path, index: int) -> Grey:
         bitmap = pdfium.PdfBitmap.new_native(width, height, pdfium.raw.FPDFBitmap_BGR)
         bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
         pdfium.raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, _FLAGS)
-        grey = as_grey(bitmap.to_numpy())
-        if grey.min() == grey.max():
+        pixels = tone(bitmap.to_numpy())
+        if pixels.min() == pixels.max():
             for image in _images(page):
                 image.get_bitmap()  # raises if it cannot be decoded; else the page really is empty
-        return grey
+        return pixels, 72 * width / page.get_width()
 
 
 @contextmanager

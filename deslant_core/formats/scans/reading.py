@@ -1,11 +1,14 @@
-"""Reading scans. A fault in the file is an `ImageError`; one of the disk stays an `OSError`."""
+"""Reading scans. A fault in the file is an `ImageError`. One of the disk, or of ours, stays what it is."""
 
 import errno
 import os
+import re
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -17,6 +20,10 @@ if TYPE_CHECKING:
     from ...imaging import Grey
 
 _FORMATS = "TIFF, JPEG, JPEG 2000, JPEG XL, PNG, WebP, BMP, GIF, PNM, AVIF, HEIC or PDF"
+#: The packages that are given a file's bytes.
+_DECODERS = {"PIL", "imagecodecs", "pikepdf", "pillow_heif", "pypdfium2", "tifffile"}
+#: What no bytes can cause: a name that is missing, or a warning that was made an error.
+_OF_CODE = (AttributeError, ImportError, NameError, Warning)
 
 
 def list_frames(path: Path) -> tuple[Frame, ...]:
@@ -59,11 +66,30 @@ def decoder_of(path: Path) -> Iterator[ModuleType]:
         raise ImageError(f"not a {_FORMATS} file" if os.path.getsize(path) else "the file is empty")
     decoder = import_module(f".{kind if kind in ('tiff', 'pdf', 'jpegxl', 'pnm') else 'single'}", __package__)
     try:
-        with warnings.catch_warnings(action="ignore"):  # about metadata that nothing here uses
+        with warnings.catch_warnings():
+            for category in (UserWarning, RuntimeWarning):  # about metadata that nothing here uses
+                warnings.simplefilter("ignore", category)
             yield decoder
     except (ImageError, MemoryError):
         raise
-    except Exception as error:  # decoders raise all kinds for damaged data
-        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+    except Exception as error:
+        if not _is_damage(error):
             raise
         raise ImageError(f"damaged {kind.upper()} data: {str(error) or type(error).__name__}") from error
+
+
+def _is_damage(error: Exception) -> bool:
+    """Decoders raise all kinds for damaged data. So what counts is that one of them did, once it was at work."""
+    if isinstance(error, _OF_CODE) or (isinstance(error, OSError) and error.errno not in (None, errno.EINVAL)):
+        return False
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+    # A frame of Cython's may have no globals, but its file is named from the package on.
+    packages = [_package(frame.f_globals.get("__name__") or frame.f_code.co_filename) for frame in frames]
+    below_us = takewhile(lambda name: name != _package(__name__), reversed(packages))
+    depth = sum(name in _DECODERS for name in below_us)
+    # A call that no longer fits its function is a TypeError on the doorstep.
+    return depth > isinstance(error, TypeError) or _package(type(error).__module__) in _DECODERS
+
+
+def _package(module: str) -> str:
+    return re.split(r"[./\\]", module)[0]

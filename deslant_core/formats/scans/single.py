@@ -73,7 +73,7 @@ def samples_of(path: Path, kind: str | None, image: ImageFile.ImageFile) -> Arra
         if not jpeg.is_usual(data):
             return jpeg.decode_unusual(data)
         if image.mode in ("L", "RGB"):  # straight into an array
-            return imagecodecs.jpeg8_decode(data, outcolorspace="RGB" if image.mode == "RGB" else "GRAYSCALE")
+            return imagecodecs.jpeg_decode(data, outcolorspace="RGB" if image.mode == "RGB" else "GRAYSCALE")
     if may_be_deep(path, kind, image):
         return (imagecodecs.png_decode if kind == "png" else imagecodecs.jpeg2k_decode)(path.read_bytes())
     return _pixels(image)

@@ -5,27 +5,25 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Integral
 from operator import truediv
 from pathlib import Path
 from typing import Any
 
-import cv2
-import numpy as np
 import tifffile
 
 from ...errors import ImageError
-from ...imaging import Array, Grey, as_grey
+from ...imaging import Grey
 from .aspect import aspect_of
 from .copies import is_smaller_alike, show_the_same
 from .kinds import Frame
 from .orientation import TAG, oriented
+from .tiff_pixels import decoded
 
 # What tifffile only logs about damage is found and reported below.
 logging.getLogger("tifffile").addHandler(logging.NullHandler())
 _KIND = tifffile.PHOTOMETRIC
-#: Compression tags of JPEG and JPEG 2000, whose decoders turn YCbCr into RGB.
-JPEG_KINDS = (6, 7, 33003, 33005, 34712)
-#: Those that every reader knows: none, the fax codes, LZW, Deflate and PackBits.
+#: The compressions that every reader knows: none, the fax codes, LZW, Deflate and PackBits.
 _USUAL_KINDS = (1, 2, 3, 4, 5, 8, 32773, 32946)
 #: What a camera's sensor gave, as DNG holds it. A preview with this share of its pixels is read in its place.
 _RAW_KINDS, _FULL_SIZE = (_KIND.CFA, _KIND.LINEAR_RAW), 0.8
@@ -55,7 +53,7 @@ def read(path: Path, index: int) -> Grey:
         page = entry_at(file, places_of(path)[index])
         if isinstance(page, str):
             raise ImageError(page)
-        return oriented(_decoded(page.image), page.tag(TAG))
+        return oriented(decoded(page.image), page.tag(TAG))
 
 
 def is_plain(path: Path) -> bool:
@@ -115,6 +113,8 @@ def entry_at(file: tifffile.TiffFile, at: int) -> _Page | str:
         behind = [page.aspage() for page in entry.pages or ()]
     except (tifffile.TiffFileError, struct.error) as error:
         return f"damaged TIFF header: {error}"
+    if not all(map(_has_numbers, (entry, *behind))):
+        return "damaged TIFF header: its sizes or places are not whole numbers"
     if entry.is_reduced and entry.subifds and not behind:
         return "the TIFF file is truncated: only the preview of this page is left"
     images = [entry, *(page for page in behind if not page.is_mask)]
@@ -124,6 +124,13 @@ def entry_at(file: tifffile.TiffFile, at: int) -> _Page | str:
             return "a camera raw file without a full-size preview cannot be read; develop it to TIFF or JPEG"
         return _Page(entry, developed, stands_in=True)
     return _Page(entry, max(images, key=_area))
+
+
+def _has_numbers(image: Any) -> bool:
+    """tifffile passes on whatever a tag holds."""
+    sizes = (image.imagewidth, image.imagelength, image.imagedepth, image.samplesperpixel, image.rowsperstrip)
+    pieces = (image.tilewidth, image.tilelength, image.tiledepth, *image.dataoffsets, *image.databytecounts)
+    return all(isinstance(number, Integral) for number in (*sizes, *pieces, image.subfiletype))
 
 
 def _area(image: Any) -> int:
@@ -140,49 +147,12 @@ def _is_copy(page: object, other: object) -> bool:
     if _area(large) > _MOST_COMPARED:
         return bool(large.is_tiled)
     try:
-        return show_the_same(_decoded(small), _decoded(large))
+        return show_the_same(decoded(small), decoded(large))
     except (ValueError, RuntimeError):  # the damaged one fails when it is read
         return False
-
-
-def _decoded(image: Any) -> Grey:
-    samples = image.asarray(maxworkers=1)
-    return _grey(np.moveaxis(samples, 0, -1) if image.axes.startswith("S") else samples, image)
 
 
 def _points_on(file: tifffile.TiffFile) -> bool:
     file.filehandle.seek(file.pages.next_page_offset or 0)
     link = file.filehandle.read(file.tiff.offsetsize)
     return len(link) < file.tiff.offsetsize or any(link)
-
-
-def _grey(samples: Array, page: Any) -> Grey:
-    kind = page.photometric
-    if samples.dtype == np.uint8 and 1 < page.bitspersample < 8 and kind != _KIND.PALETTE:
-        samples = samples * np.uint8(255 // (2**page.bitspersample - 1))
-    if kind == _KIND.PALETTE:
-        indices = samples[..., 0] if page.samplesperpixel > 1 else samples
-        palette = as_grey(page.colormap).T  # to 8 bits
-        grey = as_grey(palette[indices.astype(np.uint8) if indices.dtype == bool else indices])
-        return _on_paper(grey, samples, page)
-    if kind == _KIND.SEPARATED and samples.ndim == 3 and samples.shape[2] >= 4:
-        light = 255 - as_grey(samples[..., :3].reshape(len(samples), -1)).reshape(*samples.shape[:2], 3)
-        grey = cv2.multiply(as_grey(light), 255 - as_grey(samples[..., 3]), scale=1 / 255)
-        return grey if tuple(page.extrasamples[:1]) == (1,) else _on_paper(grey, samples, page)  # inks add to white
-    decoded_to_rgb = kind == _KIND.YCBCR and page.compression in JPEG_KINDS
-    if kind not in (_KIND.MINISWHITE, _KIND.MINISBLACK, _KIND.RGB, _KIND.YCBCR, _KIND.CIELAB, _KIND.ICCLAB):
-        raise ImageError(f"TIFF colour space {getattr(kind, 'name', kind)} is not supported")
-    colours = 3 if kind == _KIND.RGB or decoded_to_rgb else 1  # the others have brightness first
-    if samples.ndim == 2 or page.samplesperpixel == 1:
-        grey = as_grey(samples)
-        return 255 - grey if kind == _KIND.MINISWHITE else grey
-    grey = as_grey(samples[..., :colours])
-    return _on_paper(255 - grey if kind == _KIND.MINISWHITE else grey, samples, page)
-
-
-def _on_paper(grey: Grey, samples: Array, page: Any) -> Grey:
-    """White where the page is transparent."""
-    if tuple(page.extrasamples[:1]) not in ((1,), (2,)):  # further channels, such as infrared, are not alpha
-        return grey
-    alpha = as_grey(samples[..., -len(page.extrasamples)])
-    return cv2.add(grey, 255 - alpha) if page.extrasamples[0] == 1 else as_grey(np.dstack([grey, alpha]))

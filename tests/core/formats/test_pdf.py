@@ -10,6 +10,7 @@ from PIL import Image
 
 from deslant_core.errors import ImageError
 from deslant_core.formats.scans import list_frames, read_frame
+from deslant_core.formats.scans.colour import read_original
 from deslant_core.synthetic import draw_page
 
 PAPER = draw_page(lines=5, body=10).image[:320, :480] > 127
@@ -139,6 +140,7 @@ def test_a_scan_that_is_an_annotation_is_read_at_its_own_size(tmp_path):
         sheet.Annots = [None, Dictionary(Subtype=Name.Stamp, Rect=[0, 0, 120, 80], F=4, AP=Dictionary(N=look))]
 
     assert np.array_equal(read_frame(saved(tmp_path / "a.pdf", "", annotate), 0) > 127, PAPER)
+    assert np.array_equal(read_original(tmp_path / "a.pdf", 0).pixels[..., 0] > 127, PAPER)
 
 
 @pytest.mark.parametrize(("writing", "width"), [("10 10 m 60 70 l S", 500), ("", 60)])

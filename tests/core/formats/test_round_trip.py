@@ -344,6 +344,7 @@ def test_an_export_writes_over_an_earlier_one_but_never_over_the_users_files(run
 
 
 @pytest.mark.parametrize("form", ["escriptorium", "transkribus"])
-def test_results_of_format_1_export_to_the_editors(tmp_path, form):
-    assert EXPORTS[form](Request(ROOT / "tests" / "format-1", tmp_path)) == 1
+def test_results_of_format_1_export_to_the_editors(tmp_path, tmp_path_factory, form):
+    out = shutil.copytree(ROOT / "tests" / "format-1", tmp_path_factory.mktemp("old") / "out")
+    assert EXPORTS[form](Request(out, tmp_path)) == 1
     assert next(tmp_path.rglob("*.xml")).read_text().count("<TextLine ") == 2

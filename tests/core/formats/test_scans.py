@@ -1,7 +1,10 @@
 """Decoding scans in the forms that archives hold."""
 
 import io
+import logging
 import sys
+import warnings
+import zlib
 
 import imagecodecs
 import numpy as np
@@ -12,6 +15,7 @@ from PIL import Image, ImageOps
 
 from deslant_core.errors import ImageError
 from deslant_core.formats.scans import check_frame, is_plain, kind_of, list_frames, read_frame, squared
+from deslant_core.formats.scans.colour import read_original
 from deslant_core.synthetic import draw_page, draw_word
 
 GREY = draw_word("harbour")
@@ -54,12 +58,12 @@ FORMS = {
     "behind a preview": behind_a_preview,
     "behind a preview without a flag": lambda path: behind_a_preview(path, 0),
     "tiff palette with alpha": palette_with_alpha,
-    "jpeg, 12 bits": encoded(imagecodecs.jpeg8_encode, DEEP, level=95, bitspersample=12),
-    "jpeg, 12 bits in colour": encoded(imagecodecs.jpeg8_encode, DEEP_RGB, level=95, bitspersample=12),
-    "jpeg, lossless": encoded(imagecodecs.jpeg8_encode, GREY, lossless=True),
-    "jpeg, lossless in colour": encoded(imagecodecs.jpeg8_encode, RGB, lossless=True),
-    "jpeg, lossless, 16 bits": encoded(imagecodecs.jpeg8_encode, DEEP * 16, lossless=True, bitspersample=16),
-    "jpeg, lossless, 6 bits": encoded(imagecodecs.jpeg8_encode, GREY >> 2, lossless=True, bitspersample=6),
+    "jpeg, 12 bits": encoded(imagecodecs.jpeg_encode, DEEP, level=95, bitspersample=12),
+    "jpeg, 12 bits in colour": encoded(imagecodecs.jpeg_encode, DEEP_RGB, level=95, bitspersample=12),
+    "jpeg, lossless": encoded(imagecodecs.jpeg_encode, GREY, lossless=True),
+    "jpeg, lossless in colour": encoded(imagecodecs.jpeg_encode, RGB, lossless=True),
+    "jpeg, lossless, 16 bits": encoded(imagecodecs.jpeg_encode, DEEP * 16, lossless=True, bitspersample=16),
+    "jpeg, lossless, 6 bits": encoded(imagecodecs.jpeg_encode, GREY >> 2, lossless=True, bitspersample=6),
     "jpeg, lossless, as cameras code it": encoded(imagecodecs.ljpeg_encode, DEEP, bitspersample=12),
     "jpeg xl": encoded(imagecodecs.jpegxl_encode, GREY, distance=0.5),
     "jpeg xl in a container, 16 bits": encoded(imagecodecs.jpegxl_encode, DEEP_RGB * 16, usecontainer=True),
@@ -184,6 +188,80 @@ def test_a_bad_frame_costs_only_itself_and_thumbnails_are_no_pages(tmp_path):
     assert len(list_frames(path)) == 3 and np.array_equal(read_frame(path, 2), GREY[::-1])
     with pytest.raises(ImageError, match="damaged TIFF"):
         read_frame(path, 1)
+
+
+@pytest.mark.parametrize("tile", [None, (32, 32)])
+@pytest.mark.parametrize("fault", ["short", "empty", "unlisted"])
+def test_a_tiff_that_lacks_some_pixels_is_not_filled_up_with_black(tile, fault, tmp_path, caplog):
+    tifffile.imwrite(path := tmp_path / "a.tif", GREY, compression="zlib", rowsperstrip=32, tile=tile)
+    with tifffile.TiffFile(path, mode="r+") as file:
+        page, piece = file.pages.first, zlib.compress(b"\xff" * 101)
+        first, _, *rest = page.databytecounts
+        sizes = {"short": (first, len(piece), *rest), "empty": (first, 0, *rest), "unlisted": page.databytecounts[:-1]}
+        if fault == "short":
+            file.filehandle.seek(page.dataoffsets[1])
+            file.filehandle.write(piece)
+        page.tags["TileByteCounts" if tile else "StripByteCounts"].overwrite(sizes[fault])
+    for read in (read_frame, read_original):
+        with caplog.at_level(logging.CRITICAL, "tifffile"), pytest.raises(ImageError, match="damaged TIFF"):
+            read(path, 0)
+
+
+@pytest.mark.parametrize("form", ["tiff palette", "tiled", "planar", "jpeg, lossless", "jpeg xl", "png", "pdf"])
+def test_whatever_a_damaged_header_causes_is_called_damage(form, tmp_path):
+    FORMS[form](path := tmp_path / "scan")
+    sound, random, refused = path.read_bytes(), np.random.default_rng(0), 0
+    for at, value in zip(random.integers(-200, 200, 120), random.choice([0, 1, 2, 3, 255], 120), strict=True):
+        data = bytearray(sound)
+        data[at] = value
+        path.write_bytes(data)
+        try:
+            check_frame(list_frames(path)[0], 1)
+            read_frame(path, 0)
+        except ImageError:
+            refused += 1
+    assert refused
+
+
+def deprecated(*_, **__):
+    warnings.warn("this decoder will go", DeprecationWarning, stacklevel=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "stand_in", "error"),
+    [
+        ("deslant_core.formats.scans.single.imagecodecs", sys, AttributeError),
+        ("imagecodecs.jpeg_decode", imagecodecs.zlib_decode, TypeError),
+        ("imagecodecs.jpeg_decode", deprecated, DeprecationWarning),
+        ("deslant_core.formats.scans.single.oriented", lambda grey, _: grey.reshape(7), ValueError),
+    ],
+    ids=["decoder removed", "arguments changed", "decoder deprecated", "our own slip"],
+)
+def test_a_fault_of_ours_is_not_blamed_on_the_file(name, stand_in, error, tmp_path, monkeypatch):
+    FORMS["jpeg"](tmp_path / "scan")
+    monkeypatch.setattr(name, stand_in)
+    with pytest.raises(error) as raised:
+        read_frame(tmp_path / "scan", 0)
+    assert not isinstance(raised.value, ImageError)
+
+
+RED = np.dstack([np.full_like(GREY, 255), GREY, GREY])
+INK = np.dstack([255 - GREY, GREY * 0, GREY * 0, 255 - GREY])  # red, dimmed by its alpha
+COLOURED = {
+    "rgb": tiff(RED),
+    "palette": pillow(Image.fromarray(RED).quantize(64), "TIFF"),
+    "cmyk": pillow(Image.fromarray(RED).convert("CMYK"), "TIFF"),
+    "ycbcr": pillow(Image.fromarray(RED).convert("YCbCr"), "TIFF"),
+    "alpha": tiff(INK | np.uint8([255, 0, 0, 0]), photometric="rgb", extrasamples=["unassalpha"]),
+    "applied alpha": tiff(INK, photometric="rgb", extrasamples=["assocalpha"]),
+    "turned": tiff(np.rot90(RED), extratags=[(0x0112, "H", 1, 6)]),
+}
+
+
+@pytest.mark.parametrize("form", COLOURED)
+def test_a_tiff_is_shown_in_its_colours(form, tmp_path):
+    COLOURED[form](tmp_path / "scan")
+    assert np.abs(read_original(tmp_path / "scan", 0).pixels.astype(int) - RED).mean() < 1
 
 
 def test_a_tiff_that_is_cut_between_pages_says_so(tmp_path):
