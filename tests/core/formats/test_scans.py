@@ -207,7 +207,7 @@ def test_a_tiff_that_lacks_some_pixels_is_not_filled_up_with_black(tile, fault, 
             read(path, 0)
 
 
-@pytest.mark.parametrize("form", ["tiff palette", "tiled", "planar", "jpeg, lossless", "jpeg xl", "png", "pdf"])
+@pytest.mark.parametrize("form", ["tiff palette", "group 4", "planar", "jpeg, lossless", "jpeg xl", "png", "pdf"])
 def test_whatever_a_damaged_header_causes_is_called_damage(form, tmp_path):
     FORMS[form](path := tmp_path / "scan")
     sound, random, refused = path.read_bytes(), np.random.default_rng(0), 0
