@@ -91,7 +91,8 @@ class Batch(Generic[Item]):
             if item.id in self.failures or step in self.results[item.id]:
                 continue
             try:
-                with watched(self._marker, item.id, step, self.timeout + grace), on_compiling(compiling):
+                watch = watched(self._marker, item.id, step, self.timeout + grace, self.workspace.check_claim)
+                with watch, on_compiling(compiling):
                     self.results[item.id][step] = work(item, self.results[item.id])
             except Exception as error:
                 cause = error.__cause__ if isinstance(error, OutputError) else error
@@ -109,6 +110,7 @@ class Batch(Generic[Item]):
 
     def count(self, steps: int) -> None:
         """Tell the flow that this many more steps, each of one item, lie behind."""
+        self.workspace.check_claim()
         count_steps(self._marker, steps)
 
     def ending(self, items: Sequence[Item]) -> "State[list[Outcome]]":

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..layouts import to_alto, to_page_xml
-from .editors import export_escriptorium, export_transkribus
+from .editors import export_escriptorium, export_kraken, export_transkribus
 from .fulltext import export_fulltext
 from .hugging_face import export_dataset
 from .iiif_annotations import export_iiif
@@ -25,6 +25,7 @@ PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
     "alto": partial(export_pages, to_alto),
     "escriptorium": export_escriptorium,
     "transkribus": export_transkribus,
+    "kraken": export_kraken,
 }
 #: Those that link the text into a copy of the source's own document.
 SOURCE_EXPORTS: dict[str, Callable[[Request], int]] = {"iiif": export_iiif, "mets": export_mets}
