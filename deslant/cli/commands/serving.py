@@ -51,12 +51,13 @@ def serve(arguments: Namespace) -> int:
         check_reachable(server)
         print(f"Sweeping at '{arguments.cron}' ({arguments.timezone}). Ctrl-C stops.")
         print(describe(server, "Prefect UI: {}"), flush=True)
+        unsaid = {"direction"} - settings.model_fields_set  # a manifest may set it
         deployment: Any = archive_flow.to_deployment(
             name=f"sweep-{digest(readable(str(parameters['out'])))[:8]}",
             description=readable(f"Scheduled sweep of {Path(str(parameters['root'])).name}"),
             schedule=schedule,
             paused=False,
-            parameters={**parameters, "settings": settings.model_dump(), "dask": arguments.dask},
+            parameters={**parameters, "settings": settings.model_dump(exclude=unsaid), "dask": arguments.dask},
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         signal.signal(signal.SIGTERM, signal.default_int_handler)
