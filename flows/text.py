@@ -4,10 +4,12 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger
 
+from deslant_core.formats import page_rows
 from deslant_core.recognisers import Recogniser, recogniser_named
 from deslant_core.settings import Settings
 from tasks import TEXT_FLOW, Workspace, make_report, plan_reading, read_text
 from tasks.output import RunInfo, readable
+from tasks.sources import bring_back, pruned_among
 
 from .endings import cancelled, concluded
 from .monitor import Cancelled, Monitor
@@ -45,6 +47,11 @@ def read_lines(
 ) -> None:
     """Read the pages that need it, and note in `info` how that went. `version` is from the recogniser's check."""
     jobs, log = plan_reading(workspace.out, Path(info.scans), recogniser, version), get_run_logger()
+    lacking = {job.id for job in jobs if not job.with_scan} if recogniser.wants_scan and info.source else set()
+    if lacking and (pruned := pruned_among(workspace, page_rows(workspace.out, lacking))):
+        for fault in bring_back(workspace, info, pruned):
+            log.warning("%s", fault)
+        jobs = plan_reading(workspace.out, Path(info.scans), recogniser, version)
     log.info("%s has %d pages to read", recogniser.origin, len(jobs))
     monitor, sources = Monitor(f"{info.name}: text", steps=1), {job.id: job.source for job in jobs}
     monitor.start(len(jobs))
