@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ...errors import LayoutError
+from ..zip_names import member_name
 
 #: Bytes. A page with every glyph outlined takes a twentieth of this; a member that unpacks to more is no layout.
 _LARGEST = 256 * 2**20
@@ -54,15 +55,4 @@ def _listed(path: Path) -> tuple[zipfile.ZipFile, dict[str, zipfile.ZipInfo]]:
 @lru_cache(maxsize=1)  # reading the directory anew for each page would take hours for a large export
 def _opened(path: Path, _version: tuple[int, ...]) -> tuple[zipfile.ZipFile, dict[str, zipfile.ZipInfo]]:
     archive = zipfile.ZipFile(path)
-    return archive, {_name(member): member for member in archive.infolist() if not member.is_dir()}
-
-
-def _name(member: zipfile.ZipInfo) -> str:
-    """Windows writes backslashes, and macOS writes UTF-8 without saying so."""
-    name = member.filename
-    if not member.flag_bits & 0x800:
-        try:
-            name = name.encode("cp437").decode()
-        except UnicodeError:
-            name = member.filename
-    return "/".join(part for part in name.replace("\\", "/").split("/") if part not in ("", ".", ".."))
+    return archive, {member_name(member): member for member in archive.infolist() if not member.is_dir()}
