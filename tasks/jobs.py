@@ -61,6 +61,11 @@ class ScanFile:
         return f"{slug}-{hashlib.sha256(self.name).hexdigest()[:12]}"
 
 
+def on_disk(name: str) -> str:
+    """A name from a document as a path. Its bytes are UTF-8, whatever the locale."""
+    return os.fsdecode(name.encode(errors="surrogateescape"))
+
+
 def stamp_of(path: Path) -> tuple[int, ...]:
     """Size and times. The change time also catches a copy that keeps the old modification time."""
     status = path.stat()

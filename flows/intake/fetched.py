@@ -1,6 +1,5 @@
 """The scans of a manifest, a METS file, a bucket or a ZIP."""
 
-import os
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -28,7 +27,7 @@ class SourceIntake:
         if source.link.path and source.link.path.is_relative_to(workspace.fetched):
             raise DeslantError(f"{source.link.shown} is the run's own copy; name the source that it came from")
         self._source, self._workspace, self._contents = source, workspace, source.contents()
-        self._files = {item.name: ScanFile(os.fsencode(item.name), ()) for item in self._contents.items}
+        self._files = {item.name: ScanFile(item.name.encode(), ()) for item in self._contents.items}
         self.name, self.settings = self._contents.name, settings
         self.listing = Listing(workspace.fetched_scans, list(self._files.values()), set(), self._contents.ignored)
         if self._contents.right_to_left and "direction" not in settings.model_fields_set:

@@ -4,7 +4,6 @@ import json
 import threading
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 
 from deslant_core.formats import writing
 
@@ -38,10 +37,6 @@ class Journal:
                 with suppress(ValueError, TypeError):  # the last may be cut short
                     kept = Kept(**json.loads(line))
                     self.entries[kept.path] = kept
-
-    def paths(self) -> list[Path]:
-        """Of all that was ever fetched."""
-        return [self._workspace.fetched / name for name in self.entries]
 
     def note(self, kept: Kept) -> None:
         """From any thread."""

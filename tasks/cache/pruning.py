@@ -7,7 +7,7 @@ from pathlib import Path
 from deslant_core.formats import page_rows, writing
 from deslant_core.stages import MEASURING
 
-from ..jobs import PAGE_ID
+from ..jobs import PAGE_ID, on_disk
 from ..workspace import Workspace
 from . import records
 from .entries import read_table
@@ -53,9 +53,9 @@ def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> 
 
 def _fetched(workspace: Workspace, listed: set[str], finished: int, *, everything: bool) -> Iterator[Path]:
     """A link to a user's own file takes no room, and stays while it is listed."""
-    for path in Journal(workspace).paths():
+    for place in Journal(workspace).entries:
+        path, name = workspace.fetched / on_disk(place), place.partition("/")[2]
         is_scan = path.is_relative_to(workspace.fetched_scans)
-        name = "/".join(path.relative_to(workspace.fetched).parts[1:])
         with suppress(FileNotFoundError):
             is_gone = (name if is_scan else name.removesuffix(".xml")) not in listed
             if (path.lstat().st_mtime_ns < finished and is_gone) or (everything and is_scan and not path.is_symlink()):

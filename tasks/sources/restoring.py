@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from deslant_core.errors import SourceError
-from deslant_core.formats import PageRow
+from deslant_core.formats import PageRow, scan_path
 from deslant_core.settings import Settings
 
 from ..output import RunInfo
@@ -16,7 +16,7 @@ from .store import Store
 
 def pruned_among(workspace: Workspace, rows: Iterable[PageRow]) -> set[str]:
     """The names of these pages' scans, as far as they are not here."""
-    return {row.source for row in rows if row.image and not (workspace.fetched_scans / row.source).exists()}
+    return {row.source for row in rows if row.image and not scan_path(workspace.fetched_scans, row).exists()}
 
 
 def bring_back(workspace: Workspace, info: RunInfo, names: set[str]) -> list[str]:

@@ -83,6 +83,10 @@ class Place:
     def __init__(self, link: Link, access: Access) -> None:
         self.link, self.access = link, access
 
+    def ends_with(self, *suffixes: str) -> bool:
+        """Whatever the case of its name."""
+        return self.link.address.lower().endswith(suffixes)
+
     @cached_property
     def document(self) -> Document:
         """All of it."""

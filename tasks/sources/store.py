@@ -8,6 +8,7 @@ from pathlib import Path
 from deslant_core.formats import replacing
 
 from ..cache import Journal, Kept
+from ..jobs import on_disk
 from ..workspace import Workspace
 from .source import Contents, Item, Source
 
@@ -22,7 +23,7 @@ class Store:
 
     def path(self, item: Item) -> Path:
         """Where its file belongs."""
-        return self._workspace.fetched / _place(item)
+        return self._workspace.fetched / on_disk(_place(item))
 
     def kept(self, item: Item) -> Kept | None:
         """What is known of it, if it was fetched in this version."""

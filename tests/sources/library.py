@@ -19,12 +19,12 @@ logging.getLogger("werkzeug").setLevel(logging.ERROR)
 class Library:
     """Serves `folder` at /, and its images/ at /v1, /v2 and /v3. A `rule` may answer any request in its place."""
 
-    def __init__(self, folder, host):
+    def __init__(self, folder, host, certificate):
         self.folder, self.asked, self.rule, self.most_at_once = folder, [], None, 0
         self._lock, self._under_way = threading.Lock(), 0
         (folder / "images").mkdir(parents=True, exist_ok=True)
         self.app = flask.Flask(__name__, static_folder=folder, static_url_path="")
-        self.server = make_server(host, 0, self._answer, threaded=True)
+        self.server = make_server(host, 0, self._answer, threaded=True, ssl_context=certificate)
         self.url = f"http://{host}:{self.server.port}"
         for number, version in VERSIONS.items():
             place = {"scheme": "http", "host": host, "port": self.server.port, "image_dir": str(folder / "images")}
@@ -77,8 +77,8 @@ class Library:
 
 
 @contextmanager
-def serving(folder, host="127.0.0.1"):
-    library = Library(folder, host)
+def serving(folder, host="127.0.0.1", certificate=None):
+    library = Library(folder, host, certificate)
     threading.Thread(target=library.server.serve_forever, args=(0.01,), daemon=True).start()
     try:
         yield library

@@ -203,6 +203,14 @@ def test_a_bad_document_is_named_with_its_cause(tmp_path, text, cause):
     assert str(tmp_path / "source") in str(raised.value)
 
 
+@pytest.mark.parametrize(
+    ("name", "cause"), [("a.json", "not valid JSON"), ("a.XML", "not well-formed"), ("a.txt", "no sources")]
+)
+def test_an_empty_document_is_known_by_its_name(tmp_path, name, cause):
+    with pytest.raises(SourceError, match=cause):
+        members(written(tmp_path, "", name))
+
+
 def test_too_many_pages_are_refused(tmp_path):
     with pytest.raises(SourceError, match="100,001 pages, which is over the limit"):
         contents(written(tmp_path, {"type": "Manifest", "items": [{}] * 100_001}))

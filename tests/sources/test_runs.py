@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import boto3
 import flask
+import httpx
 import numpy as np
 import pytest
 from library import manifest, mets, serving
@@ -26,6 +27,7 @@ from support import (
     last_run,
     needs_shared,
     rows,
+    running,
     start,
     wait_for,
     write_scan,
@@ -336,14 +338,36 @@ def test_pages_are_worked_on_while_others_are_fetched_and_a_stopped_fetch_resume
         assert scans_asked_for(library) == ["8.png"] and not list(out.glob("**/*.unfinished"))
 
 
-def test_each_manifest_of_a_collection_is_a_collection_that_leads_no_further(env, library, tmp_path):
+def test_serve_sweeps_each_manifest_of_a_collection_which_leads_no_further(env, library, tmp_path):
     write_scan(library.folder / "a.png", lines=2)
     write_scan(tmp_path / "private" / "a.png", lines=2)
-    inner = library.collection("inner-collection.json", [library.put("one/manifest.json", manifest("x", ["../a.png"]))])
-    url = library.collection("collection.json", [inner, (tmp_path / "private").as_uri()], label={"en": ["All"]})
-    printed = deslant("archive", url, "--out", tmp_path / "out", "--workers", 1, env=env, status=3)
-    assert "Letters: 1 page" in printed and "may not name a local file" in printed
+    one = library.put("one/manifest.json", manifest("x", ["../a.png"], viewingDirection="right-to-left"))
+    members = [library.collection("inner-collection.json", [one]), (tmp_path / "private").as_uri()]
+    url, out, server = library.collection("served.json", members), tmp_path / "out", env["PREFECT_API_URL"]
+    flags = ("--out", out, "--cron", "0 0 29 2 *", "--workers", 1)
+    with running("serve", url, *flags, env=env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}):
+        (own,) = wait_for(
+            lambda: [d for d in api(server, "/deployments/filter", {}) if d["parameters"].get("root") == url]
+        )
+        try:
+            api(server, f"/deployments/{own['id']}/create_flow_run", {})
+            wait_for((out / "index.html").exists)
+        finally:
+            httpx.delete(f"{server}/deployments/{own['id']}", trust_env=False)  # other tests share the server
+    (folder,) = out.glob("one-*")
+    assert [page["direction"] for page in rows(folder)] == ["rtl"]
+    assert "may not name a local file" in (out / "index.html").read_text()
+
+    # While a part cannot be listed, its collections stay in the archive.
     (library.folder / "inner-collection.json").unlink()
-    deslant("archive", url, "--out", tmp_path / "out", env=env, status=1)
-    listed = json.loads((tmp_path / "out" / "summary.json").read_text())["collections"]
+    assert "inner-collection.json: the server answers 404" in deslant("archive", url, "--out", out, env=env, status=1)
+    listed = json.loads((out / "summary.json").read_text())["collections"]
     assert [own["totals"]["pages"] for own in listed if own["title"] == "Letters"] == [1]
+
+    # A recogniser that reads from the scans has them brought back.
+    command("cache", "prune", out, "--fetched")
+    library.paths()
+    deslant("text", folder, "--recogniser", "ppocr", "--workers", 1, env=env)
+    assert (
+        scans_asked_for(library) == ["a.png"] and not json.loads((folder / "run.json").read_text())["read_without_scan"]
+    )

@@ -9,10 +9,11 @@ import flask
 import pytest
 from fetching import contents, encoded, fetch, members, picture
 from library import manifest, mets, serving
+from werkzeug.serving import make_ssl_devcert
 
 from deslant_core import __version__
 from deslant_core.errors import SettingsError, SourceError
-from tasks.sources.access import Reach, addresses
+from tasks.sources.access import Reach, addresses, hosts
 
 PNG, TOKEN = encoded(picture(60, 40)), "s3cr3t-t0ken"
 
@@ -207,6 +208,17 @@ def test_the_address_that_was_judged_is_the_one_connected_to(library, public, tm
     public.put("a.png", PNG)
     (page,) = fetch(public.manifest("m.json", [f"http://scans.test:{public.server.port}/a.png"]), tmp_path / "out")
     assert page.error is None and public.asked[-1].headers["Host"] == f"scans.test:{public.server.port}"
+
+
+def test_a_certificate_is_checked_against_the_hosts_name(tmp_path, monkeypatch):
+    certificate = make_ssl_devcert(str(tmp_path / "own"), host="localhost")
+    with serving(tmp_path / "secure", certificate=certificate) as secure:
+        urls = [f"https://{host}:{secure.server.port}/a.png" for host in ("localhost", "127.0.0.1")]
+        secure.put("a.png", PNG), secure.put("m.json", manifest("x", urls))
+        monkeypatch.setenv("SSL_CERT_FILE", certificate[0])
+        monkeypatch.setattr(hosts, "_certificates", hosts._certificates.__wrapped__)
+        named, other = fetch(secure.folder / "m.json", tmp_path / "out")
+    assert named.error is None and "its certificate is refused" in other.error
 
 
 def test_addresses_are_judged_without_connecting():

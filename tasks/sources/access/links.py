@@ -12,6 +12,7 @@ from urllib.parse import unquote, urljoin
 from deslant_core.errors import SettingsError
 from deslant_core.formats import as_label
 
+from ...jobs import on_disk
 from .faults import FetchError
 
 #: One letter is a Windows drive.
@@ -76,11 +77,11 @@ class Link:
     def follow(self, reference: str) -> "Link":
         """Where a reference in this document leads. Whether it may is for `check` to say."""
         if self.path and reference.lower().startswith("file:"):
-            address = str(self.path.parent / _path_in(reference))
+            address = str(self.path.parent / on_disk(_path_in(reference)))
         elif _SCHEME.match(reference):
             address = reference
         elif self.path:
-            address = os.path.normpath(self.path.parent / reference)
+            address = os.path.normpath(self.path.parent / on_disk(reference))
         elif self.scheme == "s3":
             address = f"s3://{posixpath.normpath(posixpath.join(posixpath.dirname(self.address[5:]), reference))}"
         else:

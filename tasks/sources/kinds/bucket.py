@@ -21,8 +21,8 @@ class BucketSource(Source):
 
     @staticmethod
     def fits(place: Place) -> bool:
-        key = place.link.address.partition("://")[2].partition("/")[2]
-        return place.link.scheme == "s3" and not key.lower().endswith(_DOCUMENTS)
+        has_key = "/" in place.link.address.partition("://")[2]
+        return place.link.scheme == "s3" and not (has_key and place.ends_with(*_DOCUMENTS))
 
     def contents(self) -> Contents:
         bucket, _, prefix = self.link.address.partition("://")[2].rstrip("/").partition("/")

@@ -24,7 +24,7 @@ class IiifSource(Source):
 
     @staticmethod
     def fits(place: Place) -> bool:
-        return place.opening.startswith(("{", "["))
+        return place.opening.startswith(("{", "[")) or (place.ends_with(".json") and not place.opening.startswith("<"))
 
     def contents(self) -> Contents:
         document = self.place.document

@@ -20,7 +20,8 @@ class ListSource(Source):
 
     @staticmethod
     def fits(place: Place) -> bool:
-        return bool(place.opening) and not re.search(r"[\x00-\x08\x0e-\x19]", place.opening)
+        is_text = bool(place.opening) and not re.search(r"[\x00-\x08\x0e-\x19]", place.opening)
+        return is_text or place.ends_with(".txt")
 
     def members(self) -> Members:
         document = self.place.document

@@ -23,7 +23,7 @@ class MetsSource(Source):
 
     @staticmethod
     def fits(place: Place) -> bool:
-        return place.opening.startswith("<")
+        return place.opening.startswith("<") or place.ends_with(".xml")
 
     def contents(self) -> Contents:
         book, settings = self._mets, self.access.settings

@@ -33,8 +33,7 @@ class ZipSource(Source):
 
     @staticmethod
     def fits(place: Place) -> bool:
-        path = place.link.path
-        return path is not None and (path.suffix.lower() == ".zip" or place.head.startswith(b"PK\3\4"))
+        return bool(place.link.path) and (place.ends_with(".zip") or place.head.startswith(b"PK\3\4"))
 
     def contents(self) -> Contents:
         members = self._archive.infolist()
