@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from deslant_core.errors import OutputError
+from deslant_core.errors import OutputError, SettingsError
 
 from .access import FetchError, Stopped
 from .source import Item, Source
@@ -85,7 +85,7 @@ class Fetcher:
                     self.arrivals.append(Arrival(wish.item, False, f"cannot be fetched: {error}"))
             except Stopped:
                 return
-            except OutputError as error:
+            except (OutputError, SettingsError) as error:
                 self.abandon(error)
             except Exception as error:
                 cause = "ran out of memory" if isinstance(error, MemoryError) else f"internal error: {error!r}"
@@ -106,6 +106,8 @@ class Fetcher:
         kept = self._store.kept(item)
         if not (kept and kept.probe and item.link):
             return False
+        if kept.remark:  # it was a makeshift, and the server may do better now
+            return True
         try:
             if self._source.access.has_changed(item.link.follow(kept.probe), kept.marks):
                 return True

@@ -21,7 +21,7 @@ _LABEL = "Lines and text by deslant"
 @dataclass(frozen=True)
 class _Line:
     name: str
-    target: str
+    box: str
     text: str | None
 
 
@@ -40,13 +40,13 @@ def export_iiif(request: Request) -> int:
             if page.row.source_id not in canvases:
                 raise DeslantError(f"{request.document} has no canvas for {page.row.source}; run again first")
             canvas, node = canvases[page.row.source_id]
-            lines, name = _lines(request, page, canvas, str(iiif.id_of(node))), f"{names[page.row.page_id]}.json"
+            lines, name = _lines(request, page, canvas), f"{names[page.row.page_id]}.json"
             url = f"{base}/annotations/{quote(name)}"
-            put(f"annotations/{name}", _json(_page(url, lines)))
+            put(f"annotations/{name}", _json(_page(url, iiif.id_of(node), lines)))
             _link(node, "annotations", {"id": url, "type": "AnnotationPage", "label": {"en": [_LABEL]}})
             if given.version == 2:
                 url = f"{base}/annotations-v2/{quote(name)}"
-                put(f"annotations-v2/{name}", _json(_list(url, lines)))
+                put(f"annotations-v2/{name}", _json(_list(url, iiif.id_of(canvas.node), lines)))
                 _link(canvas.node, "otherContent", {"@id": url, "@type": "sc:AnnotationList", "label": _LABEL})
             count += 1
         for name, copy in copies.items():
@@ -68,20 +68,20 @@ def _base(request: Request, root: iiif.Node) -> str:
     raise SettingsError(f"{request.source} has no web address for its id; say where to link with --base-url")
 
 
-def _lines(request: Request, page: StoredPage, canvas: iiif.Canvas, canvas_id: str) -> list[_Line]:
+def _lines(request: Request, page: StoredPage, canvas: iiif.Canvas) -> list[_Line]:
     row, lines = page.row, page.lines()
     texts = request.texts(row, lines)
     return [
         _Line(
             line.line_id.removeprefix(f"{row.page_id}_"),
-            f"{canvas_id}#xywh={','.join(map(str, canvas.box_around(line.polygon, row.width or 1, row.height or 1)))}",
+            ",".join(map(str, canvas.box_around(line.polygon, row.width or 1, row.height or 1))),
             texts[line.line_id].text if line.line_id in texts else None,
         )
         for line in lines
     ]
 
 
-def _page(url: str, lines: list[_Line]) -> iiif.Node:
+def _page(url: str, canvas: str | None, lines: list[_Line]) -> iiif.Node:
     """A line without text only marks its place."""
     items = [
         {
@@ -90,15 +90,20 @@ def _page(url: str, lines: list[_Line]) -> iiif.Node:
             "motivation": "supplementing" if line.text else "highlighting",
         }
         | ({"body": {"type": "TextualBody", "format": "text/plain", "value": line.text}} if line.text else {})
-        | {"textGranularity": "line", "target": line.target}
+        | {"textGranularity": "line", "target": f"{canvas}#xywh={line.box}"}
         for line in lines
     ]
     return {"@context": [_GRANULARITY, iiif.CONTEXT], "id": url, "type": "AnnotationPage", "items": items}
 
 
-def _list(url: str, lines: list[_Line]) -> iiif.Node:
+def _list(url: str, canvas: str | None, lines: list[_Line]) -> iiif.Node:
     items = [
-        {"@id": f"{url}#{line.name}", "@type": "oa:Annotation", "motivation": "sc:painting", "on": line.target}
+        {
+            "@id": f"{url}#{line.name}",
+            "@type": "oa:Annotation",
+            "motivation": "sc:painting",
+            "on": f"{canvas}#xywh={line.box}",
+        }
         | {"resource": {"@type": "cnt:ContentAsText", "format": "text/plain", "chars": line.text or ""}}
         for line in lines
     ]

@@ -11,6 +11,7 @@ from ipaddress import ip_address
 
 import httpx
 
+from deslant_core.errors import SettingsError
 from deslant_core.settings import Settings
 from deslant_core.version import __version__
 
@@ -35,7 +36,7 @@ class Host:
             headers={"User-Agent": USER_AGENT, "Accept-Encoding": "gzip"},
             timeout=settings.fetch_timeout_s,
             limits=httpx.Limits(max_connections=settings.connections),
-            verify=_certificates() if url.scheme == "https" else False,
+            verify=_certificates(),
             proxy=self._proxy,
             trust_env=False,  # it would add passwords from .netrc
         )
@@ -87,8 +88,10 @@ class Host:
         """
         known = self._resolved()
         allowed = [own for own in known if addresses.reach_needed(own) <= link.reach]
-        # A proxy chooses among the addresses, and may know names that are unknown here.
-        if (allowed != known or not (known or "." in self._name or link.reach)) if self._proxy else not allowed:
+        is_allowed = bool(allowed)
+        if self._proxy:  # it chooses among the addresses, and may know names that are unknown here
+            is_allowed = allowed == known and (bool(known) or "." in self._name or link.reach > Reach.PUBLIC)
+        if not is_allowed:
             whose = "a public host's document" if link.reach == Reach.PUBLIC else "a remote document"
             raise FetchError(link.shown, f"{whose} may not lead to this private address")
         if self._proxy:
@@ -131,7 +134,10 @@ class Host:
 @cache
 def _certificates() -> ssl.SSLContext:
     """Honours SSL_CERT_FILE and SSL_CERT_DIR."""
-    return httpx.create_ssl_context()
+    try:
+        return httpx.create_ssl_context()
+    except OSError as error:
+        raise SettingsError(f"the certificates in SSL_CERT_FILE cannot be read: {error.strerror}") from error
 
 
 def _proxy_for(url: httpx.URL) -> str | None:
@@ -144,4 +150,6 @@ def _proxy_for(url: httpx.URL) -> str | None:
         is_here = url.host == "localhost"
     if not proxy or is_here or urllib.request.proxy_bypass(url.host):
         return None
+    if "://" in proxy and not proxy.lower().startswith(("http://", "https://")):
+        raise SettingsError(f"the proxy for {url.scheme}:// must be an HTTP one, not {proxy.partition(':')[0]}")
     return proxy if "://" in proxy else f"http://{proxy}"
