@@ -64,6 +64,11 @@ def retrying_task(name: str) -> Callable[[Callable[..., Any]], Any]:
     )
 
 
+def is_last_try() -> bool:
+    """Inside a retrying task."""
+    return bool(task_run.run_count > len(_BACKOFF))
+
+
 class Batch(Generic[Item]):
     """Stays inside one worker. Not a dataclass, so that Prefect does not walk through its contents."""
 
@@ -86,12 +91,13 @@ class Batch(Generic[Item]):
             if item.id in self.failures or step in self.results[item.id]:
                 continue
             try:
-                with watched(self._marker, item.id, step, self.timeout + grace), on_compiling(compiling):
+                watch = watched(self._marker, item.id, step, self.timeout + grace, self.workspace.check_claim)
+                with watch, on_compiling(compiling):
                     self.results[item.id][step] = work(item, self.results[item.id])
             except Exception as error:
                 cause = error.__cause__ if isinstance(error, OutputError) else error
                 may_pass = getattr(cause, "errno", None) in _PASSING or isinstance(error, RecogniserError)
-                if may_pass and task_run.run_count <= len(_BACKOFF):
+                if may_pass and not is_last_try():
                     passing.append(f"{item.source}: {cause}")
                 elif isinstance(error, OutputError):
                     raise
@@ -104,6 +110,7 @@ class Batch(Generic[Item]):
 
     def count(self, steps: int) -> None:
         """Tell the flow that this many more steps, each of one item, lie behind."""
+        self.workspace.check_claim()
         count_steps(self._marker, steps)
 
     def ending(self, items: Sequence[Item]) -> "State[list[Outcome]]":

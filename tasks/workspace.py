@@ -1,20 +1,28 @@
 """Where everything lives in an output folder."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import filelock
 
-from deslant_core.errors import DeslantError
+from deslant_core.errors import DeslantError, OutputError
 from deslant_core.formats import UNFINISHED, write_bytes, writing
 
-#: Held while a run lasts. It also marks the folder as output, so that no run reads it as scans.
+#: Held while a run lasts.
 LOCK = ".deslant.lock"
+#: A folder that holds all of one row is a run's output, and no run reads it as scans. Windows keeps no lock file,
+#: a copy may lack hidden files, a stopped run has no tables, and the cache may be deleted.
+OUTPUT_MARKS = (
+    (LOCK,),
+    ("run.json", "pages.parquet"),
+    ("cache/index.parquet", "cache/scratch"),
+    ("archive.json", "pages.csv"),
+)
 #: The folders that a run writes in.
-OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text")
+OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text", "views", "fetched")
 
 
 @dataclass(frozen=True)
@@ -22,11 +30,23 @@ class Workspace:
     """The output folder of one collection."""
 
     out: Path
+    #: In a worker: whether the run that claimed the folder still waits for this work.
+    is_wanted: Callable[[], bool] | None = field(default=None, compare=False)
 
     @property
     def cache(self) -> Path:
         """Safe to delete: the next run fills it again."""
         return self.out / "cache"
+
+    @property
+    def fetched(self) -> Path:
+        """What came from a source that is no folder."""
+        return self.out / "fetched"
+
+    @property
+    def fetched_scans(self) -> Path:
+        """The folder of scans, for such a source."""
+        return self.fetched / "scans"
 
     @property
     def scratch(self) -> Path:
@@ -35,7 +55,13 @@ class Workspace:
 
     def write(self, path: Path | str, data: bytes) -> None:
         """Write a file atomically; a relative path is inside the folder."""
+        self.check_claim()
         write_bytes(self.out / path, data, self.scratch)
+
+    def check_claim(self) -> None:
+        """Call this before any change. A worker may outlive its run, whose lock then guards nothing."""
+        if self.is_wanted and not self.is_wanted():
+            raise OutputError(f"the run that was writing to {self.out} has ended")
 
     @contextmanager
     def claimed(self) -> Iterator[None]:

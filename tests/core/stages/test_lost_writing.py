@@ -9,8 +9,8 @@ from drawn import BODY, SLANT, assert_same_page, ink_in
 
 from deslant_core import Settings, estimate_page_slant, estimate_slant, process_page
 from deslant_core.imaging import as_grey
-from deslant_core.stages.write.checks import lost_writing
 from deslant_core.methods.wvd import majority_vote
+from deslant_core.stages.write.checks import lost_writing
 from deslant_core.synthetic import draw_page
 
 
