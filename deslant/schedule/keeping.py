@@ -32,7 +32,7 @@ from .outages import Outages, say
 from .sweep import Sweep
 
 #: What a call to a server that is down, or unwell, can raise.
-_TROUBLE = (httpx.HTTPError, PrefectException, OSError, ValueError)
+_TROUBLE = (httpx.HTTPError, PrefectException, OSError, RuntimeError, ValueError)
 #: Retries, of 2 and 4 s, before a server counts as down. A busy database refuses a call now and then.
 _RETRIES = 2
 #: Seconds that a sweep has to notice by itself that it was cancelled.
@@ -76,6 +76,10 @@ class _Keeper:
         self._spoilt: list[FlowRun] = []
 
     def run(self) -> None:
+        try:
+            self._registered()
+        except _TROUBLE as error:
+            raise DeslantError(f"the Prefect server at {self._server.address} refuses the schedule: {error}") from error
         while True:
             run = None
             with self._calling():
