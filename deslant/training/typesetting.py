@@ -68,7 +68,9 @@ class _Writer:
                 lean, rise = self._care * random.normal(0, (0.07, 0.045 * self.body))
                 matrix = np.array([[wide, lean, -lean * held + (1 - wide) * _HEIGHT / 4], [0, high, held * (1 - high)]])
                 under = strip[:, int(x) : int(x) + int(shape.shape[1] * max(wide, 1))]
-                np.maximum(under, cv2.warpAffine(shape, matrix + [[0, 0, 0], [0, 0, rise]], under.shape[::-1]), under)
+                np.maximum(
+                    under, cv2.warpAffine(shape, matrix + [[0, 0, 0], [0, 0, rise]], under.shape[::-1]), out=under
+                )
                 step = advance * wide * self._tracking
                 if random.random() < self._bars:  # a stroke along the top, which ties a letter to the next
                     y, left = int(held + rise) + 1, int(x) + _HEIGHT // 4
