@@ -15,7 +15,7 @@ from prefect import State, get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas import FlowRun
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.responses import SetStateStatus
+from prefect.client.schemas.responses import FlowRunResponse
 from prefect.context import SettingsContext, get_settings_context
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound, PrefectException
@@ -71,6 +71,7 @@ class _Keeper:
         root = deployment.parameters["root"]
         self._outages = Outages(server, lambda text: self._tell(news(root, "ServerDown", text)))
         self._id: UUID | None = None
+        self._claimed: UUID | None = None
         # What the server has yet to hear: the last state of a run that could not say it, and the runs to repeat.
         self._endings: dict[UUID, State[Any]] = {}
         self._spoilt: list[FlowRun] = []
@@ -79,7 +80,8 @@ class _Keeper:
         try:
             self._registered()
         except _TROUBLE as error:
-            raise DeslantError(f"the Prefect server at {self._server.address} refuses the schedule: {error}") from error
+            address = self._server.address
+            raise DeslantError(f"the Prefect server at {address} did not take the schedule ({_cause(error)})") from None
         while True:
             run = None
             with self._calling():
@@ -105,8 +107,7 @@ class _Keeper:
         try:
             yield
         except _TROUBLE as error:
-            answer = error.response if isinstance(error, httpx.HTTPStatusError) else None
-            self._outages.note(f"it answers {answer.status_code} {answer.reason_phrase}" if answer else "no answer")
+            self._outages.note(_cause(error))
         else:
             self._outages.note_answer(asked_at)
 
@@ -126,7 +127,8 @@ class _Keeper:
         self._record_endings()
         while self._spoilt:
             parameters = self._spoilt[0].parameters
-            self._client.create_flow_run_from_deployment(deployment, parameters=parameters, tags=[_REPEAT])
+            if all(run.parameters != parameters for run in self._due(deployment)):
+                self._client.create_flow_run_from_deployment(deployment, parameters=parameters, tags=[_REPEAT])
             del self._spoilt[0]
 
     def _record_endings(self) -> None:
@@ -142,17 +144,18 @@ class _Keeper:
         wanted = FlowRunFilter.model_validate({"state": {"type": {"any_": kinds}}, **filters})
         return self._client.read_flow_runs(flow_run_filter=wanted)
 
+    def _due(self, deployment: UUID) -> list[FlowRunResponse]:
+        return self._client.get_scheduled_flow_runs_for_deployments([deployment], datetime.now(UTC))
+
     def _claim(self, deployment: UUID) -> FlowRun | None:
-        """The run that has been due for the longest."""
-        for due in self._client.get_scheduled_flow_runs_for_deployments([deployment], datetime.now(UTC)):
-            try:
-                if self._client.set_flow_run_state(due.id, Pending()).status == SetStateStatus.ACCEPT:
-                    return self._client.read_flow_run(due.id)
-            except _TROUBLE:  # the server may have taken the claim all the same
-                self._endings[due.id] = Crashed(message="The Prefect server went away as it was to start")
-                self._spoilt.append(FlowRun.model_validate(due.model_dump()))
-                raise
-        return None
+        """The run that has been due for the longest. The server may take a claim and lose its answer."""
+        if self._claimed is None and (due := self._due(deployment)):
+            self._claimed = due[0].id
+            with suppress(ObjectNotFound):
+                self._client.set_flow_run_state(self._claimed, Pending())
+        found = self._runs(["PENDING"], id={"any_": [self._claimed]}) if self._claimed else []
+        self._claimed = None
+        return next(iter(found), None)
 
     def _sweep(self, run: FlowRun) -> None:
         outages = self._outages.count - self._outages.is_on
@@ -200,6 +203,14 @@ class _Keeper:
             say(f"The webhook was not delivered: {trouble}")
             if run:
                 flow_run_logger(run).error("The webhook was not delivered: %s", trouble)
+
+
+def _cause(error: BaseException) -> str:
+    """Not the error's own text, whose address may hold a password."""
+    cause = error if isinstance(error, httpx.HTTPError) else error.__cause__ or error
+    if isinstance(cause, httpx.HTTPStatusError):
+        return f"it answers {cause.response.status_code} {cause.response.reason_phrase}"
+    return "no answer" if isinstance(cause, httpx.HTTPError) else type(cause).__name__
 
 
 def _is_in_use(out: Path) -> bool:
