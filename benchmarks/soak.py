@@ -95,7 +95,11 @@ def pass_a_day(database: Path) -> None:
 
 def measure(serve: psutil.Process, home: Path) -> list[float]:
     processes = serve, wait_for(lambda: member(serve, "server"))
-    database, logs = (sum(path.stat().st_size for path in home.glob(own)) for own in ("prefect.db*", "server.log*"))
+    with closing(sqlite3.connect(home / "prefect.db", timeout=60)) as history:  # the file lags behind its journal
+        (database,) = history.execute(
+            "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        ).fetchone()
+    logs = sum(path.stat().st_size for path in home.glob("server.log*"))
     return [*(n for own in processes for n in (own.memory_info().rss / 1e6, own.num_fds())), database / 1e6, logs / 1e3]
 
 
@@ -179,8 +183,8 @@ def main(folder: Path, sweeps: int, keep_days: int, random: Random) -> bool:
     timed(DESLANT, "archive", root, "--out", folder / "fresh", "--workers", 1)
 
     quarters = [np.median(part, axis=0) for part in np.array_split(np.array(samples), 4)]
-    table(["Median of quarter", *MEASURES], [[n, *own.round(1)] for n, own in enumerate(quarters, 1)])
-    growing = [name for name, *own in zip(MEASURES[:-1], *quarters[2:], strict=False) if own[1] > LEVEL * own[0] + 1]
+    table(["Median of quarter", *MEASURES], [[n, *own.round(2)] for n, own in enumerate(quarters, 1)])
+    growing = [name for name, *own in zip(MEASURES[:-1], *quarters[2:], strict=False) if own[1] > LEVEL * own[0]]
     told = Counter(call["flow_run_id"] for call in calls)
     is_told, is_same = all(told[run] == 1 for run in soak.asked), results(out) == results(folder / "fresh")
     print(f"{sweeps} sweeps in {minutes:.0f} min. Killed: {dict(soak.killed)}.")
