@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .codes import notices_of
     from .own_pixels import in_own_pixels
     from .publishing import publish
-    from .review import concerns_of, is_accepted, needs_review, reasons_among
+    from .review import concerns_of, is_accepted, needs_review, reason_codes, reasons_among
     from .run_info import ArchiveInfo, RunInfo, SourceInfo, readable
     from .tables import Caption, check_writable, write_tables
     from .twins import find_twins
@@ -29,6 +29,7 @@ __all__ = [
     "notices_of",
     "publish",
     "readable",
+    "reason_codes",
     "reasons_among",
     "write_tables",
 ]

@@ -44,6 +44,11 @@ def reasons_among(concerns: list[Concern]) -> list[Concern]:
     return [concern for concern in concerns if concern.weight >= 1]
 
 
+def reason_codes(concerns: list[Concern]) -> list[str]:
+    """The codes of those, each once."""
+    return list(dict.fromkeys(reason.code for reason in reasons_among(concerns)))
+
+
 def needs_review(row: PageRow, concerns: list[Concern]) -> bool:
     """Whether the page is in the queue."""
     return bool(reasons_among(concerns)) and not is_accepted(row)

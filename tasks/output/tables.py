@@ -14,7 +14,7 @@ from deslant_core.formats import TABLES, PageRow, StoredTables, brief_rows, colu
 
 from ..cache import DAMAGED, digest, ledger, read_table, records
 from ..workspace import Workspace
-from .review import concerns_of, needs_review, reasons_among
+from .review import concerns_of, needs_review, reason_codes
 
 #: Pages to a row group, and so the most that are held in memory.
 _GROUP = 64
@@ -104,7 +104,7 @@ def _with_verdicts(pages: pa.Table, rows: list[PageRow], captions: Mapping[str, 
     columns = dict(zip(pages.column_names, pages.columns, strict=True)) | {
         "needs_review": list(map(needs_review, rows, concerns)),
         "accepted_sha256": [row.accepted_sha256 for row in rows],
-        "reason_codes": [list(dict.fromkeys(reason.code for reason in reasons_among(own))) for own in concerns],
+        "reason_codes": list(map(reason_codes, concerns)),
         **{name: [getattr(own, name) for own in captioned] for name in Caption._fields},
     }
     return pa.table(columns, schema=_SCHEMAS["pages"])

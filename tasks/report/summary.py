@@ -13,7 +13,7 @@ from typing import Any
 
 from deslant_core.formats import PageRow, page_rows
 
-from ..output import RunInfo, concerns_of, is_accepted, needs_review, notices_of, reasons_among
+from ..output import RunInfo, concerns_of, is_accepted, needs_review, notices_of, reason_codes, reasons_among
 from .remedies import remedy
 
 VERDICTS = ("ready", "review", "blank", "failed", "skipped")
@@ -178,7 +178,7 @@ def _facts(number: int, row: PageRow) -> PageFacts:
         advice=row.error and remedy(row.error, row.source),
         quality=row.quality,
         accepted=is_accepted(row),
-        reason_codes=list(dict.fromkeys(reason.code for reason in reasons_among(concerns))),
+        reason_codes=reason_codes(concerns),
         warnings=[notice.sentence for notice in notices],
         warning_codes=[notice.code for notice in notices],
         quarter_turns=row.quarter_turns,

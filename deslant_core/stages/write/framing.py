@@ -41,7 +41,7 @@ _FILLED = 0.65
 _STROKE_SPACING, _MOST_WIDENING = 0.24, 2.0
 #: Two strokes are parted by ink this much paler than the darkest in this box. Of all counts that were tried, this one
 #: follows the number of letters on the training pages about best.
-_VALLEY, _BESIDE = (60,), np.ones((1, BODY // 2), np.uint8)
+_VALLEY, _BESIDE = 60, np.ones((1, BODY // 2), np.uint8)
 #: In main bodies: a wider step between two strokes is a blank, and counts as this wide.
 _WIDEST_STEP = 1.5
 #: A line whose main body is within this factor of the page's is in the page's size, and that counts by this share.
@@ -121,7 +121,7 @@ STYLES = {"fitted": fitted, "uniform": uniform}
 def _steps(ink: Ink) -> Array:
     """The distances between strokes in the main body. Those of a bold hand touch, and show only as darker ridges."""
     body = ink[ABOVE - BODY + 2 : ABOVE - 1]
-    least = np.maximum(cv2.subtract(cv2.dilate(body, _BESIDE), _VALLEY), INK_LEVEL)
+    least = np.maximum(cv2.dilate(body, _BESIDE), INK_LEVEL + _VALLEY) - _VALLEY
     row, column, _ = runs_of((body >= least).view(np.uint8)).T
     return np.minimum(np.diff(column)[np.diff(row) == 0], _WIDEST_STEP * BODY)
 
