@@ -1,9 +1,10 @@
 """A sweep over a large collection: unchanged, and with one page added.
 
-    sweep.py [--pages 30000] [--keep FOLDER]
+    sweep.py [--pages 30000] [--rounds 3] [--keep FOLDER]
 
 Correcting so many pages would take hours. So one corpus page is corrected, and the others are links to its scan and its
-files, with records of their own. `--keep` builds the collection there, or takes the one that it finds.
+files, with records of their own. Their points are moved at random, so that the tables are as large as real ones.
+`--keep` builds the collection there, or takes the one that it finds.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from common import DESLANT, scans, scratch, table, timed
@@ -21,12 +23,18 @@ from tasks import ScanFile, Workspace, stamp_of
 from tasks.cache import read_table, records
 
 
-def renamed(column: pa.Array, names: dict[str, str]) -> pa.Array:
-    """With these words replaced in every text, however deep it lies."""
+def varied(column: pa.Array, names: dict[str, str], random: np.random.Generator) -> pa.Array:
+    """With these words replaced in every text, and every point moved, however deep they lie."""
     if pa.types.is_list(column.type):
-        return pa.ListArray.from_arrays(column.offsets, renamed(column.values, names), column.type)
+        return pa.ListArray.from_arrays(column.offsets, varied(column.values, names, random), column.type)
     if pa.types.is_struct(column.type):
-        return pa.StructArray.from_arrays([renamed(own, names) for own in column.flatten()], fields=list(column.type))
+        fields = [varied(own, names, random) for own in column.flatten()]
+        return pa.StructArray.from_arrays(fields, fields=list(column.type))
+    if pa.types.is_fixed_size_list(column.type):
+        points = column.values.to_numpy()
+        digits = next((n for n in (0, 1) if np.array_equal(points, points.round(n))), 15)
+        moved = (points + random.uniform(0, 3, len(points))).round(digits)
+        return pa.FixedSizeListArray.from_arrays(moved, type=column.type)
     for old, new in names.items() if pa.types.is_string(column.type) else ():
         column = pc.replace_substring(column, old, new)
     return column
@@ -42,7 +50,8 @@ def multiply(source: Path, workspace: Workspace, count: int) -> None:
         (workspace.out / "lines" / file.id).mkdir()
         for name in record["files"][0].as_py():
             os.link(f"{workspace.out}/{name}", f"{workspace.out}/{name.replace(first.id, file.id)}")
-        columns = [renamed(own.chunk(0), {first.id: file.id, first.source: file.source}) for own in record.columns]
+        names, random = {first.id: file.id, first.source: file.source}, np.random.default_rng(n)
+        columns = [varied(own.chunk(0), names, random) for own in record.columns]
         records.record_path(workspace, file.id).write_bytes(parquet.to_bytes(pa.table(columns, schema=record.schema)))
     stamp = stamp_of(first.path(source))
     index.write_bytes(parquet.to_bytes(columnar.to_table(ScanFile, [replace(file, stamp=stamp) for file in files])))
@@ -52,7 +61,7 @@ def written_since(out: Path, start: float) -> int:
     return sum(view.stat().st_mtime > start for view in (out / "report" / "pages").glob("*.html"))
 
 
-def main(folder: Path, count: int) -> None:
+def main(folder: Path, count: int, rounds: int) -> None:
     for name in ("one", "many"):
         if not (folder / f"{name}-out" / "run.json").exists():
             (folder / name).mkdir(parents=True)
@@ -60,29 +69,37 @@ def main(folder: Path, count: int) -> None:
             timed(DESLANT, "run", folder / name, "--out", folder / f"{name}-out")
             multiply(folder / name, Workspace(folder / f"{name}-out"), count if name == "many" else 1)
 
-    def sweep(name: str) -> float:
-        return timed(DESLANT, "run", folder / name, "--out", folder / f"{name}-out")
+    def sweep(name: str) -> tuple[float, float]:
+        """By the clock, and of the processor."""
+        before = os.times()
+        seconds = timed(DESLANT, "run", folder / name, "--out", folder / f"{name}-out")
+        after = os.times()
+        return seconds, after.children_user + after.children_system - before.children_user - before.children_system
 
-    sweep("many")  # writes the tables and the views
-    one, unchanged = (min(sweep(name) for _ in range(3)) for name in ("one", "many"))
-    new, start = folder / "many" / f"{count // 2:06}b.jpg", time.time()
-    new.write_bytes(scans()[3].read_bytes() + str(start).encode())
-    added = sweep("many")
-    new.unlink()
+    rows, views = [], 0
+    for name, title in (("one", "one page"), ("many", f"{count} pages")):
+        unchanged, added = [], []
+        for _ in range(rounds):
+            sweep(name)  # writes the tables and the views, or takes the last round's page out of them
+            unchanged.append(sweep(name))
+            new, start = folder / name / f"{count // 2:06}b.jpg", time.time()
+            new.write_bytes(scans()[3].read_bytes() + str(start).encode())
+            added.append(sweep(name))
+            new.unlink()
+            views = written_since(folder / f"{name}-out", start)
+        for kind, times in ((", unchanged", unchanged), (" and a new one", added)):
+            rows.append([title + kind, *(f"{best:.1f}" for best in np.min(times, axis=0))])
+    table(["Sweep", "Seconds", "Processor seconds"], rows)
     files = sum(len(names) for _, _, names in os.walk(folder / "many-out"))
-    rows = [
-        ["one page, unchanged", f"{one:.1f}", ""],
-        [f"{count} pages, unchanged", f"{unchanged:.1f}", f"{1e3 * (unchanged - one) / count:.2f}"],
-        [f"{count} pages and a new one", f"{added:.1f}", f"{1e3 * (added - one) / count:.2f}"],
-    ]
-    table(["Sweep", "Seconds", "ms a page, beyond the first row"], rows)
-    print(f"{files} files; {written_since(folder / 'many-out', start)} page views were written for the new page.")
+    size = sum(path.stat().st_size for path in (folder / "many-out").glob("*.parquet"))
+    print(f"{files} files; tables of {size / 1e6:.0f} MB; {views} page views were written for the new page.")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--pages", type=int, default=30_000)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--keep", type=Path, metavar="FOLDER")
     arguments = parser.parse_args()
     with scratch() as temporary:
-        main(arguments.keep or temporary, arguments.pages)
+        main(arguments.keep or temporary, arguments.pages, arguments.rounds)
