@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .placing import line_map
     from .rows import TABLES, LineRow, PageRow, WordRow
     from .scan_files import scan_path, unchanged_scan
+    from .splicing import Seal, Splicer
     from .stored import StoredPage, StoredTables, brief_rows, open_results, page_rows, stored_pages
     from .views import View, recall, remember, view_of_rows
     from .zip_names import member_name
@@ -48,7 +49,9 @@ __all__ = [
     "Override",
     "PageRow",
     "Sample",
+    "Seal",
     "Sheet",
+    "Splicer",
     "StoredPage",
     "StoredTables",
     "View",

@@ -104,9 +104,7 @@ def page_rows(out: Path, only: Container[str] | None = None) -> Iterator[PageRow
 def stored_pages(out: Path, numbers: Iterable[int] | None = None) -> Iterator[StoredPage]:
     """All pages, or those with these numbers from 0, read a little at a time."""
     tables = StoredTables(out)
-    for number in range(len(tables.page_ids)) if numbers is None else numbers:
-        rows = tables.rows(number)
-        yield StoredPage(from_table(PageRow, rows["pages"])[0], rows["lines"], rows["words"])
+    yield from map(tables.page, range(len(tables.page_ids)) if numbers is None else numbers)
 
 
 class StoredTables:
@@ -120,6 +118,11 @@ class StoredTables:
         self._starts = {name: [0, *accumulate(counts[name])] for name in TABLES}
         self._files = {name: _Groups(out / f"{name}.parquet") for name in TABLES}
 
+    def page(self, number: int) -> StoredPage:
+        """The page with this number from 0."""
+        rows = self.rows(number)
+        return StoredPage(from_table(PageRow, rows["pages"])[0], rows["lines"], rows["words"])
+
     def rows(self, number: int, count: int = 1) -> dict[str, pa.Table]:
         """Each table's rows for this page, or for this many pages from it on."""
         result, ids = {}, set(self.page_ids[number : number + count])
@@ -129,6 +132,11 @@ class StoredTables:
             if len(rows) < end - start or (len(rows) and {rows["page_id"][i].as_py() for i in (0, -1)} - ids):
                 raise DeslantError(f"{file.path} does not match pages.parquet; `deslant run` writes both again")
         return result
+
+    def close(self) -> None:
+        """Let go of the files."""
+        for file in self._files.values():
+            file.close()
 
 
 class _Groups:
@@ -146,6 +154,9 @@ class _Groups:
             parts.append(self._held.slice(start - self._starts[group], end - start))
             start = self._starts[group + 1]
         return pa.concat_tables(parts[1:] or parts)
+
+    def close(self) -> None:
+        self._file.close()
 
     def _read(self, group: int) -> pa.Table:
         try:

@@ -1,8 +1,9 @@
-"""The three tables, streamed from the records of the pages that changed and from the old tables for the rest."""
+"""The three tables, in row groups of a few pages. Only a group in which a page changed is encoded again."""
 
 import os
+import zlib
 from collections.abc import Container, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -10,13 +11,13 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from deslant_core.errors import DeslantError, OutputError
-from deslant_core.formats import TABLES, PageRow, StoredTables, brief_rows, columnar, parquet, replacing
+from deslant_core.formats import TABLES, PageRow, Splicer, StoredTables, brief_rows, columnar, parquet, replacing
 
 from ..cache import DAMAGED, digest, ledger, read_table, records
 from ..workspace import Workspace
 from .review import concerns_of, needs_review, reason_codes
 
-#: Pages to a row group, and so the most that are held in memory.
+#: One page in this many ends a row group. Twice as many are the most that one has, and that are held in memory.
 _GROUP = 64
 _SCHEMAS = {name: columnar.to_table(row, []).schema for name, row in TABLES.items()}
 
@@ -40,63 +41,91 @@ def write_tables(
 
     `accepted` gives, for the pages that a reviewer accepted, "yes" or the start of the accepted scan's hash.
     """
-    (before, old_note), note = ledger.load(workspace), digest(accepted, *filter(None, [captions]))
+    before, old_groups = ledger.load(workspace)
     entries = {page_id: entry for page_id, entry in before.items() if page_id in unchanged}
-    if note == old_note and list(entries) == list(before) == page_ids:
+    groups = {  # one file cannot hold the row groups of two releases of pyarrow
+        digest(pa.__version__, [(own, accepted.get(own), captions.get(own)) for own in ids]): ids
+        for ids in _grouped(page_ids)
+    }
+    kept = {key: old_groups[key] for key, ids in groups.items() if key in old_groups and entries.keys() >= set(ids)}
+    if kept and list(kept) == list(groups) == list(old_groups):
         return
     try:
-        _write(workspace, _groups(workspace, page_ids, entries), accepted, captions)
+        written = _write(workspace, groups, kept, _Rows(workspace, entries, accepted, captions))
     except OutputError:
         raise
     except DAMAGED:  # the old tables may have rotted without a change of size or time
         ledger.forget(workspace)
         entries.clear()
-        _write(workspace, _groups(workspace, page_ids, entries), accepted, captions)
-    ledger.store(workspace, {page_id: entries[page_id] for page_id in page_ids}, note)
+        written = _write(workspace, groups, {}, _Rows(workspace, entries, accepted, captions))
+    ledger.store(workspace, {page_id: entries[page_id] for page_id in page_ids}, written)
 
 
-def _groups(workspace: Workspace, page_ids: list[str], entries: ledger.Entries) -> Iterator[dict[str, pa.Table]]:
-    """Each table's rows for a few pages. A page that has no entry is read from its record, and gets one."""
-    old = StoredTables(workspace.out) if entries else None
-    numbers = {page_id: number for number, page_id in enumerate(old.page_ids if old else ()) if page_id in entries}
+def _grouped(page_ids: list[str]) -> Iterator[list[str]]:
+    """A page's id decides whether its group ends with it. So a page that comes or goes leaves distant groups alone."""
+    start = 0
+    for end, page_id in enumerate(page_ids, 1):
+        if zlib.crc32(page_id.encode()) % _GROUP == 0 or end - start == 2 * _GROUP or end == len(page_ids):
+            yield page_ids[start:end]
+            start = end
 
-    def moved_by(item: tuple[int, str]) -> int | None:
-        return item[0] - numbers[item[1]] if item[1] in numbers else None
 
-    for start in range(0, len(page_ids), _GROUP):
+class _Rows:
+    """Those of a page that has an entry are in the old tables. Another is read from its record, and gets one."""
+
+    def __init__(
+        self, workspace: Workspace, entries: ledger.Entries, accepted: dict[str, str], captions: Mapping[str, Caption]
+    ) -> None:
+        self._workspace, self._entries, self._accepted, self._captions = workspace, entries, accepted, captions
+        self._seen = _accepted_before(workspace) if accepted else {}
+        self._old = StoredTables(workspace.out) if entries else None
+        ids = self._old.page_ids if self._old else ()
+        self._numbers = {page_id: number for number, page_id in enumerate(ids) if page_id in entries}
+
+    def of(self, page_ids: list[str]) -> dict[str, pa.Table]:
+        """Each table's."""
+
+        def moved_by(item: tuple[int, str]) -> int | None:
+            return item[0] - self._numbers[item[1]] if item[1] in self._numbers else None
+
         parts = []
-        for shift, run in groupby(enumerate(page_ids[start : start + _GROUP]), moved_by):
+        for shift, run in groupby(enumerate(page_ids), moved_by):
             ids = [page_id for _, page_id in run]
-            if old and shift is not None:
-                parts.append(old.rows(numbers[ids[0]], len(ids)))
+            if self._old and shift is not None:
+                parts.append(self._old.rows(self._numbers[ids[0]], len(ids)))
             else:
-                new = pa.concat_tables([_record(workspace, page_id, entries) for page_id in ids])
+                new = pa.concat_tables([_record(self._workspace, page_id, self._entries) for page_id in ids])
                 parts.append(
                     {name: pa.Table.from_struct_array(new[name].combine_chunks().flatten()) for name in TABLES}
                 )
-        yield {name: pa.concat_tables([part[name].cast(own) for part in parts]) for name, own in _SCHEMAS.items()}
+        tables = {name: pa.concat_tables([part[name].cast(own) for part in parts]) for name, own in _SCHEMAS.items()}
+        rows = [_with_acceptance(row, self._accepted, self._seen) for row in brief_rows(tables["pages"])]
+        return tables | {"pages": _with_verdicts(tables["pages"], rows, self._captions)}
+
+    def close(self) -> None:
+        """Windows replaces no file that is open."""
+        if self._old:
+            self._old.close()
 
 
-def _write(
-    workspace: Workspace,
-    groups: Iterator[dict[str, pa.Table]],
-    accepted: dict[str, str],
-    captions: Mapping[str, Caption],
-) -> None:
-    """All three are complete before the first takes the place of an old one."""
-    seen = _accepted_before(workspace) if accepted else {}
+def _write(workspace: Workspace, groups: dict[str, list[str]], kept: ledger.Groups, rows: _Rows) -> ledger.Groups:
+    """The `kept` groups are copied. All three tables are complete before the first takes the place of an old one."""
+    written: ledger.Groups = {}
     with ExitStack() as renames, ExitStack() as files:
-        writers = {}
+        files.callback(rows.close)
+        splicers = {}
         for name, schema in _SCHEMAS.items():
-            stream = files.enter_context(renames.enter_context(replacing(workspace.out / f"{name}.parquet")).open("wb"))
+            path = workspace.out / f"{name}.parquet"
+            stream = files.enter_context(renames.enter_context(replacing(path)).open("wb"))
             files.callback(os.fsync, stream.fileno())
             files.callback(stream.flush)
-            writers[name] = files.enter_context(parquet.writer(stream, schema))
-        for group in groups:
-            rows = [_with_acceptance(row, accepted, seen) for row in brief_rows(group["pages"])]
-            for name, table in (group | {"pages": _with_verdicts(group["pages"], rows, captions)}).items():
-                if len(table):
-                    writers[name].write_table(table)
+            splicers[name] = files.enter_context(closing(Splicer(stream, schema, path)))
+        for key, ids in groups.items():
+            if key in kept:
+                written[key] = {name: splicers[name].copy(seal) for name, seal in kept[key].items()}
+            else:
+                written[key] = {name: splicers[name].write(own) for name, own in rows.of(ids).items() if len(own)}
+    return written
 
 
 def _with_verdicts(pages: pa.Table, rows: list[PageRow], captions: Mapping[str, Caption]) -> pa.Table:
