@@ -93,7 +93,7 @@ def collection_flow(
         if recogniser:
             info.save(workspace.out)  # the pages can be exported, however the reading ends
             try:
-                read_lines(workspace, info, recogniser, version, settings, dask)
+                read_lines(workspace, info, recogniser, version, settings, dask, swept=True)
             except Cancelled as error:
                 return cancelled(str(error))
         info.seconds = round(time.monotonic() - clock, 1)

@@ -1,5 +1,6 @@
 """Having a recogniser read a collection's stored lines: as the last step of a run, or as a flow of its own."""
 
+from functools import partial
 from pathlib import Path
 
 from prefect import flow, get_run_logger
@@ -34,7 +35,7 @@ def text_flow(out: Location, settings: Settings) -> CollectionSummary:
     with workspace.claimed():
         info = RunInfo.load(workspace.out)
         try:
-            read_lines(workspace, info, recogniser, version, settings, None)
+            read_lines(workspace, info, recogniser, version, settings, None, swept=False)
         except Cancelled as error:
             return cancelled(str(error))
         info.save(workspace.out)
@@ -43,15 +44,23 @@ def text_flow(out: Location, settings: Settings) -> CollectionSummary:
 
 
 def read_lines(
-    workspace: Workspace, info: RunInfo, recogniser: Recogniser, version: str, settings: Settings, dask: str | None
+    workspace: Workspace,
+    info: RunInfo,
+    recogniser: Recogniser,
+    version: str,
+    settings: Settings,
+    dask: str | None,
+    *,
+    swept: bool,
 ) -> None:
     """Read the pages that need it, and note in `info` how that went. `version` is from the recogniser's check."""
-    jobs, log = plan_reading(workspace.out, Path(info.scans), recogniser, version), get_run_logger()
+    plan = partial(plan_reading, workspace, Path(info.scans), recogniser, version, swept=swept)
+    jobs, log = plan(), get_run_logger()
     lacking = {job.id for job in jobs if not job.with_scan} if recogniser.wants_scan and info.source else set()
     if lacking and (pruned := pruned_among(workspace, page_rows(workspace.out, lacking))):
         for fault in bring_back(workspace, info, pruned):
             log.warning("%s", fault)
-        jobs = plan_reading(workspace.out, Path(info.scans), recogniser, version)
+        jobs = plan()
     log.info("%s has %d pages to read", recogniser.origin, len(jobs))
     monitor, sources = Monitor(f"{info.name}: text", steps=1), {job.id: job.source for job in jobs}
     monitor.start(len(jobs))

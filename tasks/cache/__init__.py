@@ -1,6 +1,6 @@
 """The Parquet cache: an entry for each stage result, and a record for each finished page."""
 
-from . import ledger, records
+from . import ledger, reading_keys, records
 from .entries import DAMAGED, digest, load, read_table, stage_keys, store
 from .journal import Journal, Kept
 from .layout_hashes import hash_layouts
@@ -16,6 +16,7 @@ __all__ = [
     "load",
     "prune",
     "read_table",
+    "reading_keys",
     "records",
     "stage_keys",
     "store",
