@@ -66,6 +66,6 @@ def preview(image: Grey, pixels: float) -> Grey:
     return reduce(image, factor)
 
 
-def jpeg(image: Grey) -> bytes:
+def jpeg(image: Grey, quality: int = _JPEG_QUALITY) -> bytes:
     """For looking at, not for measuring."""
-    return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1].tobytes()
+    return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, quality])[1].tobytes()

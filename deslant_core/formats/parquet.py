@@ -11,7 +11,7 @@ from ..errors import DeslantError
 #: Of the tables, the cache and `run.json`. A reader must keep opening every earlier version.
 FORMAT_VERSION = 1
 _VERSION_KEY = b"deslant.format_version"
-_OPTIONS: dict[str, Any] = {"use_dictionary": False, "write_page_checksum": True}
+_OPTIONS: dict[str, Any] = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
 
 
 def versioned(schema: pa.Schema) -> pa.Schema:
@@ -20,21 +20,16 @@ def versioned(schema: pa.Schema) -> pa.Schema:
 
 
 def to_bytes(table: pa.Table) -> bytes:
-    """A small table as a whole file. LZ4 packs a page's ink twice as fast as zstd, and a fifth larger."""
+    """A small table as a whole file."""
     sink = pa.BufferOutputStream()
-    pq.write_table(
-        table.replace_schema_metadata(versioned(table.schema).metadata),
-        sink,
-        compression="lz4",
-        write_statistics=False,
-        **_OPTIONS,
-    )
+    table = table.replace_schema_metadata(versioned(table.schema).metadata)
+    pq.write_table(table, sink, write_statistics=False, **_OPTIONS)
     return bytes(sink.getvalue())
 
 
 def writer(sink: Any, schema: pa.Schema) -> pq.ParquetWriter:
     """For a table that is written piece by piece."""
-    return pq.ParquetWriter(sink, versioned(schema), compression="zstd", **_OPTIONS)
+    return pq.ParquetWriter(sink, versioned(schema), **_OPTIONS)
 
 
 def open_file(path: Path) -> pq.ParquetFile:

@@ -21,6 +21,8 @@ from ..workspace import Workspace, preview_paths
 
 #: The report cuts single lines from the scan's preview, so that one is the largest.
 _SCAN_PIXELS, _PAGE_PIXELS, _THUMBNAIL_PIXELS = 1e6, 5e5, 3e4
+#: Of 100. Unlike the scan's preview, the corrected page's is never magnified, and links to its full size.
+_PAGE_QUALITY = 50
 #: Characters of a user's line id in a file name, which may have 255 bytes in all.
 _ID_LENGTH = 100
 
@@ -47,7 +49,7 @@ def publish(
         page.page_xml: to_page_xml(describe(page, lines, words, PurePosixPath(page.image).name, *given.values())),
         **given,
         previews["scan"]: images.jpeg(before),
-        previews["page"]: images.jpeg(shown),
+        previews["page"]: images.jpeg(shown, _PAGE_QUALITY),
         previews["thumb"]: images.jpeg(images.preview(before, _THUMBNAIL_PIXELS)),
         **{row.image: png(line.image) for row, line in zip(lines, result.lines, strict=True)},
     }
