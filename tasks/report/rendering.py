@@ -49,9 +49,14 @@ def copy_static(folder: Path, *names: str) -> None:
 
 
 def _path(shapes: Sequence[Points], closed: bool = True) -> str:
-    """Outlines or polylines as the data of one SVG path."""
-    form = "".join("M" + "%d " * shape.size + "Z" * closed for shape in shapes)
-    return form % tuple(np.concatenate(shapes).astype(int).ravel().tolist()) if shapes else ""
+    """Outlines or polylines as the data of one SVG path. Steps have fewer digits than places."""
+    if not shapes:
+        return ""
+    form = "".join("M%d %d" + "l" * (len(own) > 1) + "%d " * (own.size - 2) + "Z" * closed for own in shapes)
+    points, firsts = np.concatenate(shapes).astype(int), np.cumsum([0, *map(len, shapes[:-1])])
+    steps = np.diff(points, axis=0, prepend=0)
+    steps[firsts] = points[firsts]
+    return form % tuple(steps.ravel().tolist())
 
 
 def _duration(seconds: float) -> str:

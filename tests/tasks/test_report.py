@@ -5,9 +5,10 @@ import json
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
-from support import by_source, needs_program
+from support import by_source, needs_program, rows
 
 from deslant.cli import main
 from deslant_core.formats import PageRow
@@ -44,6 +45,10 @@ def test_filter_open_a_page_and_switch_an_overlay_by_keyboard(browser, collectio
     expect(outline).to_be_hidden()
     browser.get_by_label("Word outlines").press("Space")
     expect(outline).to_be_visible()
+    own = by_source(collection.out)[collection.odd_name]["page_id"]
+    points = np.vstack([word["polygon"] for word in rows(collection.out, "words") if word["page_id"] == own])
+    box = outline.evaluate("path => (b => [b.x, b.y, b.x + b.width, b.y + b.height])(path.getBBox())")
+    assert box == np.floor([*points.min(axis=0), *points.max(axis=0)]).tolist()
     expect(browser.locator(".lines li")).to_have_count(4)
     expect(browser.locator(".rows")).to_contain_text(
         f"{by_source(collection.out)[collection.odd_name]['page_id']},40,,"
