@@ -18,7 +18,7 @@ def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> 
     """Files and bytes removed: cache entries of old settings and of removed scans, and their `outputs`.
 
     With `fetched`, also the scans that can be fetched again. Records and scans that are newer than the tables belong
-    to an interrupted run, which will want them.
+    to an interrupted run, which will want them. `views/` stays: nothing here can tell whether an export will come back.
     """
     workspace = Workspace(out)
     sources = {row.page_id: row.source for row in page_rows(out)}

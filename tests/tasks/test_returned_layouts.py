@@ -21,6 +21,7 @@ from deslant_core.formats.placing import mover
 from deslant_core.formats.views import view_of_result
 from deslant_core.imaging import apply
 from deslant_core.synthetic import draw_page
+from tasks.cache import prune
 
 BODY = 14
 BENT = draw_page(slant_deg=30, skew_deg=2, bend=1.5, lines=4, body=BODY).image
@@ -92,6 +93,17 @@ def test_it_still_does_once_the_page_was_redone_and_the_cache_deleted(tmp_path, 
     first = given_back(tmp_path)
     shutil.rmtree(tmp_path / "out" / "cache")
     assert apart(before, first) < 2.5 and apart(first, given_back(tmp_path, strength=0.2), ["baseline"]) < 1e-6
+
+
+def test_and_once_its_scan_was_away_while_the_folder_was_pruned(tmp_path):
+    before, path = exported(tmp_path, page_image="layout", strength=0.5, quarter_turns=2)
+    edit(path)
+    (tmp_path / "scans" / "a.png").rename(tmp_path / "scans" / "b.png")
+    run_here(tmp_path / "scans", tmp_path / "out")
+    prune(tmp_path / "out", outputs=True, dry_run=False)
+    assert not list((tmp_path / "out").glob("pages/a-*"))
+    (tmp_path / "scans" / "b.png").rename(tmp_path / "scans" / "a.png")
+    assert apart(before, given_back(tmp_path)) < 2.5
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -75,6 +75,21 @@ def test_an_emptied_file_is_noticed(swept, pattern):
     assert sweep() == {"p30"} and path.stat().st_size and fingerprint(out) == before and sweep() == set()
 
 
+@pytest.mark.parametrize(
+    ("pattern", "redone", "returns"),
+    [("cache/*/??", 0, False), ("report", 0, True), ("previews", 7, True), ("cache", 7, True)],
+)
+def test_what_a_sweep_does_about_a_part_that_was_deleted(swept, pattern, redone, returns):
+    _, out, sweep = swept
+    before, images, files = fingerprint(out), written(out, "pages/*.png"), set(written(out))
+    for folder in list(out.glob(pattern)):
+        shutil.rmtree(folder)
+    left = set(written(out))
+    sweep()
+    assert left < files and set(written(out)) == (files if returns else left) and fingerprint(out) == before
+    assert len(written(out, "pages/*.png").items() - images.items()) == redone
+
+
 def test_a_table_that_rotted_in_silence_is_made_from_the_records(swept):
     scans, out, sweep = swept
     path, words = out / "words.parquet", rows(out, "words")
