@@ -67,16 +67,15 @@ class View:
 
     def axis(self) -> float:
         """The clockwise angle, from -90 to 90, at which most lines lie in the view."""
-        doubled = np.array([1, 1j]) @ self.cells[AXIS][:, :: 1 + self.cells.shape[1] // 20_000]
-        candidates = np.exp(2j * np.radians(np.arange(0, 180, 10)))
-        near = (doubled[None] * candidates[:, None].conj()).real > _SAME_AXIS * np.abs(doubled)
-        return float(np.degrees(np.angle(doubled[near[(near @ np.abs(doubled)).argmax()]].sum())) / 2)
+        cos, sin = doubled = self.cells[AXIS][:, :: 1 + self.cells.shape[1] // 20_000].astype(np.float64)
+        length = np.hypot(cos, sin)
+        near = np.array([_along(doubled, 2 * degrees) > _SAME_AXIS * length for degrees in range(0, 180, 10)])
+        best = near[(near * length).sum(axis=1).argmax()]
+        return float(np.degrees(np.arctan2(sin[best].sum(), cos[best].sum())) / 2)
 
     def uprightness(self, degrees: float = 0.0) -> float:
         """The mean logit that writing along this angle of the view is upright, not upside down."""
-        turn = np.radians(degrees)
-        along = np.array([np.cos(2 * turn), np.sin(2 * turn)]) @ self.cells[AXIS] > 0
-        logits = np.array([np.cos(turn), np.sin(turn)]) @ self.cells[DIRECTION][:, along]
+        logits = _along(self.cells[DIRECTION], degrees)[_along(self.cells[AXIS], 2 * degrees) > 0]
         return float(logits.mean()) if len(logits) else 0.0
 
     def map_to_scan(self, stride: int) -> Affine:
@@ -127,6 +126,11 @@ class Viewer:
         image = warp(source, compose(from_scan, scaling(factor)), (width, height), paper)
         image = cv2.bitwise_not(image) if self.negative else image
         return View(image, self._network.read(image), from_scan, scale, degrees)
+
+
+def _along(vectors: Array, degrees: float) -> Array:
+    """No matrix product, since one of this size wakes BLAS's threads, which then spin for a while."""
+    return np.cos(np.radians(degrees)) * vectors[0] + np.sin(np.radians(degrees)) * vectors[1]
 
 
 def _inside_fill(grey: Grey) -> Points | None:
