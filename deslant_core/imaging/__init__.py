@@ -6,6 +6,7 @@ from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from .arrays import INK_LEVEL, Affine, Array, Grey, Ink, Points
+    from .columns import sample_columns
     from .crops import plain_crop
     from .geometry import (
         angle,
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
-    from .resample import darken, reduce, sample, warp
+    from .resample import reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of
     from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
     from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
@@ -64,7 +65,6 @@ __all__ = [
     "core_rows",
     "corners",
     "cut_strip",
-    "darken",
     "densified",
     "framed",
     "hump",
@@ -88,6 +88,7 @@ __all__ = [
     "ring_within",
     "runs_of",
     "sample",
+    "sample_columns",
     "scaling",
     "seems_compiled",
     "simplified",

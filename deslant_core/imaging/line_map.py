@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, Points
+from .arrays import Affine, Array, Grey, Points
+from .columns import sample_columns
 from .geometry import apply, paired
 from .jit import kernel, part
 
@@ -39,15 +40,10 @@ class LineMap:
         """The tops of the columns at `x`, and their bottoms."""
         return self.to_scan(paired(np.array([x, x]), np.array([[0], [self.height - 1]])))
 
-    def grid(self, from_scan: Array) -> Array:
-        """x and y, as float32, of every pixel of the line image, in the image that `from_scan` leads to."""
-        x = np.arange(self.width)
-        top, bottom = (
-            [np.interp(x, self.columns, axis) for axis in apply(from_scan, end).T] for end in (self.top, self.bottom)
-        )
-        result = np.empty((2, self.height, self.width), np.float32)
-        _between(np.array(top, np.float32), np.array(bottom, np.float32), result)
-        return result
+    def cut(self, image: Grey, from_scan: Affine, fill: int) -> Grey:
+        """The line, from the image that `from_scan` leads to."""
+        ends = apply(from_scan, self.ends(np.arange(self.width)))
+        return sample_columns(image, ends.transpose(0, 2, 1), self.height - 1, self.height, fill)
 
     def placement(self, to_page: Array) -> Array:
         """The affine map that puts the line image back where it stood on the page."""
@@ -84,15 +80,6 @@ def _to_scan(points: Points, columns: Array, top: Points, bottom: Points, last_r
             upper = top[i, axis] + share * (top[i + 1, axis] - top[i, axis])
             lower = bottom[i, axis] + share * (bottom[i + 1, axis] - bottom[i, axis])
             points[n, axis] = upper + down * (lower - upper)
-
-
-@kernel
-def _between(top: Array, bottom: Array, result: Array) -> None:
-    for axis in range(2):
-        for y in range(result.shape[1]):
-            share = np.float32(y / (result.shape[1] - 1))
-            for x in range(top.shape[1]):
-                result[axis, y, x] = top[axis, x] + share * (bottom[axis, x] - top[axis, x])
 
 
 @kernel

@@ -80,36 +80,3 @@ def _covering(image: Array, points: Array) -> tuple[Array, Array]:
     """The part of the image around `points`, and the `[x, y]` of its first pixel."""
     rows, columns = box_of(points, 2)
     return image[rows, columns], np.array([columns.start, rows.start])
-
-
-def darken(target: Array, corner: tuple[int, int], inside: Array, source: Array, mesh: Array, step: int) -> None:
-    """Where `inside`, which lies at this `[x, y]` of the target, is not 0, take the source's pixel if it is darker.
-
-    `mesh` holds the source's `[x, y]` for every `step`th pixel of `inside`, and one more row and column.
-    """
-    _darken(target, *corner, inside, np.ascontiguousarray(source), (mesh * 2**16).astype(np.int64), step)
-
-
-@kernel
-def _darken(target: Array, left: int, top: int, inside: Array, source: Array, mesh: Array, step: int) -> None:
-    """Places are in 65,536ths of a pixel."""
-    last_x, last_y, one = (source.shape[1] - 1) << 16, (len(source) - 1) << 16, np.uint64(1)
-    for y in range(len(inside)):
-        row, down = y // step, np.float64(y % step) / step
-        for cell in range((inside.shape[1] + step - 1) // step):
-            u = mesh[row, cell, 0] + np.int64(down * (mesh[row + 1, cell, 0] - mesh[row, cell, 0]))
-            v = mesh[row, cell, 1] + np.int64(down * (mesh[row + 1, cell, 1] - mesh[row, cell, 1]))
-            du = np.int64(
-                (mesh[row, cell + 1, 0] + down * (mesh[row + 1, cell + 1, 0] - mesh[row, cell + 1, 0]) - u) / step
-            )
-            dv = np.int64(
-                (mesh[row, cell + 1, 1] + down * (mesh[row + 1, cell + 1, 1] - mesh[row, cell + 1, 1]) - v) / step
-            )
-            for x in range(np.uint64(cell * step), np.uint64(min((cell + 1) * step, inside.shape[1]))):
-                if inside[y, x] and 0 <= u < last_x and 0 <= v < last_y:
-                    i, j, a, b = np.uint64(v >> 16), np.uint64(u >> 16), u >> 8 & 255, v >> 8 & 255
-                    upper = np.int64(source[i, j]) * (256 - a) + np.int64(source[i, j + one]) * a
-                    lower = np.int64(source[i + one, j]) * (256 - a) + np.int64(source[i + one, j + one]) * a
-                    at = np.uint64(top + y), np.uint64(left) + x
-                    target[at] = min(np.int64(target[at]), upper * (256 - b) + lower * b + 32768 >> 16)
-                u, v = u + du, v + dv

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .arrays import Array, Ink, Points
+from .arrays import Affine, Array, Ink, Points
+from .columns import sample_columns
 from .geometry import apply, densified, invert, paired, tangent
 from .jit import kernel
 from .statistics import hump, smoothed
@@ -35,12 +36,14 @@ class LineFrame:
         self._to_image = np.array([[cos, -sin - shear * cos, x], [sin, cos - shear * sin, y]])
         self.along, self.down = self._to_image[:, 0], self._to_image[:, 1]
         self._from_image = invert(self._to_image)
-        u, self._bend = apply(self._from_image, baseline).T
-        self._knots = np.maximum.accumulate(u)
+        u, v = apply(self._from_image, baseline).T
+        self._knots, self._bend = np.maximum.accumulate(u), v.copy()
 
     def to_image(self, u: Array, v: Array | float) -> Points:
-        """Points of the image, for arrays of one shape."""
-        return apply(self._to_image, paired(u, v + np.interp(u, self._knots, self._bend)))
+        """Points of the image, for arrays that have or broadcast to the shape of `u`."""
+        points = paired(u, v)
+        _bend_and_move(points.reshape(-1, 2), self._knots, self._bend, self._to_image)
+        return points
 
     def from_image(self, points: Points) -> Points:
         """The inverse of `to_image`."""
@@ -48,16 +51,13 @@ class LineFrame:
         result[:, 1] -= np.interp(result[:, 0], self._knots, self._bend)
         return result
 
-    def cut(self, ink: Ink, u: Array, v: Array, inside: Array | None = None) -> Ink:
-        """Sample the ink bilinearly, with a column for each u and a row for each v; 0 where `inside` is."""
-        inside = np.ones((len(v), len(u)), np.uint8) if inside is None else inside
-        result = np.zeros((len(v), len(u)), np.uint8)
-        base, offsets = _fixed(self.to_image(u, 0.0)), _fixed(v[:, None] * self.down)
-        _bilinear(ink.ravel(), len(ink), ink.shape[1], base, offsets, inside, result)
-        return result
+    def cut(self, ink: Ink, u: Array, v: Array) -> Ink:
+        """Sample the ink bilinearly, with a column for each u and a row for each of the evenly spaced v."""
+        ends = self.to_image(np.array([u, u]), v[[0, -1], None])
+        return sample_columns(ink, ends.transpose(0, 2, 1), max(len(v) - 1, 1), len(v), 0)
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
-        """The same for values that must not be mixed."""
+        """The same for values that must not be mixed, at any v."""
         result = np.zeros((len(v), len(u)), labels.dtype)
         _nearest(labels, _fixed(self.to_image(u, 0.0) + 0.5), _fixed(v[:, None] * self.down), result)
         return result
@@ -69,22 +69,22 @@ def _fixed(points: Points) -> Array:
 
 
 @kernel
-def _bilinear(pixels: Array, rows: int, columns: int, base: Array, offsets: Array, inside: Array, result: Ink) -> None:
-    """Unsigned, so one comparison finds both sides of the image."""
-    height, width, one = np.uint64(rows - 1), np.uint64(columns), np.uint64(1)
-    for row in range(len(offsets)):
-        dx, dy = offsets[row, 0], offsets[row, 1]
-        for column in range(len(base)):
-            if not inside[row, column]:
-                continue
-            x, y = base[column, 0] + dx, base[column, 1] + dy
-            if np.uint64(x >> 8) < width - one and np.uint64(y >> 8) < height:
-                at = np.uint64(y >> 8) * width + np.uint64(x >> 8)
-                a, b, c, d = pixels[at], pixels[at + one], pixels[at + width], pixels[at + width + one]
-                if a | b | c | d:
-                    upper = np.int64(a) * (256 - (x & 255)) + np.int64(b) * (x & 255)
-                    lower = np.int64(c) * (256 - (x & 255)) + np.int64(d) * (x & 255)
-                    result[row, column] = (upper * (256 - (y & 255)) + lower * (y & 255) + 32768) >> 16
+def _bend_and_move(points: Points, knots: Array, bend: Array, matrix: Affine) -> None:
+    """The bend is straight between the knots, and level beyond them."""
+    a, b, c, d, e, f = matrix[0, 0], matrix[0, 1], matrix[0, 2], matrix[1, 0], matrix[1, 1], matrix[1, 2]
+    i, low, high, offset, slope = 0, np.inf, np.inf, 0.0, 0.0
+    for n in range(len(points)):
+        u = points[n, 0]
+        if not low <= u < high:
+            while i and knots[i - 1] > u:
+                i -= 1
+            while i < len(knots) and knots[i] <= u:
+                i += 1
+            low, high = knots[i - 1] if i else -np.inf, knots[i] if i < len(knots) else np.inf
+            slope = (bend[i] - bend[i - 1]) / (high - low) if 0 < i < len(knots) else 0.0
+            offset = bend[max(i - 1, 0)] - slope * knots[max(i - 1, 0)]
+        v = points[n, 1] + offset + slope * u
+        points[n, 0], points[n, 1] = a * u + b * v + c, d * u + e * v + f
 
 
 @kernel
@@ -125,7 +125,7 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     top, bottom = column_extents(strip)
     first, last = top.min(), bottom.max() + 1
     u, v = start + step * np.arange(width), step * np.arange(first - ABOVE, last - ABOVE)
-    strip[first:last] = frame.cut(ink, u, v, strip[first:last])
+    strip[first:last] &= frame.cut(ink, u, v)
     return Strip(strip, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
 
 

@@ -129,7 +129,7 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
     Stage("detect", 2, _detect),
-    Stage("clean", 4, _clean),
+    Stage("clean", 5, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 4, _page_slant),

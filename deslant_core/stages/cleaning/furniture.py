@@ -9,7 +9,21 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from ...imaging import Affine, Array, Grey, apply, framed, invert, kernel, levelling, warp
+from ...imaging import (
+    Affine,
+    Array,
+    Grey,
+    apply,
+    connect,
+    framed,
+    invert,
+    kernel,
+    levelling,
+    paint,
+    paired,
+    runs_of,
+    warp,
+)
 from .writing import ABOVE, BELOW, Writing, Written, inside_rim
 
 #: The least length of a rule across the page and of one down it, in main bodies or, if that is less, in line pitches.
@@ -53,90 +67,99 @@ def lift_furniture(darkness: Array, writing: Writing) -> tuple[Grey, float]:
     long, tall = (max(_NEARBY, round(min(a * body, b * writing.pitch) / step)) for a, b in (_ACROSS, _DOWN))
     turn, size = framed(levelling(writing.skew_deg), *darkness.shape[::-1])
     level, back = darkness, np.eye(2, 3)
-    solid = _lasting(level, step, long)
+    on_its_side = cv2.transpose(level)
+    solid = _lasting(on_its_side, step, long)
     if tilted:  # either the leaf lies askew, or the writer's lines climb across its rules
         turned = warp(darkness, turn, size, 0)
-        along_lines = _lasting(turned, step, long)
+        along_lines = _lasting(turned_on_its_side := cv2.transpose(turned), step, long)
         inner = _AS_SCANNED * cv2.sumElems(solid[inside_rim(solid)])[0]
         if tilted := abs(writing.skew_deg) > _CLIMBS_DEG or inner <= cv2.sumElems(along_lines)[0]:
-            level, back, solid = turned, invert(turn), along_lines
-    dotted, skew = _lasting(_joined_dots(level, body), step, long), writing.skew_deg * tilted
+            level, on_its_side, back, solid = turned, turned_on_its_side, invert(turn), along_lines
+    dotted, skew = _lasting(_joined_dots(on_its_side, body), step, long), writing.skew_deg * tilted
     thin = cv2.morphologyEx(solid, cv2.MORPH_TOPHAT, np.ones((max(5, round(_THIN * body) | 1), 1), np.uint8))
     solid[(thin < solid // 2) & (solid < _BOLD)] = 0
     dotted[cv2.dilate(solid, np.ones((3, 1), np.uint8)) > dotted // 2] = 0
-    upright = _lasting(cv2.transpose(level), step, tall)
+    upright = _lasting(level, step, tall)
     for steps in (solid, dotted):
         _spare_writing(steps, back * (step, 1, 1), writing.lines, may_be_ruled=writing.familiar)
     _spare_writing(upright, back[:, [1, 0, 2]] * (step, 1, 1), writing.lines)
     if not (solid.any() or dotted.any() or upright.any()):
         return _NOWHERE, skew
     across = _spread(np.maximum(solid, cv2.convertScaleAbs(dotted, alpha=_DARKEST_DOT)), step, level.shape[1])
-    down = cv2.transpose(_spread(upright, step, len(level)))
+    down = _spread(upright, step, len(level))
     if tilted:
-        across, down = (warp(own, back, (darkness.shape[1], len(darkness)), 0) for own in (across, down))
+        across = warp(across, back, (darkness.shape[1], len(darkness)), 0)
+        down = warp(down, back[::-1, [1, 0, 2]], (len(darkness), darkness.shape[1]), 0)
     _lift(darkness, across, body)
-    _lift(darkness.T, down.T, body)
-    return np.maximum(across, down), skew
+    if upright.any():
+        _lift(cv2.transpose(darkness, on_its_side := np.empty_like(down)), down, body)
+        cv2.transpose(on_its_side, darkness)
+        np.maximum(across, cv2.transpose(down), out=across)
+    return across, skew
 
 
 def _lasting(darkness: Array, step: int, count: int) -> Array:
-    """For each row and step along it, the darkness of a rule of `count` steps that passes there: a path opening."""
-    if darkness.shape[1] < count * step:
-        return np.zeros((len(darkness), 1), np.uint8)
-    least = np.empty((darkness.shape[1] // step, len(darkness)), np.uint8)
+    """For each column and step down it, the darkness of a rule of `count` steps that passes there: a path opening."""
+    width = darkness.shape[1]
+    if len(darkness) < count * step:
+        return np.zeros((width, 1), np.uint8)
+    least = np.zeros((len(darkness) // step, width + 2), np.uint8)  # no path leaves by the sides
     _least_in_steps(np.ascontiguousarray(darkness), step, least)
-    onwards, backwards = (_paths(least[::way], count) for way in (1, -1))
-    whole, nearby = (
-        np.max([np.minimum(onwards[k], backwards[steps - 1 - k][::-1]) for k in range(steps)], axis=0)
-        for steps in (count, _NEARBY)
-    )
-    return cv2.transpose(np.minimum(nearby, cv2.convertScaleAbs(whole, alpha=_UNEVENNESS)) * (whole > _FAINTEST))
+    onwards, backwards = _paths(least, count), _paths(least[::-1].copy(), count)
+    whole, nearby = np.zeros((2, *least.shape), np.uint8)
+    for best, steps in ((whole, count), (nearby, _NEARBY)):
+        for k in range(steps):
+            np.maximum(best, np.minimum(onwards[k], backwards[steps - 1 - k][::-1]), out=best)
+    return cv2.transpose(np.minimum(nearby, cv2.convertScaleAbs(whole, alpha=_UNEVENNESS)) * (whole > _FAINTEST))[1:-1]
 
 
 @kernel
 def _least_in_steps(darkness: Array, step: int, result: Array) -> None:
-    """Of pairs of pixels, so that one pale grain does not break a rule."""
-    for y in range(len(darkness)):
-        for n in range(len(result)):
-            least = np.int64(510)
-            for x in range(np.uint64(n * step), np.uint64((n + 1) * step - 1)):
-                pair = np.int64(darkness[y, x]) + np.int64(darkness[y, x + np.uint64(1)])
-                least = pair if pair < least else least
-            result[n, y] = least >> 1
+    """Of pairs of pixels, so that one pale grain does not break a rule. `result` has a further column at each side."""
+    for n in range(len(result)):
+        for x in range(darkness.shape[1]):
+            result[n, x + 1] = 255
+        for y in range(n * step, (n + 1) * step - 1):
+            for x in range(darkness.shape[1]):
+                pair = np.uint8(np.uint16(darkness[y, x] + darkness[y + 1, x]) >> np.uint16(1))
+                result[n, x + 1] = min(result[n, x + 1], pair)
 
 
 def _paths(least: Array, count: int) -> list[Array]:
     """For 1 to `count` steps: the least darkness on the darkest path of that length which ends at each place."""
-    paths = [np.ascontiguousarray(least)]
+    paths = [least]
     while len(paths) < count:
-        longer = np.zeros_like(paths[0])
-        np.minimum(cv2.dilate(paths[-1], np.ones((1, 3), np.uint8))[:-1], paths[0][1:], out=longer[1:])
-        paths.append(longer)
+        longer, before = np.zeros_like(least), paths[-1][:-1].ravel()
+        ends = longer[1:].ravel()[1:-1]
+        np.maximum(np.maximum(before[:-2], before[2:], out=ends), before[1:-1], out=ends)
+        paths.append(np.minimum(longer, least, out=longer))
     return paths
 
 
 def _joined_dots(darkness: Array, body: float) -> Array:
-    """The marks that are no higher than a dot, joined across small gaps."""
-    thin = cv2.morphologyEx(darkness, cv2.MORPH_TOPHAT, np.ones((max(5, round(_DOT * body) | 1), 1), np.uint8))
-    return cv2.morphologyEx(thin, cv2.MORPH_CLOSE, np.ones((1, round(_GAP * body) | 1), np.uint8))
+    """The marks that are no wider than a dot, joined down the columns across small gaps."""
+    thin = cv2.morphologyEx(darkness, cv2.MORPH_TOPHAT, np.ones((1, max(5, round(_DOT * body) | 1)), np.uint8))
+    return cv2.morphologyEx(thin, cv2.MORPH_CLOSE, np.ones((round(_GAP * body) | 1, 1), np.uint8), thin)
 
 
 def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, may_be_ruled: bool = False) -> None:
     """Drop the rules that begin and end within one line: underlines, strokes through it, and parts of its letters."""
     if not steps.any():
         return
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(steps)
-    rows, columns = steps.nonzero()
-    tips, own = np.zeros((count, 2, 2)), labels[rows, columns].astype(np.intp)
-    for end, at in enumerate((stats[:, 0], stats[:, 0] + stats[:, 2] - 1)):
-        there = columns == at[own]
-        tips[own[there], end] = np.c_[columns[there] + 0.5, rows[there]]
+    runs = runs_of(steps)
+    labels, count = connect(runs)
+    tips = np.zeros((count, 2, 2))
+    for end, (columns, outwards) in enumerate(((runs[:, 1], -1), (runs[:, 2] - 1, 1))):
+        order = np.argsort(outwards * columns, kind="stable")  # of a rule's runs, the last one counts
+        tips[labels[order], end] = paired(columns[order] + 0.5, runs[order, 0])
     ends = apply(to_image, tips)
-    low, high = ends.min(axis=1), ends.max(axis=1)
+    (left, top), (right, bottom) = ends.min(axis=1).T, ends.max(axis=1).T
     within, ruling, ruled = np.zeros(count, bool), np.zeros(count, bool), 0
     for line in lines:
         reach = np.hypot(_OVERSHOOT, ABOVE) * line.body
-        near = 1 + np.flatnonzero(((low > line.box[0] - reach) & (high < line.box[1] + reach)).all(axis=1)[1:])
+        (x0, y0), (x1, y1) = line.box.tolist()
+        close = (left > x0 - reach) & (top > y0 - reach) & (right < x1 + reach) & (bottom < y1 + reach)
+        near = 1 + np.flatnonzero(close[1:])
         if not len(near):
             continue
         u, v = line.frame.from_image(ends[near].reshape(-1, 2)).T.reshape(2, -1, 2) / line.body
@@ -148,7 +171,7 @@ def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, 
         ruled += np.ptp(u, axis=1)[under].max(initial=0) > _RULED_LENGTH * length
     if may_be_ruled and ruled >= max(_RULED_LINES, _RULED_SHARE * len(lines)):
         within &= ~ruling
-    steps[rows, columns] *= ~within[own]
+    paint(steps, runs[within[labels]], np.zeros(len(runs), np.uint8))
 
 
 def _spread(steps: Array, step: int, width: int) -> Array:
@@ -167,17 +190,29 @@ def _lift(darkness: Array, rules: Array, body: float) -> None:
     rows = np.flatnonzero(cv2.dilate(rules.max(axis=1)[:, None], np.ones((2 * reach + 3, 1), np.uint8)))
     if not len(rows):
         return
-    dark, own = np.ascontiguousarray(darkness[rows]), np.ascontiguousarray(rules[rows])
+    dark, own = darkness[rows], rules[rows]
     own = np.maximum(own, cv2.convertScaleAbs(cv2.dilate(own, np.ones((3, 1), np.uint8)), alpha=_RIM))
-    light = 255 - cv2.convertScaleAbs(own, alpha=_GRAIN[0], beta=_GRAIN[1]) * (own > 0)
-    left = 255 - cv2.divide(255 - dark, np.maximum(light, 1), scale=255)
-    left[light == 0] = 0
-    # A rule is darker in places. Only what has ink beside the rule, close by, is a stroke on it.
-    box = np.ones((2 * reach + 1, round(_ALONG * body) | 1), np.uint8)
-    beside = cv2.dilate(dark * (own == 0), box)
-    np.minimum(left, cv2.convertScaleAbs(beside, alpha=_UNEVENNESS), out=left, where=dark // _MOST_UNEVEN <= own)
+    left = cv2.dilate(dark * (own == 0), np.ones((2 * reach + 1, round(_ALONG * body) | 1), np.uint8))
+    _divide_out(dark, own, left)
     # A stroke that is no darker than the rule shows on both sides of it, upright or leaning either way.
     diagonal = np.eye(2 * reach + 1, dtype=np.uint8)
     for shape in (np.ones((2 * reach + 1, 1), np.uint8), diagonal, diagonal[::-1].copy()):
         np.maximum(left, np.minimum(cv2.morphologyEx(left, cv2.MORPH_CLOSE, shape), dark), out=left)
     darkness[rows], rules[rows] = left, own
+
+
+@kernel
+def _divide_out(darkness: Array, rules: Array, beside: Array) -> None:
+    """Replace the darkest ink close beside each pixel by the darkness that it would have without its rule.
+
+    A rule is darker in places. So only what has ink beside the rule, or is much darker, is a stroke on it.
+    """
+    white = np.float32(255)
+    for y in range(darkness.shape[0]):
+        for x in range(darkness.shape[1]):
+            dark, own = np.float32(darkness[y, x]), np.float32(rules[y, x])
+            light = white - np.rint(np.float32(_GRAIN[0]) * own + np.float32(_GRAIN[1])) * np.float32(own > 0)
+            left = white - np.rint(white * (white - dark) / light) if light > 0 else np.float32(0)
+            most = np.rint(np.float32(_UNEVENNESS) * np.float32(beside[y, x]))
+            left = most if (most < left) & (dark < np.float32(_MOST_UNEVEN) * (own + np.float32(1))) else left
+            beside[y, x] = np.int32(left if left > 0 else np.float32(0))

@@ -30,10 +30,10 @@ def find_ink(paper: Paper, writing: Writing) -> Ink:
     nearby = cv2.dilate(paper.darkness, np.ones((side, side), np.uint8))
     marks, least = np.empty_like(nearby), max(1, int(0.5 * paper.contrast))
     _mark(paper.darkness, nearby, paper.noise, least, marks)
-    headings = np.zeros_like(marks)  # whose strokes are as long as rules, and as thick as frames
+    headings = np.zeros(marks.shape, np.uint8)  # whose strokes are as long as rules, and as thick as frames
     for line in writing.headings:
         cv2.fillPoly(headings, [line.band.astype(np.int32)], (1,))
-    rules = find_rules(cv2.subtract(marks, headings), body)
+    rules = find_rules(cv2.subtract(marks, headings) if writing.headings else marks, body)
     rules.erase(marks)
     runs = runs_of(marks)
     labels, count = connect(runs)

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ...imaging import Grey
+from ...imaging import Array, Grey, Runs, kernel, runs_of
 from .evening import tone_of
 from .paper import Paper
 from .writing import Writing, inside_rim, pixels_at
@@ -28,7 +28,8 @@ def is_ruled(paper: Paper, writing: Writing) -> bool:
         return False
     step = max(1, round(writing.body))
     hull = cv2.convexHull(np.concatenate([line.band for line in writing.lines]).astype(np.float32) / step)
-    cells = cv2.dilate(paper.furniture, np.ones((step, step), np.uint8))[::step, ::step]
+    cells = cv2.dilate(cv2.dilate(paper.furniture, np.ones((step, 1), np.uint8))[::step], np.ones((1, step), np.uint8))
+    cells = cells[:, ::step]
     near = cv2.dilate(cv2.fillConvexPoly(np.zeros_like(cells), np.rint(hull).astype(np.int32), (1,)), _NEAR)
     shades = np.ascontiguousarray(paper.closed[::step, ::step])
     even = cv2.morphologyEx(shades, cv2.MORPH_GRADIENT, _NEAR) < _STEP * shades
@@ -50,8 +51,21 @@ def layers_of(paper: Paper) -> tuple[Grey, Grey]:
     """How dark the evened scan can be with its writing alone, and within lines with its furniture alone."""
     if not paper.furniture.size:
         return paper.furniture, paper.furniture
-    tones, ruled = tone_of(np.arange(256), paper.contrast), cv2.threshold(paper.furniture, 0, 255, cv2.THRESH_BINARY)[1]
-    writing = cv2.LUT(paper.darkness, tone_of(_SHARPER * np.arange(256), paper.contrast))
-    # Under a stroke the rule has just its own darkness. Elsewhere it may have any.
-    crossed = cv2.dilate(cv2.threshold(writing, _CROSSING, 255, cv2.THRESH_BINARY_INV)[1], np.ones((3, 3), np.uint8))
-    return cv2.min(writing, ruled), cv2.max(cv2.min(cv2.LUT(paper.furniture, tones), crossed), cv2.bitwise_not(ruled))
+    tones, writing_tones = (tone_of(sharper * np.arange(256), paper.contrast) for sharper in (1, _SHARPER))
+    writing, furniture = np.zeros(paper.furniture.shape, np.uint8), np.full_like(paper.furniture, 255)
+    nearby = cv2.dilate(paper.darkness, np.ones((3, 3), np.uint8))
+    _part(runs_of(paper.furniture), paper.darkness, nearby, paper.furniture, tones, writing_tones, writing, furniture)
+    return writing, furniture
+
+
+@kernel
+def _part(
+    runs: Runs, darkness: Array, nearby: Array, rules: Array, tones: Grey, writing_tones: Grey, writing: Grey,
+    furniture: Grey,
+) -> None:  # fmt: skip
+    """Under a stroke the rule has just its own darkness. Elsewhere it may have any."""
+    for i in range(len(runs)):
+        y = runs[i, 0]
+        for x in range(np.uint64(runs[i, 1]), np.uint64(runs[i, 2])):
+            writing[y, x] = writing_tones[darkness[y, x]]
+            furniture[y, x] = tones[rules[y, x]] * (writing_tones[nearby[y, x]] <= _CROSSING)

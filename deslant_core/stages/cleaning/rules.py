@@ -40,7 +40,7 @@ def find_rules(marks: Array, body: float) -> Rules:
 
 def _follow(marks: Array, least: int, thickest: int, longest_gap: int, most_bumps: float) -> Runs:
     """Track thin runs down the image, and keep the tracks that are long, full, even and straight."""
-    runs, seen, track = runs_of(marks), np.zeros_like(marks), np.empty((len(marks), 3), np.int64)
+    runs, seen, track = runs_of(marks), np.zeros(marks.shape, np.uint8), np.empty((len(marks), 3), np.int64)
     runs = runs[: runs[:, 0].searchsorted(len(marks) - least // 2)]
     rules = [track[:0]]
     while len(runs):

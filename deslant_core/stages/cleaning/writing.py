@@ -24,7 +24,8 @@ class Written:
 
     def steps(self, step: float) -> Array:
         """Places along the baseline, about this far apart."""
-        return np.linspace(0, self.frame.length, round(self.frame.length / step) + 2)
+        count = round(self.frame.length / step) + 1
+        return np.arange(count + 1) * (self.frame.length / count)
 
     @cached_property
     def box(self) -> Points:
@@ -62,5 +63,5 @@ def inside_rim(image: Array) -> tuple[slice, ...]:
 
 def pixels_at(points: Points, shape: tuple[int, ...]) -> tuple[Array, Array]:
     """The rows and columns of an image that are nearest to these points."""
-    x, y = np.clip(points, 0, np.array(shape[::-1]) - 1).astype(int).T
-    return y, x
+    x, y = points.astype(int).T
+    return np.minimum(np.maximum(y, 0), shape[0] - 1), np.minimum(np.maximum(x, 0), shape[1] - 1)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from ...imaging import (
@@ -14,12 +15,12 @@ from ...imaging import (
     apply,
     box_of,
     compose,
-    darken,
     densified,
     framed,
     invert,
     levelling,
     paired,
+    sample_columns,
     scaling,
     warp,
 )
@@ -81,7 +82,7 @@ def _leave_furniture(image: Grey, page: CleanPage, canvas: Canvas, outline: Poin
     rows, columns = box_of(ring)
     if (part := image[rows, columns]).size:
         lightest = inside(part.shape, ring - (columns.start, rows.start))
-        if page.only_furniture.size:
+        if page.only_furniture[box_of(outline / page.factor, 2)].min(initial=255) < 255:
             to_part = compose(canvas.from_scan, scaling(page.factor))
             to_part[:, 2] -= columns.start, rows.start
             lightest &= warp(page.only_furniture, to_part, part.shape[::-1], 255)
@@ -94,7 +95,10 @@ def _put_back(image: Grey, evened: Grey, canvas: Canvas, line_map: LineMap, outl
     rows, columns = box_of(ring)
     (height, width), corner = image[rows, columns].shape, (columns.start, rows.start)
     if height and width:
-        step = max(2, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH))
+        step = max(3, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH) | 1)  # odd, to have a middle
         x, y = (start + np.arange(0, side + step, step) for start, side in zip(corner, (width, height), strict=True))
         mesh = line_map.to_scan(apply(invert(placement), paired(np.broadcast_to(x, (len(y), len(x))), y[:, None])))
-        darken(image, corner, inside((height, width), ring - corner), evened, mesh, step)
+        coarse = mesh.transpose(0, 2, 1).astype(np.float32).reshape(2 * len(y), -1)
+        knots = cv2.resize(coarse, None, fx=step, fy=1)[:, step // 2 :][:, :width].reshape(len(y), 2, width)
+        line = sample_columns(evened, knots, step, height, 255)
+        np.minimum(image[rows, columns], line | ~inside((height, width), ring - corner), out=image[rows, columns])

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, LineMap, Points, box_of, compose, densified, reduce, sample, scaling
+from ...imaging import Array, Grey, LineMap, Points, box_of, compose, densified, reduce, scaling
 
 #: Grey level of the evened scan below which a bilevel pixel is black.
 _BLACK_BELOW = 170
@@ -21,8 +21,8 @@ def render_line(evened: Grey, line_map: LineMap, polygon: Points) -> Grey:
     source = evened[rows, columns]
     if min(source.shape) < factor:
         return np.full((line_map.height, line_map.width), 255, np.uint8)
-    x, y = line_map.grid(compose(scaling(1 / factor), np.array([[1, 0, -columns.start], [0, 1, -rows.start]])))
-    image = sample(reduce(source, factor), x, y, 255)
+    to_source = compose(scaling(1 / factor), np.array([[1, 0, -columns.start], [0, 1, -rows.start]]))
+    image = line_map.cut(reduce(source, factor), to_source, 255)
     return image | ~inside(image.shape, line_map.from_scan(densified(polygon, 6 * shrink)))
 
 

@@ -5,7 +5,17 @@ import numpy as np
 import shapely
 
 from deslant_core.formats.layouts.outlines import whole_baseline, whole_outlines
-from deslant_core.imaging import LineFrame, LineMap, apply, corners, framed, levelling, resample, thinned
+from deslant_core.imaging import (
+    LineFrame,
+    LineMap,
+    apply,
+    corners,
+    framed,
+    levelling,
+    resample,
+    sample_columns,
+    thinned,
+)
 
 
 def test_a_framed_map_cuts_nothing_off(random):
@@ -57,13 +67,20 @@ def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
         assert np.abs(tiled.astype(int) - expected).mean() < 0.05
 
 
-def test_darkening_through_a_mesh_equals_a_warp_inside_the_mask_and_spares_the_rest(random):
-    source = cv2.GaussianBlur(random.integers(0, 256, (200, 200), np.uint8), (0, 0), 1.5)
-    back, step = levelling(random.uniform(-180, 180)) + np.c_[np.zeros((2, 2)), (100, 100)], int(random.integers(2, 9))
-    mesh = apply(back, np.mgrid[: 31 + step : step, : 47 + step : step][::-1].transpose(1, 2, 0))
-    inside, target = (random.random((31, 47)) < 0.7).view(np.uint8), np.full((40, 60), 130, np.uint8)
-    expected = target.copy()
-    warped = cv2.warpAffine(source, back, (47, 31), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
-    expected[5:36, 7:54] = np.where(inside, np.minimum(warped, 130), 130)
-    resample.darken(target, (7, 5), inside, source, mesh, step)
-    assert np.abs(target.astype(int) - expected).max() <= 1 and target.min() < 125
+def test_columns_are_sampled_as_a_warp_does_it_and_filled_beyond_the_image(random):
+    source = cv2.GaussianBlur(random.integers(0, 256, (200, 120), np.uint8), (0, 0), 1.5)
+    back, step = levelling(random.uniform(-180, 180)) + np.c_[np.zeros((2, 2)), (60, 100)], int(random.integers(2, 9))
+    places = apply(back, np.mgrid[: 131 + step, :147][::-1].transpose(1, 2, 0))
+    sampled = sample_columns(source, places[::step].transpose(0, 2, 1), step, 131, 7)
+    warped = cv2.warpAffine(source, back, (147, 131), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    beyond = np.maximum(-places, places - (119, 199)).max(axis=2)[:131]
+    assert np.abs(sampled.astype(int) - warped)[beyond < -0.01].max() <= 1
+    assert set(sampled[beyond > 0.01]) == {7}
+
+
+def test_a_frame_bends_its_points_as_its_baseline_does_in_any_order(random):
+    x = np.sort(random.uniform(0, 300, 7))
+    y = np.r_[0, random.uniform(-9, 9, 5), 0]
+    u, v = random.uniform(-50, 350, (2, 200))
+    expected = np.c_[x[0] + u, v + np.interp(x[0] + u, x, y)]
+    np.testing.assert_allclose(LineFrame(np.c_[x, y]).to_image(u, v), expected, atol=1e-6)
