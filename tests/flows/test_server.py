@@ -225,6 +225,35 @@ def test_a_dead_server_comes_back_pruned_and_the_sweeps_that_were_missed_run_onc
     assert (served.home / "server.log").stat().st_size < 100_000 < (served.home / "server.log.1").stat().st_size
 
 
+HANGING = """
+import signal, threading
+from deslant.schedule import outages
+from deslant.server import prefect_server
+
+with prefect_server() as server:
+    server.wait()
+    told, hung, restarted = [], server.process, threading.Event()
+    watch, wait = outages.Outages(server, told.append), server.wait
+    server.wait = lambda: (wait(), restarted.set())
+    hung.send_signal(signal.SIGSTOP)
+    watch.note("no answer")
+    watch.note("no answer")
+    assert hung.poll() is None
+    outages._HUNG_S = 0.0
+    watch.note("no answer")
+    assert restarted.wait(120) and hung.poll() == -signal.SIGKILL and server.process.poll() is None
+    assert len(told) == 1 and "no answer" in told[0]
+"""
+
+
+def test_a_local_server_that_hangs_is_replaced_after_a_while(bare_env, tmp_path):
+    environment = bare_env | {"DESLANT_HOME": str(tmp_path / "home")}
+    done = subprocess.run(
+        [sys.executable, "-c", HANGING], env=environment, cwd=tmp_path, capture_output=True, timeout=240
+    )
+    assert done.returncode == 0 and done.stderr.count(b"is down") == 1, done.stderr
+
+
 def test_a_wrong_password_is_named(served, bare_env, tmp_path):
     (tmp_path / ".env").write_text(f"PREFECT_API_URL={served.url}\nPREFECT_API_AUTH_STRING=me:guess\n")
     printed = deslant("serve", tmp_path, "--out", tmp_path / "out", env=bare_env, cwd=tmp_path, status=1)
