@@ -47,6 +47,11 @@ class Found:
     maybe_writing: Grey = field(default_factory=lambda: np.ones((1, 1), np.uint8))
     from_cells: Affine = field(default_factory=lambda: np.eye(2, 3))
 
+    @property
+    def foreign(self) -> bool:
+        """Whether most lines are more likely in another script. A modern typeface is neither this nor `familiar`."""
+        return 2 * sum(line.familiarity < 0 for line in self.lines) > len(self.lines)
+
 
 def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = None, mirror: str = "auto") -> Found:
     """Find the baselines of a page that is upright after `quarter_turns`; without those, however it lies."""

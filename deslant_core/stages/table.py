@@ -114,7 +114,7 @@ def _lines(
         lines = lines_in_regions(layout, detect, clean, main_body, degrees, direction)
     else:
         lines = extract_lines(detect, clean, main_body, degrees, direction)
-    lines, degrees, source = with_slants(lines, clean, page_slant, first, own=line_slant, familiar=detect.familiar)
+    lines, degrees, source = with_slants(lines, detect, clean, page_slant, first, own=line_slant)
     return PageLines(tuple(lines), degrees, source, *leftovers(lines, detect, clean, main_body))
 
 
@@ -133,7 +133,7 @@ MEASURING = (
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 4, _page_slant),
-    Stage("lines", 5, _lines),
+    Stage("lines", 6, _lines),
     Stage("words", 3, _words),
     Stage("local_slant", 4, _local_slant),
 )

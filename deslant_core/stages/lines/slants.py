@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...line_model import Found
 from ..cleaning import CleanPage
 from ..page_slant import SlantMeasure
 from .line import Line
@@ -20,14 +21,16 @@ def first_slant(measured: SlantMeasure, given: float | None, min_confidence: flo
 
 
 def with_slants(
-    lines: list[Line], page: CleanPage, measured: SlantMeasure, first: tuple[float, str], *, own: bool, familiar: bool
+    lines: list[Line], found: Found, page: CleanPage, measured: SlantMeasure, first: tuple[float, str], *, own: bool
 ) -> tuple[list[Line], float, str]:
     """The lines, with their `own` slants where they have any; and the page's slant and its source."""
     degrees, source = first
     if not lines:  # what the fragments measured was no writing
         return lines, 0.0, "none"
-    # In an unfamiliar script that stands upright, a line that seems to lean only has more diagonals.
-    own = own and (familiar or not measured.is_upright)
+    # In another script that stands upright, a line that seems to lean only has more diagonals. Where the script is in
+    # doubt, a line may still lean forwards, as the hand on a printed form does.
+    doubted = measured.is_upright and not found.familiar
+    own = own and not (doubted and found.foreign)
     if source in ("set", "none") or (source == "fragments" and not own):
         return lines, degrees, source
     votes = [measure_line(line.strip(page), line.slant_deg) for line in lines]
@@ -37,6 +40,7 @@ def with_slants(
             return lines, 0.0, "none"
         degrees, source = (0.0, "none") if told is None else (told, source)
     slants = line_slants(votes, degrees) if own else [degrees] * len(lines)
+    slants = [max(slant, degrees) for slant in slants] if doubted else slants
     slanted = [
         line if slant == line.slant_deg else replace(line, slant_deg=slant)
         for line, slant in zip(lines, slants, strict=True)

@@ -1,5 +1,7 @@
 """What archives hold, on drawn pages: turned, pale, ruled, annotated, mixed and badly framed ones."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
@@ -120,6 +122,17 @@ def test_each_cell_of_a_form_gets_the_slant_of_its_own_writing(share_of_hand):
         for line in process_page(form).lines
     }
     assert found == pytest.approx(wanted, abs=4)
+
+
+@pytest.mark.parametrize(("familiarity", "lean", "removed"), [(1.0, 40, 40), (1.0, -30, 0), (-3.0, 40, 0)])
+def test_on_an_upright_page_of_doubtful_script_a_line_may_lean_only_forwards(familiarity, lean, removed):
+    results = {"scan": draw_page(slant_deg=(0, 0, lean), lines=9).image, "layout": None}
+    found = STAGES["detect"].run(results.__getitem__, Settings())
+    lines = tuple(replace(line, familiarity=familiarity) for line in found.lines)
+    results["detect"] = replace(found, familiar=False, lines=lines)
+    for name in ("clean", "main_body", "fragments", "page_slant", "lines"):
+        results[name] = STAGES[name].run(results.__getitem__, Settings())
+    assert [line.slant_deg for line in results["lines"].lines] == pytest.approx([0] * 6 + [removed] * 3, abs=4)
 
 
 def test_diagonals_at_the_foot_do_not_shear_a_page_whose_tall_strokes_stand():
