@@ -29,6 +29,9 @@ _LEAST_SHORT = 0.02
 _USUAL = 0.7
 #: The quantile of a line's columns that stands for its strokes.
 _STROKES = 0.85
+#: A ridge of this strength counts as little more blurred than it is pale. Show-through is both; a hand beside sharp
+#: print, or out of focus, is only the first.
+_CLEAR, _SOFTER = 0.8, 0.15
 #: In sizes: with this much writing, a page is surely not an empty one with specks.
 _FULL_PAGE = 40.0
 
@@ -77,6 +80,8 @@ def candidates(view: View) -> tuple[list[Points], Features, Array]:
         weighted_quantile(v, length * mean**2, _USUAL) if lines else 1 for v in (contrast, steepest / contrast, mean)
     )
     short = np.exp(-length / (2 * FINE_SIZE))
+    paleness = np.clip(np.log(usual_contrast / contrast), 0, 2)
+    blur = np.clip(np.log(usual_sharpness * contrast / steepest), -1, 1)
     in_row, in_column = _company(lines, mean, short)
     features = {
         "length": np.log(length / FINE_SIZE),
@@ -89,8 +94,8 @@ def candidates(view: View) -> tuple[list[Points], Features, Array]:
         "vaguer_end": np.minimum(start, end),
         "text": np.clip(text, -3, 3),
         "size": size,
-        "paleness": np.clip(np.log(usual_contrast / contrast), 0, 2),
-        "blur": np.clip(np.log(usual_sharpness * contrast / steepest), -1, 1),
+        "paleness": paleness,
+        "blur": np.where(mean > _CLEAR, np.minimum(blur, paleness + _SOFTER), blur),
         "page_amount": np.full(len(mean), np.log1p(min(length @ mean / FINE_SIZE, _FULL_PAGE))),
         "smallness": np.minimum(size, 0) ** 2,
         "squeezed": squeezed,

@@ -128,7 +128,7 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 2, _detect),
+    Stage("detect", 3, _detect),
     Stage("clean", 5, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),

@@ -11,7 +11,7 @@ from deslant_core import Settings, estimate_page_slant, estimate_slant, process_
 from deslant_core.imaging import as_grey
 from deslant_core.methods.wvd import majority_vote
 from deslant_core.stages.write.checks import lost_writing
-from deslant_core.synthetic import draw_page
+from deslant_core.synthetic import TEXT, draw_page, draw_word
 
 
 def shaded(image, left, top, right, bottom, light, blur):
@@ -103,6 +103,17 @@ def test_slant_is_that_of_the_downstrokes_when_the_upstrokes_are_as_thick(down):
             x += 24
     found = estimate_page_slant(image, Settings(orient=False))
     assert found.degrees == pytest.approx(np.degrees(np.arctan(down)), abs=4)  # the upstrokes lean 15° to 25° more
+
+
+def test_a_soft_dark_hand_beside_sharp_print_is_not_taken_for_show_through():
+    form, words = np.full((1400, 2000), 255, np.uint8), [word for word in TEXT if len(word) > 4] * 2
+    for n, (y, x) in enumerate((y, x) for y in range(60, 1300, 160) for x in range(60, 1900, 620)):
+        if n % 5 == 2:
+            soft = cv2.GaussianBlur(draw_word(words[n], slant_deg=55, body=20), (0, 0), 3)
+            form[y : y + len(soft), x : x + soft.shape[1]] = cv2.normalize(soft, None, 0, 255, cv2.NORM_MINMAX)
+        else:
+            cv2.putText(form, words[n], (x, y + 80), 0, 2, 0, 3)
+    assert len(process_page(form).lines) == 24
 
 
 def test_upright_stems_win_over_diagonals_that_lean_backwards_at_many_angles():
