@@ -1,4 +1,4 @@
-"""An ONNX network with its large matrix products in 8-bit integers, which a processor does about twice as fast.
+"""An ONNX network with its large matrix products in 8-bit integers, which a processor does up to twice as fast.
 
 A convolution of 1 x 1 is such a product. Activations are scaled as they come, so no sample images are needed.
 """
@@ -24,7 +24,7 @@ _PROBE = 64
 
 def in_eight_bits(path: Path) -> bytes:
     """The changed model. The file stays as it is."""
-    model = onnx.load(path)
+    model, zero = onnx.load(path), np.int8(0) if _adds_signed() else np.uint8(_LARGEST + 1)
     graph = model.graph
     weights = {tensor.name: tensor for tensor in graph.initializer}
     users = defaultdict(list)
@@ -40,7 +40,7 @@ def in_eight_bits(path: Path) -> bytes:
         matrix = numpy_helper.to_array(tensor)
         matrix = matrix if node.op_type == "MatMul" else matrix[:, :, 0, 0].T
         bias = _taken_bias(node, users[node.output[0]], weights, matrix.shape[1])
-        graph.initializer.extend(_rounded(matrix, bias, node.output[0]))
+        graph.initializer.extend(_rounded(matrix, bias, node.output[0], zero))
         nodes += _product(node)
     used = {name for node in nodes for name in node.input}
     changed = helper.make_graph(
@@ -51,11 +51,11 @@ def in_eight_bits(path: Path) -> bytes:
     return model.SerializeToString()
 
 
-def is_exact() -> bool:
-    """Whether this processor adds such products without overflow. An x86 without VNNI does not."""
+def _adds_signed() -> bool:
+    """Whether signed weights, the faster kind, are added without overflow. On an x86 without VNNI they are not."""
     ones = np.ones((1, _PROBE), np.float32)
     ends = [helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, None) for name in ("in", "out")]
-    weights = list(_rounded(np.ones((_PROBE, _PROBE), np.float32), 0 * ones[0], "out"))
+    weights = list(_rounded(np.ones((_PROBE, _PROBE), np.float32), 0 * ones[0], "out", np.int8(0)))
     graph = helper.make_graph(
         _product(helper.make_node("MatMul", ["in"], ["out"])), "probe", ends[:1], ends[1:], weights
     )
@@ -87,10 +87,11 @@ def _taken_bias(
     return numpy_helper.to_array(added).ravel()
 
 
-def _rounded(matrix: Array, bias: Array, name: str) -> Iterator[onnx.TensorProto]:
-    """Each output has a scale of its own."""
+def _rounded(matrix: Array, bias: Array, name: str, zero: np.int8 | np.uint8) -> Iterator[onnx.TensorProto]:
+    """Each output has a scale of its own. The weights take the type of their zero."""
     scales = np.maximum(np.abs(matrix).max(axis=0), np.float32(1e-12)) / np.float32(_LARGEST)
-    yield numpy_helper.from_array(np.rint(matrix / scales).astype(np.int8), f"{name}.weights")
+    yield numpy_helper.from_array((np.rint(matrix / scales) + zero).astype(zero.dtype), f"{name}.weights")
+    yield numpy_helper.from_array(np.array(zero), f"{name}.zero")
     yield numpy_helper.from_array(scales, f"{name}.scales")
     yield numpy_helper.from_array(bias, f"{name}.bias")
 
@@ -98,7 +99,7 @@ def _rounded(matrix: Array, bias: Array, name: str) -> Iterator[onnx.TensorProto
 def _product(node: onnx.NodeProto) -> list[onnx.NodeProto]:
     """A convolution's channels go last and back. The runtime drops such moves where they undo each other."""
     source, name = node.input[0], node.output[0]
-    weights = [f"{name}.weights", f"{name}.scales", "", f"{name}.bias"]
+    weights = [f"{name}.weights", f"{name}.scales", f"{name}.zero", f"{name}.bias"]
     if node.op_type == "MatMul":
         return [helper.make_node("DynamicQuantizeMatMul", [source, *weights], [name], domain=_RUNTIME)]
     return [

@@ -75,15 +75,13 @@ def _network(model: Path) -> tuple[Any, list[str]]:
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
 
-    from .eight_bit import in_eight_bits, is_exact
+    from .eight_bit import in_eight_bits
 
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1  # the workers already fill the cores
     options.enable_mem_pattern = False  # no two lines have one size
     try:
-        network = onnxruntime.InferenceSession(
-            in_eight_bits(model) if is_exact() else model, options, ["CPUExecutionProvider"]
-        )
+        network = onnxruntime.InferenceSession(in_eight_bits(model), options, ["CPUExecutionProvider"])
         return network, ["", *network.get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
     except Exception as error:  # its errors have no base class of their own
         raise SettingsError(f"{model} is damaged; install rapidocr again") from error

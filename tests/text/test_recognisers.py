@@ -144,10 +144,8 @@ def test_eight_bits_change_a_network_little(tmp_path, random):
     from onnx import TensorProto, helper, numpy_helper, save
     from onnxruntime import InferenceSession
 
-    from deslant_core.recognisers.eight_bit import in_eight_bits, is_exact
+    from deslant_core.recognisers.eight_bit import in_eight_bits
 
-    if not is_exact():
-        pytest.skip("this processor's 8-bit sums overflow, so it reads in floating point")
     shapes = {"w": (160, 128, 1, 1), "b": (1, 160, 1, 1), "m": (200, 100), "x": (1, 128, 2, 200)}
     arrays = {name: random.normal(size=shape).astype("f4") for name, shape in shapes.items()}
     nodes = [helper.make_node(*each) for each in [("Conv", "xw", "c"), ("Add", "cb", "a"), ("MatMul", "am", "y")]]
