@@ -91,11 +91,11 @@ def _notes(view: View) -> Iterator[_Patch]:
 
 
 def _upside_down(view: View) -> Iterator[_Patch]:
-    """Only in a script whose way up the model knows."""
+    """Only in a script whose way up the model knows. A short line says little, so all such writing speaks for it."""
     direction = view.maps.writing[DIRECTION][0]
     inverted = view.text & (direction < _INVERTED) & (view.familiarity > SURELY_FAMILIAR)
     for inside in _patches(inverted, _LEAST_INVERTED, (5, 9)):
-        before = float(direction[inside & inverted].mean())
+        before = float(min(direction[inside & inverted].mean(), direction[inverted].mean()))
 
         def keeps(line: FoundLine, before: float = before) -> bool:
             return is_upright(line.uprightness, line.familiarity) and line.uprightness > before + TURN_GAIN

@@ -60,6 +60,14 @@ def test_half_of_a_double_scan_upside_down(page, plain):
     assert result.slant_deg == pytest.approx(SLANT, abs=2) and "lines_turned" in result.warning_codes
 
 
+@pytest.mark.parametrize("words", ["the harbour", "to the bishop"])
+def test_a_short_line_that_stands_apart_on_the_inverted_half_is_turned_too(words):
+    image = np.pad(draw_page(slant_deg=SLANT, lines=6, body=BODY).image, ((0, 230), (0, 0)), mode="edge")
+    stamp(image, draw_word(words, body=BODY), 100, len(image) - 150)
+    lines = process_page(np.hstack([image, image[::-1, ::-1]])).lines
+    assert sorted(line.baseline[-1, 0] < line.baseline[0, 0] for line in lines) == [False] * 7 + [True] * 7
+
+
 @pytest.mark.parametrize("times", [2.5, 4])
 def test_a_large_heading_is_a_line_like_the_others(page, times):
     image = np.pad(page.image, ((200, 0), (0, 0)), mode="edge")
