@@ -1,6 +1,6 @@
 """The index of a collection's files, which spares a sweep from opening unchanged ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from deslant_core.formats import columnar, parquet
@@ -38,8 +38,11 @@ class Index:
         """Those that were surveyed before, as they were then."""
         return [self._known[file.name] for file in files if file.name in self._known]
 
-    def surveyed(self, files: Sequence[ScanFile]) -> list[ScanFile]:
-        """The files as they are now, each with its hash and pages."""
+    def surveyed(self, files: Sequence[ScanFile]) -> Iterator[list[ScanFile]]:
+        """The files as they are now, each with its hash and pages, in two lots.
+
+        The unchanged ones come first, and can be planned while a worker starts and surveys the others.
+        """
         new = {
             file.id: file
             for file in files
@@ -47,8 +50,11 @@ class Index:
                 (old := self._known.get(file.name)) and old.read_version == READ_VERSION and old.stamp == file.stamp
             )
         }
-        for outcome in self._supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH):
+        outcomes = self._supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH)
+        names = {file.name for file in new.values()}
+        yield self.known([file for file in files if file.name not in names])
+        for outcome in outcomes:
             file, self._has_news = new[outcome.id], True
             # Without a version it is looked at again next time.
             self._known[file.name] = outcome.surveyed or replace(file, frames=(Frame(0, 0, outcome.error),))
-        return self.known(files)
+        yield self.known(list(new.values()))

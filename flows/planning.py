@@ -10,7 +10,7 @@ from deslant_core.formats import Override, PageRow, overruled, page_name, read_o
 from deslant_core.formats.scans import check_frame
 from deslant_core.settings import Settings
 from tasks import Outcome, PageJob, ScanFile, Workspace
-from tasks.cache import digest, hash_layouts, ledger, records, stage_keys
+from tasks.cache import LayoutHashes, digest, ledger, records, stage_keys
 from tasks.inputs import Matches
 
 #: The report writes the second form, which names the scan that the reviewer saw.
@@ -40,12 +40,13 @@ class Planner:
         self._overrides = read_overrides(overrides_file, names) if overrides_file else {}
         self._unused, self._ledger = dict.fromkeys(self._overrides), ledger.load(workspace)[0]
         self._plans: dict[bytes, Plan] = {}
+        self._layout_hashes = LayoutHashes(workspace)
 
     def add(self, files: Sequence[ScanFile], layouts: Matches | None) -> list[PageJob]:
         """The jobs for these files. Pages that are skipped, or refused on their header, get their records now."""
         matches = layouts or {}
         keys = [key for file in files for key in (file.name, *((file.name, n) for n in range(len(file.frames))))]
-        hashes = hash_layouts(self._workspace, [matches[key] for key in keys if key in matches])
+        hashes = self._layout_hashes.of(matches[key] for key in keys if key in matches)
         for file in files:
             plan, layout = self._start(file), matches.get(file.name)
             for frame in range(len(file.frames)):

@@ -6,7 +6,7 @@ from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from . import columnar, iiif, images, mets, parquet, scan_names
-    from .atomic import UNFINISHED, replacing, write_bytes, writing
+    from .atomic import UNFINISHED, durably, freed_later, replacing, write_bytes, writing
     from .config import load_settings
     from .dataset import Sample, write_dataset
     from .export_marks import exported_in
@@ -60,7 +60,9 @@ __all__ = [
     "brief_rows",
     "columnar",
     "describe",
+    "durably",
     "exported_in",
+    "freed_later",
     "iiif",
     "image_name",
     "images",

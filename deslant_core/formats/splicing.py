@@ -15,6 +15,7 @@ from isal import isal_zlib
 
 from ..errors import DeslantError
 from . import parquet, thrift
+from .atomic import forget_cached
 
 _MAGIC = b"PAR1"
 #: Fields by their ids in parquet.thrift. `parquet.writer` writes no page index or Bloom filter, which lie elsewhere.
@@ -79,6 +80,7 @@ class Splicer:
             entry, end = self._old_groups[seal.number]
             self._old_file.seek(entry.start)
             data = self._old_file.read(end - entry.start)
+            forget_cached(self._old_file, end)
             if entry.checksum(data) != seal.checksum:
                 raise ValueError("its checksum has changed")
         except (OSError, ValueError, IndexError) as error:

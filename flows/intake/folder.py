@@ -25,7 +25,7 @@ class FolderIntake:
         for file in run.index.known(self._waiting):
             run.planner.keep(file)
         settled = [file for file in self.listing.files if file.name not in self.listing.waiting]
-        jobs = run.planner.add(run.index.surveyed(settled), run.layouts)
+        jobs = [job for lot in run.index.surveyed(settled) for job in run.planner.add(lot, run.layouts)]
         run.monitor.start(len(jobs))
         yield jobs
 

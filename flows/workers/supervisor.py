@@ -108,9 +108,13 @@ class Supervisor:
         return float("inf") if self._dask else _MEMORY_SHARE * _free_memory()
 
     def run(self, task: Any, items: Sequence[Any], most_in_batch: int) -> Iterator[Outcome]:
-        """One outcome for each item, in the order in which they finish."""
+        """One outcome for each item, in the order in which they finish. The first batches start at once."""
         if items:
             self._queue.extend(self._batches(items, most_in_batch))
+            self._admit(task)
+        return self._outcomes(task)
+
+    def _outcomes(self, task: Any) -> Iterator[Outcome]:
         while self._queue or self._running:
             self._admit(task)
             self._tick(self)

@@ -3,15 +3,15 @@
 from . import ledger, reading_keys, records
 from .entries import DAMAGED, digest, load, read_table, stage_keys, store
 from .journal import Journal, Kept
-from .layout_hashes import hash_layouts
+from .layout_hashes import LayoutHashes
 from .pruning import prune
 
 __all__ = [
     "DAMAGED",
     "Journal",
     "Kept",
+    "LayoutHashes",
     "digest",
-    "hash_layouts",
     "ledger",
     "load",
     "prune",

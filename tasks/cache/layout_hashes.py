@@ -16,19 +16,28 @@ from ..workspace import Workspace
 from .entries import digest, read_table
 
 
-def hash_layouts(workspace: Workspace, paths: Iterable[Path]) -> dict[Path, str]:
-    """One that cannot be read is "unreadable": its page's own read fails on it, and says why."""
-    file = workspace.cache / "layouts.parquet"
-    table = read_table(file)
-    known = {} if table is None else dict(zip(*table.to_pydict().values(), strict=True))
-    hashes, now = dict.fromkeys(paths, "unreadable"), {}
-    for path in hashes:
-        with suppress(OSError, LayoutError):
-            stamp = digest(os.fspath(path), _stamp(path))
-            hashes[path] = now[stamp] = known.get(stamp) or hashlib.sha256(layout_bytes(path)).hexdigest()
-    if now and now != known:
-        workspace.write(file, parquet.to_bytes(pa.table({"stamp": list(now), "sha256": list(now.values())})))
-    return hashes
+class LayoutHashes:
+    """What is stored are the hashes that this run has asked for, in however many lots."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._file = workspace, workspace.cache / "layouts.parquet"
+        table = read_table(self._file)
+        self._known = {} if table is None else dict(zip(*table.to_pydict().values(), strict=True))
+        self._asked: dict[str, str] = {}
+
+    def of(self, paths: Iterable[Path]) -> dict[Path, str]:
+        """One that cannot be read is "unreadable": its page's own read fails on it, and says why."""
+        hashes = dict.fromkeys(paths, "unreadable")
+        for path in hashes:
+            with suppress(OSError, LayoutError):
+                stamp = digest(os.fspath(path), _stamp(path))
+                own = self._known.get(stamp) or hashlib.sha256(layout_bytes(path)).hexdigest()
+                hashes[path] = self._asked[stamp] = own
+        if self._asked.keys() - self._known.keys():
+            self._known |= self._asked
+            table = pa.table({"stamp": list(self._asked), "sha256": list(self._asked.values())})
+            self._workspace.write(self._file, parquet.to_bytes(table))
+        return hashes
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

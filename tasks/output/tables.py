@@ -1,6 +1,5 @@
 """The three tables, in row groups of a few pages. Only a group in which a page changed is encoded again."""
 
-import os
 import zlib
 from collections.abc import Container, Iterator, Mapping
 from contextlib import ExitStack, closing
@@ -11,7 +10,18 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from deslant_core.errors import DeslantError, OutputError
-from deslant_core.formats import TABLES, PageRow, Splicer, StoredTables, brief_rows, columnar, parquet, replacing
+from deslant_core.formats import (
+    TABLES,
+    PageRow,
+    Splicer,
+    StoredTables,
+    brief_rows,
+    columnar,
+    durably,
+    freed_later,
+    parquet,
+    replacing,
+)
 
 from ..cache import DAMAGED, digest, ledger, read_table, records
 from ..workspace import Workspace
@@ -116,9 +126,8 @@ def _write(workspace: Workspace, groups: dict[str, list[str]], kept: ledger.Grou
         splicers = {}
         for name, schema in _SCHEMAS.items():
             path = workspace.out / f"{name}.parquet"
-            stream = files.enter_context(renames.enter_context(replacing(path)).open("wb"))
-            files.callback(os.fsync, stream.fileno())
-            files.callback(stream.flush)
+            renames.enter_context(freed_later(path))
+            stream = files.enter_context(durably(renames.enter_context(replacing(path))))
             splicers[name] = files.enter_context(closing(Splicer(stream, schema, path)))
         for key, ids in groups.items():
             if key in kept:

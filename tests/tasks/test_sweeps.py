@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import threading
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -12,10 +13,10 @@ import pytest
 from support import ALTO, fingerprint, rows, run_here, write_scan, written
 
 from deslant_core.errors import OutputError
-from deslant_core.formats import TABLES, PageRow, Splicer, StoredPage, stored_pages
+from deslant_core.formats import TABLES, PageRow, Splicer, StoredPage, durably, stored_pages
 from deslant_core.formats.texts import TextRow, store
 from tasks import Workspace, plan_reading
-from tasks.cache import hash_layouts, layout_hashes, ledger, records
+from tasks.cache import LayoutHashes, layout_hashes, ledger, records
 from tasks.output import Caption, RunInfo, tables, write_tables
 from tasks.report import write_report
 
@@ -231,11 +232,26 @@ def test_a_plan_of_reading_opens_the_lines_and_text_of_changed_pages_only(swept,
 
 
 def test_a_layout_is_read_again_only_when_it_has_changed(tmp_path, file, monkeypatch):
-    path, workspace = file(ALTO, name="a.xml"), Workspace(tmp_path / "out")
+    path, other, workspace = file(ALTO, name="a.xml"), file(ALTO + "  ", name="b.xml"), Workspace(tmp_path / "out")
     with workspace.claimed():
-        hashes = hash_layouts(workspace, [path, tmp_path / "gone.xml"])
+        first = LayoutHashes(workspace)
+        hashes = first.of([path, tmp_path / "gone.xml"]) | first.of([other])
         with monkeypatch.context() as patch:
             patch.setattr(layout_hashes, "layout_bytes", None)
-            assert hash_layouts(workspace, hashes) == hashes and hashes[tmp_path / "gone.xml"] == "unreadable"
+            assert LayoutHashes(workspace).of(hashes) == hashes and hashes[tmp_path / "gone.xml"] == "unreadable"
         path.write_text(ALTO + " ")
-        assert hash_layouts(workspace, [path])[path] != hashes[path]
+        assert LayoutHashes(workspace).of([path])[path] != hashes[path]
+
+
+def test_a_write_that_fails_while_the_disk_catches_up_is_not_forgotten(tmp_path, monkeypatch):
+    failed = threading.Event()
+
+    def once(_):
+        if not failed.is_set():
+            failed.set()
+            raise OSError(errno.EIO, "lost")
+
+    monkeypatch.setattr(os, "fsync", once)
+    with pytest.raises(OSError, match="lost"), durably(tmp_path / "table") as stream:
+        stream.write(b"rows")
+        failed.wait(60)
