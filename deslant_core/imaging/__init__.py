@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
     from .resample import reduce, sample, warp
-    from .runs import Runs, connect, paint, runs_of
+    from .runs import Runs, connect, paint, runs_of, runs_within
     from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
     from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
 else:
@@ -87,6 +87,7 @@ __all__ = [
     "resized",
     "ring_within",
     "runs_of",
+    "runs_within",
     "sample",
     "sample_columns",
     "scaling",

@@ -7,55 +7,62 @@ import numpy as np
 
 from .arrays import Array, Grey
 from .jit import kernel, part
+from .runs import Runs
 
 #: In place of a share.
 _OUTSIDE = 0xFFFF
 
 
-def sample_columns(image: Grey, knots: Array, step: float, height: int, fill: int) -> Grey:
-    """Bilinearly; `fill` where no four pixels surround the place.
+def sample_columns(image: Grey, knots: Array, step: float, height: int, fill: int, runs: Runs | None = None) -> Grey:
+    """Bilinearly; `fill` outside the `runs`, if they are given, and where no four pixels surround the place.
 
-    `knots` has the shape (n, 2, width): the x and the y of each column in every `step`th row, as far as the last row
-    or beyond it. The paths are straight in between.
+    `knots` has the shape (n, width, 2): the point of each column in every `step`th row, as far as the last row or
+    beyond it. The paths are straight in between.
     """
-    (rows, columns), width = image.shape, knots.shape[2]
-    if min(rows, columns) < 2:
-        return np.full((height, width), fill, np.uint8)
-    places, result = np.multiply(knots, 256, dtype=np.float32, order="C"), np.empty((height, width), np.uint8)
-    room = np.empty(width, np.uint32), np.empty(width, np.uint16), np.empty(width, np.uint16)
-    _sample(image.ravel(), rows, columns, places, float(step), np.uint8(fill), *room, result)
+    (rows, columns), width = image.shape, knots.shape[1]
+    result = np.full((height, width), fill, np.uint8)
+    if min(rows, columns) >= 2:
+        runs = np.arange(height)[:, None] * (1, 0, 0) + (0, 0, width) if runs is None else runs
+        room = np.empty((4, width), np.float32), np.empty(width, np.uint32), np.empty((2, width), np.uint16)
+        _sample(image.ravel(), rows, columns, knots, float(step), runs, np.uint8(fill), *room, result)
     return result
 
 
 @kernel
 def _sample(
-    pixels: Array, rows: int, columns: int, knots: Array, step: float, fill: np.uint8, cells: Array, across: Array,
-    down: Array, result: Grey,
+    pixels: Array, rows: int, columns: int, knots: Array, step: float, runs: Runs, fill: np.uint8, paths: Array,
+    cells: Array, shares: Array, result: Grey,
 ) -> None:  # fmt: skip
     """Places and shares are in 256ths of a pixel. There are three loops, so that all but the fetching is vectorised.
 
     `cells` first holds where the four pixels about each place lie, and then those pixels.
     """
     last_x, last_y, one, below = np.uint32(columns - 1), np.uint32(rows - 1), np.uint64(1), np.uint64(columns)
-    for row in range(len(result)):
+    ready = -1
+    for run in range(len(runs)):
+        row, first, count = np.uint64(runs[run, 0]), np.uint64(runs[run, 1]), np.uint64(runs[run, 2] - runs[run, 1])
         k = min(int(row / step), len(knots) - 2)
-        share = np.float32(row / step - k)
-        for n in range(len(cells)):
-            x = np.int32(knots[k, 0, n] + share * (knots[k + 1, 0, n] - knots[k, 0, n]))
-            y = np.int32(knots[k, 1, n] + share * (knots[k + 1, 1, n] - knots[k, 1, n]))
+        for n in range(len(cells) if k != ready else 0):
+            for axis in range(2):
+                paths[axis, n] = 256 * knots[k, n, axis]
+                paths[2 + axis, n] = 256 * (knots[k + 1, n, axis] - knots[k, n, axis])
+        ready, share = k, np.float32(row / step - k)
+        for n in range(count):
+            x = np.int32(paths[0, first + n] + share * paths[2, first + n])
+            y = np.int32(paths[1, first + n] + share * paths[3, first + n])
             j, i = np.uint32(x >> 8), np.uint32(y >> 8)  # unsigned, so one comparison finds both sides
             inside = (j < last_x) & (i < last_y)
-            cells[n], across[n], down[n] = (i * below + j) * inside, x & 255 if inside else _OUTSIDE, y & 255
-        for n in range(len(cells)):
+            cells[n], shares[0, n], shares[1, n] = (i * below + j) * inside, x & 255 if inside else _OUTSIDE, y & 255
+        for n in range(count):
             at = np.uint64(cells[n])
             upper = np.uint16(pixels[at] | pixels[at + one] << 8)
             lower = np.uint16(pixels[at + below] | pixels[at + below + one] << 8)
             cells[n] = upper | lower << 16
-        for n in range(len(cells)):
-            top = _between(np.uint8(cells[n]), np.uint8(cells[n] >> 8), across[n])
-            bottom = _between(np.uint8(cells[n] >> 16), np.uint8(cells[n] >> 24), across[n])
-            value = _between(top, bottom, down[n])
-            result[row, n] = fill if across[n] == _OUTSIDE else value
+        for n in range(count):
+            top = _between(np.uint8(cells[n]), np.uint8(cells[n] >> 8), shares[0, n])
+            bottom = _between(np.uint8(cells[n] >> 16), np.uint8(cells[n] >> 24), shares[0, n])
+            value = _between(top, bottom, shares[1, n])
+            result[row, first + n] = fill if shares[0, n] == _OUTSIDE else value
 
 
 @part

@@ -72,11 +72,12 @@ def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Poin
 
 def densified(points: Points, step: float, *, closed: bool = True) -> Points:
     """An outline or polyline with extra points, so that it can follow a curved map."""
-    x, y = (np.concatenate([points, points[:1]]) if closed else points).T
-    along = np.zeros(len(x))
-    np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]).cumsum(out=along[1:])
-    at = np.sort(np.concatenate([along[: len(points)], np.arange(step, along[-1], step)]))
-    return paired(np.interp(at, along, x), np.interp(at, along, y))
+    path = np.concatenate([points, points[: int(closed)]], dtype=np.float64).ravel().view(complex)
+    along = np.zeros(len(path))
+    np.abs(path[1:] - path[:-1]).cumsum(out=along[1:])
+    at = np.concatenate([along[: len(points)], np.arange(step, along[-1], step)])
+    at.sort(kind="stable")
+    return np.interp(at, along, path).view(np.float64).reshape(-1, 2)
 
 
 def paired(x: Array, y: Array | float) -> Points:

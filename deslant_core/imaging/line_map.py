@@ -8,6 +8,7 @@ from .arrays import Affine, Array, Grey, Points
 from .columns import sample_columns
 from .geometry import apply, paired
 from .jit import kernel, part
+from .runs import Runs
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,10 @@ class LineMap:
         """The tops of the columns at `x`, and their bottoms."""
         return self.to_scan(paired(np.array([x, x]), np.array([[0], [self.height - 1]])))
 
-    def cut(self, image: Grey, from_scan: Affine, fill: int) -> Grey:
-        """The line, from the image that `from_scan` leads to."""
+    def cut(self, image: Grey, from_scan: Affine, fill: int, runs: Runs) -> Grey:
+        """The line, from the image that `from_scan` leads to; `fill` outside that and outside the runs."""
         ends = apply(from_scan, self.ends(np.arange(self.width)))
-        return sample_columns(image, ends.transpose(0, 2, 1), self.height - 1, self.height, fill)
+        return sample_columns(image, ends, self.height - 1, self.height, fill, runs)
 
     def placement(self, to_page: Array) -> Array:
         """The affine map that puts the line image back where it stood on the page."""
@@ -103,9 +104,12 @@ def _mark_corners(values: Array, tolerance: float, low: Array, high: Array, keep
 def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> None:
     """Replace each point by the column through it, and its share of the way down."""
     # In a mirrored scan, the image's right is on the other side of its columns.
-    hand = 1.0 if _beside(top[-1, 0], top[-1, 1], top, bottom, np.int64(0), 0.0)[0] >= 0 else -1.0
+    i = np.int64(0)  # a literal would have `_beside` compiled twice
+    hand = 1.0 if _beside(top[-1, 0], top[-1, 1], top, bottom, i, 0.0)[0] >= 0 else -1.0
     for n in range(len(points)):
-        x, y, i = points[n, 0], points[n, 1], np.int64(0)  # a literal would have `_beside` compiled twice
+        x, y = points[n, 0], points[n, 1]
+        while i and hand * _beside(x, y, top, bottom, i, 0.0)[0] <= 0:
+            i -= 1
         while i < len(columns) - 2 and hand * _beside(x, y, top, bottom, i, 1.0)[0] > 0:
             i += 1
         share = 0.5

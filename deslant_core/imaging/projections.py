@@ -8,7 +8,7 @@ from .jit import kernel, part
 #: Rows are shifted by eighths of a pixel. These are the cubic B-spline's weights for each eighth.
 _PHASES = 8
 _U = np.arange(_PHASES) / _PHASES
-_TAPS = np.array([(1 - _U) ** 3, 3 * _U**3 - 6 * _U**2 + 4, 3 * _U * (1 + _U - _U**2) + 1, _U**3]).T / 6
+_TAPS = np.array([(1 - _U) ** 3, 3 * _U**3 - 6 * _U**2 + 4, 3 * _U * (1 + _U - _U**2) + 1, _U**3], np.float32).T / 6
 #: Columns that are summed at a time: a whole number of the processor's vectors.
 _SPAN = 128
 #: The widest window. The spline needs the rest of the span.
@@ -27,61 +27,79 @@ def project(image: Array, corners: Array, width: int, weights: Array, shears: Ar
     """
     if width > WIDEST:
         raise ValueError("the window is too wide")
-    height, scale = len(weights), 32_000 / (float(weights.sum()) * LARGEST)
-    shifts = np.rint((np.outer(shears, (height - 1) / 2 - np.arange(height)) - 1) * _PHASES).astype(np.int64)
-    reach = int(np.abs(shifts // _PHASES).max())
-    result = np.zeros((len(corners), len(shears), width), np.float32)
+    height, steepest = len(weights), max(map(abs, shears.tolist()))
+    result, reach = np.empty((len(corners), len(shears), width), np.float32), int(steepest * (height - 1) / 2) + 2
     _project(
-        image, corners - (reach, 0), (weights * scale).astype(np.float32), shifts + reach * _PHASES,
-        (_TAPS / scale).astype(np.float32), np.empty((height, _SPAN + 2 * reach), np.int16), np.empty(height, np.int64),
-        np.zeros((_PHASES, _SPAN), np.int16), result,
+        image, corners, weights, shears, np.empty(_PHASES, np.int64),
+        np.empty((len(shears), height + _PHASES, 2), np.uint32), np.zeros((height + 1, _SPAN + 2 * reach), np.int16),
+        np.zeros(_PHASES * _SPAN, np.int16), np.empty(4 * _SPAN, np.float32), result,
     )  # fmt: skip
     return result
 
 
 @kernel
 def _project(
-    image: Array, corners: Array, weights: Array, shifts: Array, taps: Array, window: Array, rows: Array, sums: Array,
-    result: Array,
+    image: Array, corners: Array, weights: Array, shears: Array, waiting: Array, moves: Array, window: Array,
+    sums: Array, tapped: Array, result: Array,
 ) -> None:  # fmt: skip
-    """`shifts` are in eighths of a pixel; `window`, `rows` and `sums` are room to work in."""
+    """All between `shears` and `result` is room to work in. The window's last row stays empty."""
+    unit, pixels, reach = np.float32(0), window.reshape(-1), (window.shape[1] - _SPAN) // 2
+    for row in range(len(weights)):
+        unit += np.float32(weights[row] * LARGEST / 32_000)
+    _plan(shears, len(weights), window.shape[1], reach, waiting, moves)
     for n in range(len(corners)):
-        count = _weighted_window(image, corners[n, 0], corners[n, 1], weights, window, rows)
-        for i in range(len(shifts)):
-            used = 0
-            for k in range(count):
-                # Unsigned indices need no check for wrapping.
-                row = np.uint64(rows[k])
-                start, phase = np.uint64(shifts[i, row] // _PHASES), shifts[i, row] & (_PHASES - 1)
-                used |= 1 << phase
-                for x in range(np.uint64(_SPAN)):
-                    sums[phase, x] += window[row, start + x]
-            for phase in range(_PHASES):
-                if used >> phase & 1:
-                    a, b, c, d = taps[phase, 0], taps[phase, 1], taps[phase, 2], taps[phase, 3]
-                    for x in range(result.shape[2]):
-                        result[n, i, x] += (
-                            a * sums[phase, x]
-                            + b * sums[phase, x + 1]
-                            + c * sums[phase, x + 2]
-                            + d * sums[phase, x + 3]
-                        )
-                    for x in range(_SPAN):
-                        sums[phase, x] = 0
+        _weighted_window(image, corners[n, 0] - reach, corners[n, 1], weights, unit, window)
+        for i in range(len(shears)):
+            for k in range(0, moves.shape[1] - 1, 2):
+                first, second, target = moves[i, k, 0], moves[i, k + 1, 0], moves[i, k, 1]
+                if target == len(sums):
+                    break
+                for x in range(np.uint64(_SPAN)):  # unsigned indices need no check for wrapping
+                    sums[target + x] += pixels[first + x] + pixels[second + x]
+            for x in range((result.shape[2] + 10) // 8 * 8):
+                a = b = c = d = np.float32(0)
+                for phase in range(_PHASES):
+                    value = np.float32(sums[phase * _SPAN + x])
+                    a, b = a + _TAPS[phase, 0] * value, b + _TAPS[phase, 1] * value
+                    c, d = c + _TAPS[phase, 2] * value, d + _TAPS[phase, 3] * value
+                tapped[x], tapped[_SPAN + x], tapped[2 * _SPAN + x], tapped[3 * _SPAN + x] = a, b, c, d
+            for x in range(_PHASES * _SPAN):
+                sums[x] = 0
+            for x in range(result.shape[2]):
+                total = tapped[x] + tapped[_SPAN + x + 1] + tapped[2 * _SPAN + x + 2] + tapped[3 * _SPAN + x + 3]
+                result[n, i, x] = unit * total
 
 
 @part
-def _weighted_window(image: Array, left: int, top: int, weights: Array, window: Array, rows: Array) -> int:
-    """Fill `window` from the image, with zeros beyond its edges. Lists and counts the rows that hold anything."""
-    first, last, count = max(0, -left), min(window.shape[1], image.shape[1] - left), 0
-    for row in range(max(0, -top), min(len(weights), image.shape[0] - top) if first < last else 0):
+def _plan(shears: Array, height: int, stride: int, reach: int, waiting: Array, moves: Array) -> None:
+    """For each shear: where in the window each row is taken from, and where in the sums it goes.
+
+    Rows that go to one place come in pairs, since storing costs most; an odd one is paired with the empty row.
+    `waiting` is room for the place of each phase's second row.
+    """
+    for i in range(len(shears)):
+        for k in range(moves.shape[1]):
+            moves[i, k, 0], moves[i, k, 1] = height * stride, _PHASES * _SPAN
+        for phase in range(_PHASES):
+            waiting[phase] = 0
+        free = 0
+        for row in range(height):
+            shift = int(np.rint((shears[i] * ((height - 1) / 2 - row) - 1) * _PHASES))
+            phase = shift % _PHASES
+            k, waiting[phase] = waiting[phase] or free, 0 if waiting[phase] else free + 1
+            free += 2 * (k == free)
+            moves[i, k, 0], moves[i, k, 1] = row * stride + reach + shift // _PHASES, phase * _SPAN
+
+
+@part
+def _weighted_window(image: Array, left: int, top: int, weights: Array, unit: np.float32, window: Array) -> None:
+    """Fill `window` from the image, with zeros beyond its edges."""
+    first, last = max(0, -left), min(window.shape[1], image.shape[1] - left)
+    for row in range(len(weights)):
         for x in range(window.shape[1]):
             window[row, x] = 0
-        weight, seen = weights[row], np.int16(0)
-        for x in range(last - first):
-            value = image[top + row, np.uint64(left + first + x)]
-            window[row, np.uint64(first + x)] = np.int32(np.rint(value * weight))
-            seen = np.int16(seen | value)
-        rows[count] = row
-        count += seen != 0
-    return count
+        weight = np.float32(weights[row] / unit)
+        for x in range(last - first if 0 <= top + row < len(image) else 0):
+            window[row, np.uint64(first + x)] = np.int32(
+                np.rint(image[top + row, np.uint64(left + first + x)] * weight)
+            )

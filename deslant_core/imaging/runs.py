@@ -1,10 +1,11 @@
 """Ink as horizontal runs. A page has some fifty times fewer of them than pixels."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, Points
 from .jit import kernel
 
 #: Shape (n, 3), in reading order: the row, the first column, and the column after the last.
@@ -17,21 +18,56 @@ _BIT[[2**bit % 67 for bit in range(64)]] = range(64)
 def runs_of(image: Array, level: int = 1) -> Runs:
     """The runs of pixels that reach `level`."""
     height, width = image.shape
-    bits = np.zeros((height, width // 64 + 1), "<u8")  # a spare bit ends each row's last run
+    bits = _no_bits(height, width)
     bits.view(np.uint8)[:, : -(-width // 8)] = np.packbits(
         image >= level if level > 1 else image, axis=1, bitorder="little"
     )
-    flat = bits.ravel()
-    carried = flat[:-1] >> 63
-    flat ^= flat << 1  # now each bit says whether its pixel differs from the one before
-    flat[1:] ^= carried
-    runs = np.empty((int(np.bitwise_count(flat).sum()) // 2, 3), np.int64)
-    _from_changes(bits, runs)
-    return runs
+    return _runs(bits, _mark_changes(bits.ravel()))
+
+
+def runs_within(outline: Points, height: int, width: int) -> Runs:
+    """The runs of an image's pixels whose centres lie inside the outline."""
+    bits = _no_bits(height, width)  # a place that is no number would leave a run without an end
+    return _runs(bits, _mark_crossings(outline, width, bits) if np.isfinite(outline).all() else 0)
+
+
+def _no_bits(height: int, width: int) -> Array:
+    return np.zeros((height, width // 64 + 1), "<u8")  # a spare bit ends each row's last run
+
+
+def _runs(changes: Array, most: int) -> Runs:
+    runs = np.empty((most // 2, 3), np.int64)
+    return runs[: _from_changes(changes, runs)]
 
 
 @kernel
-def _from_changes(changes: Array, runs: Runs) -> None:
+def _mark_changes(words: Array) -> int:
+    """Make each bit say whether its pixel differs from the one before, and count those that do."""
+    count, carried, one = 0, np.uint64(0), np.uint64(1)
+    for i in range(len(words)):
+        words[i], carried = words[i] ^ (words[i] << one | carried), words[i] >> np.uint64(63)
+        left = words[i]
+        while left:
+            left, count = left & (left - one), count + 1
+    return count
+
+
+@kernel
+def _mark_crossings(outline: Points, width: int, changes: Array) -> int:
+    """Flip the bit of the first pixel after each place where the outline crosses a row, and count those places."""
+    count = 0
+    for i in range(len(outline)):
+        x0, y0, x1, y1 = outline[i - 1, 0], outline[i - 1, 1], outline[i, 0], outline[i, 1]
+        top, bottom = min(max(min(y0, y1), 0), len(changes)), min(max(max(y0, y1), 0), len(changes))
+        for y in range(math.ceil(top), math.ceil(bottom)):
+            x = min(max(math.ceil(x0 + (y - y0) * (x1 - x0) / (y1 - y0)), 0), width)
+            changes[y, x >> 6] ^= np.uint64(1) << np.uint64(x & 63)
+            count += 1
+    return count
+
+
+@kernel
+def _from_changes(changes: Array, runs: Runs) -> int:
     n = 0
     for y in range(changes.shape[0]):
         for word in range(changes.shape[1]):
@@ -40,6 +76,7 @@ def _from_changes(changes: Array, runs: Runs) -> None:
                 rest = left & (left - np.uint64(1))
                 runs[n >> 1, 0], runs[n >> 1, 1 + (n & 1)] = y, 64 * word + _BIT[(left ^ rest) % np.uint64(67)]
                 left, n = rest, n + 1
+    return n >> 1
 
 
 def connect(runs: Runs) -> tuple[Array, int]:

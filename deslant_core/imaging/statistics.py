@@ -29,16 +29,21 @@ def peak(positions: Array, scores: Array) -> float:
 
 def hump(values: Array, near: slice = slice(None)) -> tuple[float, float]:
     """Where the values fall to half, on both sides of the highest one among those `near`."""
-    profile = np.concatenate([[0], values, [0]])
-    highest = 1 + (near.start or 0) + int(values[near].argmax())
-    half = profile[highest] / 2
-    if half == 0:
-        return -0.5, len(values) - 0.5
-    low = np.flatnonzero(profile <= half)
-    before, after = low[low < highest][-1], low[low > highest][0]
-    start = before + (half - profile[before]) / (profile[before + 1] - profile[before])
-    end = after - (half - profile[after]) / (profile[after - 1] - profile[after])
-    return float(start - 1), float(end - 1)
+    highest = (near.start or 0) + int(values[near].argmax())
+    return _half_height(np.array(values, np.float64), highest) if values[highest] else (-0.5, len(values) - 0.5)
+
+
+@kernel
+def _half_height(values: Array, highest: int) -> tuple[float, float]:
+    """Beyond their ends the values are 0."""
+    half, first, last = values[highest] / 2, highest, highest
+    while first > 0 and values[first - 1] > half:
+        first -= 1
+    while last < len(values) - 1 and values[last + 1] > half:
+        last += 1
+    before, after = values[first - 1] if first else 0.0, values[last + 1] if last < len(values) - 1 else 0.0
+    start = first - (values[first] - half) / (values[first] - before)
+    return start, last + (values[last] - half) / (values[last] - after)
 
 
 def smoothed(values: Array, sigma: float) -> Array:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .arrays import Affine, Array, Ink, Points
+from .arrays import Array, Ink, Points
 from .columns import sample_columns
-from .geometry import apply, densified, invert, paired, tangent
+from .geometry import densified, paired, tangent
 from .jit import kernel
+from .runs import Runs, runs_of
 from .statistics import hump, smoothed
 
 #: The main body of every strip is this many pixels high.
@@ -30,31 +31,37 @@ class LineFrame:
     """
 
     def __init__(self, baseline: Points, slant_deg: float = 0.0) -> None:
-        (x, y), (dx, dy) = baseline[0].tolist(), (baseline[-1] - baseline[0]).tolist()
-        self.length, shear = math.hypot(dx, dy), tangent(slant_deg)
-        cos, sin = (dx / self.length, dy / self.length) if self.length else (1.0, 0.0)
-        self._to_image = np.array([[cos, -sin - shear * cos, x], [sin, cos - shear * sin, y]])
-        self.along, self.down = self._to_image[:, 0], self._to_image[:, 1]
-        self._from_image = invert(self._to_image)
-        u, v = apply(self._from_image, baseline).T
-        self._knots, self._bend = np.maximum.accumulate(u), v.copy()
+        self._bend, self._chord = np.array(baseline, np.float64, order="C"), np.empty((3, 2))
+        self.length = _lay_out(self._bend, tangent(slant_deg), self._chord)
+
+    @property
+    def along(self) -> Array:
+        """A step in u, but for the bend."""
+        return self._chord[0]
+
+    @property
+    def down(self) -> Array:
+        """A step in v."""
+        return self._chord[1]
 
     def to_image(self, u: Array, v: Array | float) -> Points:
         """Points of the image, for arrays that have or broadcast to the shape of `u`."""
         points = paired(u, v)
-        _bend_and_move(points.reshape(-1, 2), self._knots, self._bend, self._to_image)
+        _convert(points.reshape(-1, 2), self._bend, self._chord, True)
         return points
 
     def from_image(self, points: Points) -> Points:
         """The inverse of `to_image`."""
-        result = apply(self._from_image, points)
-        result[:, 1] -= np.interp(result[:, 0], self._knots, self._bend)
+        result = np.array(points, np.float64, order="C")
+        _convert(result, self._bend, self._chord, False)
         return result
 
-    def cut(self, ink: Ink, u: Array, v: Array) -> Ink:
+    def cut(self, ink: Ink, u: Array, v: Array, runs: Runs | None = None) -> Ink:
         """Sample the ink bilinearly, with a column for each u and a row for each of the evenly spaced v."""
-        ends = self.to_image(np.array([u, u]), v[[0, -1], None])
-        return sample_columns(ink, ends.transpose(0, 2, 1), max(len(v) - 1, 1), len(v), 0)
+        ends = np.empty((2, len(u), 2))
+        ends[..., 0], ends[0, :, 1], ends[1, :, 1] = u, v[0], v[-1]
+        _convert(ends.reshape(-1, 2), self._bend, self._chord, True)
+        return sample_columns(ink, ends, max(len(v) - 1, 1), len(v), 0, runs)
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
         """The same for values that must not be mixed, at any v."""
@@ -69,22 +76,40 @@ def _fixed(points: Points) -> Array:
 
 
 @kernel
-def _bend_and_move(points: Points, knots: Array, bend: Array, matrix: Affine) -> None:
-    """The bend is straight between the knots, and level beyond them."""
-    a, b, c, d, e, f = matrix[0, 0], matrix[0, 1], matrix[0, 2], matrix[1, 0], matrix[1, 1], matrix[1, 2]
+def _lay_out(baseline: Points, shear: float, chord: Array) -> float:
+    """Fill `chord` with the two steps and the origin, and give the baseline's points in those. Returns its length."""
+    x, y = baseline[0, 0], baseline[0, 1]
+    length = math.hypot(baseline[-1, 0] - x, baseline[-1, 1] - y)
+    cos, sin = ((baseline[-1, 0] - x) / length, (baseline[-1, 1] - y) / length) if length else (1.0, 0.0)
+    chord[0, 0], chord[1, 0], chord[2, 0] = cos, -sin - shear * cos, x
+    chord[0, 1], chord[1, 1], chord[2, 1] = sin, cos - shear * sin, y
+    furthest = 0.0
+    for n in range(len(baseline)):
+        dx, dy = baseline[n, 0] - x, baseline[n, 1] - y
+        furthest = max(furthest, chord[1, 1] * dx - chord[1, 0] * dy)
+        baseline[n, 0], baseline[n, 1] = furthest, cos * dy - sin * dx
+    return length
+
+
+@kernel
+def _convert(points: Points, bend: Points, chord: Array, to_image: bool) -> None:
+    """The bend is straight between its points, and level beyond them."""
+    a, b, c, d, x, y = chord[0, 0], chord[1, 0], chord[0, 1], chord[1, 1], chord[2, 0], chord[2, 1]
     i, low, high, offset, slope = 0, np.inf, np.inf, 0.0, 0.0
     for n in range(len(points)):
-        u = points[n, 0]
+        u, v = points[n, 0], points[n, 1]
+        if not to_image:
+            u, v = d * (u - x) - b * (v - y), a * (v - y) - c * (u - x)
         if not low <= u < high:
-            while i and knots[i - 1] > u:
+            while i and bend[i - 1, 0] > u:
                 i -= 1
-            while i < len(knots) and knots[i] <= u:
+            while i < len(bend) and bend[i, 0] <= u:
                 i += 1
-            low, high = knots[i - 1] if i else -np.inf, knots[i] if i < len(knots) else np.inf
-            slope = (bend[i] - bend[i - 1]) / (high - low) if 0 < i < len(knots) else 0.0
-            offset = bend[max(i - 1, 0)] - slope * knots[max(i - 1, 0)]
-        v = points[n, 1] + offset + slope * u
-        points[n, 0], points[n, 1] = a * u + b * v + c, d * u + e * v + f
+            low, high = bend[i - 1, 0] if i else -np.inf, bend[i, 0] if i < len(bend) else np.inf
+            slope = (bend[i, 1] - bend[i - 1, 1]) / (high - low) if 0 < i < len(bend) else 0.0
+            offset = bend[max(i - 1, 0), 1] - slope * bend[max(i - 1, 0), 0]
+        v += (offset + slope * u) * (1 if to_image else -1)
+        points[n, 0], points[n, 1] = (a * u + b * v + x, c * u + d * v + y) if to_image else (u, v)
 
 
 @kernel
@@ -125,15 +150,15 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     top, bottom = column_extents(strip)
     first, last = top.min(), bottom.max() + 1
     u, v = start + step * np.arange(width), step * np.arange(first - ABOVE, last - ABOVE)
-    strip[first:last] &= frame.cut(ink, u, v)
+    strip[first:last] = frame.cut(ink, u, v, runs_of(strip[first:last]))
     return Strip(strip, frame, start, step, (top - ABOVE - 0.5) * step, (bottom - ABOVE + 0.5) * step)
 
 
 def column_extents(mask: Array) -> tuple[Array, Array]:
     """The first and last marked row of each column of a strip; the main body where there is none."""
-    extents = np.empty((2, mask.shape[1]), np.int32)
-    _extents(mask, *extents)
-    return extents[0], extents[1]
+    top, bottom = np.empty(mask.shape[1], np.int16), np.empty(mask.shape[1], np.int16)
+    _extents(mask, top, bottom)
+    return top, bottom
 
 
 @kernel
@@ -142,8 +167,8 @@ def _extents(mask: Array, top: Array, bottom: Array) -> None:
         top[column], bottom[column] = len(mask), -1
     for row in range(len(mask)):
         for column in range(mask.shape[1]):
-            top[column] = min(top[column], row if mask[row, column] else len(mask))
-            bottom[column] = row if mask[row, column] else bottom[column]
+            top[column] = min(top[column], np.int16(row if mask[row, column] else len(mask)))
+            bottom[column] = max(bottom[column], np.int16(row if mask[row, column] else -1))
     for column in range(mask.shape[1]):
         if bottom[column] < 0:
             top[column], bottom[column] = ABOVE - BODY, ABOVE

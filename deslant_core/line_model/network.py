@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..imaging import Array, Grey
 from .signals import COARSE, FINE, MULTIPLE, UNTOLD, WRITING_CHANNELS, network_input
 from .weights import model_bytes, model_hash, model_name
 
-#: In pixels: the most that goes through at once, and how far the network sees. A tile's result
+#: In pixels: the side of the most that goes through at once, and how far the network sees. A tile's result
 #: is used only that far inside it, so it equals the result for the whole image.
 TILE, _SIGHT = 2048, 272
 _CHANNELS = {"lines": (2, FINE), "writing": (WRITING_CHANNELS, COARSE)}
@@ -61,14 +62,13 @@ class LineNetwork:
             return Maps(*self._run(grey))
         height, width = grey.shape
         maps = [np.empty((n, height // step, width // step), np.float32) for n, step in _CHANNELS.values()]
-        core = tile - 2 * _SIGHT
-        for top in range(0, height, core):
-            for left in range(0, width, core):
-                y, x = max(top - _SIGHT, 0), max(left - _SIGHT, 0)
-                parts = self._run(grey[y : top + core + _SIGHT, x : left + core + _SIGHT])
-                for whole, part, (_, step) in zip(maps, parts, _CHANNELS.values(), strict=True):
-                    inner = part[:, (top - y) // step :, (left - x) // step :][:, : core // step, : core // step]
-                    whole[:, top // step : (top + core) // step, left // step : (left + core) // step] = inner
+        for down, across in product(*_spans(height, width, tile)):
+            y, x = max(down.start - _SIGHT, 0), max(across.start - _SIGHT, 0)
+            parts = self._run(grey[y : down.stop + _SIGHT, x : across.stop + _SIGHT])
+            for whole, part, (_, step) in zip(maps, parts, _CHANNELS.values(), strict=True):
+                own = whole[:, down.start // step : down.stop // step, across.start // step : across.stop // step]
+                inner = part[:, (down.start - y) // step :, (across.start - x) // step :]
+                own[:] = inner[:, : own.shape[1], : own.shape[2]]
         return Maps(*maps)
 
     def _run(self, grey: Grey) -> list[Array]:
@@ -76,6 +76,18 @@ class LineNetwork:
         if len(writing) == WRITING_CHANNELS - len(UNTOLD):
             writing = np.concatenate([writing, [np.full_like(writing[0], logit) for logit in UNTOLD]])
         return [lines, writing]
+
+
+def _spans(height: int, width: int, tile: int) -> list[list[range]]:
+    """The rows and the columns of even tiles, which with their overlap have at most the pixels of a square `tile`."""
+    sides, counts = np.array([height, width]), np.ones(2, int)
+    while True:
+        cores = -(-sides // (counts * MULTIPLE)) * MULTIPLE
+        if (cores + _SIGHT * np.minimum(counts - 1, 2)).prod() <= tile**2:
+            return [
+                [range(at, at + core) for at in range(0, side, core)] for side, core in np.c_[sides, cores].tolist()
+            ]
+        counts[cores.argmax()] += 1
 
 
 def load_network(file: str | None) -> LineNetwork:

@@ -129,14 +129,14 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
     Stage("detect", 3, _detect),
-    Stage("clean", 5, _clean),
+    Stage("clean", 6, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
-    Stage("page_slant", 4, _page_slant),
-    Stage("lines", 6, _lines),
+    Stage("page_slant", 5, _page_slant),
+    Stage("lines", 7, _lines),
     Stage("words", 3, _words),
     Stage("local_slant", 4, _local_slant),
 )
 #: The last stage, whose result holds the images.
-WRITE = Stage("write", 4, correct_page)
+WRITE = Stage("write", 5, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}

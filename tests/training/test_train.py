@@ -12,6 +12,7 @@ from deslant.cli import main
 from deslant.training import matched, set_aside
 from deslant_core import Settings, process_page
 from deslant_core.line_model import load_network, model_bytes
+from deslant_core.line_model.network import LineNetwork
 from deslant_core.synthetic import draw_page
 
 needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the `training` extra is not installed")
@@ -81,6 +82,20 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
     image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
     shipped, again = (load_network(file).read(image).lines[0] for file in (None, str(tmp_path / "again.onnx")))
     assert (again > 0).any() and np.abs(again - shipped)[again > -2].mean() < 0.1
+
+
+@needs_torch
+def test_the_quick_doubling_of_maps_changes_no_result(monkeypatch):
+    from deslant.training import quantising
+    from deslant.training.network import from_onnx, to_onnx
+
+    image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
+    with monkeypatch.context() as patch:
+        patch.setattr(quantising, "with_quick_doubling", bytes)
+        plain = quantising.quantised(to_onnx(from_onnx(model_bytes(None))), [image])
+    first, second = (LineNetwork(own, "").read(image) for own in (plain, quantising.with_quick_doubling(plain)))
+    assert (first.lines[0] > 0).any()
+    np.testing.assert_equal(vars(first), vars(second))
 
 
 @needs_torch

@@ -89,30 +89,27 @@ def varying_shear(
     across, down = (cv2.Scharr(image, cv2.CV_16S, *axis) for axis in ((1, 0), (0, 1)))
     corners = np.array([(left + 4, middle + 1 - len(_ROWS) // 2) for left in range(0, width, WIDEST)])
 
-    def along(values: Array, angles: Array) -> Array:
-        windows = project(values, corners, WIDEST, _ROWS, angles)
-        return windows.transpose(1, 0, 2).reshape(len(angles), -1)[:, :width]
-
-    strokes = np.abs(along(across, shears))
-    strokes *= strokes * strokes
-    best = smoothed(strokes.max(axis=0), _STROKE * BODY).astype(np.float64)
-    if best.max() <= 0:
+    strokes, best = np.empty((len(shears), width), np.float32), np.zeros(width, np.float32)
+    totals = np.zeros(len(shears))
+    _cubes(project(across, corners, WIDEST, _ROWS, shears), strokes, best, totals)
+    best = smoothed(best, _STROKE * BODY).astype(np.float64)
+    if not best.any():
         return np.full(width, even or 0.0)
-    strokes /= float((best**2).sum() / best.sum())
-    totals = strokes.sum(axis=1)
+    typical = float((best**2).sum() / best.sum())
     constant = peak(shears, smoothed(totals, _PEAK_BLUR))
 
     # The contour's mean direction, as a chain code measures it: sideways steps over upward ones.
     steps = np.empty((2, *across.shape), np.int16)
     _steep_steps(across, down, constant, steps)
-    rise, run = smoothed(np.vstack([along(part, np.array([constant])) for part in steps]), _WINDOW * BODY)
+    sums = np.array([project(part, corners, WIDEST, _ROWS, np.array([constant])).ravel()[:width] for part in steps])
+    rise, run = smoothed(sums, _WINDOW * BODY)
     amount = rise * rise.sum() / max((rise**2).sum(), 1e-9)
     terms = np.empty((2, *strokes.shape[::-1]), np.float32)
-    _terms(strokes, shears.astype(np.float32), run / np.maximum(rise, _LEAST_RISE), amount, *terms)
+    _terms(strokes, typical, shears.astype(np.float32), run / np.maximum(rise, _LEAST_RISE), amount, *terms)
     path = best_path(*terms)
 
     columns = np.arange(width)
-    weight = smoothed(strokes[path, columns], 1.0)
+    weight = smoothed(strokes[path, columns] / typical, 1.0)
     result = np.full(width, constant if even is None else even)
     for smoothing, doubt in ((_BY_WORD, 1), (_BY_LETTER, np.interp(width / BODY, _WORD_OR_LINE, (1, _LETTER_DOUBT)))):
         curve = spline(shears[path], weight, (smoothing * BODY) ** 4, (_TENSION * smoothing * BODY) ** 2).clip(
@@ -121,6 +118,19 @@ def varying_shear(
         gain = strokes[np.rint((curve - shears[0]) / _STEP).astype(int), columns].sum() / totals.max() - 1
         result += min(max(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0), 1) * (curve - result)
     return result
+
+
+@kernel
+def _cubes(windows: Array, strokes: Array, best: Array, totals: Array) -> None:
+    """The cubed edges of the windows side by side, with each column's greatest and each shear's sum."""
+    for n in range(len(windows)):
+        for state in range(len(totals)):
+            left, total = np.uint64(n * WIDEST), np.float32(0)
+            for x in range(np.uint64(min(WIDEST, len(best) - n * WIDEST))):
+                edge = abs(windows[n, state, x])
+                strokes[state, left + x] = cube = edge * edge * edge
+                best[left + x], total = cube if cube > best[left + x] else best[left + x], total + cube
+            totals[state] += total
 
 
 @kernel
@@ -135,10 +145,13 @@ def _steep_steps(across: Array, down: Array, shear: float, steps: Array) -> None
 
 
 @kernel
-def _terms(strokes: Array, shears: Array, direction: Array, amount: Array, gain: Array, change: Array) -> None:
+def _terms(
+    strokes: Array, typical: float, shears: Array, direction: Array, amount: Array, gain: Array, change: Array
+) -> None:
     """The gain of each state at each column, and the cost of changing to it."""
     for column in range(len(gain)):
         pull, cost = np.float32(_DIRECTION * amount[column]), np.float32(_CHANGE * (1 + amount[column]) / 2)
         for state in range(len(shears)):
-            gain[column, state] = strokes[state, column] - pull * abs(shears[state] - direction[column])
+            own = strokes[state, column] * np.float32(1 / typical)
+            gain[column, state] = own - pull * abs(shears[state] - direction[column])
             change[column, state] = cost

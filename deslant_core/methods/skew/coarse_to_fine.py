@@ -114,13 +114,17 @@ def _core(y: Array, starts: Array, counts: Array) -> tuple[float, float]:
     rows = int(high - first) + 5
     for row in range(rows):
         counts[0, row] = counts[1, row] = counts[2, row] = 0
-    for i in range(len(y)):
-        row = int(y[i] - first)
-        lower = y[i] - first - row
-        counts[0, row] += 1 - lower
-        counts[0, row + 1] += lower
-        counts[1, row] += starts[i] * (1 - lower)
-        counts[1, row + 1] += starts[i] * lower
+    i = 0
+    while i < len(y):  # neighbours mostly share their row, and are summed before they are stored
+        row, ink, lower_ink, strokes, lower_strokes = int(y[i] - first), 0.0, 0.0, 0.0, 0.0
+        while i < len(y) and int(y[np.uint64(i)] - first) == row:
+            lower = y[np.uint64(i)] - first - row
+            ink, lower_ink = ink + 1, lower_ink + lower
+            strokes, lower_strokes = strokes + starts[np.uint64(i)], lower_strokes + starts[np.uint64(i)] * lower
+            i += 1
+        counts[0, row], counts[0, row + 1] = counts[0, row] + ink - lower_ink, counts[0, row + 1] + lower_ink
+        counts[1, row] += strokes - lower_strokes
+        counts[1, row + 1] += lower_strokes
     top = 0
     for row in range(1, rows - 1):
         for near in range(row - 1, row + 2):

@@ -19,30 +19,14 @@ _HALF_ROOT = np.float32(0.5**0.5)
 _BATCH = 128  # positions transformed at a time
 
 
-def analytic(profiles: Array, cutoff: float = 0.0) -> tuple[Array, Array]:
-    """The real and imaginary part of the analytic signal of each row, without its mean.
-
-    Frequencies below `cutoff`, in cycles per sample, are faded out as well.
-    """
-    length = profiles.shape[1]
+def analytic(profiles: Array) -> tuple[Array, Array]:
+    """The real and imaginary part of the analytic signal of each row, without its mean."""
     # OpenCV packs a real row's spectrum as: mean, re 1, im 1, re 2, im 2, ...
-    frequency = (np.arange(length) + 1) // 2 / length
-    gain = 1 - np.exp(-((frequency / cutoff) ** 2)) if cutoff else frequency > 0
-    spectrum = cv2.dft(profiles, flags=cv2.DFT_ROWS)
-    turned = np.zeros_like(spectrum)
-    _filter_and_turn(spectrum, (gain / length).astype(profiles.dtype), turned)
+    spectrum = cv2.dft(profiles, flags=cv2.DFT_ROWS | cv2.DFT_SCALE)
+    turned = np.zeros_like(spectrum)  # the Hilbert transform: each frequency times -i
+    spectrum[:, 0], turned[:, 1:-1:2], turned[:, 2::2] = 0, spectrum[:, 2::2], -spectrum[:, 1:-1:2]
     real, imaginary = (cv2.idft(each, each, cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT) for each in (spectrum, turned))
     return real, imaginary
-
-
-@kernel
-def _filter_and_turn(spectrum: Array, gain: Array, turned: Array) -> None:
-    """Apply the gain in place, and make the Hilbert transform: each frequency times -i."""
-    for row in range(len(spectrum)):
-        for k in range(len(gain)):
-            spectrum[row, k] *= gain[k]
-        for k in range(1, len(gain) - 1, 2):
-            turned[row, k], turned[row, k + 1] = spectrum[row, k + 1], -spectrum[row, k]
 
 
 def intensity(real: Array, imaginary: Array) -> Array:

@@ -6,23 +6,13 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ...imaging import Array, Ink, angle, apply, kernel, paired, peak, project, scaling, smoothed, warp
-from .distribution import analytic, intensity
-from .windows import WINDOW, spaced, spread
+from ...imaging import Array, Ink, angle, paired, peak, smoothed
+from .scoring import STEEPEST, prepared, score
+from .windows import spaced, spread
 
-#: Windows are scored at this main-body height in pixels.
-_BODY = 12
 #: Shear factors, not angles, are evenly spaced: shearing a page then only shifts its scores.
-SHEARS = np.linspace(-2.25, 2.25, 31)  # to 66 degrees
+SHEARS = np.linspace(-STEEPEST, STEEPEST, 31)
 _FINE = np.linspace(-0.3, 0.3, 13)
-#: Cycles per main body. Slower changes of the profile are words and gaps, not strokes.
-_CUTOFF = 0.3
-#: Scanning, cleaning and resampling blur rows into each other, which rounds the ends of strokes
-#: and makes them look 2% more upright. This kernel takes that much blur out.
-_SHARPEN = (-3, 16, -3)
-#: How a window fades towards its sides, and towards its top and bottom; the first also scales the ink to 1.
-_ACROSS, _DOWN = (np.sin(np.linspace(0, np.pi, round(side * _BODY) + 2)[1:-1]).astype(np.float32) for side in WINDOW)
-_ACROSS /= 255 * sum(_SHARPEN)
 #: A resampled vote this close to the real one agrees with it: a smaller error hardly shows in the page.
 _AGREEMENT_DEG = 4.0
 #: Enough to find the right neighbourhood; the fine search uses every window.
@@ -40,8 +30,6 @@ _APART, _SECOND, _DIP = (2, 5), 0.72, 0.9
 _HEAVIEST = 4
 #: Weights of the windows in the vote itself, and in 64 resamplings of it.
 _WEIGHTS = np.vstack([np.ones(MOST_WINDOWS), np.random.default_rng(0).exponential(size=(64, MOST_WINDOWS))])
-#: Scales at which linear interpolation serves. Below them it skips pixels; above, its blur makes strokes look upright.
-_LINEAR = (0.6, 1.15)
 #: In steps of each search: smoothing of the total, so that its peak can be placed between two steps.
 _COARSE_BLUR, _FINE_BLUR = 0.5, 1.2
 #: A power this high turns the mean shear under a curve into the place of its peak.
@@ -70,15 +58,15 @@ class Vote:
 
 def vote(ink: Ink, body: float, centres: Array, *, refine: bool = True) -> Vote:
     """Search coarsely, then finely, for the slant with the highest total score."""
-    image, centres, aspect = _prepared(ink, body, centres)
-    scores = _score(image, spread(centres, _COARSE_WINDOWS), SHEARS)
+    image, centres, aspect = prepared(ink, body, centres)
+    scores = score(image, spread(centres, _COARSE_WINDOWS), SHEARS)
     total = scores.sum(axis=0)
     if not total.any():
         return Vote(0.0, scores, total)
     shear = peak(SHEARS, smoothed(total, _COARSE_BLUR))
     if refine:
         fine = shear + _FINE
-        shear = peak(fine, smoothed(_score(image, centres, fine).sum(axis=0), _FINE_BLUR))
+        shear = peak(fine, smoothed(score(image, centres, fine).sum(axis=0), _FINE_BLUR))
     return Vote(angle(shear * aspect), scores, total)
 
 
@@ -90,8 +78,8 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, of_page: bool = True
     in one hand, so its ballots are not sharpened; and they are too few to tell upstrokes from downstrokes.
     """
     power = _BALLOT_POWER if of_page else 1
-    image, centres, aspect = _prepared(ink, body, centres)
-    scores = _score(image, centres, SHEARS)
+    image, centres, aspect = prepared(ink, body, centres)
+    scores = score(image, centres, SHEARS)
     best = scores.max(axis=1, keepdims=True) + np.float32(1e-9)
     weights = np.sqrt(np.minimum(best / np.median(best), _HEAVIEST))
     ballots = weights * (scores / best) ** power
@@ -103,7 +91,7 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, of_page: bool = True
         near = _upright_peak(ballots.sum(axis=0), int(total.argmax()))
         near = _nearer_peak(ballots[:, total.argmax()] @ (scores / best)) if near is None else near
     fine = (peak(SHEARS, total) if near is None else near) + _FINE
-    close = _score(image, centres, fine)
+    close = score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
     shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
     shear = min(shear, _end_of_top(ballots.sum(axis=0), int(total.argmax()))) if of_page and near is None else shear
@@ -142,56 +130,6 @@ def _end_of_top(curve: Array, near: int) -> float:
         return np.inf
     flank = slice(below[-1], below[-1] + 2)
     return float(np.interp(_TOP * curve[best], curve[flank], SHEARS[flank])) + _HALF_TOP
-
-
-def _prepared(ink: Ink, body: float, centres: Array) -> tuple[Array, Array, float]:
-    """The ink about the centres at the standard size, the centres in it, and what turns its shears into the ink's."""
-    reach = np.array([WINDOW[0] + SHEARS[-1] * WINDOW[1], WINDOW[1]]) * body / 2 + 3
-    low = np.clip(centres.min(axis=0) - reach, 0, np.array(ink.shape[::-1]) - 1).astype(int)
-    high = np.maximum(centres.max(axis=0) + reach, low + 1).astype(int)
-    ink, centres, scale = ink[low[1] : high[1], low[0] : high[0]], centres - low, _BODY / body
-    size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
-    across, down = size[0] / ink.shape[1], size[1] / ink.shape[0]
-    if scale > _LINEAR[1]:  # the blur is in the pixels that there are, and grows with them
-        large = cv2.resize(_sharpened(ink)[1:-1], size, interpolation=cv2.INTER_CUBIC)
-        image = cv2.copyMakeBorder(large, 1, 1, 0, 0, cv2.BORDER_CONSTANT, value=(0,))
-    elif scale >= _LINEAR[0]:
-        image = _sharpened(warp(ink, scaling(across, down), size, 0))  # three times as fast as OpenCV's linear resize
-    else:
-        image = _sharpened(cv2.resize(ink, size, interpolation=cv2.INTER_AREA))
-    return image, apply(scaling(across, down), centres) + (0, 1), down / across
-
-
-def _sharpened(ink: Ink) -> Array:
-    """With a further row above and below."""
-    image = np.empty((len(ink) + 2, ink.shape[1]), np.int16)
-    _sharpen(cv2.copyMakeBorder(ink, 2, 2, 0, 0, cv2.BORDER_CONSTANT, value=(0,)), image)
-    return image
-
-
-@kernel
-def _sharpen(ink: Ink, result: Array) -> None:
-    for y in range(len(result)):
-        for x in range(result.shape[1]):
-            result[y, x] = _SHARPEN[0] * ink[y, x] + _SHARPEN[1] * ink[y + 1, x] + _SHARPEN[2] * ink[y + 2, x]
-
-
-def _score(image: Array, centres: Array, shears: Array) -> Array:
-    corners = np.rint(centres - ((len(_ACROSS) - 1) / 2, (len(_DOWN) - 1) / 2)).astype(np.int64)
-    rows = project(image, corners, len(_ACROSS), _DOWN, shears).reshape(-1, len(_ACROSS))
-    _window(rows, _ACROSS)
-    return intensity(*analytic(rows, _CUTOFF / _BODY)).reshape(len(centres), len(shears))
-
-
-@kernel
-def _window(profiles: Array, taper: Array) -> None:
-    for row in range(len(profiles)):
-        mean = np.float32(0)
-        for k in range(len(taper)):
-            mean += profiles[row, k]
-        mean /= np.float32(len(taper))
-        for k in range(len(taper)):
-            profiles[row, k] = (profiles[row, k] - mean) * taper[k]
 
 
 def _confidence(scores: Array, total: Array) -> float:

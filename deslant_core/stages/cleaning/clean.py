@@ -47,7 +47,7 @@ class CleanPage:
     #: grey levels of the evened scan, reduced by `factor`.
     only_writing: Grey = field(default_factory=_none)
     only_furniture: Grey = field(default_factory=_none)
-    factor: int = 1
+    factor: float = 1.0
     rulings: tuple[Ruling, ...] = ()  # printed ones, which are no part of that furniture
     ruled: bool = False  # whether rules or a frame show among the lines, or close about them
     rules_tilt_deg: float = 0.0  # their skew beyond `skew_deg`. They are the better guide to how the leaf lies.
@@ -117,7 +117,7 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
         rules_tilt_deg=0.0 if of_rules is None else of_rules - skew,
         contrast=paper.contrast,
         paper=level,
-        paper_cell=cell * factor,
+        paper_cell=round(cell * factor),
         pictures=pictures,
         gains=as_scanned(gains),
         only_writing=as_scanned(only_writing),

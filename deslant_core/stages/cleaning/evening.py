@@ -3,9 +3,12 @@
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, kernel
+from ...imaging import Array, Grey, kernel, stretches
+from .ground import THIRDS
 
-_BAND_CELLS = 32
+_BAND_CELLS = 11 * THIRDS
+#: Pieces of furniture that lie this close in a band are enlarged together.
+_BRIDGED = np.ones((1, 65), np.uint8)
 #: Shares of a typical stroke's darkness that become white and black.
 _WHITE, _BLACK = 0.08, 1.05
 
@@ -41,16 +44,16 @@ def _look_up(tones: Array, paper: Grey, grey: Grey, result: Grey) -> None:
             result[y, x] = tones[paper[y, x], grey[y, x]]
 
 
-def whiten(evened: Grey, lightest: Grey, factor: int) -> None:
+def whiten(evened: Grey, lightest: Grey, factor: float) -> None:
     """Make no pixel darker than its place in an image that is `factor` times smaller, in place."""
     for first in range(0, len(lightest), _BAND_CELLS):
-        band = lightest[max(first - 1, 0) : first + _BAND_CELLS + 1]
-        columns = np.flatnonzero(band.max(axis=0))
-        if len(columns):
-            left, right = max(columns[0] - 1, 0), columns[-1] + 2
-            wide = cv2.resize(band[:, left:right], None, fx=factor, fy=factor)[factor * bool(first) :]
-            part = evened[first * factor : (first + _BAND_CELLS) * factor, left * factor : right * factor]
-            part = part[: len(wide), : wide.shape[1]]
+        top = max(first - THIRDS, 0)
+        band = lightest[top : first + _BAND_CELLS + 1]
+        near = cv2.dilate(band.max(axis=0, keepdims=True), _BRIDGED)[0, ::THIRDS]
+        for start, end in zip(*stretches(near > 0), strict=True):
+            wide = cv2.resize(band[:, start * THIRDS : end * THIRDS], None, fx=factor, fy=factor)
+            wide = wide[round((first - top) * factor) :][: round(_BAND_CELLS * factor)]
+            part = evened[round(first * factor) :, round(start * THIRDS * factor) :][: len(wide), : wide.shape[1]]
             np.maximum(part, wide[: len(part), : part.shape[1]], out=part)
 
 

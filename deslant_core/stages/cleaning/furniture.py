@@ -153,15 +153,14 @@ def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, 
         order = np.argsort(outwards * columns, kind="stable")  # of a rule's runs, the last one counts
         tips[labels[order], end] = paired(columns[order] + 0.5, runs[order, 0])
     ends = apply(to_image, tips)
-    (left, top), (right, bottom) = ends.min(axis=1).T, ends.max(axis=1).T
+    low, high = ends[1:].min(axis=1), ends[1:].max(axis=1)
     within, ruling, ruled = np.zeros(count, bool), np.zeros(count, bool), 0
-    for line in lines:
-        reach = np.hypot(_OVERSHOOT, ABOVE) * line.body
-        (x0, y0), (x1, y1) = line.box.tolist()
-        close = (left > x0 - reach) & (top > y0 - reach) & (right < x1 + reach) & (bottom < y1 + reach)
-        near = 1 + np.flatnonzero(close[1:])
-        if not len(near):
-            continue
+    reach = np.hypot(_OVERSHOOT, ABOVE) * np.array([line.body for line in lines]).reshape(-1, 1, 1)
+    boxes = np.array([line.box for line in lines]).reshape(-1, 2, 2) + reach * [[-1], [1]]
+    close = (low[:, 0] > boxes[:, :1, 0]) & (low[:, 1] > boxes[:, :1, 1])
+    close &= (high[:, 0] < boxes[:, 1:, 0]) & (high[:, 1] < boxes[:, 1:, 1])
+    for i in np.flatnonzero(close.any(axis=1)).tolist():
+        line, near = lines[i], 1 + close[i].nonzero()[0]
         u, v = line.frame.from_image(ends[near].reshape(-1, 2)).T.reshape(2, -1, 2) / line.body
         length = line.frame.length / line.body
         inside = ((u > -_OVERSHOOT) & (u < length + _OVERSHOOT) & (v > -ABOVE) & (v < BELOW)).all(axis=1)

@@ -11,6 +11,8 @@ from .writing import Written, pixels_at
 
 #: The maps here have about this many cells to a main body.
 _CELLS_PER_BODY = 4
+#: So many pixels of a reduced copy always make a whole number of the scan's.
+THIRDS = 3
 #: Shares of the ground's brightness below which a broad area is not paper, and below which it is black.
 _NOT_PAPER, BLACK = 0.55, 0.3
 #: A dark area is a ground if lines run in it for this many main bodies, with strokes of this many grey levels and this

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, smoothed, stretches
+from ...imaging import Array, Grey, box_of, smoothed, stretches
 from .paper import Paper
 from .writing import ABOVE, BELOW, Written, pixels_at
 
@@ -38,19 +38,27 @@ def pale_gains(paper: Paper, lines: Sequence[Written]) -> Grey:
     if not any(own.max() > 1 for own in gains):
         return _NO_GAIN
     result = np.zeros_like(paper.ground.brightness)
+    for line, own in zip(lines, gains, strict=True):
+        if own.max() > 1:
+            at, wanted = _cells_along(line, own, -ABOVE, BELOW, cell, result.shape)
+            result[at] = np.maximum(result[at], wanted)
     # Each line's main body comes last, so that no neighbour's gain reaches into it.
-    for top, bottom, everywhere in ((-ABOVE, BELOW, False), (-1.1, 0.1, True)):
-        for line, own in zip(lines, gains, strict=True):
-            if everywhere or own.max() > 1:
-                u, v = np.meshgrid(
-                    np.arange(-line.body / 2, line.frame.length + line.body / 2, 0.7 * cell),
-                    np.arange(top * line.body, bottom * line.body, 0.7 * cell),
-                )
-                steps = np.interp(u[0], np.linspace(0, line.frame.length, len(own)), own) * GAIN_UNIT
-                at = pixels_at(line.frame.to_image(u, v).reshape(-1, 2) / cell, result.shape)
-                wanted = np.tile(steps.astype(np.uint8), len(u))
-                result[at] = wanted if everywhere else np.maximum(result[at], wanted)
+    for line, own in zip(lines, gains, strict=True):
+        if own.max() > 1 or result[box_of(line.box / cell, 2 * line.body / cell)].max(initial=0) > GAIN_UNIT:
+            at, wanted = _cells_along(line, own, -1.1, 0.1, cell, result.shape)
+            result[at] = wanted
     return np.maximum(result, GAIN_UNIT)
+
+
+def _cells_along(
+    line: Written, gains: Array, top: float, bottom: float, cell: int, shape: tuple[int, ...]
+) -> tuple[tuple[Array, Array], Array]:
+    """The rows and columns of the cells between these depths, in main bodies, and the gain of each."""
+    u = np.arange(-line.body / 2, line.frame.length + line.body / 2, 0.7 * cell)
+    v = np.arange(top * line.body, bottom * line.body, 0.7 * cell)
+    x, y = (line.frame.to_image(u, 0.0).T[:, None] + line.frame.down[:, None, None] * v[:, None]) / cell
+    wanted = np.interp(u * ((len(gains) - 1) / max(line.frame.length, 1e-9)), np.arange(len(gains)), gains) * GAIN_UNIT
+    return (y.astype(int).clip(0, shape[0] - 1), x.astype(int).clip(0, shape[1] - 1)), wanted.astype(np.uint8)
 
 
 def _profile(paper: Paper, line: Written) -> Array:

@@ -38,23 +38,23 @@ class Paper:
 
 
 def measure_paper(grey: Grey, writing: Writing) -> Paper:
-    """Separate marks from paper.
+    """Separate marks from paper, in an image whose grain was softened.
 
     Brightness and contrast are taken along the lines, or over the whole image without any.
     """
-    body, soft = writing.body, cv2.GaussianBlur(grey, (3, 3), 0.6)
-    closed = _filled(soft, body)
+    body = writing.body
+    closed = _filled(grey, body)
     for line in writing.headings:
-        if soft[box := box_of(line.band)].size:
-            closed[box] = _filled(soft[box], max(body, line.body / 2))
+        if grey[box := box_of(line.band)].size:
+            closed[box] = _filled(grey[box], max(body, line.body / 2))
     middles = (line.frame.to_image(line.steps(body), -line.body / 2) for line in writing.lines)
     points = np.concatenate([np.zeros((0, 2)), *middles])
     ground, depth, (y, x) = (
-        find_ground(closed, soft, body, points),
+        find_ground(closed, grey, body, points),
         np.empty_like(closed),
         pixels_at(points, grey.shape),
     )
-    _depth(closed, soft, ground.spread(grey.shape), depth)
+    _depth(closed, grey, ground.spread(grey.shape), depth)
     furniture, furniture_deg = lift_furniture(depth, writing)
 
     block = max(12, round(_BLOCK * body))

@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from ...imaging import Affine, Array, Grey, angle, compose, invert, kernel, scaling, tangent, warp
+from .ground import THIRDS
 
 #: Slopes are sought within the first of these, 5 degrees, and then within the second of the best, in so many columns.
 _REACHES, _COLUMNS = (0.0875, 0.002), 24
@@ -42,7 +43,7 @@ class Ruling:
         return warp(self.light, compose(from_scan, self.to_scan), size, 255)
 
 
-def find_ruling(grey: Grey, furniture: Grey, factor: int, body: float) -> tuple[Ruling, ...]:
+def find_ruling(grey: Grey, furniture: Grey, factor: float, body: float) -> tuple[Ruling, ...]:
     """In a scan with dark ink, whose `furniture` is known at a size that is `factor` times smaller."""
     found = (_along(grey, furniture, factor, body, np.eye(2, 3)[::way]) for way in (1, -1))
     rulings = tuple(ruling for ruling in found if ruling)
@@ -80,7 +81,7 @@ def _printed_at_once(grey: Grey, rulings: tuple[Ruling, ...], body: float) -> bo
     return bool(left_over**2 > np.median(paler[crossing]) / 255)
 
 
-def _along(grey: Grey, furniture: Grey, factor: int, body: float, axes: Affine) -> Ruling | None:
+def _along(grey: Grey, furniture: Grey, factor: float, body: float, axes: Affine) -> Ruling | None:
     """`axes` leads from the scan to the directions along the rules and across them."""
     step, (length, height) = max(1, round(_STEP * body)), (axes[:, :2] @ grey.shape[::-1]).astype(int).tolist()
     slope = _slope(grey, furniture, factor, body) if axes[0, 0] else _slope(grey.T, furniture.T, factor, body)
@@ -105,11 +106,11 @@ def _along(grey: Grey, furniture: Grey, factor: int, body: float, axes: Affine) 
     return Ruling(np.pad(light, ((0, 0), (0, 1)), mode="edge"), invert(to_rows))
 
 
-def _slope(grey: Grey, furniture: Grey, factor: int, body: float) -> float:
+def _slope(grey: Grey, furniture: Grey, factor: float, body: float) -> float:
     """That at which the furniture's pixels, in a few of the scan's columns, line up best."""
-    step = max(1, furniture.shape[1] // _COLUMNS)
-    known = (furniture[:, ::step] > 0).repeat(factor, axis=0)
-    columns = np.ascontiguousarray(grey[:, :: step * factor])
+    step = THIRDS * max(1, furniture.shape[1] // _COLUMNS // THIRDS)
+    known = furniture[np.minimum(np.arange(len(grey)) / factor, len(furniture) - 1).astype(int), ::step] > 0
+    columns = np.ascontiguousarray(grey[:, :: round(step * factor)])
     darkness = cv2.morphologyEx(columns, cv2.MORPH_BLACKHAT, np.ones((_across(body), 1), np.uint8))
     y, x = (known[: len(darkness), : darkness.shape[1]] & (darkness[: len(known), : known.shape[1]] > 0)).nonzero()
     return _lined_up([(x * step * factor, y, darkness[y, x])], 0.0)

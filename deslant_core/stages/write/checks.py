@@ -12,7 +12,7 @@ from .framing import ROOM
 #: The middle of the main body lies at about this share of a line image's height.
 _MIDDLE = 0.53
 #: Shares of the image's height: rows that cross every letter.
-_CORE = np.array([0.45, 0.53, 0.61])
+_CORE = np.array([0.45, 0.53, 0.61], np.float32)
 #: Samples of each row in a window, which is as wide as the image is high.
 _SAMPLES = 32
 #: The scan shows strokes in a window where its rows vary by this many grey levels, and this share of their light.
@@ -38,36 +38,51 @@ _FAULTS = {
 
 def lost_writing(scan: Grey, lines: Sequence[LineResult], *, negative: bool) -> list[Notice]:
     """A warning for each kind of spoilt line image, with the lines' ids."""
-    windows = [_windows(scan, line, negative) for line in lines]
-    usual = np.median(np.concatenate([shown for shown, _, _ in windows])) if lines else 0.0
+    if not lines:
+        return []
+    counts = np.array([max(1, round(line.image.shape[1] / len(line.image))) for line in lines])
+    shown, (empty, black) = _in_scan(scan, lines, counts, negative), _in_images(lines, counts)
+    written = shown > max(_LEAST_SHARE, _AGAINST_USUAL * float(np.median(shown)))
+    sums = np.add.reduceat(np.c_[black, written & empty, written, empty], counts.cumsum() - counts, dtype=int)
     faults: dict[str, list[str]] = {}
-    for line, (shown, empty, black) in zip(lines, windows, strict=True):
-        written = shown > max(_LEAST_SHARE, _AGAINST_USUAL * usual)
-        if black.sum() >= max(_LEAST_WINDOWS, _SPOILT * len(black)):
+    for line, count, (blacks, lost, with_writing, empties) in zip(lines, counts, sums.tolist(), strict=True):
+        if blacks >= max(_LEAST_WINDOWS, _SPOILT * count):
             faults.setdefault("black_lines", []).append(line.id)
-        elif (written & empty).sum() >= max(_LEAST_WINDOWS, _SPOILT * written.sum()):
-            faults.setdefault("empty_lines" if empty.all() else "half_lost_lines", []).append(line.id)
+        elif lost >= max(_LEAST_WINDOWS, _SPOILT * with_writing):
+            faults.setdefault("empty_lines" if empties == count else "half_lost_lines", []).append(line.id)
     return [
         Notice(code, f"{len(ids)} of the line images {_FAULTS[code]} ({', '.join(ids[:3])}{', ...' * (len(ids) > 3)})")
         for code, ids in faults.items()
     ]
 
 
-def _windows(scan: Grey, line: LineResult, negative: bool) -> tuple[Array, Array, Array]:
-    """For each: the contrast of the strokes in the scan, and whether the image is empty, and black."""
-    height, width = line.image.shape
-    count = max(1, round(width / height))
-    across = np.linspace(0, width - 1, count * _SAMPLES)
-    points = line._map.to_scan(paired(np.array([across] * len(_CORE)), _CORE[:, None] * (height - 1)))
-    x, y = (np.minimum(np.maximum(points[..., i], 0), scan.shape[1 - i] - 1).astype(np.float32) for i in (0, 1))
+def _in_scan(scan: Grey, lines: Sequence[LineResult], counts: Array, negative: bool) -> Array:
+    """The contrast of the strokes in each window, of which the lines have so many."""
+    ends = [
+        line._map.ends(np.arange(count) * ((line.image.shape[1] - 1) / (count - 1)))
+        for line, count in zip(lines, (counts * _SAMPLES).tolist(), strict=True)
+    ]
+    top, bottom = np.concatenate(ends, axis=1).astype(np.float32)
+    x, y = ((top[:, i] + _CORE[:, None] * (bottom - top)[:, i]).clip(0, scan.shape[1 - i] - 1) for i in (0, 1))
     seen = sample(scan, x, y, 0) ^ np.uint8(255 * negative)
-    rows = np.sort(seen.reshape(len(_CORE), count, _SAMPLES), axis=2).astype(np.float32)
+    rows = np.sort(seen.reshape(len(_CORE), -1, _SAMPLES).astype(np.float32), axis=2)
     # Each row by itself, since a rule along the line is no writing.
     depth = np.sort(rows[..., -_SAMPLES // 4] - rows[..., 2], axis=0)[len(_CORE) // 2]
-    shown = depth / np.maximum(rows[..., -_SAMPLES // 4].max(axis=0), 1) * (depth >= _LEAST_LEVELS)
-    core, starts = line.image[int(_CORE[0] * height) : int(_CORE[-1] * height) + 1], np.arange(count) * width // count
-    black = np.add.reduceat((core < _BLACK).mean(axis=0), starts) / np.diff([*starts, width])
-    return shown, np.minimum.reduceat(line.image.min(axis=0), starts) > _NO_STROKE, black > _ALL_BLACK
+    return depth / np.maximum(rows[..., -_SAMPLES // 4].max(axis=0), 1) * (depth >= _LEAST_LEVELS)
+
+
+def _in_images(lines: Sequence[LineResult], counts: Array) -> tuple[Array, Array]:
+    """Whether each window is empty, and whether it is black. The images have one height."""
+    row = np.hstack([line.image for line in lines])
+    widths = np.array([line.image.shape[1] for line in lines])
+    lefts = widths.cumsum() - widths
+    starts = np.concatenate(
+        [left + np.arange(n) * width // n for left, width, n in zip(lefts, widths, counts, strict=True)]
+    )
+    core = row[int(_CORE[0] * len(row)) : int(_CORE[-1] * len(row)) + 1]
+    black = np.add.reduceat((core < _BLACK).sum(axis=0, dtype=np.uint16), starts, dtype=int)
+    most = _ALL_BLACK * len(core) * np.diff(starts, append=row.shape[1])
+    return np.minimum.reduceat(row.min(axis=0), starts) > _NO_STROKE, black > most
 
 
 def residual_slant(images: Sequence[Grey], widening: float) -> float | None:

@@ -120,7 +120,8 @@ def fragment_corners(fragments: Fragments, clean: CleanPage) -> Array:
 
 
 def _word_results(line: Line, own: LineWords, local: LocalShear) -> tuple[WordResult, ...]:
+    shear, total = tangent(line.slant_deg), [0.0, *local.shear.cumsum().tolist()]
     return tuple(
-        WordResult(w.polygon, w.skew_deg, angle(tangent(line.slant_deg) + local.shear[w.start : w.end].mean()))
+        WordResult(w.polygon, w.skew_deg, angle(shear + (total[w.end] - total[w.start]) / (w.end - w.start)))
         for w in own.words
     )

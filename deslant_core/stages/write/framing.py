@@ -15,8 +15,8 @@ from ...imaging import (
     Runs,
     column_extents,
     connect,
+    kernel,
     runs_of,
-    sample,
     smoothed,
     tangent,
     weighted_quantile,
@@ -147,12 +147,9 @@ def _word_drops(words: tuple[Word, ...], width: int) -> Array:
 
 def _body_drops(ink: Ink, drop: Array) -> Array:
     """What is left beyond `drop`, as where a word sits high or low: from the rows that cross most strokes nearby."""
-    reach = _WANDER + int(np.abs(drop).max()) + 1
-    ink = ink[ABOVE - BODY - reach : ABOVE + reach]
-    edges = cv2.blur(cv2.absdiff(ink, np.roll(ink, 1, axis=1)), (_CELL, 1))
-    centres = np.arange(0, len(drop), _CELL, dtype=np.float32)
-    rows = (np.arange(reach - _WANDER, reach + BODY + _WANDER)[:, None] + drop[::_CELL]).astype(np.float32)
-    band = sample(edges, np.tile(centres, (len(rows), 1)), rows, 0).astype(np.float32)
+    centres = np.arange(0, len(drop), _CELL)
+    band = np.empty((2 * _WANDER + BODY, len(centres)), np.float32)
+    _edges_in_cells(ink, drop, band)
     above = np.zeros((len(band) + 1, len(centres)), np.float32)
     smoothed(band, _STRETCH * BODY / _CELL).cumsum(axis=0, out=above[1:])
     held = above[BODY:] - above[:-BODY]
@@ -160,3 +157,18 @@ def _body_drops(ink: Ink, drop: Array) -> Array:
     written = np.minimum(above[-1] / (above[-1].mean() + 1e-3), 1)
     drops = np.arange(-_WANDER, _WANDER + 1) @ votes / (votes.sum(axis=0) + 1e-6)
     return np.interp(np.arange(len(drop)), centres, smoothed(written * drops, _STRETCH * BODY / _CELL / 2))
+
+
+@kernel
+def _edges_in_cells(ink: Ink, drop: Array, result: Array) -> None:
+    """How much the ink rises and falls in each cell of the rows about the main body, which lies lower by `drop`."""
+    for cell in range(result.shape[1]):
+        top, before = ABOVE - BODY - _WANDER + drop[cell * _CELL], 0.0
+        first, end = max(cell * _CELL - _CELL // 2, 1), min(cell * _CELL + _CELL // 2 + 1, ink.shape[1])
+        for row in range(len(result) + 1):
+            y, total = np.uint64(int(top) + row), np.int64(0)
+            for x in range(np.uint64(first), np.uint64(end)):
+                total += abs(np.int64(ink[y, x]) - np.int64(ink[y, x - np.uint64(1)]))
+            if row:
+                result[row - 1, cell] = (before + (top - int(top)) * (total - before)) / _CELL
+            before = float(total)

@@ -19,13 +19,13 @@ from ...imaging import (
     framed,
     invert,
     levelling,
-    paired,
+    paint,
+    runs_within,
     sample_columns,
     scaling,
     warp,
 )
 from ..cleaning import CleanPage
-from .rendering import inside
 
 #: A page this many times as long as wide is a scroll. Its image has at most the second number times its pixels.
 _SCROLL, _MOST_GROWTH = 4.0, 1.5
@@ -81,7 +81,8 @@ def _leave_furniture(image: Grey, page: CleanPage, canvas: Canvas, outline: Poin
     ring = apply(canvas.from_scan, outline)
     rows, columns = box_of(ring)
     if (part := image[rows, columns]).size:
-        lightest = inside(part.shape, ring - (columns.start, rows.start))
+        lightest, runs = np.zeros(part.shape, np.uint8), runs_within(ring - (columns.start, rows.start), *part.shape)
+        paint(lightest, runs, np.full(len(runs), 255, np.uint8))
         if page.only_furniture[box_of(outline / page.factor, 2)].min(initial=255) < 255:
             to_part = compose(canvas.from_scan, scaling(page.factor))
             to_part[:, 2] -= columns.start, rows.start
@@ -91,14 +92,15 @@ def _leave_furniture(image: Grey, page: CleanPage, canvas: Canvas, outline: Poin
 
 def _put_back(image: Grey, evened: Grey, canvas: Canvas, line_map: LineMap, outline: Points) -> None:
     placement = line_map.placement(canvas.from_scan)
-    ring = apply(placement, line_map.from_scan(densified(outline, 8)))
+    step = max(3, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH) | 1)  # odd, to have a middle
+    ring = apply(placement, line_map.from_scan(densified(outline, max(8, 2 * step))))
     rows, columns = box_of(ring)
-    (height, width), corner = image[rows, columns].shape, (columns.start, rows.start)
-    if height and width:
-        step = max(3, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH) | 1)  # odd, to have a middle
-        x, y = (start + np.arange(0, side + step, step) for start, side in zip(corner, (width, height), strict=True))
-        mesh = line_map.to_scan(apply(invert(placement), paired(np.broadcast_to(x, (len(y), len(x))), y[:, None])))
-        coarse = mesh.transpose(0, 2, 1).astype(np.float32).reshape(2 * len(y), -1)
-        knots = cv2.resize(coarse, None, fx=step, fy=1)[:, step // 2 :][:, :width].reshape(len(y), 2, width)
-        line = sample_columns(evened, knots, step, height, 255)
-        np.minimum(image[rows, columns], line | ~inside((height, width), ring - corner), out=image[rows, columns])
+    if (part := image[rows, columns]).size:
+        (height, width), corner = part.shape, (columns.start, rows.start)
+        placement[:, 2] -= corner
+        x, y = np.arange(0, width + step, step), np.arange(0, height + step, step)
+        mesh = np.empty((len(y), len(x), 2))
+        mesh[..., 0], mesh[..., 1] = x, y[:, None]
+        knots = cv2.resize(line_map.to_scan(apply(invert(placement), mesh)), None, fx=step, fy=1)
+        runs = runs_within(ring - corner, height, width) + (0, step // 2, step // 2)
+        np.minimum(part, sample_columns(evened, knots, step, height, 255, runs)[:, step // 2 :][:, :width], out=part)

@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, LineMap, Points, box_of, compose, densified, reduce, scaling
+from ...imaging import Grey, LineMap, Points, box_of, compose, densified, reduce, runs_within, scaling
 
 #: Grey level of the evened scan below which a bilevel pixel is black.
 _BLACK_BELOW = 170
@@ -22,15 +22,17 @@ def render_line(evened: Grey, line_map: LineMap, polygon: Points) -> Grey:
     if min(source.shape) < factor:
         return np.full((line_map.height, line_map.width), 255, np.uint8)
     to_source = compose(scaling(1 / factor), np.array([[1, 0, -columns.start], [0, 1, -rows.start]]))
-    image = line_map.cut(reduce(source, factor), to_source, 255)
-    return image | ~inside(image.shape, line_map.from_scan(densified(polygon, 6 * shrink)))
+    outline = line_map.from_scan(densified(polygon, 6 * shrink))
+    return line_map.cut(reduce(source, factor), to_source, 255, runs_within(outline, line_map.height, line_map.width))
 
 
 def deepened(line: Grey) -> Grey:
     """A line in pencil or red made about as dark as the others, in place."""
+    if np.count_nonzero(line <= 255 - _FULL_DARKNESS) >= _DARKEST_SHARE * line.size:
+        return line
     counts = cv2.calcHist([line], [0], None, [256], [0, 256]).ravel().cumsum()
     darkness = 255 - int(counts.searchsorted(_DARKEST_SHARE * line.size))
-    if 0 < darkness < _FULL_DARKNESS:
+    if darkness:
         tones = 255 - np.arange(255, -1, -1) * min(_FULL_DARKNESS / darkness, _MOST_DEEPENING)
         cv2.LUT(line, np.maximum(tones, 0).astype(np.uint8), line)
     return line
@@ -39,8 +41,3 @@ def deepened(line: Grey) -> Grey:
 def two_tone(image: Grey) -> Grey:
     """Black and white, in place. The paper is already even, so one threshold serves."""
     return cv2.threshold(image, _BLACK_BELOW - 1, 255, cv2.THRESH_BINARY, dst=image)[1]
-
-
-def inside(shape: tuple[int, ...], outline: Points) -> Array:
-    """255 inside the outline, and 0 elsewhere."""
-    return cv2.fillPoly(np.zeros(shape, np.uint8), [np.round(outline * 8).astype(np.int32)], (255,), shift=3)

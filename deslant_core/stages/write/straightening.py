@@ -9,11 +9,9 @@ from ...imaging import (
     MIDDLE,
     Array,
     LineMap,
-    Strip,
     apply,
     column_extents,
     invert,
-    paired,
     tangent,
     thinned,
 )
@@ -36,23 +34,21 @@ def plan_line(
 ) -> LineMap:
     """The map of a corrected line image."""
     strip, above, below = line.strip(page), framing.above, framing.below
-    inked = (strip.ink >= INK_LEVEL).view(np.uint8)
-    (columns,) = inked.max(axis=0).nonzero()
-    rows = np.array(column_extents(inked))[:, columns]
     scale = (height - 1) / (below - above) * (framing.widening if widen else 1)
     own = tangent(line.slant_deg)
-    shear = bounded(removed(own + local, strength) - own, 1.5 * BODY)  # against the strip's columns
-    # Slant that is left in, or added, moves the ends of the line outwards.
-    moved = columns + shear[columns] * (rows - MIDDLE)
-    first, last = moved.min(initial=0) - MARGIN * BODY, moved.max(initial=len(local) - 1) + MARGIN * BODY
-    width = max(min_width, 2, round((last - first) * scale) + 1)
-    x = np.linspace(0, width - 1, max(2, round(width / scale)))
-    at = first + x / scale
-    shear, drop = (np.interp(at, np.arange(len(local)), values) for values in (shear, framing.drop))
-    top, bottom = apply(invert(page.to_ink), np.array([_row(strip, at, shear, drop, v) for v in (above, below)]))
+    shear, first, last = removed(own + local, strength) - own, 0.0, len(local) - 1.0  # against the strip's columns
+    if shear.any():  # slant that is left in, or added, moves the ends of the line outwards
+        shear, inked = bounded(shear, 1.5 * BODY), (strip.ink >= INK_LEVEL).view(np.uint8)
+        (columns,) = inked.max(axis=0).nonzero()
+        moved = columns + shear[columns] * (np.array(column_extents(inked))[:, columns] - MIDDLE)
+        first, last = moved.min(initial=first), moved.max(initial=last)
+    width = max(min_width, 2, round((last - first + 2 * MARGIN * BODY) * scale) + 1)
+    count = max(2, round(width / scale))
+    x = np.arange(count) * ((width - 1) / (count - 1))
+    at, known = first - MARGIN * BODY + x / scale, np.arange(len(local), dtype=np.float64)
+    v = np.interp(at, known, framing.drop) + np.array([[above], [below]])
+    ends = strip.frame.to_image(strip.u(np.array([at, at])), v * strip.step)
+    if shear.any():
+        ends += (np.interp(at, known, shear) * (MIDDLE - ABOVE - v) * strip.step)[..., None] * strip.frame.along
+    top, bottom = apply(invert(page.to_ink), ends)
     return thinned(width, height, x, top, bottom, 0.01 * line.main_body_px)
-
-
-def _row(strip: Strip, at: Array, shear: Array, drop: Array, v: float) -> Array:
-    sideways = shear * (MIDDLE - ABOVE - v - drop) * strip.step
-    return strip.frame.to_image(strip.u(at), (v + drop) * strip.step) + paired(*np.outer(strip.frame.along, sideways))

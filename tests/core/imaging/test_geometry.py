@@ -13,6 +13,7 @@ from deslant_core.imaging import (
     framed,
     levelling,
     resample,
+    runs_of,
     sample_columns,
     thinned,
 )
@@ -71,11 +72,15 @@ def test_columns_are_sampled_as_a_warp_does_it_and_filled_beyond_the_image(rando
     source = cv2.GaussianBlur(random.integers(0, 256, (200, 120), np.uint8), (0, 0), 1.5)
     back, step = levelling(random.uniform(-180, 180)) + np.c_[np.zeros((2, 2)), (60, 100)], int(random.integers(2, 9))
     places = apply(back, np.mgrid[: 131 + step, :147][::-1].transpose(1, 2, 0))
-    sampled = sample_columns(source, places[::step].transpose(0, 2, 1), step, 131, 7)
+    sampled = sample_columns(source, places[::step].copy(), step, 131, 7)
     warped = cv2.warpAffine(source, back, (147, 131), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
     beyond = np.maximum(-places, places - (119, 199)).max(axis=2)[:131]
     assert np.abs(sampled.astype(int) - warped)[beyond < -0.01].max() <= 1
     assert set(sampled[beyond > 0.01]) == {7}
+    mask = cv2.blur(random.random((131, 147)), (15, 3)) > 0.5
+    assert np.array_equal(
+        sample_columns(source, places[::step].copy(), step, 131, 7, runs_of(mask)), np.where(mask, sampled, 7)
+    )
 
 
 def test_a_frame_bends_its_points_as_its_baseline_does_in_any_order(random):

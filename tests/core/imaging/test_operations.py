@@ -4,7 +4,18 @@ import cv2
 import numpy as np
 import pytest
 
-from deslant_core.imaging import connect, local_fit, paint, project, reduce, runs_of, smoothed, spline
+from deslant_core.imaging import (
+    connect,
+    hump,
+    local_fit,
+    paint,
+    project,
+    reduce,
+    runs_of,
+    runs_within,
+    smoothed,
+    spline,
+)
 from deslant_core.imaging.projections import LARGEST
 
 seeds = pytest.mark.parametrize("seed", range(6))
@@ -18,6 +29,20 @@ def test_projection_keeps_the_ink_and_moves_it_by_the_shear(seed):
     profiles = project(image, np.array([[10, 0]]), 40, np.ones(9), shears)[0] / LARGEST
     np.testing.assert_allclose(profiles.sum(axis=1), 1, atol=1e-3)
     np.testing.assert_allclose(np.average([range(40)] * 5, 1, profiles), 20 - 3 * shears, atol=1 / 16)
+
+
+@seeds
+def test_projection_adds_every_row_once_however_many_share_a_fraction(seed):
+    random = np.random.default_rng(seed)
+    height, shears = int(random.integers(1, 58)), np.r_[0, 0.5, random.uniform(-1, 1, 6)]
+    image, weights = np.zeros((height, 120), np.int16), random.uniform(0.5, 1, height)
+    image[:, 60] = random.integers(2000, LARGEST, height)
+    profiles = project(image, np.array([[0, 0]]), 120, weights, shears)[0]
+    mass, rise = weights * image[:, 60], (height - 1) / 2 - np.arange(height)
+    np.testing.assert_allclose(profiles.sum(axis=1), mass.sum(), rtol=1e-3)
+    np.testing.assert_allclose(
+        profiles @ np.arange(120) / mass.sum(), 60 - shears * (mass @ rise) / mass.sum(), atol=0.1
+    )
 
 
 @pytest.mark.parametrize("value", [-LARGEST, LARGEST])
@@ -37,6 +62,23 @@ def test_runs_hold_the_pixels_and_connect_them_as_opencv_does(width, share):
     expected_count, expected = cv2.connectedComponents(mask)
     assert np.array_equal(painted > 0, mask) and count == expected_count
     assert len({*zip(painted[mask > 0], expected[mask > 0], strict=True)}) == count - 1
+
+
+@seeds
+def test_the_runs_within_an_outline_hold_the_pixels_inside_it_even_if_it_crosses_itself_and_the_edge(seed):
+    outline, painted = np.random.default_rng(seed).uniform(-30, 100, (9, 2)), np.zeros((50, 64), np.uint8)
+    runs = runs_within(outline, *painted.shape)
+    paint(painted, runs, np.ones(len(runs), np.uint8))
+    depth = np.array([[cv2.pointPolygonTest(np.float32(outline), (x, y), True) for x in range(64)] for y in range(50)])
+    assert painted.any() and painted[depth > 0.01].all() and not painted[depth < -0.01].any()
+    outline[3, seed % 2] = np.nan
+    assert not len(runs_within(outline, *painted.shape))
+
+
+def test_a_hump_ends_where_it_falls_to_half_and_beyond_the_values_there_is_nothing():
+    assert hump(np.array([0.0, 1, 3, 4, 1, 0, 9]), slice(2, 5)) == pytest.approx((1.5, 3 + 2 / 3))
+    assert hump(np.array([4.0, 3])) == pytest.approx((-0.5, 1 + 1 / 3))
+    assert hump(np.zeros(3)) == (-0.5, 2.5)
 
 
 @pytest.mark.parametrize("factor", [2, 3, 5, 6, 9])

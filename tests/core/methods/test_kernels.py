@@ -8,7 +8,7 @@ import pytest
 from deslant_core.methods.local_slant import bounded, removed
 from deslant_core.methods.local_slant.dp_path import best_path
 from deslant_core.methods.local_slant.taira import WEIGHTS, correction_lines, objective
-from deslant_core.methods.wvd import distribution as wvd
+from deslant_core.methods.wvd import distribution as wvd, scoring
 
 seeds = pytest.mark.parametrize("seed", range(6))
 
@@ -41,6 +41,16 @@ def test_intensity_is_the_norm_of_the_windowed_distributions_maxima(seed):
     real, imaginary = wvd.analytic(np.random.default_rng(seed).random((2, 24), np.float32))
     curves = [distribution(z, 3, 8, wvd.LAG_WINDOW).max(axis=1) for z in real + 1j * imaginary]
     np.testing.assert_allclose(wvd.intensity(real, imaginary), np.linalg.norm(curves, 3, axis=1), rtol=1e-4)
+
+
+@seeds
+def test_a_windows_signal_is_that_of_the_fourier_transform_without_its_slow_changes(seed):
+    random, cycles = np.random.default_rng(seed), np.fft.fftfreq(96, 1 / 96)
+    profiles = np.float32([np.convolve(random.random(99), [1, 3, 3, 1], "valid") for _ in range(4)])
+    tapered = (profiles - profiles.mean(axis=1, keepdims=True)) * np.sin(np.arange(1, 97) * np.pi / 97) / 2550
+    expected = np.fft.ifft(np.fft.fft(tapered) * 2 * (cycles > 0) * (1 - np.exp(-((cycles / 8 / scoring.CUTOFF) ** 2))))
+    real, imaginary = scoring.strokes_of(profiles)
+    assert np.linalg.norm(real + 1j * imaginary - expected) < 0.06 * np.linalg.norm(expected)
 
 
 def paths(columns, states):

@@ -7,6 +7,9 @@ from drawn import BODY, PITCH, SLANT, ink_in, ruled, stamp
 
 from deslant_core import Settings, process_page
 from deslant_core.imaging import apply, framed, levelling
+from deslant_core.stages import STAGES
+from deslant_core.stages.cleaning import clean_page
+from deslant_core.stages.cleaning.evening import whiten
 from deslant_core.stages.cleaning.ruling import find_ruling, without_ruling
 from deslant_core.synthetic import draw_page, draw_word
 
@@ -27,6 +30,19 @@ def test_line_images_leave_rules_out_unless_they_are_wanted(page, plain, shade, 
     image = cv2.warpAffine(squared(page, shade), turn, size, borderMode=cv2.BORDER_REPLICATE)
     assert ink_of(process_page(image)) == pytest.approx(ink_of(plain), rel=within)
     assert ink_of(process_page(image, Settings(keep_furniture=True))) > 1.25 * ink_of(plain)
+
+
+@pytest.mark.parametrize(("zoom", "turns"), [(1.3, 0), (1.6, 1), (2.3, 2)])
+@pytest.mark.parametrize("shade", [0.55, 0.05])
+def test_rules_are_left_out_of_writing_that_is_reduced_by_no_whole_factor(page, zoom, turns, shade):
+    bare, with_rules = (
+        np.rot90(cv2.resize(own, None, fx=zoom, fy=zoom), turns).copy() for own in (page.image, squared(page, shade))
+    )
+    found = STAGES["detect"].run({"scan": with_rules}.get, Settings())
+    assert clean_page(with_rules, found).factor % 1
+    assert ink_of(process_page(with_rules)) == pytest.approx(
+        ink_of(process_page(bare)), rel=0.05 if shade > 0.5 else 0.12
+    )
 
 
 def test_line_images_leave_dotted_guides_out(page, plain):
@@ -120,3 +136,13 @@ def test_a_column_rule_that_is_darker_in_places_leaves_no_stubs(page, plain):
     for line, clean in zip(process_page(image).lines, plain.lines, strict=True):
         starts = [np.flatnonzero((own.image < 128).sum(axis=0).cumsum() > 60)[0] for own in (line, clean)]
         assert starts[0] == pytest.approx(starts[1], abs=10)
+
+
+@pytest.mark.parametrize("factor", [1, 4 / 3, 5 / 3, 2, 8 / 3, 5])
+def test_furniture_is_whitened_in_bands_as_if_its_map_were_enlarged_whole(factor):
+    lightest = np.uint8(255 * (np.random.default_rng(1).random((150, 420)) < 0.0005))
+    lightest[32:34, 100:200] = lightest[:, 0] = lightest[-1] = 255
+    expected = cv2.resize(lightest, None, fx=factor, fy=factor)[:-1, :-2]
+    evened = np.zeros(expected.shape, np.uint8)
+    whiten(evened, lightest, factor)
+    assert cv2.absdiff(evened, expected).max() <= 1
