@@ -32,7 +32,7 @@ def test_line_images_leave_rules_out_unless_they_are_wanted(page, plain, shade, 
     assert ink_of(process_page(image, Settings(keep_furniture=True))) > 1.25 * ink_of(plain)
 
 
-@pytest.mark.parametrize(("zoom", "turns"), [(1.3, 0), (1.6, 1), (2.3, 2)])
+@pytest.mark.parametrize(("zoom", "turns"), [(1.15, 0), (1.37, 1), (1.9, 2)])
 @pytest.mark.parametrize("shade", [0.55, 0.05])
 def test_rules_are_left_out_of_writing_that_is_reduced_by_no_whole_factor(page, zoom, turns, shade):
     bare, with_rules = (
