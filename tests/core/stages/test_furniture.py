@@ -38,11 +38,10 @@ def test_rules_are_left_out_of_writing_that_is_reduced_by_no_whole_factor(page, 
     bare, with_rules = (
         np.rot90(cv2.resize(own, None, fx=zoom, fy=zoom), turns).copy() for own in (page.image, squared(page, shade))
     )
-    found = STAGES["detect"].run({"scan": with_rules}.get, Settings())
-    assert clean_page(with_rules, found).factor % 1
-    assert ink_of(process_page(with_rules)) == pytest.approx(
-        ink_of(process_page(bare)), rel=0.05 if shade > 0.5 else 0.12
-    )
+    settings = Settings(quarter_turns=turns)
+    assert clean_page(with_rules, STAGES["detect"].run({"scan": with_rules}.get, settings)).factor % 1
+    first, second = (ink_of(process_page(own, settings)) for own in (bare, with_rules))
+    assert second == pytest.approx(first, rel=0.05 if shade > 0.5 else 0.12)
 
 
 def test_line_images_leave_dotted_guides_out(page, plain):
