@@ -31,7 +31,8 @@ def with_slants(
     # doubt, a line may still lean forwards, as the hand on a printed form does.
     doubted = measured.is_upright and not found.familiar
     own = own and not (doubted and found.foreign)
-    if source in ("set", "none") or (source == "fragments" and not own):
+    # In a familiar script, the tall strokes that stand may be those of print, beside a leaning hand.
+    if source == "set" or (source == "none" and not found.familiar) or (source != "lines" and not own):
         return lines, degrees, source
     votes = [measure_line(line.strip(page), line.slant_deg) for line in lines]
     if source == "lines":
@@ -45,4 +46,4 @@ def with_slants(
         line if slant == line.slant_deg else replace(line, slant_deg=slant)
         for line, slant in zip(lines, slants, strict=True)
     ]
-    return slanted, degrees, source
+    return slanted, degrees, "lines" if first[1] == "none" and any(slants) else source

@@ -151,6 +151,16 @@ def test_diagonals_at_the_foot_do_not_shear_a_page_whose_tall_strokes_stand():
     assert any("tall strokes stand upright" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize(("familiar", "source", "slant"), [(True, "lines", SLANT), (False, "none", 0)])
+def test_a_familiar_hand_is_corrected_though_the_tall_strokes_of_print_outvote_its_own(page, familiar, source, slant):
+    results = {"scan": page.image, "layout": None, "page_slant": SlantMeasure(SLANT, 0.0, np.zeros(0), True)}
+    results["detect"] = replace(STAGES["detect"].run(results.__getitem__, Settings()), familiar=familiar)
+    for name in ("clean", "main_body", "lines"):
+        results[name] = STAGES[name].run(results.__getitem__, Settings())
+    assert (results["lines"].slant_source, results["lines"].slant_deg) == (source, 0)
+    assert [line.slant_deg for line in results["lines"].lines] == pytest.approx([slant] * 9, abs=4)
+
+
 @pytest.mark.parametrize(("weak_vote", "source", "slant"), [(2.0, "none", 0), (40.0, "lines", SLANT)])
 def test_the_lines_replace_a_weak_vote_unless_that_is_for_upright(page, weak_vote, source, slant):
     results = {"scan": page.image, "layout": None, "page_slant": SlantMeasure(weak_vote, 0.05, np.zeros(0))}
