@@ -8,6 +8,9 @@ from ..page_slant import SlantMeasure
 from .line import Line
 from .own_slant import line_slants, measure_line, slant_of_lines
 
+#: A hand that has won the page's vote has at least this share of its lines. Fewer that seem to lean have diagonals.
+_WINNING_HAND = 1 / 3
+
 
 def first_slant(measured: SlantMeasure, given: float | None, min_confidence: float) -> tuple[float, str]:
     """The slant at which lines are outlined, and its source. With "lines", they have yet to tell."""
@@ -42,8 +45,12 @@ def with_slants(
         degrees, source = (0.0, "none") if told is None else (told, source)
     slants = line_slants(votes, degrees) if own else [degrees] * len(lines)
     slants = [max(slant, degrees) for slant in slants] if doubted else slants
+    if first[1] == "none":
+        if sum(map(bool, slants)) < _WINNING_HAND * len(lines):
+            return lines, degrees, source
+        source = "lines"
     slanted = [
         line if slant == line.slant_deg else replace(line, slant_deg=slant)
         for line, slant in zip(lines, slants, strict=True)
     ]
-    return slanted, degrees, "lines" if first[1] == "none" and any(slants) else source
+    return slanted, degrees, source
