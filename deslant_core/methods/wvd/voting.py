@@ -22,8 +22,8 @@ MOST_WINDOWS = 600
 #: A window's ballot is its score, as a share of its best, to this power; the ballots' sum is
 #: smoothed over this many coarse and fine steps. Chosen for following known shears of training pages.
 _BALLOT_POWER, _BALLOT_BLUR = 4, (0.75, 2.0)
-#: The top of a curve is what reaches this share of its peak. With one kind of stroke it begins this near the peak.
-_TOP, _HALF_TOP = 0.85, 0.24
+#: Upright stems that reach this share of the highest vote may have been outvoted by diagonals.
+_TOP = 0.85
 #: A second peak lies this many coarse steps away, reaches this share of the first, and has a dip this deep.
 _APART, _SECOND, _DIP = (2, 5), 0.72, 0.9
 #: A ballot counts by the root of its score, since long strokes show slant best; up to this many times the usual score.
@@ -94,7 +94,6 @@ def majority_vote(ink: Ink, body: float, centres: Array, *, of_page: bool = True
     close = score(image, centres, fine)
     close = weights * (close / np.maximum(best, close.max(axis=1, keepdims=True))) ** power
     shear = peak(fine, smoothed(close.sum(axis=0), _BALLOT_BLUR[1]))
-    shear = min(shear, _end_of_top(ballots.sum(axis=0), int(total.argmax()))) if of_page and near is None else shear
     # How far the slant stands out is judged on the windows that voted for it.
     winners = close[:, len(_FINE) // 2] @ (scores / best)
     return Vote(angle(shear * aspect), ballots, winners)
@@ -120,16 +119,6 @@ def _nearer_peak(curve: Array) -> float | None:
         if curve[at] >= max(curve[at - 1], _SECOND * curve[best]) and curve[at:best].min() < _DIP * curve[at]:
             return float(SHEARS[at])
     return None
-
-
-def _end_of_top(curve: Array, near: int) -> float:
-    """The most that the hand near this step can lean. Where both kinds of stroke make one top, it is less."""
-    best = max(near - 1, 0) + int(curve[max(near - 1, 0) : near + 2].argmax())
-    (below,) = (curve[:best] < _TOP * curve[best]).nonzero()
-    if not len(below):
-        return np.inf
-    flank = slice(below[-1], below[-1] + 2)
-    return float(np.interp(_TOP * curve[best], curve[flank], SHEARS[flank])) + _HALF_TOP
 
 
 def _confidence(scores: Array, total: Array) -> float:
