@@ -105,6 +105,11 @@ def test_slant_is_that_of_the_downstrokes_when_the_upstrokes_are_as_thick(down):
     assert found.degrees == pytest.approx(np.degrees(np.arctan(down)), abs=4)  # the upstrokes lean 15° to 25° more
 
 
+def test_more_upright_hands_on_a_page_are_not_taken_for_the_downstrokes_of_the_main_one():
+    image = draw_page(slant_deg=(2, 8, 14, 20, 27, 30, 32), lines=14, body=12).image
+    assert 24 < estimate_page_slant(image).degrees < 32
+
+
 def test_a_soft_dark_hand_beside_sharp_print_is_not_taken_for_show_through():
     form, words = np.full((1400, 2000), 255, np.uint8), [word for word in TEXT if len(word) > 4] * 2
     for n, (y, x) in enumerate((y, x) for y in range(60, 1300, 160) for x in range(60, 1900, 620)):
