@@ -45,7 +45,7 @@ def collection(env, tmp_path_factory):
         "p2.png": write_scan(scans / "p2.png", 30, skew_deg=2, bend=1),
         "p10.jpg": write_scan(scans / "p10.jpg", -15, seed=1),
         "p10.png": write_scan(scans / "p10.png", 10, columns=2, lines=6, seed=2),
-        ODD_NAME: write_scan(scans / ODD_NAME, 40, seed=3),
+        ODD_NAME: write_scan(scans / ODD_NAME, 40.6, seed=3),  # 40 with the drawn hand's own backward lean
     }
     write_scan(scans / "z" / "blank.png", lines=0)
     (scans / "z" / "cut.jpg").write_bytes((scans / "p10.jpg").read_bytes()[:9000])

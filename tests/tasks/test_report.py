@@ -50,9 +50,9 @@ def test_filter_open_a_page_and_switch_an_overlay_by_keyboard(browser, collectio
     box = outline.evaluate("path => (b => [b.x, b.y, b.x + b.width, b.y + b.height])(path.getBBox())")
     assert box == np.floor([*points.min(axis=0), *points.max(axis=0)]).tolist()
     expect(browser.locator(".lines li")).to_have_count(4)
-    slant = by_source(collection.out)[collection.odd_name]["slant_deg"]
-    assert abs(slant - 40) < 1
-    expect(browser.locator(".rows")).to_contain_text(f"{own},{slant:.0f},,")
+    expect(browser.locator(".rows")).to_contain_text(
+        f"{by_source(collection.out)[collection.odd_name]['page_id']},40,,"
+    )
     assert fits()
 
 

@@ -220,3 +220,13 @@ def test_a_given_baseline_without_length_still_gets_an_outline(length):
         given = LayoutLine("a", "r", np.array([[5.0, 5], [5 + length, 5]]), np.zeros((0, 2)), None)
         (line,) = adopt_lines(Layout("a.xml", None, None, (given,)), page, MainBody(body, 4 * body), 0.0)
         assert len(line.polygon) >= 3
+
+
+@pytest.mark.parametrize("degrees", [-25, 20, 40, 50])
+def test_the_page_slant_follows_a_shear_to_half_a_degree(degrees):
+    """The flicks at the feet of its stems make the drawn hand lean back a little."""
+    own, sheared = (
+        process_page(draw_page(slant_deg=d, lines=4, body=14, seed=3).image).slant_deg for d in (0, degrees)
+    )
+    wanted = np.degrees(np.arctan(np.tan(np.radians([own, degrees])).sum()))
+    assert -1.5 < own < 0 and sheared == pytest.approx(wanted, abs=0.5)
