@@ -73,7 +73,7 @@ def collection_flow(
                     _correct(jobs, supervisor, workspace, monitor)
         except Cancelled as error:
             return cancelled(str(error))
-        plan, (captions, facts) = planner.whole(), intake.finish(planner)
+        plan, (captions, facts) = planner.finish(), intake.finish(planner)
         log.info("%d pages, of which %d were new or changed", len(plan.page_ids), len(plan.jobs))
         info = RunInfo(
             name=intake.name,

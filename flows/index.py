@@ -43,18 +43,15 @@ class Index:
 
         The unchanged ones come first, and can be planned while a worker starts and surveys the others.
         """
-        new = {
-            file.id: file
-            for file in files
-            if not (
-                (old := self._known.get(file.name)) and old.read_version == READ_VERSION and old.stamp == file.stamp
-            )
-        }
+        new = {file.id: file for file in files if not self._is_current(file)}
         outcomes = self._supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH)
-        names = {file.name for file in new.values()}
-        yield self.known([file for file in files if file.name not in names])
+        yield self.known(list(filter(self._is_current, files)))
         for outcome in outcomes:
             file, self._has_news = new[outcome.id], True
             # Without a version it is looked at again next time.
             self._known[file.name] = outcome.surveyed or replace(file, frames=(Frame(0, 0, outcome.error),))
         yield self.known(list(new.values()))
+
+    def _is_current(self, file: ScanFile) -> bool:
+        old = self._known.get(file.name)
+        return old is not None and old.read_version == READ_VERSION and old.stamp == file.stamp

@@ -76,8 +76,9 @@ class Planner:
         """The ids of a file's pages in the plan."""
         return self._plans[name].page_ids if name in self._plans else []
 
-    def whole(self) -> Plan:
-        """In the order of the listing."""
+    def finish(self) -> Plan:
+        """Once every file is planned: the whole plan, in the order of the listing."""
+        self._layout_hashes.save()
         whole = Plan(notes=[f"{self._sheet}: no page is named {name!r}" for name in self._unused])
         for plan in filter(None, (self._plans.get(file.name) for file in self._listed)):
             whole.page_ids += plan.page_ids

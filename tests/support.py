@@ -213,7 +213,7 @@ def run_here(scans, out, layout=None, **settings):
     with workspace.claimed():
         planner = Planner(files, workspace, Settings(**settings), None)
         planner.add(files, layouts)
-        plan = planner.whole()
+        plan = planner.finish()
         for job in plan.jobs:
             results = {}
             for name, step in STEPS.items():

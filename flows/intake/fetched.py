@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 from prefect import get_run_logger
@@ -101,9 +100,9 @@ class SourceIntake:
             elif kept := store.kept(item):
                 known = run.index.known([self._files[item.name]])
                 pruned += [own for own in known if own.sha256 == kept.sha256 and own.read_version == READ_VERSION]
-        files = list(chain(*run.index.surveyed(self._stamped(here)), pruned))
-        jobs, gone = run.planner.add(files, run.layouts), {file.name for file in pruned}
-        busy, planned = {job.file.name for job in jobs}, {file.name for file in files}
+        files, gone = self._stamped(here), {file.name for file in pruned}
+        jobs = run.plan(files) + run.planner.add(pruned, run.layouts)
+        busy, planned = {job.file.name for job in jobs}, {file.name for file in files} | gone
         wishes, checks = [], []
         for item in self._contents.items:
             name = self._files[item.name].name
@@ -130,7 +129,7 @@ class SourceIntake:
                 failed.append(replace(file, frames=(Frame(0, 0, arrival.error),)))
         new = self._stamped([own.item for own in arrivals if own.is_new])
         self._fetched += len(new)
-        return run.planner.add(list(chain(*run.index.surveyed(new), failed)), run.layouts)
+        return run.plan(new) + run.planner.add(failed, run.layouts)
 
     def _stamped(self, items: Sequence[Item]) -> list[ScanFile]:
         return [replace(self._files[item.name], stamp=stamp_or_zero(self._store.path(item))) for item in items]

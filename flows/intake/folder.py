@@ -24,8 +24,7 @@ class FolderIntake:
     def waves(self, run: Run) -> Generator[list[PageJob], None, None]:
         for file in run.index.known(self._waiting):
             run.planner.keep(file)
-        settled = [file for file in self.listing.files if file.name not in self.listing.waiting]
-        jobs = [job for lot in run.index.surveyed(settled) for job in run.planner.add(lot, run.layouts)]
+        jobs = run.plan([file for file in self.listing.files if file.name not in self.listing.waiting])
         run.monitor.start(len(jobs))
         yield jobs
 

@@ -1,11 +1,11 @@
 """What the collection flow asks of its scans."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from deslant_core.settings import Settings
-from tasks import PageJob
+from tasks import PageJob, ScanFile
 from tasks.inputs import Listing, Matches
 from tasks.output import Caption
 
@@ -24,6 +24,10 @@ class Run:
     monitor: Monitor
     supervisor: Supervisor
     layouts: Matches | None
+
+    def plan(self, files: Sequence[ScanFile]) -> list[PageJob]:
+        """The jobs for files that lie on the disk. Those that have changed are surveyed first."""
+        return [job for lot in self.index.surveyed(files) for job in self.planner.add(lot, self.layouts)]
 
 
 class Intake(Protocol):

@@ -17,7 +17,7 @@ from .entries import digest, read_table
 
 
 class LayoutHashes:
-    """What is stored are the hashes that this run has asked for, in however many lots."""
+    """Those of the last whole run, and those that this one has asked for."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._file = workspace, workspace.cache / "layouts.parquet"
@@ -33,11 +33,13 @@ class LayoutHashes:
                 stamp = digest(os.fspath(path), _stamp(path))
                 own = self._known.get(stamp) or hashlib.sha256(layout_bytes(path)).hexdigest()
                 hashes[path] = self._asked[stamp] = own
-        if self._asked.keys() - self._known.keys():
-            self._known |= self._asked
+        return hashes
+
+    def save(self) -> None:
+        """Keep those that were asked for, and forget the others."""
+        if self._asked != self._known:
             table = pa.table({"stamp": list(self._asked), "sha256": list(self._asked.values())})
             self._workspace.write(self._file, parquet.to_bytes(table))
-        return hashes
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

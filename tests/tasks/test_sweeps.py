@@ -236,11 +236,20 @@ def test_a_layout_is_read_again_only_when_it_has_changed(tmp_path, file, monkeyp
     with workspace.claimed():
         first = LayoutHashes(workspace)
         hashes = first.of([path, tmp_path / "gone.xml"]) | first.of([other])
-        with monkeypatch.context() as patch:
-            patch.setattr(layout_hashes, "layout_bytes", None)
-            assert LayoutHashes(workspace).of(hashes) == hashes and hashes[tmp_path / "gone.xml"] == "unreadable"
+        first.save()
         path.write_text(ALTO + " ")
-        assert LayoutHashes(workspace).of([path])[path] != hashes[path]
+        second = LayoutHashes(workspace)
+        changed = second.of([path])
+        assert changed[path] != hashes[path] and hashes[tmp_path / "gone.xml"] == "unreadable"
+        monkeypatch.setattr(layout_hashes, "layout_bytes", None)
+        assert second.of([other]) == {other: hashes[other]}
+        second.save()
+        third = LayoutHashes(workspace)
+        assert third.of([path, other]) == changed | {other: hashes[other]}
+        without = LayoutHashes(workspace)
+        without.of([other])
+        without.save()
+        assert pq.read_table(workspace.cache / "layouts.parquet")["sha256"].to_pylist() == [hashes[other]]
 
 
 def test_a_write_that_fails_while_the_disk_catches_up_is_not_forgotten(tmp_path, monkeypatch):
