@@ -80,11 +80,16 @@ def densified(points: Points, step: float, *, closed: bool = True) -> Points:
     return np.interp(at, along, path).view(np.float64).reshape(-1, 2)
 
 
-def paired(x: Array, y: Array | float) -> Points:
-    """Points from their coordinates. NumPy's stacking functions take several times as long."""
-    points = np.empty((*x.shape, 2))
+def paired(x: Array | float, y: Array | float) -> Points:
+    """Points from coordinates that broadcast together. NumPy's stacking functions take several times as long."""
+    points = np.empty((*np.broadcast(x, y).shape, 2))
     points[..., 0], points[..., 1] = x, y
     return points
+
+
+def evenly(last: float, count: int) -> Array:
+    """Two or more places from 0 to `last`, in a third of the time of `np.linspace`."""
+    return np.arange(count) * (last / (count - 1))
 
 
 def tangent(degrees: float) -> float:

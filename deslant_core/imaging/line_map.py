@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Affine, Array, Grey, Points
 from .columns import sample_columns
-from .geometry import apply, paired
+from .geometry import apply, evenly, paired
 from .jit import kernel, part
 from .runs import Runs
 
@@ -39,7 +39,7 @@ class LineMap:
 
     def ends(self, x: Array) -> Points:
         """The tops of the columns at `x`, and their bottoms."""
-        return self.to_scan(paired(np.array([x, x]), np.array([[0], [self.height - 1]])))
+        return self.to_scan(paired(x, np.array([[0], [self.height - 1]])))
 
     def cut(self, image: Grey, from_scan: Affine, fill: int, runs: Runs) -> Grey:
         """The line, from the image that `from_scan` leads to; `fill` outside that and outside the runs."""
@@ -48,7 +48,7 @@ class LineMap:
 
     def placement(self, to_page: Array) -> Array:
         """The affine map that puts the line image back where it stood on the page."""
-        x = np.linspace(0, self.width - 1, 32)
+        x = evenly(self.width - 1, 32)
         top, bottom = apply(to_page, self.ends(x))
         middle, off = (top + bottom) / 2, x - (self.width - 1) / 2
         step = off @ middle / (off @ off)  # of the straight line that fits best

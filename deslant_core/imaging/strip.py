@@ -45,7 +45,7 @@ class LineFrame:
         return self._chord[1]
 
     def to_image(self, u: Array, v: Array | float) -> Points:
-        """Points of the image, for arrays that have or broadcast to the shape of `u`."""
+        """Points of the image, for arrays that broadcast together."""
         points = paired(u, v)
         _convert(points.reshape(-1, 2), self._bend, self._chord, True)
         return points
@@ -58,10 +58,7 @@ class LineFrame:
 
     def cut(self, ink: Ink, u: Array, v: Array, runs: Runs | None = None) -> Ink:
         """Sample the ink bilinearly, with a column for each u and a row for each of the evenly spaced v."""
-        ends = np.empty((2, len(u), 2))
-        ends[..., 0], ends[0, :, 1], ends[1, :, 1] = u, v[0], v[-1]
-        _convert(ends.reshape(-1, 2), self._bend, self._chord, True)
-        return sample_columns(ink, ends, max(len(v) - 1, 1), len(v), 0, runs)
+        return sample_columns(ink, self.to_image(u, v[[0, -1], None]), max(len(v) - 1, 1), len(v), 0, runs)
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
         """The same for values that must not be mixed, at any v."""

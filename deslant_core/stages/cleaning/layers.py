@@ -39,7 +39,7 @@ def is_ruled(paper: Paper, writing: Writing) -> bool:
 def crosses_lines(paper: Paper, writing: Writing) -> bool:
     """Whether rules run through the lines themselves, and not only about them."""
     places = [
-        line.frame.to_image(*np.meshgrid(line.steps(1.0 + line.body / 8), line.body * _THROUGH)).reshape(-1, 2)
+        line.frame.to_image(line.steps(1.0 + line.body / 8), line.body * _THROUGH[:, None]).reshape(-1, 2)
         for line in writing.lines[:: 1 + len(writing.lines) // _MOST_LINES]
     ]
     return bool(

@@ -56,9 +56,8 @@ def _cells_along(
     """The rows and columns of the cells between these depths, in main bodies, and the gain of each."""
     u = np.arange(-line.body / 2, line.frame.length + line.body / 2, 0.7 * cell)
     v = np.arange(top * line.body, bottom * line.body, 0.7 * cell)
-    x, y = (line.frame.to_image(u, 0.0).T[:, None] + line.frame.down[:, None, None] * v[:, None]) / cell
     wanted = np.interp(u * ((len(gains) - 1) / max(line.frame.length, 1e-9)), np.arange(len(gains)), gains) * GAIN_UNIT
-    return (y.astype(int).clip(0, shape[0] - 1), x.astype(int).clip(0, shape[1] - 1)), wanted.astype(np.uint8)
+    return pixels_at(line.frame.to_image(u, v[:, None]) / cell, shape), wanted.astype(np.uint8)
 
 
 def _profile(paper: Paper, line: Written) -> Array:

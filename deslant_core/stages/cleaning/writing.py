@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...imaging import Array, LineFrame, Points
+from ...imaging import Array, LineFrame, Points, evenly
 
 #: In a line's main bodies: how far its strokes reach above its baseline, below it, and beyond its ends.
 ABOVE, BELOW, BEYOND = 2.4, 1.1, 1.0
@@ -24,8 +24,7 @@ class Written:
 
     def steps(self, step: float) -> Array:
         """Places along the baseline, about this far apart."""
-        count = round(self.frame.length / step) + 1
-        return np.arange(count + 1) * (self.frame.length / count)
+        return evenly(self.frame.length, round(self.frame.length / step) + 2)
 
     @cached_property
     def box(self) -> Points:
@@ -63,5 +62,5 @@ def inside_rim(image: Array) -> tuple[slice, ...]:
 
 def pixels_at(points: Points, shape: tuple[int, ...]) -> tuple[Array, Array]:
     """The rows and columns of an image that are nearest to these points."""
-    x, y = points.astype(int).T
+    x, y = points[..., 0].astype(int), points[..., 1].astype(int)
     return np.minimum(np.maximum(y, 0), shape[0] - 1), np.minimum(np.maximum(x, 0), shape[1] - 1)

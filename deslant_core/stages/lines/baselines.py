@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...imaging import Ink, LineFrame, Points, core_rows, local_fit
+from ...imaging import Ink, LineFrame, Points, core_rows, evenly, local_fit
 
 #: In main bodies: at this length, a line's own main body counts as much as the expected one.
 _TRUSTED_LENGTH = 6.0
@@ -25,7 +25,7 @@ class Course:
 def follow_baseline(baseline: Points, ink: Ink, body: float, *, any_size: bool = True) -> Course:
     """The measured course of a line. People and the model both place a baseline only roughly."""
     frame = LineFrame(baseline)
-    u = np.linspace(0, max(frame.length, 1), max(2, round(frame.length / body) + 1))
+    u = evenly(max(frame.length, 1), max(2, round(frame.length / body) + 1))
     guide = frame.to_image(u, -_INSIDE * body)
     bend = guide @ frame.down
     return settle(guide + np.outer(local_fit(bend, np.ones(len(u)), 2.0, 0.0) - bend, frame.down), ink, body, any_size)

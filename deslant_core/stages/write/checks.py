@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...imaging import Array, Grey, angle, paired, sample, tangent
+from ...imaging import Array, Grey, angle, evenly, paired, sample, tangent
 from ...methods.wvd import majority_vote, spread
 from ...results import LineResult, Notice
 from .framing import ROOM
@@ -59,7 +59,7 @@ def lost_writing(scan: Grey, lines: Sequence[LineResult], *, negative: bool) -> 
 def _in_scan(scan: Grey, lines: Sequence[LineResult], counts: Array, negative: bool) -> Array:
     """The contrast of the strokes in each window, of which the lines have so many."""
     ends = [
-        line._map.ends(np.arange(count) * ((line.image.shape[1] - 1) / (count - 1)))
+        line._map.ends(evenly(line.image.shape[1] - 1, count))
         for line, count in zip(lines, (counts * _SAMPLES).tolist(), strict=True)
     ]
     top, bottom = np.concatenate(ends, axis=1).astype(np.float32)
@@ -99,5 +99,5 @@ def residual_slant(images: Sequence[Grey], widening: float) -> float | None:
     windows = np.zeros((len(starts), pitch, 2 * reach), np.uint8)
     for window, start in zip(windows, starts, strict=True):
         window[:height] = row[:, start : start + 2 * reach]
-    centres = paired(np.full(len(starts), float(reach)), np.arange(len(starts)) * pitch + _MIDDLE * height)
+    centres = paired(reach, np.arange(len(starts)) * pitch + _MIDDLE * height)
     return angle(tangent(majority_vote(np.concatenate(windows), height / ROOM, centres).degrees) / widening)

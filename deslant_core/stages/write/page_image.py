@@ -20,6 +20,7 @@ from ...imaging import (
     invert,
     levelling,
     paint,
+    paired,
     runs_within,
     sample_columns,
     scaling,
@@ -98,9 +99,7 @@ def _put_back(image: Grey, evened: Grey, canvas: Canvas, line_map: LineMap, outl
     if (part := image[rows, columns]).size:
         (height, width), corner = part.shape, (columns.start, rows.start)
         placement[:, 2] -= corner
-        x, y = np.arange(0, width + step, step), np.arange(0, height + step, step)
-        mesh = np.empty((len(y), len(x), 2))
-        mesh[..., 0], mesh[..., 1] = x, y[:, None]
+        mesh = paired(np.arange(0, width + step, step), np.arange(0, height + step, step)[:, None])
         knots = cv2.resize(line_map.to_scan(apply(invert(placement), mesh)), None, fx=step, fy=1)
         runs = runs_within(ring - corner, height, width) + (0, step // 2, step // 2)
         np.minimum(part, sample_columns(evened, knots, step, height, 255, runs)[:, step // 2 :][:, :width], out=part)

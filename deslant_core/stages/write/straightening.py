@@ -11,6 +11,7 @@ from ...imaging import (
     LineMap,
     apply,
     column_extents,
+    evenly,
     invert,
     tangent,
     thinned,
@@ -43,11 +44,10 @@ def plan_line(
         moved = columns + shear[columns] * (np.array(column_extents(inked))[:, columns] - MIDDLE)
         first, last = moved.min(initial=first), moved.max(initial=last)
     width = max(min_width, 2, round((last - first + 2 * MARGIN * BODY) * scale) + 1)
-    count = max(2, round(width / scale))
-    x = np.arange(count) * ((width - 1) / (count - 1))
+    x = evenly(width - 1, max(2, round(width / scale)))
     at, known = first - MARGIN * BODY + x / scale, np.arange(len(local), dtype=np.float64)
     v = np.interp(at, known, framing.drop) + np.array([[above], [below]])
-    ends = strip.frame.to_image(strip.u(np.array([at, at])), v * strip.step)
+    ends = strip.frame.to_image(strip.u(at), v * strip.step)
     if shear.any():
         ends += (np.interp(at, known, shear) * (MIDDLE - ABOVE - v) * strip.step)[..., None] * strip.frame.along
     top, bottom = apply(invert(page.to_ink), ends)
