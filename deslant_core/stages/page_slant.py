@@ -22,8 +22,8 @@ _TALL_ZONE = (0.25, 0.8)
 _TALL_WINDOWS = 80
 #: The page's slant must get under this share of the zone's best vote. Upright print beside a leaning hand gives more.
 _FEW_LEAN = 0.65
-#: The vote for upright, as a share of the best, that a hand which leans by over 20 degrees stays under.
-_MANY_STAND = 0.45
+#: One hand's votes fall under this share of their peak within this shear of it.
+_MANY_STAND, _FLANK = 0.45, 0.3
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,8 @@ def checked(
     if abs(slant.degrees or 0) <= _UPRIGHT_DEG:
         return slant
     standing = replace(slant, confidence=0.0, tall_strokes_stand=True)
-    if (
-        not familiar
-        and slant.curve[np.abs(SHEARS[: len(slant.curve)]) < tangent(_UPRIGHT_DEG)].max(initial=0) > _MANY_STAND
-    ):
+    upright = (np.abs(SHEARS) < tangent(_UPRIGHT_DEG)) & (np.abs(SHEARS - tangent(slant.degrees or 0)) > _FLANK)
+    if not familiar and slant.curve[upright[: len(slant.curve)]].max(initial=0) > _MANY_STAND:
         return standing
     (low, high), zone = np.array(_TALL_ZONE) * size.pitch, np.zeros(ink.shape, np.uint8)
     for line in lines:

@@ -132,7 +132,7 @@ MEASURING = (
     Stage("clean", 6, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
-    Stage("page_slant", 5, _page_slant),
+    Stage("page_slant", 6, _page_slant),
     Stage("lines", 7, _lines),
     Stage("words", 3, _words),
     Stage("local_slant", 4, _local_slant),

@@ -151,6 +151,15 @@ def test_diagonals_at_the_foot_do_not_shear_a_page_whose_tall_strokes_stand():
     assert any("tall strokes stand upright" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize("degrees", [-14, 15, 17])
+def test_another_script_that_leans_a_little_is_not_taken_for_one_that_stands(degrees):
+    results = {"scan": draw_page(slant_deg=degrees, lines=5).image, "layout": None}
+    results["detect"] = replace(STAGES["detect"].run(results.__getitem__, Settings()), familiar=False)
+    for name in ("clean", "main_body", "fragments", "page_slant", "lines"):
+        results[name] = STAGES[name].run(results.__getitem__, Settings())
+    assert results["lines"].slant_deg == pytest.approx(degrees, abs=1.5)
+
+
 @pytest.mark.parametrize(("familiar", "source", "slant"), [(True, "lines", SLANT), (False, "none", 0)])
 def test_a_familiar_hand_is_corrected_though_the_tall_strokes_of_print_outvote_its_own(page, familiar, source, slant):
     results = {"scan": page.image, "layout": None, "page_slant": SlantMeasure(SLANT, 0.0, np.zeros(0), True)}
