@@ -36,8 +36,10 @@ class Display(Protocol):
 # The flows' parameters are stored by Prefect and cannot hold a function, so it reaches a flow by its context.
 _on_progress: ContextVar[Display | None] = ContextVar("on_progress", default=None)
 
-#: Seconds between updates of the progress artifact, and between looks for a cancellation. Each costs the server time.
-_UPDATE_S, _LOOK_S = 3.0, 5.0
+#: Seconds between updates of the progress artifact, each of which costs the server time. They grow by the factor.
+_FIRST_UPDATE_S, _SLOWER, _SLOWEST_UPDATE_S = 3.0, 1.25, 15.0
+#: Seconds between looks for a cancellation.
+_LOOK_S = 5.0
 #: Seconds before a server that did not answer is tried again.
 _SILENCE_S = 60.0
 #: Rows of a table artifact, which the UI shows whole; the report has them all.
@@ -105,6 +107,7 @@ class Monitor:
         self._count_files: Callable[[], int] = int
         self._told_of_compiling = False
         self._update_due = self._look_due = self._silent_until = 0.0
+        self._update_s = _FIRST_UPDATE_S
         # Made once: copying Prefect's settings takes a tenth of a second.
         self._impatient = get_current_settings().copy_with_update({PREFECT_CLIENT_MAX_RETRIES: 0})
 
@@ -135,7 +138,8 @@ class Monitor:
                 self._bar.say(COMPILING)
         now = time.monotonic()
         if now >= self._update_due and (self._pages.is_behind or self._files.is_behind):
-            self._update_due = now + _UPDATE_S
+            self._update_due = now + self._update_s
+            self._update_s = min(_SLOWER * self._update_s, _SLOWEST_UPDATE_S)
             self._call(self._show_progress)
         if now >= self._look_due:
             self._look_due = now + _LOOK_S

@@ -1,6 +1,6 @@
 """Feeding batches to workers within a memory budget, and surviving the workers' deaths."""
 
-import time
+import threading
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -27,8 +27,8 @@ from .runner import Runner
 _ATTEMPTS = 3
 #: A batch's pages wait in memory between stages, at about a sixth of their peak.
 _WAITING_SHARE, _MOST_BATCH_BYTES = 1 / 6, 1e9
-#: The longest that a worker which has finished waits to be noticed.
-_POLL_S = 0.05
+#: Seconds between ticks while no batch ends. Each takes processor time from the workers.
+_TICK_S = 0.25
 #: Share of the free memory that pages may take. The rest is for the server, the workers' code and the disk cache.
 _MEMORY_SHARE = 0.7
 #: The last batches shrink to no less than the largest divided by this, since each costs its task runs.
@@ -72,6 +72,7 @@ class Supervisor:
         self._running: dict[int, _Work] = {}
         self._queue: deque[_Work] = deque()
         self._deaths: Counter[str] = Counter()
+        self._ended = threading.Event()
         #: Names of the batches whose task runs were cut off.
         self.crashed: list[str] = []
 
@@ -118,7 +119,8 @@ class Supervisor:
         while self._queue or self._running:
             self._admit(task)
             self._tick(self)
-            time.sleep(_POLL_S)
+            self._ended.wait(_TICK_S)
+            self._ended.clear()
             for slot in [slot for slot, work in self._running.items() if work.future.wrapped_future.done()]:
                 yield from self._collect(slot)
 
@@ -163,6 +165,7 @@ class Supervisor:
             )
             with SettingsContext(profile=get_settings_context().profile, settings=self._prefect_settings):
                 work.future = self._runner.submit(slot, task, {"batch": batch})
+            work.future.wrapped_future.add_done_callback(lambda _: self._ended.set())
 
     def _collect(self, slot: int) -> Iterator[Outcome]:
         work = self._running.pop(slot)
