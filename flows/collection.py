@@ -67,6 +67,7 @@ def collection_flow(
             with (
                 Supervisor(listing.root, workspace, settings, dask, monitor.tick) as supervisor,
                 Index(listing.files, workspace, supervisor) as index,
+                planner.layout_hashes,
                 closing(intake.waves(Run(index, planner, monitor, supervisor, layouts))) as waves,
             ):
                 for jobs in waves:

@@ -43,9 +43,10 @@ class Index:
 
         The unchanged ones come first, and can be planned while a worker starts and surveys the others.
         """
-        new = {file.id: file for file in files if not self._is_current(file)}
+        unchanged = {file.name for file in files if self._is_current(file)}
+        new = {file.id: file for file in files if file.name not in unchanged}
         outcomes = self._supervisor.run(survey_files, list(new.values()), _FILES_IN_BATCH)
-        yield self.known(list(filter(self._is_current, files)))
+        yield self.known([file for file in files if file.name in unchanged])
         for outcome in outcomes:
             file, self._has_news = new[outcome.id], True
             # Without a version it is looked at again next time.

@@ -30,7 +30,10 @@ class Plan:
 
 
 class Planner:
-    """Plans the `listed` files as they become known. The last plan for a file counts."""
+    """Plans the `listed` files as they become known. The last plan for a file counts.
+
+    Plan inside a block of its `layout_hashes`, which keeps them for the next run.
+    """
 
     def __init__(
         self, listed: Sequence[ScanFile], workspace: Workspace, settings: Settings, overrides_file: Path | None
@@ -40,13 +43,13 @@ class Planner:
         self._overrides = read_overrides(overrides_file, names) if overrides_file else {}
         self._unused, self._ledger = dict.fromkeys(self._overrides), ledger.load(workspace)[0]
         self._plans: dict[bytes, Plan] = {}
-        self._layout_hashes = LayoutHashes(workspace)
+        self.layout_hashes = LayoutHashes(workspace)
 
     def add(self, files: Sequence[ScanFile], layouts: Matches | None) -> list[PageJob]:
         """The jobs for these files. Pages that are skipped, or refused on their header, get their records now."""
         matches = layouts or {}
         keys = [key for file in files for key in (file.name, *((file.name, n) for n in range(len(file.frames))))]
-        hashes = self._layout_hashes.of(matches[key] for key in keys if key in matches)
+        hashes = self.layout_hashes.of(matches[key] for key in keys if key in matches)
         for file in files:
             plan, layout = self._start(file), matches.get(file.name)
             for frame in range(len(file.frames)):
@@ -78,7 +81,6 @@ class Planner:
 
     def finish(self) -> Plan:
         """Once every file is planned: the whole plan, in the order of the listing."""
-        self._layout_hashes.save()
         whole = Plan(notes=[f"{self._sheet}: no page is named {name!r}" for name in self._unused])
         for plan in filter(None, (self._plans.get(file.name) for file in self._listed)):
             whole.page_ids += plan.page_ids

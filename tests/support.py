@@ -212,7 +212,8 @@ def run_here(scans, out, layout=None, **settings):
     layouts = layout and match_layouts(layout, files, out)
     with workspace.claimed():
         planner = Planner(files, workspace, Settings(**settings), None)
-        planner.add(files, layouts)
+        with planner.layout_hashes:
+            planner.add(files, layouts)
         plan = planner.finish()
         for job in plan.jobs:
             results = {}

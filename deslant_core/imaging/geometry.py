@@ -88,7 +88,7 @@ def paired(x: Array | float, y: Array | float) -> Points:
 
 
 def evenly(last: float, count: int) -> Array:
-    """Two or more places from 0 to `last`, in a third of the time of `np.linspace`."""
+    """Two or more places from 0 to `last`. Quicker than `np.linspace`, for loops over lines."""
     return np.arange(count) * (last / (count - 1))
 
 

@@ -17,13 +17,22 @@ from .entries import digest, read_table
 
 
 class LayoutHashes:
-    """Those of the last whole run, and those that this one has asked for."""
+    """They are saved however its block ends. One that runs to its end forgets those that it did not ask for."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._file = workspace, workspace.cache / "layouts.parquet"
         table = read_table(self._file)
         self._known = {} if table is None else dict(zip(*table.to_pydict().values(), strict=True))
         self._asked: dict[str, str] = {}
+
+    def __enter__(self) -> "LayoutHashes":
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        kept = self._known | self._asked if error else self._asked
+        if kept != self._known:
+            table = pa.table({"stamp": list(kept), "sha256": list(kept.values())})
+            self._workspace.write(self._file, parquet.to_bytes(table))
 
     def of(self, paths: Iterable[Path]) -> dict[Path, str]:
         """One that cannot be read is "unreadable": its page's own read fails on it, and says why."""
@@ -34,12 +43,6 @@ class LayoutHashes:
                 own = self._known.get(stamp) or hashlib.sha256(layout_bytes(path)).hexdigest()
                 hashes[path] = self._asked[stamp] = own
         return hashes
-
-    def save(self) -> None:
-        """Keep those that were asked for, and forget the others."""
-        if self._asked != self._known:
-            table = pa.table({"stamp": list(self._asked), "sha256": list(self._asked.values())})
-            self._workspace.write(self._file, parquet.to_bytes(table))
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

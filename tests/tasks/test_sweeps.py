@@ -234,21 +234,20 @@ def test_a_plan_of_reading_opens_the_lines_and_text_of_changed_pages_only(swept,
 def test_a_layout_is_read_again_only_when_it_has_changed(tmp_path, file, monkeypatch):
     path, other, workspace = file(ALTO, name="a.xml"), file(ALTO + "  ", name="b.xml"), Workspace(tmp_path / "out")
     with workspace.claimed():
-        first = LayoutHashes(workspace)
-        hashes = first.of([path, tmp_path / "gone.xml"]) | first.of([other])
-        first.save()
+        with LayoutHashes(workspace) as first:
+            hashes = first.of([path, tmp_path / "gone.xml"]) | first.of([other])
+        with monkeypatch.context() as unread:
+            unread.setattr(layout_hashes, "layout_bytes", None)
+            assert LayoutHashes(workspace).of(hashes) == hashes
         path.write_text(ALTO + " ")
-        second = LayoutHashes(workspace)
-        changed = second.of([path])
+        with pytest.raises(KeyboardInterrupt), LayoutHashes(workspace) as interrupted:
+            changed = interrupted.of([path])
+            raise KeyboardInterrupt
         assert changed[path] != hashes[path] and hashes[tmp_path / "gone.xml"] == "unreadable"
         monkeypatch.setattr(layout_hashes, "layout_bytes", None)
-        assert second.of([other]) == {other: hashes[other]}
-        second.save()
-        third = LayoutHashes(workspace)
-        assert third.of([path, other]) == changed | {other: hashes[other]}
-        without = LayoutHashes(workspace)
-        without.of([other])
-        without.save()
+        assert LayoutHashes(workspace).of([path, other]) == changed | {other: hashes[other]}
+        with LayoutHashes(workspace) as without:
+            without.of([other])
         assert pq.read_table(workspace.cache / "layouts.parquet")["sha256"].to_pylist() == [hashes[other]]
 
 

@@ -1,6 +1,7 @@
 """What archives hold, on drawn pages: turned, pale, ruled, annotated, mixed and badly framed ones."""
 
 from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -12,6 +13,16 @@ from deslant_core.imaging import apply, framed, levelling
 from deslant_core.stages import STAGES
 from deslant_core.stages.page_slant import SlantMeasure
 from deslant_core.synthetic import TEXT, draw_page, draw_word
+
+
+def through_lines(image, doctored=lambda found: found, **given):
+    """The result of the stage `lines`, from what the model found as `doctored`, and from `given` results."""
+    results = {"scan": image, "layout": None, **given}
+    results["detect"] = doctored(STAGES["detect"].run(results.__getitem__, Settings()))
+    for name in ("clean", "main_body", "fragments", "page_slant", "lines"):
+        if name not in given:
+            results[name] = STAGES[name].run(results.__getitem__, Settings())
+    return results["lines"]
 
 
 @pytest.mark.parametrize(
@@ -126,13 +137,12 @@ def test_each_cell_of_a_form_gets_the_slant_of_its_own_writing(share_of_hand):
 
 @pytest.mark.parametrize(("familiarity", "lean", "removed"), [(1.0, 40, 40), (1.0, -30, 0), (-3.0, 40, 0)])
 def test_on_an_upright_page_of_doubtful_script_a_line_may_lean_only_forwards(familiarity, lean, removed):
-    results = {"scan": draw_page(slant_deg=(0, 0, lean), lines=9).image, "layout": None}
-    found = STAGES["detect"].run(results.__getitem__, Settings())
-    lines = tuple(replace(line, familiarity=familiarity) for line in found.lines)
-    results["detect"] = replace(found, familiar=False, lines=lines)
-    for name in ("clean", "main_body", "fragments", "page_slant", "lines"):
-        results[name] = STAGES[name].run(results.__getitem__, Settings())
-    assert [line.slant_deg for line in results["lines"].lines] == pytest.approx([0] * 6 + [removed] * 3, abs=4)
+    def doubtful(found):
+        lines = tuple(replace(line, familiarity=familiarity) for line in found.lines)
+        return replace(found, familiar=False, lines=lines)
+
+    found = through_lines(draw_page(slant_deg=(0, 0, lean), lines=9).image, doubtful)
+    assert [line.slant_deg for line in found.lines] == pytest.approx([0] * 6 + [removed] * 3, abs=4)
 
 
 def test_diagonals_at_the_foot_do_not_shear_a_page_whose_tall_strokes_stand():
@@ -153,29 +163,21 @@ def test_diagonals_at_the_foot_do_not_shear_a_page_whose_tall_strokes_stand():
 
 @pytest.mark.parametrize("degrees", [-14, 15, 17])
 def test_another_script_that_leans_a_little_is_not_taken_for_one_that_stands(degrees):
-    results = {"scan": draw_page(slant_deg=degrees, lines=5).image, "layout": None}
-    results["detect"] = replace(STAGES["detect"].run(results.__getitem__, Settings()), familiar=False)
-    for name in ("clean", "main_body", "fragments", "page_slant", "lines"):
-        results[name] = STAGES[name].run(results.__getitem__, Settings())
-    assert results["lines"].slant_deg == pytest.approx(degrees, abs=1.5)
+    found = through_lines(draw_page(slant_deg=degrees, lines=5).image, partial(replace, familiar=False))
+    assert found.slant_deg == pytest.approx(degrees, abs=1.5)
 
 
 @pytest.mark.parametrize(("familiar", "source", "slant"), [(True, "lines", SLANT), (False, "none", 0)])
 def test_a_familiar_hand_is_corrected_though_the_tall_strokes_of_print_outvote_its_own(page, familiar, source, slant):
-    results = {"scan": page.image, "layout": None, "page_slant": SlantMeasure(SLANT, 0.0, np.zeros(0), True)}
-    results["detect"] = replace(STAGES["detect"].run(results.__getitem__, Settings()), familiar=familiar)
-    for name in ("clean", "main_body", "lines"):
-        results[name] = STAGES[name].run(results.__getitem__, Settings())
-    assert (results["lines"].slant_source, results["lines"].slant_deg) == (source, 0)
-    assert [line.slant_deg for line in results["lines"].lines] == pytest.approx([slant] * 9, abs=4)
+    outvoted = SlantMeasure(SLANT, 0.0, np.zeros(0), True)
+    found = through_lines(page.image, partial(replace, familiar=familiar), page_slant=outvoted)
+    assert (found.slant_source, found.slant_deg) == (source, 0)
+    assert [line.slant_deg for line in found.lines] == pytest.approx([slant] * 9, abs=4)
 
 
 @pytest.mark.parametrize(("weak_vote", "source", "slant"), [(2.0, "none", 0), (40.0, "lines", SLANT)])
 def test_the_lines_replace_a_weak_vote_unless_that_is_for_upright(page, weak_vote, source, slant):
-    results = {"scan": page.image, "layout": None, "page_slant": SlantMeasure(weak_vote, 0.05, np.zeros(0))}
-    for name in ("detect", "clean", "main_body", "lines"):
-        results[name] = STAGES[name].run(results.__getitem__, Settings())
-    found = results["lines"]
+    found = through_lines(page.image, page_slant=SlantMeasure(weak_vote, 0.05, np.zeros(0)))
     assert found.slant_source == source and len(found.lines) == 9
     assert [found.slant_deg, *(line.slant_deg for line in found.lines)] == pytest.approx([slant] * 10, abs=2)
 

@@ -224,7 +224,7 @@ def test_a_given_baseline_without_length_still_gets_an_outline(length):
 
 @pytest.mark.parametrize("degrees", [-25, 20, 40, 50])
 def test_the_page_slant_follows_a_shear_to_half_a_degree(degrees):
-    """The flicks at the feet of its stems make the drawn hand lean back a little."""
+    """The drawn hand leans back a little by itself."""
     own, sheared = (
         process_page(draw_page(slant_deg=d, lines=4, body=14, seed=3).image).slant_deg for d in (0, degrees)
     )
