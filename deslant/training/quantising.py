@@ -11,6 +11,8 @@ from onnxruntime.quantization import QuantType, quantize_static
 from deslant_core.imaging import Array, Grey
 from deslant_core.line_model import network_input
 
+from .shortcuts import with_shortcuts
+
 #: These stay as they are. The first layer has too few channels to gain, and the outputs differ too much in range.
 _IN_FLOAT = ["/quarter/quarter.0/conv/Conv", "/lines/Conv", "/DepthToSpace", "/writing/Conv"]
 
@@ -38,35 +40,9 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
                 given, made, _Inputs(views), per_channel=True, reduce_range=True,
                 activation_type=QuantType.QUInt8, nodes_to_exclude=_IN_FLOAT,
             )  # fmt: skip
-            return with_quick_doubling(made.read_bytes())
+            return with_shortcuts(made.read_bytes())
     finally:
         logging.disable(logging.NOTSET)
-
-
-def with_quick_doubling(content: bytes) -> bytes:
-    """The same 8-bit model, whose maps are doubled by copying pixels and rows. `Resize` takes ten times as long."""
-    model = onnx.load_from_string(content)
-    graph, node = model.graph, onnx.helper.make_node
-    makers = {name: each for each in graph.node for name in each.output}
-    takers = {each.input[0]: each for each in graph.node if each.input}
-    widths = {each.name: each.type.tensor_type.shape.dim for each in graph.value_info}
-    for resize in [each for each in graph.node if each.op_type == "Resize"]:
-        before, after = makers[resize.input[0]], takers[resize.output[0]]
-        turned, wide, high, shape, whole = (f"{resize.name}_{n}" for n in range(5))
-        channels = widths[resize.input[0].removesuffix("_DequantizeLinear_Output")][1].dim_value
-        graph.initializer.append(onnx.helper.make_tensor(shape, onnx.TensorProto.INT64, [4], [0, -1, 0, channels]))
-        at = list(graph.node).index(after)
-        for each in (
-            node("Transpose", [whole], after.output, perm=[0, 3, 1, 2]),
-            node("Reshape", [high, shape], [whole]),
-            node("Concat", [wide, wide], [high], axis=2),
-            node("Concat", [turned, turned], [wide], axis=3),
-            node("Transpose", before.input[:1], [turned], perm=[0, 2, 3, 1]),  # as the 8-bit layers have it anyway
-        ):
-            graph.node.insert(at, each)
-        for each in (before, makers[resize.input[2]], resize, after):
-            graph.node.remove(each)
-    return model.SerializeToString()
 
 
 def float_weights(content: bytes) -> dict[str, Array]:

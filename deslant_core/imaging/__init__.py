@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
+    from . import lanes
     from .arrays import INK_LEVEL, Affine, Array, Grey, Ink, Points
-    from .columns import sample_columns
     from .crops import plain_crop
     from .geometry import (
         angle,
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .ink import PAPER_QUANTILE, ink_box, plain_ink, resized, word_ink
     from .jit import kernel, on_compiling, part, seems_compiled
     from .line_map import LineMap, thinned
+    from .mesh import Keep, Mesh
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
@@ -50,8 +51,10 @@ __all__ = [
     "Array",
     "Grey",
     "Ink",
+    "Keep",
     "LineFrame",
     "LineMap",
+    "Mesh",
     "Points",
     "Runs",
     "Strip",
@@ -74,6 +77,7 @@ __all__ = [
     "invert",
     "is_negative",
     "kernel",
+    "lanes",
     "levelling",
     "local_fit",
     "on_compiling",
@@ -91,7 +95,6 @@ __all__ = [
     "runs_of",
     "runs_within",
     "sample",
-    "sample_columns",
     "scaling",
     "seems_compiled",
     "simplified",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Affine, Array, Grey, Points
-from .columns import sample_columns
 from .geometry import apply, evenly, paired
 from .jit import kernel, part
+from .mesh import Mesh
 from .runs import Runs
 
 
@@ -44,7 +44,7 @@ class LineMap:
     def cut(self, image: Grey, from_scan: Affine, fill: int, runs: Runs) -> Grey:
         """The line, from the image that `from_scan` leads to; `fill` outside that and outside the runs."""
         ends = apply(from_scan, self.ends(np.arange(self.width)))
-        return sample_columns(image, ends, self.height - 1, self.height, fill, runs)
+        return Mesh(ends, 1, self.height - 1).cut(image, self.height, self.width, fill, runs)
 
     def placement(self, to_page: Array) -> Array:
         """The affine map that puts the line image back where it stood on the page."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from .arrays import Array
 from .jit import kernel, part
+from .lanes import cast, load, store
 
 #: Rows are shifted by eighths of a pixel. These are the cubic B-spline's weights for each eighth.
 _PHASES = 8
@@ -30,65 +31,56 @@ def project(image: Array, corners: Array, width: int, weights: Array, shears: Ar
     height, steepest = len(weights), max(map(abs, shears.tolist()))
     result, reach = np.empty((len(corners), len(shears), width), np.float32), int(steepest * (height - 1) / 2) + 2
     _project(
-        image, corners, weights, shears, np.empty(_PHASES, np.int64),
-        np.empty((len(shears), height + _PHASES, 2), np.uint32), np.zeros((height + 1, _SPAN + 2 * reach), np.int16),
-        np.zeros(_PHASES * _SPAN, np.int16), np.empty(4 * _SPAN, np.float32), result,
+        image, corners, weights, shears, np.empty((len(shears), _PHASES), np.int64),
+        np.empty((len(shears), _PHASES, height), np.int32), np.empty((height, _SPAN + 2 * reach), np.int16),
+        np.empty((_PHASES, _SPAN), np.int16), np.zeros((4, _SPAN), np.float32), result,
     )  # fmt: skip
     return result
 
 
 @kernel
 def _project(
-    image: Array, corners: Array, weights: Array, shears: Array, waiting: Array, moves: Array, window: Array,
+    image: Array, corners: Array, weights: Array, shears: Array, counts: Array, starts: Array, window: Array,
     sums: Array, tapped: Array, result: Array,
 ) -> None:  # fmt: skip
-    """All between `shears` and `result` is room to work in. The window's last row stays empty."""
-    unit, pixels, reach = np.float32(0), window.reshape(-1), (window.shape[1] - _SPAN) // 2
+    """All between `shears` and `result` is room to work in."""
+    unit, reach, width = np.float32(0), (window.shape[1] - _SPAN) // 2, result.shape[2]
     for row in range(len(weights)):
         unit += np.float32(weights[row] * LARGEST / 32_000)
-    _plan(shears, len(weights), window.shape[1], reach, waiting, moves)
+    _plan(shears, window.shape[1], reach, counts, starts)
     for n in range(len(corners)):
         _weighted_window(image, corners[n, 0] - reach, corners[n, 1], weights, unit, window)
         for i in range(len(shears)):
-            for k in range(0, moves.shape[1] - 1, 2):
-                first, second, target = moves[i, k, 0], moves[i, k + 1, 0], moves[i, k, 1]
-                if target == len(sums):
-                    break
-                for x in range(np.uint64(_SPAN)):  # unsigned indices need no check for wrapping
-                    sums[target + x] += pixels[first + x] + pixels[second + x]
-            for x in range((result.shape[2] + 10) // 8 * 8):
-                a = b = c = d = np.float32(0)
-                for phase in range(_PHASES):
-                    value = np.float32(sums[phase * _SPAN + x])
-                    a, b = a + _TAPS[phase, 0] * value, b + _TAPS[phase, 1] * value
-                    c, d = c + _TAPS[phase, 2] * value, d + _TAPS[phase, 3] * value
-                tapped[x], tapped[_SPAN + x], tapped[2 * _SPAN + x], tapped[3 * _SPAN + x] = a, b, c, d
-            for x in range(_PHASES * _SPAN):
-                sums[x] = 0
-            for x in range(result.shape[2]):
-                total = tapped[x] + tapped[_SPAN + x + 1] + tapped[2 * _SPAN + x + 2] + tapped[3 * _SPAN + x + 3]
-                result[n, i, x] = unit * total
+            for phase in range(_PHASES):
+                rows = load(sums, 0, _SPAN) * 0
+                for k in range(counts[i, phase]):
+                    rows = rows + load(window, starts[i, phase, k], _SPAN)
+                store(sums, phase * _SPAN, rows)
+            for x in range(0, width + 3, 16):
+                value = cast(load(sums, x, 16), np.float32)
+                a, b, c, d = value * _TAPS[0, 0], value * _TAPS[0, 1], value * _TAPS[0, 2], value * _TAPS[0, 3]
+                for phase in range(1, _PHASES):
+                    value = cast(load(sums, phase * _SPAN + x, 16), np.float32)
+                    a, b = a + value * _TAPS[phase, 0], b + value * _TAPS[phase, 1]
+                    c, d = c + value * _TAPS[phase, 2], d + value * _TAPS[phase, 3]
+                for tap, part_sum in enumerate((a, b, c, d)):
+                    store(tapped, tap * _SPAN + x, part_sum)
+            for x in range(width):
+                result[n, i, x] = unit * (tapped[0, x] + tapped[1, x + 1] + tapped[2, x + 2] + tapped[3, x + 3])
 
 
 @part
-def _plan(shears: Array, height: int, stride: int, reach: int, waiting: Array, moves: Array) -> None:
-    """For each shear: where in the window each row is taken from, and where in the sums it goes.
-
-    Rows that go to one place come in pairs, since storing costs most; an odd one is paired with the empty row.
-    `waiting` is room for the place of each phase's second row.
-    """
+def _plan(shears: Array, stride: int, reach: int, counts: Array, starts: Array) -> None:
+    """For each shear and phase: how many rows have that phase, and where in the window each is taken from."""
+    height = starts.shape[2]
     for i in range(len(shears)):
-        for k in range(moves.shape[1]):
-            moves[i, k, 0], moves[i, k, 1] = height * stride, _PHASES * _SPAN
         for phase in range(_PHASES):
-            waiting[phase] = 0
-        free = 0
+            counts[i, phase] = 0
         for row in range(height):
             shift = int(np.rint((shears[i] * ((height - 1) / 2 - row) - 1) * _PHASES))
             phase = shift % _PHASES
-            k, waiting[phase] = waiting[phase] or free, 0 if waiting[phase] else free + 1
-            free += 2 * (k == free)
-            moves[i, k, 0], moves[i, k, 1] = row * stride + reach + shift // _PHASES, phase * _SPAN
+            starts[i, phase, counts[i, phase]] = row * stride + reach + shift // _PHASES
+            counts[i, phase] += 1
 
 
 @part

@@ -6,6 +6,7 @@ import numpy as np
 from .arrays import Array
 from .geometry import apply, box_of, corners, invert
 from .jit import kernel
+from .turning import stays_level, turned
 
 #: OpenCV's warps address pixels with 16 bits, so larger images go through in tiles.
 _LARGEST_SIDE = 32_000
@@ -49,9 +50,11 @@ def _block_means(image: Array, factor: int, down: Array, across: Array, result: 
 
 def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:
     """Move the pixels by an affine map, bilinearly, into an image of `size` (width, height)."""
+    if stays_level(back := invert(matrix)):
+        return turned(image, back, size, fill)
     if max(*image.shape, *size) <= _LARGEST_SIDE:
         return cv2.warpAffine(image, matrix, size, borderValue=(fill,))
-    result, back = np.full(size[::-1], fill, image.dtype), invert(matrix)
+    result = np.full(size[::-1], fill, image.dtype)
     for top in range(0, size[1], _TILE):
         for left in range(0, size[0], _TILE):
             tile = result[top : top + _TILE, left : left + _TILE]

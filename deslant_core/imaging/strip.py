@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 
 from .arrays import Array, Ink, Points
-from .columns import sample_columns
 from .geometry import densified, paired, tangent
 from .jit import kernel
+from .mesh import Mesh
 from .runs import Runs, runs_of
 from .statistics import hump, smoothed
 
@@ -58,7 +58,7 @@ class LineFrame:
 
     def cut(self, ink: Ink, u: Array, v: Array, runs: Runs | None = None) -> Ink:
         """Sample the ink bilinearly, with a column for each u and a row for each of the evenly spaced v."""
-        return sample_columns(ink, self.to_image(u, v[[0, -1], None]), max(len(v) - 1, 1), len(v), 0, runs)
+        return Mesh(self.to_image(u, v[[0, -1], None]), 1, max(len(v) - 1, 1)).cut(ink, len(v), len(u), 0, runs)
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
         """The same for values that must not be mixed, at any v."""

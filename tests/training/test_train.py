@@ -85,17 +85,18 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
 
 
 @needs_torch
-def test_the_quick_doubling_of_maps_changes_no_result(monkeypatch):
+def test_the_shortcuts_change_results_only_by_rounding(monkeypatch):
     from deslant.training import quantising
     from deslant.training.network import from_onnx, to_onnx
 
     image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
     with monkeypatch.context() as patch:
-        patch.setattr(quantising, "with_quick_doubling", bytes)
+        patch.setattr(quantising, "with_shortcuts", bytes)
         plain = quantising.quantised(to_onnx(from_onnx(model_bytes(None))), [image])
-    first, second = (LineNetwork(own, "").read(image) for own in (plain, quantising.with_quick_doubling(plain)))
+    first, second = (LineNetwork(own, "").read(image) for own in (plain, quantising.with_shortcuts(plain)))
     assert (first.lines[0] > 0).any()
-    np.testing.assert_equal(vars(first), vars(second))
+    np.testing.assert_allclose(first.lines, second.lines, atol=1e-4)
+    np.testing.assert_allclose(first.writing, second.writing, atol=1e-4)
 
 
 @needs_torch

@@ -14,34 +14,36 @@ _WHITE, _BLACK = 0.08, 1.05
 
 
 def tone_of(darkness: Array, contrast: float) -> Grey:
-    """Grain and faint show-through turn white, and typical strokes nearly black.
+    """Grain and faint show-through turn white, and typical strokes nearly black."""
+    lightest, slope = _tone_line(contrast)
+    return np.clip(lightest - slope * darkness, 0, 255).astype(np.uint8)
 
-    The gain is limited, so that an almost empty page does not have its stains turned into ink.
-    """
+
+def _tone_line(contrast: float) -> tuple[float, float]:
+    """The tone of no darkness, and how it falls. That is limited, or an almost empty page's stains would be ink."""
     white, black = _WHITE * max(contrast, 60), min(255.0, _BLACK * max(contrast, 30))
-    return np.clip(255.5 - 255 * (darkness - white) / (black - white), 0, 255).astype(np.uint8)
+    return 255.5 + 255 * white / (black - white), 255 / (black - white)
 
 
 def even_out(grey: Grey, level: Grey, cell: int, contrast: float) -> Grey:
     """Divide the scan by its paper map, whose cells are `cell` scan pixels, and deepen the ink."""
-    paper, pixel = np.mgrid[:256, :256]
-    darkness = 255 - 255 * np.maximum(pixel, 1) / np.maximum(paper, 1)
-    tones = tone_of(darkness, contrast)
-    rows, columns = (-(-side // cell) for side in grey.shape)
-    level = np.pad(level, ((1, max(0, rows - len(level)) + 1), (0, max(0, columns - level.shape[1]))), mode="edge")
-    result = np.empty(grey.shape, np.uint8)
-    for first in range(0, rows, _BAND_CELLS):  # in bands, to stay in the processor's cache
-        band = slice(first * cell, (first + _BAND_CELLS) * cell)
-        under = cv2.resize(level[first : first + _BAND_CELLS + 2], None, fx=cell, fy=cell)[cell:]
-        _look_up(tones, under, grey[band], result[band])
+    (lightest, slope), result = _tone_line(contrast), np.empty(grey.shape, np.uint8)
+    level = np.pad(level, ((0, 0), (0, max(0, -(-grey.shape[1] // cell) - level.shape[1]))), mode="edge")
+    rows = cv2.resize(level, None, fx=cell, fy=1)
+    _divide(grey, rows, cell, np.float32(lightest - 255 * slope), np.float32(255 * slope), result)
     return result
 
 
 @kernel
-def _look_up(tones: Array, paper: Grey, grey: Grey, result: Grey) -> None:
+def _divide(grey: Grey, paper: Grey, cell: int, darkest: np.float32, gain: np.float32, result: Grey) -> None:
+    """The paper has all columns, but only the middle row of each cell."""
     for y in range(grey.shape[0]):
+        at = min(max((y + 0.5) / cell - 0.5, 0), len(paper) - 1)
+        above, below, share = np.uint64(at), np.uint64(np.ceil(at)), np.float32(at - int(at))
         for x in range(grey.shape[1]):
-            result[y, x] = tones[paper[y, x], grey[y, x]]
+            under = np.float32(paper[above, x]) + share * (np.float32(paper[below, x]) - np.float32(paper[above, x]))
+            light = np.float32(max(grey[y, x], np.uint8(1))) / (under if under > 1 else np.float32(1))
+            result[y, x] = min(max(np.int32(darkest + gain * light), np.int32(0)), np.int32(255))
 
 
 def whiten(evened: Grey, lightest: Grey, factor: float) -> None:

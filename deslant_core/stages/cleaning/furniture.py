@@ -13,6 +13,7 @@ from ...imaging import (
     Affine,
     Array,
     Grey,
+    Runs,
     apply,
     connect,
     framed,
@@ -24,6 +25,7 @@ from ...imaging import (
     runs_of,
     warp,
 )
+from .lifting import UNEVENNESS, lift
 from .writing import ABOVE, BELOW, Writing, Written, inside_rim
 
 #: The least length of a rule across the page and of one down it, in main bodies or, if that is less, in line pitches.
@@ -34,18 +36,14 @@ _STEP = 1.1
 _THIN, _BOLD = 0.55, 90
 #: Darkness, of 255. Paler ruling is never taken for ink, and turns white with the paper.
 _FAINTEST = 12
-#: A rule's darkness is the least over this many steps, but at most this many times the least of all.
-_NEARBY, _UNEVENNESS = 4, 1.5
+#: A rule's darkness is the least over this many steps, but at most `UNEVENNESS` times the least of all.
+_NEARBY = 4
 #: In main bodies: the widest gap in a dotted guide, and the thickest dot.
 _GAP, _DOT = 0.45, 0.3
 #: Dots differ, and the darkest are this many times as dark as the palest.
 _DARKEST_DOT = 1.3
-#: What is up to this many times as dark as a rule, and this much more, is the rule's own grain.
-_GRAIN = 1.2, 5
-#: A stroke may run along a rule for this many main bodies; or for any length, if it is this many times darker.
-_ALONG, _MOST_UNEVEN = 1.2, 3
-#: The pixels beside a rule may have this share of its darkness.
-_RIM = 0.6
+#: In main bodies: how far a stroke may run along a rule.
+_ALONG = 1.2
 #: In main bodies: how far an underline or a stroke through a line may overshoot it, and how high the former may lie.
 _OVERSHOOT, _UNDER = 2.5, 0.3
 #: If this many lines, and this share of them, stand on a rule for this share of their length, the page is ruled.
@@ -85,16 +83,16 @@ def lift_furniture(darkness: Array, writing: Writing) -> tuple[Grey, float]:
     _spare_writing(upright, back[:, [1, 0, 2]] * (step, 1, 1), writing.lines)
     if not (solid.any() or dotted.any() or upright.any()):
         return _NOWHERE, skew
-    across = _spread(np.maximum(solid, cv2.convertScaleAbs(dotted, alpha=_DARKEST_DOT)), step, level.shape[1])
-    down = _spread(upright, step, len(level))
+    across, down = np.zeros(level.shape, np.uint8), np.zeros(level.shape, np.uint8)
+    _spread(np.maximum(solid, cv2.convertScaleAbs(dotted, alpha=_DARKEST_DOT)), step, across)
+    _spread(upright, step, down.T)
     if tilted:
-        across = warp(across, back, (darkness.shape[1], len(darkness)), 0)
-        down = warp(down, back[::-1, [1, 0, 2]], (len(darkness), darkness.shape[1]), 0)
-    _lift(darkness, across, body)
+        across, down = (warp(rules, back, (darkness.shape[1], len(darkness)), 0) for rules in (across, down))
+    reach, along = max(2, round(_GAP * body / 2)), round(_ALONG * body) | 1
+    lift(darkness, across, reach, along, upright=False)
     if upright.any():
-        _lift(cv2.transpose(darkness, on_its_side := np.empty_like(down)), down, body)
-        cv2.transpose(on_its_side, darkness)
-        np.maximum(across, cv2.transpose(down), out=across)
+        lift(darkness, down, reach, along, upright=True)
+        np.maximum(across, down, out=across)
     return across, skew
 
 
@@ -110,7 +108,7 @@ def _lasting(darkness: Array, step: int, count: int) -> Array:
     for best, steps in ((whole, count), (nearby, _NEARBY)):
         for k in range(steps):
             np.maximum(best, np.minimum(onwards[k], backwards[steps - 1 - k][::-1]), out=best)
-    return cv2.transpose(np.minimum(nearby, cv2.convertScaleAbs(whole, alpha=_UNEVENNESS)) * (whole > _FAINTEST))[1:-1]
+    return cv2.transpose(np.minimum(nearby, cv2.convertScaleAbs(whole, alpha=UNEVENNESS)) * (whole > _FAINTEST))[1:-1]
 
 
 @kernel
@@ -173,45 +171,19 @@ def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, 
     paint(steps, runs[within[labels]], np.zeros(len(runs), np.uint8))
 
 
-def _spread(steps: Array, step: int, width: int) -> Array:
-    """For every pixel. A rule may end anywhere within the step after its last whole one."""
-    result, rows = np.zeros((len(steps), width), np.uint8), np.flatnonzero(steps.max(axis=1))
-    if len(rows):
-        longer = cv2.dilate(np.pad(steps[rows], ((0, 0), (0, 1))), np.ones((1, 3), np.uint8))
-        wide = cv2.resize(longer, (longer.shape[1] * step, len(rows)))[:, :width]
-        result[rows, : wide.shape[1]] = wide
-    return result
-
-
-def _lift(darkness: Array, rules: Array, body: float) -> None:
-    """For rules along the rows. Their darkness grows by their soft rims, in place."""
-    reach = max(2, round(_GAP * body / 2))
-    rows = np.flatnonzero(cv2.dilate(rules.max(axis=1)[:, None], np.ones((2 * reach + 3, 1), np.uint8)))
-    if not len(rows):
-        return
-    dark, own = darkness[rows], rules[rows]
-    own = np.maximum(own, cv2.convertScaleAbs(cv2.dilate(own, np.ones((3, 1), np.uint8)), alpha=_RIM))
-    left = cv2.dilate(dark * (own == 0), np.ones((2 * reach + 1, round(_ALONG * body) | 1), np.uint8))
-    _divide_out(dark, own, left)
-    # A stroke that is no darker than the rule shows on both sides of it, upright or leaning either way.
-    diagonal = np.eye(2 * reach + 1, dtype=np.uint8)
-    for shape in (np.ones((2 * reach + 1, 1), np.uint8), diagonal, diagonal[::-1].copy()):
-        np.maximum(left, np.minimum(cv2.morphologyEx(left, cv2.MORPH_CLOSE, shape), dark), out=left)
-    darkness[rows], rules[rows] = left, own
+def _spread(steps: Array, step: int, result: Array) -> None:
+    """For every pixel of an empty image, or of its transpose. A rule may end anywhere in the step after its last."""
+    longer = cv2.dilate(cv2.copyMakeBorder(steps, 0, 0, 0, 1, cv2.BORDER_CONSTANT), np.ones((1, 3), np.uint8))
+    _interpolate(longer, runs_of(longer), step, result.shape[1], *result.strides, result.ravel("K"))
 
 
 @kernel
-def _divide_out(darkness: Array, rules: Array, beside: Array) -> None:
-    """Replace the darkest ink close beside each pixel by the darkness that it would have without its rule.
-
-    A rule is darker in places. So only what has ink beside the rule, or is much darker, is a stroke on it.
-    """
-    white = np.float32(255)
-    for y in range(darkness.shape[0]):
-        for x in range(darkness.shape[1]):
-            dark, own = np.float32(darkness[y, x]), np.float32(rules[y, x])
-            light = white - np.rint(np.float32(_GRAIN[0]) * own + np.float32(_GRAIN[1])) * np.float32(own > 0)
-            left = white - np.rint(white * (white - dark) / light) if light > 0 else np.float32(0)
-            most = np.rint(np.float32(_UNEVENNESS) * np.float32(beside[y, x]))
-            left = most if (most < left) & (dark < np.float32(_MOST_UNEVEN) * (own + np.float32(1))) else left
-            beside[y, x] = np.int32(left if left > 0 else np.float32(0))
+def _interpolate(steps: Array, runs: Runs, step: int, width: int, down: int, along: int, result: Array) -> None:
+    last = steps.shape[1] - 1
+    for i in range(len(runs)):
+        row = runs[i, 0]
+        for n in range(runs[i, 1] - 1, runs[i, 2]):  # from the middle of each step to that of the next
+            first, second, middle = steps[row, max(n, 0)], steps[row, min(n + 1, last)], (n + 0.5) * step - 0.5
+            rise = (float(second) - float(first)) / step
+            for x in range(max(n * step + step // 2, 0), min((n + 1) * step + step // 2, width)):
+                result[np.uint64(row * down + x * along)] = np.int32(first + 0.5 + rise * (x - middle))

@@ -10,7 +10,23 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ...imaging import Affine, Array, Grey, angle, compose, invert, kernel, scaling, tangent, warp
+from ...imaging import (
+    Affine,
+    Array,
+    Grey,
+    Mesh,
+    angle,
+    apply,
+    compose,
+    invert,
+    kernel,
+    paired,
+    runs_within,
+    scaling,
+    stretches,
+    tangent,
+    warp,
+)
 from .ground import THIRDS
 
 #: Slopes are sought within the first of these, 5 degrees, and then within the second of the best, in so many columns.
@@ -40,7 +56,13 @@ class Ruling:
 
     def on(self, from_scan: Affine, size: tuple[int, int]) -> Grey:
         """That light, in an image of this width and height."""
-        return warp(self.light, compose(from_scan, self.to_scan), size, 255)
+        matrix, (width, height) = compose(from_scan, self.to_scan), size
+        if abs(matrix[1, 0]) > abs(matrix[0, 0]):  # the rules run down it, and so every row meets them all
+            return warp(cv2.transpose(self.light), matrix[:, [1, 0, 2]], size, 255)
+        starts, ends = stretches(self.light.min(axis=1) < 255)
+        comb = paired(np.array([-1, 1, 1, -1]) * self.light.shape[1], np.c_[starts - 1, starts - 1, ends, ends])
+        runs = runs_within(apply(matrix, comb.reshape(-1, 2)), height, width)
+        return Mesh.of(invert(matrix), height, width).cut(self.light, height, width, 255, runs)
 
 
 def find_ruling(grey: Grey, furniture: Grey, factor: float, body: float) -> tuple[Ruling, ...]:

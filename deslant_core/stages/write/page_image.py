@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from ...imaging import (
     Affine,
     Grey,
+    Keep,
     LineMap,
+    Mesh,
     Points,
     apply,
     box_of,
@@ -22,7 +23,6 @@ from ...imaging import (
     paint,
     paired,
     runs_within,
-    sample_columns,
     scaling,
     warp,
 )
@@ -32,6 +32,8 @@ from ..cleaning import CleanPage
 _SCROLL, _MOST_GROWTH = 4.0, 1.5
 #: The map of a line that is put back in its place is exact at so many points to its height, and linear between.
 _MESH = 12
+#: Across the line it is straight, so there the points may lie this many times as far apart.
+_SPARSER = 4
 
 
 @dataclass(frozen=True)
@@ -82,24 +84,25 @@ def _leave_furniture(image: Grey, page: CleanPage, canvas: Canvas, outline: Poin
     ring = apply(canvas.from_scan, outline)
     rows, columns = box_of(ring)
     if (part := image[rows, columns]).size:
-        lightest, runs = np.zeros(part.shape, np.uint8), runs_within(ring - (columns.start, rows.start), *part.shape)
-        paint(lightest, runs, np.full(len(runs), 255, np.uint8))
+        corner = columns.start, rows.start
+        runs = runs_within(ring - corner, *part.shape)
         if page.only_furniture[box_of(outline / page.factor, 2)].min(initial=255) < 255:
             to_part = compose(canvas.from_scan, scaling(page.factor))
-            to_part[:, 2] -= columns.start, rows.start
-            lightest &= warp(page.only_furniture, to_part, part.shape[::-1], 255)
-        np.maximum(part, lightest, out=part)
+            to_part[:, 2] -= corner
+            Mesh.of(invert(to_part), *part.shape).draw(page.only_furniture, 255, runs, image, corner, Keep.LIGHTER)
+        else:
+            paint(image, runs + (rows.start, columns.start, columns.start), np.full(len(runs), 255, np.uint8))
 
 
 def _put_back(image: Grey, evened: Grey, canvas: Canvas, line_map: LineMap, outline: Points) -> None:
     placement = line_map.placement(canvas.from_scan)
-    step = max(3, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH) | 1)  # odd, to have a middle
+    step = max(3, round(math.dist(line_map.top[0], line_map.bottom[0]) / _MESH))
     ring = apply(placement, line_map.from_scan(densified(outline, max(8, 2 * step))))
     rows, columns = box_of(ring)
     if (part := image[rows, columns]).size:
-        (height, width), corner = part.shape, (columns.start, rows.start)
+        (height, width), corner, along = part.shape, (columns.start, rows.start), placement[:, 0].tolist()
         placement[:, 2] -= corner
-        mesh = paired(np.arange(0, width + step, step), np.arange(0, height + step, step)[:, None])
-        knots = cv2.resize(line_map.to_scan(apply(invert(placement), mesh)), None, fx=step, fy=1)
-        runs = runs_within(ring - corner, height, width) + (0, step // 2, step // 2)
-        np.minimum(part, sample_columns(evened, knots, step, height, 255, runs)[:, step // 2 :][:, :width], out=part)
+        across, down = (round(step / max(abs(way) / math.hypot(*along), 1 / _SPARSER)) for way in along)
+        places = paired(np.arange(0, width + across, across), np.arange(0, height + down, down)[:, None])
+        mesh = Mesh(line_map.to_scan(apply(invert(placement), places)), across, down)
+        mesh.draw(evened, 255, runs_within(ring - corner, height, width), image, corner, Keep.DARKER)

@@ -1,0 +1,80 @@
+"""Taking rules of known darkness from under the strokes that cross them or stand on them."""
+
+import cv2
+import numpy as np
+
+from ...imaging import Array, kernel, lanes, part
+
+#: A rule is up to this many times darker in places.
+UNEVENNESS = 1.5
+#: What is up to this many times as dark as a rule, and this much more, is the rule's own grain.
+_GRAIN = 1.2, 5
+#: A stroke may run along a rule for any length if it is this many times darker.
+_MOST_UNEVEN = 3
+#: Tenths of a rule's darkness that the pixels beside it may have.
+_RIM = 6
+#: Pixels that are worked on together, or passed over if no rule is among them.
+_BLOCK = 32
+
+
+def lift(darkness: Array, rules: Array, reach: int, along: int, *, upright: bool) -> None:
+    """In place, on contiguous images; the rules' darkness grows by their soft rims.
+
+    A stroke on a rule shows within `reach` pixels beside it, or in a stretch of `along` pixels there.
+    """
+    way, width = -1 if upright else 1, darkness.shape[1]
+    dark, own = darkness.reshape(-1), rules.reshape(-1)
+    free = cv2.dilate(rules, np.ones((3, 1)[::way], np.uint8))
+    _add_rims(dark, own, free.reshape(-1))
+    beside = cv2.dilate(free, np.ones((2 * reach + 1, along)[::way], np.uint8), free).reshape(-1)
+    _divide_out(dark, own, beside)
+    # A stroke that is no darker than the rule shows on both sides of it, upright or leaning either way.
+    for stride in (1 if upright else width, width + 1, width - 1):
+        _bridge(dark, own, beside, stride, reach)
+
+
+@kernel
+def _add_rims(darkness: Array, rules: Array, nearby: Array) -> None:
+    """And replace the darkest rule nearby by the darkness, where there is no rule."""
+    for n in range(len(rules)):
+        rules[n] = max(rules[n], np.uint8(np.uint16(nearby[n] * _RIM + 5) // np.uint16(10)))
+        nearby[n] = 0 if rules[n] else darkness[n]
+
+
+@kernel
+def _divide_out(darkness: Array, rules: Array, beside: Array) -> None:
+    """Give each pixel the darkness that it would have without its rule, and keep what it had in `beside`.
+
+    A rule is darker in places. So only what has ink beside the rule, or is much darker, is a stroke on it.
+    """
+    white = np.float32(255)
+    for first in range(0, len(rules), _BLOCK):
+        end = min(first + _BLOCK, len(rules))
+        for n in range(np.uint64(first), np.uint64(end if _may_be_ruled(rules, first) else first)):
+            dark, own = np.float32(darkness[n]), np.float32(rules[n])
+            light = white - np.rint(np.float32(_GRAIN[0]) * own + np.float32(_GRAIN[1])) * np.float32(own > 0)
+            left = white - np.rint(white * (white - dark) / light) if light > 0 else np.float32(0)
+            most = np.rint(np.float32(UNEVENNESS) * np.float32(beside[n]))
+            left = most if (most < left) & (dark < np.float32(_MOST_UNEVEN) * (own + np.float32(1))) else left
+            darkness[n], beside[n] = np.int32(left if left > 0 else np.float32(0)), darkness[n]
+
+
+@kernel
+def _bridge(darkness: Array, rules: Array, before: Array, stride: int, reach: int) -> None:
+    """Under the rules, close gaps along pixels that lie `stride` apart, up to the darkness that was there before."""
+    margin = 2 * reach * stride
+    for n in range(-(-margin // _BLOCK) * _BLOCK, len(rules) - margin - _BLOCK + 1, _BLOCK):
+        if _may_be_ruled(rules, n):
+            closed = lanes.load(before, n, _BLOCK)
+            for first in range(-2 * reach, 1):
+                darkest = lanes.load(darkness, n + first * stride, _BLOCK)
+                for step in range(first + 1, first + 2 * reach + 1):
+                    other = lanes.load(darkness, n + step * stride, _BLOCK)
+                    darkest = lanes.where(darkest < other, other, darkest)
+                closed = lanes.where(darkest < closed, darkest, closed)
+            lanes.store(darkness, n, closed)
+
+
+@part
+def _may_be_ruled(rules: Array, first: int) -> bool:
+    return first + _BLOCK > len(rules) or not lanes.every(lanes.load(rules, first, _BLOCK) < 1)
