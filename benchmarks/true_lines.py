@@ -77,7 +77,7 @@ class TruePage:
         outline = frame.from_image(densified(line.polygon, 4))
         (left, top), (right, bottom) = outline.min(axis=0), outline.max(axis=0)
         width = max(2, round(HEIGHT * (right - left) / max(bottom - top, 1)))
-        u, v = np.meshgrid(np.linspace(left, right, width), np.linspace(top, bottom, HEIGHT))
+        u, v = np.linspace(left, right, width), np.linspace(top, bottom, HEIGHT)[:, None]
         return self._sampled(frame.to_image(u, v), line.polygon)
 
     def _sampled(self, grid: np.ndarray, polygon: np.ndarray) -> np.ndarray:

@@ -6,12 +6,22 @@ import cv2
 import numpy as np
 
 from .arrays import Array, Points
+from .jit import kernel
 
 
 def apply(matrix: Array, points: Array) -> Points:
     """Map `[x, y]` points."""
-    points = np.asarray(points, np.float64)
-    return cv2.transform(points.reshape(1, -1, 2), matrix).reshape(points.shape) if points.size else points
+    moved = np.array(points, np.float64, order="C")
+    _apply(np.array(matrix, np.float64, order="C").reshape(2, 3), moved.ravel())
+    return moved
+
+
+@kernel
+def _apply(matrix: Array, points: Array) -> None:
+    a, b, c, d, e, f = matrix[0, 0], matrix[0, 1], matrix[0, 2], matrix[1, 0], matrix[1, 1], matrix[1, 2]
+    for n in range(len(points) // 2):
+        x, y = points[2 * n], points[2 * n + 1]
+        points[2 * n], points[2 * n + 1] = a * x + b * y + c, d * x + e * y + f
 
 
 def invert(matrix: Array) -> Array:
@@ -57,11 +67,20 @@ def framed(matrix: Array, width: int, height: int) -> tuple[Array, tuple[int, in
 
 def box_of(points: Points, margin: float = 0.0) -> tuple[slice, slice]:
     """The rows and columns of an image that hold these points. They end at its top and left edge."""
-    x, y = points[:, 0], points[:, 1]
+    left, top, right, bottom = _bounds(np.array(points, np.float64, order="C"))
     return (
-        slice(max(math.floor(y.min() - margin), 0), max(math.ceil(y.max() + margin) + 1, 0)),
-        slice(max(math.floor(x.min() - margin), 0), max(math.ceil(x.max() + margin) + 1, 0)),
+        slice(max(math.floor(top - margin), 0), max(math.ceil(bottom + margin) + 1, 0)),
+        slice(max(math.floor(left - margin), 0), max(math.ceil(right + margin) + 1, 0)),
     )
+
+
+@kernel
+def _bounds(points: Points) -> tuple[float, float, float, float]:
+    left, top, right, bottom = np.inf, np.inf, -np.inf, -np.inf
+    for n in range(len(points)):
+        x, y = points[n, 0], points[n, 1]
+        left, top, right, bottom = min(left, x), min(top, y), max(right, x), max(bottom, y)
+    return left, top, right, bottom
 
 
 def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Points:
@@ -72,12 +91,26 @@ def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Poin
 
 def densified(points: Points, step: float, *, closed: bool = True) -> Points:
     """An outline or polyline with extra points, so that it can follow a curved map."""
-    path = np.concatenate([points, points[: int(closed)]], dtype=np.float64).ravel().view(complex)
-    along = np.zeros(len(path))
-    np.abs(path[1:] - path[:-1]).cumsum(out=along[1:])
-    at = np.concatenate([along[: len(points)], np.arange(step, along[-1], step)])
-    at.sort(kind="stable")
-    return np.interp(at, along, path).view(np.float64).reshape(-1, 2)
+    points = np.array(points, np.float64, order="C")
+    result = np.empty((_densify(points, float(step), closed, points[:0]), 2))
+    _densify(points, float(step), closed, result)
+    return result
+
+
+@kernel
+def _densify(points: Points, step: float, closed: bool, result: Points) -> int:
+    """Each point, and one at every step along the path. Counts them all, and gives as many as there is room for."""
+    count, along, steps = 0, 0.0, 1
+    for n in range(len(points)):
+        x, y, after = points[n, 0], points[n, 1], n + 1 if n + 1 < len(points) else 0 if closed else n
+        dx, dy = points[after, 0] - x, points[after, 1] - y
+        length = math.sqrt(dx * dx + dy * dy)
+        more = max(math.ceil((along + length) / step) - steps, 0) if 0 < length < np.inf else 0
+        for k in range(min(1 + more, len(result) - count)):
+            share = ((steps + k - 1) * step - along) / length if k else 0.0
+            result[count + k, 0], result[count + k, 1] = x + share * dx, y + share * dy
+        count, along, steps = count + 1 + more, along + length, steps + more
+    return count
 
 
 def paired(x: Array | float, y: Array | float) -> Points:
@@ -89,7 +122,7 @@ def paired(x: Array | float, y: Array | float) -> Points:
 
 def evenly(last: float, count: int) -> Array:
     """Two or more places from 0 to `last`. Quicker than `np.linspace`, for loops over lines."""
-    return np.arange(count) * (last / (count - 1))
+    return np.arange(count, dtype=np.float64) * (last / (count - 1))
 
 
 def tangent(degrees: float) -> float:

@@ -36,7 +36,7 @@ def plain_ink(grey: Grey) -> Ink:
 
 def ink_box(ink: Ink) -> tuple[slice, slice] | None:
     """Rows and columns that hold ink, with its soft rim; None where there is too little to measure."""
-    x, y, width, height = cv2.boundingRect((ink >= INK_LEVEL).astype(np.uint8))
+    x, y, width, height = cv2.boundingRect((ink >= INK_LEVEL).view(np.uint8))
     if height < _LEAST_HEIGHT:
         return None
     return slice(max(0, y - 1), y + height + 1), slice(max(0, x - 1), x + width + 1)

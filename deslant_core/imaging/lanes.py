@@ -16,6 +16,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
+from .arrays import Array
 from .jit import part
 
 _INDEX = ir.IntType(32)
@@ -46,13 +47,20 @@ class _Model(extending.models.PrimitiveModel):
         super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count))
 
 
+def pixels_of(image: Array) -> Array:
+    """Flat, for `load`; and read-only, or numba would compile a kernel once for such images and once for others."""
+    pixels = image.ravel().view()
+    pixels.flags.writeable = False
+    return pixels
+
+
 @_intrinsic
 def load(_: Any, array: Any, at: Any, count: Any) -> Any:
     """A constant `count` of a contiguous array's numbers, from the flat index `at`."""
     kind = Lanes(array.dtype, count.literal_value)
 
     def code(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values[:2], kind), align=1)
+        return builder.load(_address(context, builder, array, values, kind), align=1)
 
     return kind(array, types.intp, count), code
 
@@ -62,7 +70,7 @@ def store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
     """The reverse of `load`."""
 
     def code(context: Any, builder: Any, _: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, array, *values[:2], lanes), align=1)
+        builder.store(values[2], _address(context, builder, array, values, lanes), align=1)
 
     return (types.none(array, types.intp, lanes), code) if array.dtype == lanes.dtype else None
 
@@ -72,7 +80,7 @@ def prefetch(_: Any, array: Any, at: Any) -> Any:
     """Have the processor's cache fetch this place of a byte array, which may lie beyond its end."""
 
     def code(context: Any, builder: Any, _: Any, values: Any) -> None:
-        address = _address(context, builder, array, *values)
+        address = _address(context, builder, array, values)
         form = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
         builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # to read, to keep near, and as data
@@ -109,6 +117,18 @@ def where(_: Any, chosen: Any, lanes: Any, others: Any) -> Any:
 
 
 @_intrinsic
+def absolute(_: Any, lanes: Any) -> Any:
+    """Of floats: without their sign bit."""
+
+    def code(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(lanes.dtype.bitwidth), lanes.count)
+        unsigned = builder.and_(builder.bitcast(values[0], bits), bits(2 ** (lanes.dtype.bitwidth - 1) - 1))
+        return builder.bitcast(unsigned, values[0].type)
+
+    return lanes(lanes), code
+
+
+@_intrinsic
 def every(_: Any, flags: Any) -> Any:
     """Whether all lanes are true."""
 
@@ -120,12 +140,28 @@ def every(_: Any, flags: Any) -> Any:
 
 
 @_intrinsic
+def total(_: Any, lanes: Any) -> Any:
+    """The sum of floats, whose count is a power of two."""
+    return lanes.dtype(lanes), lambda _, builder, __, values: _folded(builder, values[0], builder.fadd)
+
+
+@_intrinsic
+def least(_: Any, lanes: Any) -> Any:
+    """The least of them."""
+
+    def code(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return _folded(builder, values[0], lambda a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+
+    return lanes.dtype(lanes), code
+
+
+@_intrinsic
 def gather(_: Any, array: Any, at: Any, offsets: Any) -> Any:
     """The numbers that lie at these unsigned offsets from `at`, fetched one by one."""
     kind = Lanes(array.dtype, offsets.count)
 
     def code(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        first, result = _address(context, builder, array, *values[:2]), context.get_value_type(kind)(ir.Undefined)
+        first, result = _address(context, builder, array, values), context.get_value_type(kind)(ir.Undefined)
         for n in map(_INDEX, range(offsets.count)):
             offset = builder.zext(builder.extract_element(values[2], n), ir.IntType(64))
             result = builder.insert_element(result, builder.load(builder.gep(first, [offset])), n)
@@ -154,15 +190,35 @@ def pick(_: Any, table: Any, indices: Any) -> Any:
 
 
 @part
+def larger(first: Any, second: Any) -> Any:
+    """As `np.maximum`, but for NaN."""
+    return where(second < first, first, second)
+
+
+@part
+def smaller(first: Any, second: Any) -> Any:
+    """As `np.minimum`, but for NaN."""
+    return where(first < second, first, second)
+
+
+@part
 def between(first: Any, second: Any, share: Any) -> Any:
     """The grey that lies `share` 256ths of the way. All is in 16 bits, where what overflows on the way comes back."""
     first = cast(first, np.uint16)
     return ((cast(second, np.uint16) - first) * share + first * 256 + 128) >> 8
 
 
-def _address(context: Any, builder: Any, array: Any, value: Any, at: Any, kind: Lanes | None = None) -> Any:
-    first = builder.gep(cgutils.create_struct_proxy(array)(context, builder, value).data, [at])
+def _address(context: Any, builder: Any, array: Any, values: Any, kind: Lanes | None = None) -> Any:
+    """`values` begin with the array and the index."""
+    first = builder.gep(cgutils.create_struct_proxy(array)(context, builder, values[0]).data, [values[1]])
     return builder.bitcast(first, context.get_value_type(kind).as_pointer()) if kind else first
+
+
+def _folded(builder: Any, value: Any, join: Callable[[Any, Any], Any]) -> Any:
+    while half := value.type.count // 2:
+        halves = [ir.VectorType(_INDEX, half)([*range(first, first + half)]) for first in (0, half)]
+        value = join(*(builder.shuffle_vector(value, value, each) for each in halves))
+    return builder.extract_element(value, _INDEX(0))
 
 
 def _filled(context: Any, builder: Any, value: Any, given: Any, kind: Lanes) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Affine, Array, Grey, Points
-from .geometry import apply, evenly, paired
+from .geometry import apply, evenly
 from .jit import kernel, part
 from .mesh import Mesh
 from .runs import Runs
@@ -39,7 +39,9 @@ class LineMap:
 
     def ends(self, x: Array) -> Points:
         """The tops of the columns at `x`, and their bottoms."""
-        return self.to_scan(paired(x, np.array([[0], [self.height - 1]])))
+        ends = np.empty((2, len(x), 2))
+        _ends(np.array(x, np.float64), self.columns, self.top, self.bottom, ends)
+        return ends
 
     def cut(self, image: Grey, from_scan: Affine, fill: int, runs: Runs) -> Grey:
         """The line, from the image that `from_scan` leads to; `fill` outside that and outside the runs."""
@@ -72,15 +74,31 @@ def _to_scan(points: Points, columns: Array, top: Points, bottom: Points, last_r
     i = 0
     for n in range(len(points)):
         x, down = points[n, 0], points[n, 1] / last_row
-        while i and columns[i] >= x:
-            i -= 1
-        while i < len(columns) - 2 and columns[i + 1] < x:
-            i += 1
-        share = (x - columns[i]) / (columns[i + 1] - columns[i])
+        i, share = _column_at(x, columns, i)
         for axis in range(2):
             upper = top[i, axis] + share * (top[i + 1, axis] - top[i, axis])
             lower = bottom[i, axis] + share * (bottom[i + 1, axis] - bottom[i, axis])
             points[n, axis] = upper + down * (lower - upper)
+
+
+@kernel
+def _ends(x: Array, columns: Array, top: Points, bottom: Points, ends: Points) -> None:
+    i = 0
+    for n in range(len(x)):
+        i, share = _column_at(x[n], columns, i)
+        for axis in range(2):
+            ends[0, n, axis] = top[i, axis] + share * (top[i + 1, axis] - top[i, axis])
+            ends[1, n, axis] = bottom[i, axis] + share * (bottom[i + 1, axis] - bottom[i, axis])
+
+
+@part
+def _column_at(x: float, columns: Array, i: int) -> tuple[int, float]:
+    """The given column before x, sought from `i`, and the share of the way to the next."""
+    while i and columns[i] >= x:
+        i -= 1
+    while i < len(columns) - 2 and columns[i + 1] < x:
+        i += 1
+    return max(i, 0), (x - columns[i]) / (columns[i + 1] - columns[i])
 
 
 @kernel
@@ -112,11 +130,11 @@ def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> None
             i -= 1
         while i < len(columns) - 2 and hand * _beside(x, y, top, bottom, i, 1.0)[0] > 0:
             i += 1
-        share = 0.5
-        for _ in range(4):  # Newton's method; the offset is nearly linear between two columns
-            offset = _beside(x, y, top, bottom, i, share)[0]
-            slope = (_beside(x, y, top, bottom, i, share + 0.01)[0] - offset) / 0.01
-            share -= offset / slope if hand * slope < 0 else 0.0
+        start, end = _beside(x, y, top, bottom, i, 0.0)[0], _beside(x, y, top, bottom, i, 1.0)[0]
+        share, bend = 0.5, 2 * (start + end) - 4 * _beside(x, y, top, bottom, i, 0.5)[0]
+        for _ in range(4):  # Newton's method; between two columns the offset is a parabola, and nearly straight
+            slope = end - start + bend * (2 * share - 1)
+            share -= (start + share * (end - start + bend * (share - 1))) / slope if hand * slope < 0 else 0.0
         points[n, 0] = columns[i] + share * (columns[i + 1] - columns[i])
         points[n, 1] = _beside(x, y, top, bottom, i, share)[1]
 

@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Affine, Array, Grey
 from .geometry import apply
 from .jit import kernel, part
-from .lanes import between, cast, every, gather, load, pick, store, where
+from .lanes import between, cast, every, gather, load, pick, pixels_of, store, where
 from .runs import Runs
 
 _BLOCK = 16
@@ -55,13 +55,12 @@ class Mesh:
     def draw(self, image: Grey, fill: int, runs: Runs, target: Grey, corner: tuple[int, int], keep: Keep) -> None:
         """The same on a target, in place, with the first row and column at its `[x, y]` `corner`."""
         image = image if min(image.shape) > 1 else np.full((2, 2), fill, np.uint8)
-        pixels = image.ravel().view()
-        pixels.flags.writeable = False  # or numba would compile for both kinds
+        (rows, columns), (left, top) = image.shape, corner
         room = (self.knots.shape[1] - 1) * self.across + 3 * _BLOCK
         _draw(
-            pixels, *image.shape, np.uint8(fill), self.knots, self.across, self.down, runs,
+            pixels_of(image), rows, columns, np.uint8(fill), self.knots, self.across, self.down, runs,
             np.empty((len(self.knots), 2, room), np.float32), np.empty(room, np.uint32), np.empty((2, room), np.uint16),
-            np.empty((4, room), np.uint8), target, *corner, int(keep),
+            np.empty((4, room), np.uint8), target, left, top, int(keep),
         )  # fmt: skip
 
 

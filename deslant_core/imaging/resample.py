@@ -6,6 +6,7 @@ import numpy as np
 from .arrays import Array
 from .geometry import apply, box_of, corners, invert
 from .jit import kernel
+from .stretching import keeps_axes, stretched
 from .turning import stays_level, turned
 
 #: OpenCV's warps address pixels with 16 bits, so larger images go through in tiles.
@@ -50,7 +51,9 @@ def _block_means(image: Array, factor: int, down: Array, across: Array, result: 
 
 def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:
     """Move the pixels by an affine map, bilinearly, into an image of `size` (width, height)."""
-    if stays_level(back := invert(matrix)):
+    if keeps_axes(back := invert(matrix)):
+        return stretched(image, back, size, fill)
+    if stays_level(back):
         return turned(image, back, size, fill)
     if max(*image.shape, *size) <= _LARGEST_SIDE:
         return cv2.warpAffine(image, matrix, size, borderValue=(fill,))

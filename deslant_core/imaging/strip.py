@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from .arrays import Array, Ink, Points
-from .geometry import densified, paired, tangent
-from .jit import kernel
+from .geometry import apply, densified, tangent
+from .jit import kernel, part
 from .mesh import Mesh
 from .runs import Runs, runs_of
 from .statistics import hump, smoothed
@@ -45,20 +45,24 @@ class LineFrame:
         return self._chord[1]
 
     def to_image(self, u: Array, v: Array | float) -> Points:
-        """Points of the image, for arrays that broadcast together."""
-        points = paired(u, v)
-        _convert(points.reshape(-1, 2), self._bend, self._chord, True)
+        """Points of the image. `v` is one number or one for each u; or several rows of either."""
+        u, v = np.array(u, np.float64), np.array(v, np.float64, order="C")
+        rows = v.shape[:-1]
+        points = np.empty((*rows, len(u), 2))
+        _to_image(u, v.ravel(), rows[0] if rows else 1, self._bend, self._chord, points.ravel())
         return points
 
     def from_image(self, points: Points) -> Points:
         """The inverse of `to_image`."""
         result = np.array(points, np.float64, order="C")
-        _convert(result, self._bend, self._chord, False)
+        _from_image(result, self._bend, self._chord)
         return result
 
     def cut(self, ink: Ink, u: Array, v: Array, runs: Runs | None = None) -> Ink:
         """Sample the ink bilinearly, with a column for each u and a row for each of the evenly spaced v."""
-        return Mesh(self.to_image(u, v[[0, -1], None]), 1, max(len(v) - 1, 1)).cut(ink, len(v), len(u), 0, runs)
+        return Mesh(self.to_image(u, np.array([[v[0]], [v[-1]]])), 1, max(len(v) - 1, 1)).cut(
+            ink, len(v), len(u), 0, runs
+        )
 
     def cut_labels(self, labels: Array, u: Array, v: Array) -> Array:
         """The same for values that must not be mixed, at any v."""
@@ -89,24 +93,38 @@ def _lay_out(baseline: Points, shear: float, chord: Array) -> float:
 
 
 @kernel
-def _convert(points: Points, bend: Points, chord: Array, to_image: bool) -> None:
-    """The bend is straight between its points, and level beyond them."""
+def _to_image(u: Array, v: Array, rows: int, bend: Points, chord: Array, result: Array) -> None:
     a, b, c, d, x, y = chord[0, 0], chord[1, 0], chord[0, 1], chord[1, 1], chord[2, 0], chord[2, 1]
-    i, low, high, offset, slope = 0, np.inf, np.inf, 0.0, 0.0
+    for row in range(rows):
+        piece = 0, np.inf, np.inf, 0.0, 0.0
+        for n in range(len(u)):
+            piece = piece if piece[1] <= u[n] < piece[2] else _piece_at(u[n], bend, piece[0])
+            at = np.uint64(row * len(u) + n)
+            down = v[np.uint64(row) if len(v) == rows else at] + piece[3] + piece[4] * u[n]
+            result[at + at], result[at + at + np.uint64(1)] = a * u[n] + b * down + x, c * u[n] + d * down + y
+
+
+@kernel
+def _from_image(points: Points, bend: Points, chord: Array) -> None:
+    a, b, c, d, x, y = chord[0, 0], chord[1, 0], chord[0, 1], chord[1, 1], chord[2, 0], chord[2, 1]
+    piece = 0, np.inf, np.inf, 0.0, 0.0
     for n in range(len(points)):
-        u, v = points[n, 0], points[n, 1]
-        if not to_image:
-            u, v = d * (u - x) - b * (v - y), a * (v - y) - c * (u - x)
-        if not low <= u < high:
-            while i and bend[i - 1, 0] > u:
-                i -= 1
-            while i < len(bend) and bend[i, 0] <= u:
-                i += 1
-            low, high = bend[i - 1, 0] if i else -np.inf, bend[i, 0] if i < len(bend) else np.inf
-            slope = (bend[i, 1] - bend[i - 1, 1]) / (high - low) if 0 < i < len(bend) else 0.0
-            offset = bend[max(i - 1, 0), 1] - slope * bend[max(i - 1, 0), 0]
-        v += (offset + slope * u) * (1 if to_image else -1)
-        points[n, 0], points[n, 1] = (a * u + b * v + x, c * u + d * v + y) if to_image else (u, v)
+        dx, dy = points[n, 0] - x, points[n, 1] - y
+        u = d * dx - b * dy
+        piece = piece if piece[1] <= u < piece[2] else _piece_at(u, bend, piece[0])
+        points[n, 0], points[n, 1] = u, a * dy - c * dx - piece[3] - piece[4] * u
+
+
+@part
+def _piece_at(u: float, bend: Points, i: int) -> tuple[int, float, float, float, float]:
+    """Its number, sought from `i`; its ends; its offset and its slope. Beyond its points the bend is level."""
+    while i and bend[i - 1, 0] > u:
+        i -= 1
+    while i < len(bend) and bend[i, 0] <= u:
+        i += 1
+    low, high = bend[i - 1, 0] if i else -np.inf, bend[i, 0] if i < len(bend) else np.inf
+    slope = (bend[i, 1] - bend[i - 1, 1]) / (high - low) if 0 < i < len(bend) else 0.0
+    return i, low, high, bend[max(i - 1, 0), 1] - slope * bend[max(i - 1, 0), 0], slope
 
 
 @kernel
@@ -141,7 +159,7 @@ def cut_strip(ink: Ink, frame: LineFrame, polygon: Points, body: float) -> Strip
     outline = frame.from_image(densified(polygon, body))
     start = float(outline[:, 0].min())
     width = int((outline[:, 0].max() - start) / step) + 2
-    ring = np.round((outline - (start, 0)) / step + (0, ABOVE)).astype(np.int32)
+    ring = np.rint(apply(np.array([[1 / step, 0, -start / step], [0, 1 / step, ABOVE]]), outline)).astype(np.int32)
     strip = np.zeros((ABOVE + BELOW, width), np.uint8)
     cv2.fillPoly(strip, [ring], (255,))
     top, bottom = column_extents(strip)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Affine, Array, Grey
 from .jit import kernel, part
-from .lanes import between, cast, load, prefetch, store
+from .lanes import between, cast, load, pixels_of, prefetch, store
 
 _PIECE = 32
 _PLACES = np.arange(_PIECE, dtype=np.uint16)
@@ -24,10 +24,9 @@ def stays_level(back: Affine) -> bool:
 
 def turned(image: Grey, back: Affine, size: tuple[int, int], fill: int) -> Grey:
     """Bilinearly, into an image of `size` (width, height). Beyond the image lies `fill`."""
-    (width, height), pixels = size, image.ravel().view()
-    pixels.flags.writeable = False  # or numba would compile for both kinds
-    result = np.full(width * height + _PIECE, fill, np.uint8)
-    _turn(pixels, *image.shape, np.uint8(fill), back, height, width, result)
+    (width, height), (rows, columns) = size, image.shape
+    result = np.empty(width * height + _PIECE, np.uint8)
+    _turn(pixels_of(image), rows, columns, np.uint8(fill), back, height, width, result)
     return result[:-_PIECE].reshape(height, width)
 
 
@@ -35,20 +34,23 @@ def turned(image: Grey, back: Affine, size: tuple[int, int], fill: int) -> Grey:
 def _turn(
     pixels: Array, rows: int, columns: int, fill: np.uint8, back: Affine, height: int, width: int, result: Array
 ) -> None:
-    """Places have 32 bits of fraction, and within a piece 16. Each piece is stored whole, and the next overwrites it."""
-    step_x, step_y = np.int64(back[0, 0] * 2.0**32), np.int64(back[1, 0] * 2.0**32)
-    drift_x, drift_y = np.int64(np.rint((back[0, 0] - 1) * 2.0**16)), np.int64(np.rint(back[1, 0] * 2.0**16))
+    """Places have 32 bits of fraction, and within a piece 16. A piece is stored whole, and the next overwrites it."""
+    step_x, step_y = int(back[0, 0] * 2.0**32), int(back[1, 0] * 2.0**32)
+    drift_x, drift_y = int(np.rint((back[0, 0] - 1) * 2.0**16)), int(np.rint(back[1, 0] * 2.0**16))
     # A fraction that falls is as far from its limit as its complement would be if it rose.
     flip_x, flip_y = 0 if drift_x < 0 else 0xFFFF, 0 if drift_y < 0 else 0xFFFF
     per_x, per_y = (2**32 // abs(drift_x) if drift_x else 2**40), (2**32 // abs(drift_y) if drift_y else 2**40)
     ramp_x, ramp_y = load(_PLACES, 0, _PIECE) * drift_x, load(_PLACES, 0, _PIECE) * drift_y
+    filled = cast(ramp_x, np.uint8) * 0 + fill
     for row in range(height):
         # Half of a 256th is added, since the shares are cut to those.
         left, top = back[0, 1] * row + back[0, 2] + 2.0**-9, back[1, 1] * row + back[1, 2] + 2.0**-9
         low, high = _span(left, back[0, 0], columns, 0.0, float(width))
         low, high = _span(top, back[1, 0], rows, low, high)
         n, end = int(low), int(np.ceil(high))
-        x, y = np.int64((left + n * back[0, 0]) * 2.0**32), np.int64((top + n * back[1, 0]) * 2.0**32)
+        x, y = int((left + n * back[0, 0]) * 2.0**32), int((top + n * back[1, 0]) * 2.0**32)
+        for at in range(row * width, row * width + n, _PIECE):
+            store(result, at, filled)
         while n < end:
             j, i, across, down = x >> 32, y >> 32, x >> 16 & 0xFFFF, y >> 16 & 0xFFFF
             at, count = i * columns + j, 1
@@ -63,7 +65,8 @@ def _turn(
             else:
                 result[row * width + n] = _at_edge(pixels, rows, columns, fill, j, i, across >> 8, down >> 8)
             n, x, y = n + count, x + count * step_x, y + count * step_y
-        store(result, row * width + end, cast(ramp_x, np.uint8) * 0 + fill)
+        for at in range(row * width + end, (row + 1) * width, _PIECE):
+            store(result, at, filled)
 
 
 @part
@@ -81,6 +84,6 @@ def _at_edge(pixels: Array, rows: int, columns: int, fill: np.uint8, j: int, i: 
     total = 2**15
     for corner in range(4):
         row, column = i + (corner >> 1), j + (corner & 1)
-        value = pixels[row * columns + column] if 0 <= row < rows and 0 <= column < columns else fill
+        value = pixels[row * columns + column] if 0 <= row < rows and 0 <= column < columns else int(fill)
         total += value * (across if corner & 1 else 256 - across) * (down if corner >> 1 else 256 - down)
     return total >> 16

@@ -30,20 +30,18 @@ def join_pieces(ridges: Ridges) -> list[tuple[Points, float]]:
     chances = probability("join", features)
     following: dict[int, int] = {}
     followed: set[int] = set()
-    doubt = np.zeros(len(pieces))
-    for k in np.argsort(-chances, kind="stable").tolist():
-        i, j = pairs[k].tolist()
+    doubt, order = [0.0] * len(pieces), np.argsort(-chances, kind="stable")
+    for (i, j), chance in zip(pairs[order].tolist(), chances[order].tolist(), strict=True):
         if i not in following and j not in followed:
-            doubt[[i, j]] += (
-                min(chances[k], 1 - chances[k])
-                * min(len(pieces[i]) / len(pieces[j]), len(pieces[j]) / len(pieces[i])) ** _SCRAP_POWER
-            )
-            if chances[k] > 0.5:
+            shorter, longer = sorted((len(pieces[i]), len(pieces[j])))
+            own = min(chance, 1 - chance) * (shorter / longer) ** _SCRAP_POWER
+            doubt[i], doubt[j] = doubt[i] + own, doubt[j] + own
+            if chance > 0.5:
                 following[i] = j
                 followed.add(j)
     chains = []
     for i in sorted(set(range(len(pieces))) - followed):
-        parts, total = [pieces[i]], float(doubt[i])
+        parts, total = [pieces[i]], doubt[i]
         while (i := following.get(i, -1)) >= 0:
             parts.append(pieces[i][pieces[i][:, 0] > parts[-1][-1, 0]])
             total += doubt[i]
@@ -54,7 +52,9 @@ def join_pieces(ridges: Ridges) -> list[tuple[Points, float]]:
 def possible_joins(ridges: Ridges) -> tuple[Array, Features]:
     """Pairs of pieces, the left one first, and what speaks for and against joining each."""
     pieces, reach = ridges.pieces, round(3 * FINE_SIZE)
-    first, last = (np.array([piece[end] for piece in pieces]).reshape(-1, 2) for end in (0, -1))
+    counts, points = np.array([len(piece) for piece in pieces], int), np.concatenate([np.zeros((0, 2)), *pieces])
+    tails = counts.cumsum() - 1
+    first, last = points[heads := tails + 1 - counts], points[tails]
     by_start = np.argsort(first[:, 0], kind="stable")
     bounds = first[by_start, 0].searchsorted(last[:, :1] + (-0.5 * FINE_SIZE, _WIDEST_GAP * FINE_SIZE))
     near = [
@@ -63,7 +63,9 @@ def possible_joins(ridges: Ridges) -> tuple[Array, Features]:
     ]
     i = np.arange(len(pieces)).repeat([len(others) for others in near])
     j = np.concatenate([np.zeros(0, int), *near])
-    rise_in, rise_out = (np.array([_slope(p[part]) for p in pieces]) for part in (slice(reach), slice(-reach, None)))
+    inwards = np.minimum(counts, reach) - 1
+    rises = points[heads + inwards, 1] - first[:, 1], last[:, 1] - points[tails - inwards, 1]
+    rise_in, rise_out = rises / (inwards + 1 + FINE_SIZE)  # a short piece counts as nearly level
     gap, drop = (first[j] - last[i]).T
     step = np.abs(drop - gap * (rise_out[i] + rise_in[j]) / 2) / FINE_SIZE
     fits = (step < _HIGHEST_STEP) & (first[j, 0] > first[i, 0]) & (last[j, 0] > last[i, 0])
@@ -72,8 +74,7 @@ def possible_joins(ridges: Ridges) -> tuple[Array, Features]:
     path = (last[i] - (2, 0))[:, None] + _SAMPLES[:, None] * (first[j] - last[i] + (4, 0))[:, None]
     x, y = np.clip(path[..., 0] + 0.5, 0, ridges.baseline.shape[1] - 1).astype(int), ridges.rows(path[..., 1])
     strength, ends = ridges.baseline[y, x], ridges.ends[y, x].max(axis=1)
-    counts = np.array([len(piece) for piece in pieces], int)
-    lengths, points = np.log(counts / FINE_SIZE + 0.2), np.concatenate([np.zeros((0, 2)), *pieces])
+    lengths = np.log(counts / FINE_SIZE + 0.2)
     usual = means(ridges.baseline[ridges.rows(points[:, 1]), points[:, 0].astype(int)], counts)
     clear = usual > 2 * ON_RIDGE
     (size_in, ink_in), (size_out, ink_out) = (_at_end(ridges, points, counts, way) for way in (1, -1))
@@ -133,11 +134,6 @@ def _together(ridges: Ridges, ends: Points, strength: Array) -> Array:
     along, down = np.abs(ends[other] - ends[own]).T / FINE_SIZE
     weights = marks[other] * np.exp(-((along / _IN_LINE) ** 2) - down / _COLUMN) * (down > _HIGHEST_STEP)
     return np.sqrt(np.bincount(own, weights, len(x)))
-
-
-def _slope(points: Points) -> float:
-    """Of a piece's end; a short one counts as nearly level."""
-    return float((points[-1, 1] - points[0, 1]) / (len(points) + FINE_SIZE))
 
 
 def _neighbours(ridges: Ridges, x: Array, y: Array) -> tuple[Array, Array]:

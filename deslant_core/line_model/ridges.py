@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -60,7 +61,7 @@ class Ridges:
 
 def find_ridges(view: View) -> Ridges:
     """Ridges are cut wherever a line may end; joining decides whether it does."""
-    baseline, ends = (1 / (1 + cv2.exp(-np.maximum(logits, -30))) for logits in view.maps.lines)
+    baseline, ends = map(_probabilities, view.maps.lines)
     ends = cv2.dilate(ends, np.ones((3, 1), np.uint8))
     return Ridges(view, baseline, ends, _pieces(baseline, ends))
 
@@ -68,6 +69,12 @@ def find_ridges(view: View) -> Ridges:
 def means(values: Array, lengths: Array) -> Array:
     """The means of consecutive runs with these lengths, along the last axis."""
     return np.add.reduceat(values, np.cumsum(lengths) - lengths, axis=-1) / lengths
+
+
+def _probabilities(logits: Array) -> Array:
+    odds = np.multiply(logits, -1)
+    cv2.exp(np.minimum(odds, 30, out=odds), odds)
+    return np.divide(1, np.add(odds, 1, out=odds), out=odds)
 
 
 def _pieces(baseline: Array, ends: Array) -> list[Points]:
@@ -82,8 +89,9 @@ def _pieces(baseline: Array, ends: Array) -> list[Points]:
     exact = y + np.clip(0.5 * (below - above) / np.maximum(2 * at - above - below, 1e-6), -0.5, 0.5)
     # Where a ridge forks, each column keeps its stronger branch.
     key = labels[y, x].astype(np.int64) * crest.shape[1] + x
-    order = np.lexsort((-at, key))
+    order = np.argsort(key - at / 2, kind="stable")
     order = order[np.r_[True, np.diff(key[order]) > 0]]
     points = paired(x[order], exact[order])
     breaks = (np.diff(labels[y[order], x[order]]) != 0) | (np.abs(np.diff(points[:, 1])) > 2)
-    return [piece for piece in np.split(points, np.flatnonzero(breaks) + 1) if len(piece) >= 2]
+    cuts = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(points)]
+    return [points[start:end] for start, end in pairwise(cuts) if end - start >= 2]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..imaging import Array, Points, apply, local_fit, paired, weighted_quantile
+from ..imaging import Array, Points, apply, evenly, local_fit, paired, weighted_quantile
 from .joining import join_pieces
 from .odds import Features, probability
 from .ridges import FINE_SIZE, MAY_END, Ridges, find_ridges, means
@@ -66,7 +66,7 @@ def candidates(view: View) -> tuple[list[Points], Features, Array]:
     traced = [_traced(chain, ridges) for chain, _ in chains]
     dense = [line for line, _ in traced]
     lines = [
-        line[np.linspace(0.5, len(line) - 0.5, max(2, round(2 * len(line) / FINE_SIZE)), dtype=int)] for line in dense
+        line[(evenly(len(line) - 1, max(2, round(2 * len(line) / FINE_SIZE))) + 0.5).astype(int)] for line in dense
     ]
     length, points = np.array([len(line) for line in dense], int), np.concatenate([np.zeros((0, 2)), *dense])
     x, y, firsts = points[:, 0].astype(int), points[:, 1], np.cumsum(length) - length

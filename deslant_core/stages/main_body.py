@@ -8,6 +8,7 @@ than ink makes the measure blind to rules, pen width and slant.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from ..imaging import Affine, Array, LineFrame, apply, hump, smoothed, weighted_quantile
@@ -46,14 +47,16 @@ def measure_main_body(
     for frame in frames[: _MOST_LINES if is_ink else _MOST_GREY_LINES]:
         count = min(max(round(frame.length / size / _STRETCH), 1), _MOST_STRETCHES)
         u = np.linspace(0, min(frame.length, count * width * step), count * width)
-        band = frame.cut(image, u, step * np.arange(-_ABOVE, _BELOW)).astype(np.int16).reshape(-1, count, width)
+        band = frame.cut(image, u, step * np.arange(-_ABOVE, _BELOW)).reshape(-1, width)
         if is_ink:  # without the soft rims of strokes, which would add a pixel to any size
-            band = (band >= _SOLID).astype(np.int16)
-        for profile in smoothed(np.abs(np.diff(band)).sum(axis=2, dtype=np.float64).T, 1.2):
-            strokes = profile - profile.min()
+            band = (band >= _SOLID).view(np.uint8)
+        edges = cv2.reduce(cv2.absdiff(band[:, 1:], band[:, :-1]), 1, cv2.REDUCE_SUM, dtype=cv2.CV_32S)
+        profiles = smoothed(edges.reshape(-1, count).T, 1.2)
+        profiles -= profiles.min(axis=1, keepdims=True)
+        weights += (profiles.max(axis=1) ** 2).tolist()
+        for strokes in profiles:
             top, bottom = hump(strokes, slice(_ABOVE - _ROWS // 3, _ABOVE + 2))
             heights.append(bottom - top)
-            weights.append(strokes.max() ** 2)
     return MainBody(
         float(np.clip(weighted_quantile(np.array(heights), np.array(weights)) / _ROWS, *_SHARE_RANGE)) * size, size
     )

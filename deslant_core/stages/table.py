@@ -128,15 +128,15 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 3, _detect),
-    Stage("clean", 6, _clean),
+    Stage("detect", 4, _detect),
+    Stage("clean", 7, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 6, _page_slant),
-    Stage("lines", 7, _lines),
-    Stage("words", 3, _words),
+    Stage("lines", 8, _lines),
+    Stage("words", 4, _words),
     Stage("local_slant", 4, _local_slant),
 )
 #: The last stage, whose result holds the images.
-WRITE = Stage("write", 5, correct_page)
+WRITE = Stage("write", 6, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}

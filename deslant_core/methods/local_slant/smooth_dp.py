@@ -104,19 +104,24 @@ def varying_shear(
     sums = np.array([project(part, corners, WIDEST, _ROWS, np.array([constant])).ravel()[:width] for part in steps])
     rise, run = smoothed(sums, _WINDOW * BODY)
     amount = rise * rise.sum() / max((rise**2).sum(), 1e-9)
-    terms = np.empty((2, *strokes.shape[::-1]), np.float32)
-    _terms(strokes, typical, shears.astype(np.float32), run / np.maximum(rise, _LEAST_RISE), amount, *terms)
-    path = best_path(*terms)
+    gains = cv2.transpose(strokes)
+    _terms(
+        gains,
+        typical,
+        shears.astype(np.float32),
+        run / np.maximum(rise, _LEAST_RISE),
+        amount,
+        costs := np.empty_like(gains),
+    )
+    path = best_path(gains, costs)
 
-    columns = np.arange(width)
-    weight = smoothed(strokes[path, columns] / typical, 1.0)
+    weight, values = smoothed(strokes.take(path * width + np.arange(width)) / typical, 1.0), shears.take(path)
     result = np.full(width, constant if even is None else even)
     for smoothing, doubt in ((_BY_WORD, 1), (_BY_LETTER, np.interp(width / BODY, _WORD_OR_LINE, (1, _LETTER_DOUBT)))):
-        curve = spline(shears[path], weight, (smoothing * BODY) ** 4, (_TENSION * smoothing * BODY) ** 2).clip(
-            -limit, limit
-        )
-        gain = strokes[np.rint((curve - shears[0]) / _STEP).astype(int), columns].sum() / totals.max() - 1
-        result += min(max(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0), 1) * (curve - result)
+        curve = spline(values, weight, (smoothing * BODY) ** 4, (_TENSION * smoothing * BODY) ** 2)
+        gain = _along(strokes, curve, limit) / totals.max() - 1
+        if share := min(max(2 * gain / max(doubt * (evidence - 1), 1e-6) - 1, 0), 1):
+            result += share * (curve - result)
     return result
 
 
@@ -145,13 +150,21 @@ def _steep_steps(across: Array, down: Array, shear: float, steps: Array) -> None
 
 
 @kernel
-def _terms(
-    strokes: Array, typical: float, shears: Array, direction: Array, amount: Array, gain: Array, change: Array
-) -> None:
-    """The gain of each state at each column, and the cost of changing to it."""
-    for column in range(len(gain)):
+def _terms(strokes: Array, typical: float, shears: Array, direction: Array, amount: Array, change: Array) -> None:
+    """Turn the strokes of each column and state into its gain, and give the cost of changing to it."""
+    for column in range(len(strokes)):
         pull, cost = np.float32(_DIRECTION * amount[column]), np.float32(_CHANGE * (1 + amount[column]) / 2)
+        own, scale = direction[column], np.float32(1 / typical)
         for state in range(len(shears)):
-            own = strokes[state, column] * np.float32(1 / typical)
-            gain[column, state] = own - pull * abs(shears[state] - direction[column])
+            strokes[column, state] = strokes[column, state] * scale - pull * abs(shears[state] - own)
             change[column, state] = cost
+
+
+@kernel
+def _along(strokes: Array, curve: Array, limit: float) -> float:
+    """Keep a curve within the limit, in place, and sum the strokes on it."""
+    total = 0.0
+    for column in range(len(curve)):
+        curve[column] = min(curve[column], limit) if curve[column] > -limit else -limit
+        total += strokes[np.uint64(int(curve[column] / _STEP + len(strokes) / 2)), column]
+    return total

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ...imaging import INK_LEVEL, Array, Ink, kernel, part
+from ...imaging import INK_LEVEL, Array, Ink, kernel, lanes, part
 
 #: The paper stops at a step below this many degrees, or after this many rounds.
 _ACCURACY_DEG, _ROUNDS = 0.1, 4
@@ -39,26 +39,27 @@ def coarse_to_fine(ink: Ink) -> float:
 def ink_points(ink: Ink) -> tuple[Array, Array, Array]:
     """x and y of each ink pixel, and 1 where paper lies to its left."""
     points = np.empty((3, ink.size))
-    x, y, starts = points[:, : _list_ink(ink, points)]
-    return x, y, starts
+    count = _list_ink(ink, points)
+    return points[0, :count], points[1, :count], points[2, :count]
 
 
 @kernel
 def _list_ink(ink: Ink, points: Array) -> int:
-    count = 0
-    for row in range(ink.shape[0]):
-        for column in range(ink.shape[1]):
-            if ink[row, column] >= INK_LEVEL:
-                points[0, count], points[1, count] = column, row
-                points[2, count] = column == 0 or ink[row, column - 1] < INK_LEVEL
-                count += 1
-    return count
+    """Column by column, so that neighbours in the list are not added to the same row of a profile, and wait."""
+    count = np.uint64(0)
+    for column in range(ink.shape[1]):
+        left = np.uint64(max(column - 1, 0))
+        for row in range(ink.shape[0]):  # paper is listed too, and overwritten: a branch would mostly be a surprise
+            points[0, count], points[1, count] = column, row
+            points[2, count] = (column == 0) | (ink[row, left] < INK_LEVEL)
+            count += np.uint64(ink[row, column] >= INK_LEVEL)
+    return int(count)
 
 
 def iterate(ink: Ink, rounds: int, apart: float) -> tuple[float, float]:
     """The skew in radians after the coarse step and `rounds` fine ones, and the core's height."""
     x, y, starts = ink_points(ink)
-    return _iterate(x, y, starts, np.empty_like(x), np.empty_like(y), np.empty((3, sum(ink.shape) + 8)), rounds, apart)
+    return _iterate(x, y, starts, np.empty_like(x), np.empty_like(y), np.empty((sum(ink.shape) + 8, 5)), rounds, apart)
 
 
 @kernel
@@ -101,38 +102,41 @@ def _centre(x: Array, y: Array, left: float, right: float, top: float, bottom: f
 @part
 def _extremes(values: Array) -> tuple[float, float]:
     low = high = values[0]
-    for i in range(len(values)):
-        low, high = values[i] if values[i] < low else low, values[i] if values[i] > high else high
+    if len(values) >= 8:
+        lows = highs = lanes.load(values, len(values) - 8, 8)
+        for i in range(0, len(values) - 8, 8):
+            some = lanes.load(values, i, 8)
+            lows, highs = lanes.smaller(lows, some), lanes.larger(highs, some)
+        return lanes.least(lows), -lanes.least(highs * -1.0)
+    for value in values:
+        low, high = min(low, value), max(high, value)
     return low, high
 
 
 @part
 def _core(y: Array, starts: Array, counts: Array) -> tuple[float, float]:
-    """`counts` is room for the ink of each row, the strokes that it crosses, and their profile."""
+    """`counts` is room for each row's ink and strokes, the shares of both that go to the next row, and the profile."""
     low, high = _extremes(y)
     first = low - 2
     rows = int(high - first) + 5
     for row in range(rows):
-        counts[0, row] = counts[1, row] = counts[2, row] = 0
-    i = 0
-    while i < len(y):  # neighbours mostly share their row, and are summed before they are stored
-        row, ink, lower_ink, strokes, lower_strokes = int(y[i] - first), 0.0, 0.0, 0.0, 0.0
-        while i < len(y) and int(y[np.uint64(i)] - first) == row:
-            lower = y[np.uint64(i)] - first - row
-            ink, lower_ink = ink + 1, lower_ink + lower
-            strokes, lower_strokes = strokes + starts[np.uint64(i)], lower_strokes + starts[np.uint64(i)] * lower
-            i += 1
-        counts[0, row], counts[0, row + 1] = counts[0, row] + ink - lower_ink, counts[0, row + 1] + lower_ink
-        counts[1, row] += strokes - lower_strokes
-        counts[1, row + 1] += lower_strokes
-    top = 0
+        for k in range(5):
+            counts[row, k] = 0
+    for i in range(len(y)):
+        at, lower = np.uint64(int(y[i] - first)), y[i] - first - int(y[i] - first)
+        counts[at, 0], counts[at, 1] = counts[at, 0] + 1, counts[at, 1] + starts[i]
+        counts[at, 2], counts[at, 3] = counts[at, 2] + lower, counts[at, 3] + lower * starts[i]
     for row in range(1, rows - 1):
-        for near in range(row - 1, row + 2):
-            counts[2, row] += math.sqrt(counts[0, near] * counts[1, near])
-        top = row if counts[2, row] > counts[2, top] else top
-    bottom, half = top, counts[2, top] / 2
-    while top > 0 and counts[2, top - 1] > half:
+        ink = counts[row, 0] - counts[row, 2] + counts[row - 1, 2]
+        own = math.sqrt(ink * (counts[row, 1] - counts[row, 3] + counts[row - 1, 3]))
+        for near in range(max(row - 1, 1), min(row + 2, rows - 1)):
+            counts[near, 4] += own
+    top = 0
+    for row in range(rows):
+        top = row if counts[row, 4] > counts[top, 4] else top
+    bottom, half = top, counts[top, 4] / 2
+    while top > 0 and counts[top - 1, 4] > half:
         top -= 1
-    while bottom < rows - 1 and counts[2, bottom + 1] > half:
+    while bottom < rows - 1 and counts[bottom + 1, 4] > half:
         bottom += 1
     return first + top - 0.5, first + bottom + 0.5

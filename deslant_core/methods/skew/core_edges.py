@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...imaging import Array, Ink, kernel, smoothed
+from ...imaging import Array, Ink, kernel, lanes, smoothed
 from .coarse_to_fine import iterate
 
 #: Twice the paper's, since each round takes off only a part of the skew that is left.
@@ -24,6 +24,8 @@ _SHARPNESS = 16
 _LEAST_BLUR = 0.7
 #: Share of the width by which the two centres are moved apart: half the paper's, for longer steps.
 _APART = 1 / 6
+#: Bins of a profile that are summed at a time.
+_BLOCK = 32
 
 
 def core_edges(ink: Ink) -> float:
@@ -34,9 +36,13 @@ def core_edges(ink: Ink) -> float:
     """
     rough, core = iterate(ink, _ROUNDS, _APART)
     blur = max(_LEAST_BLUR, _BLUR * core)
-    scores = _alignment(smoothed(_columns(ink, rough, blur), 1 / _BIN))
-    weights = (scores / max(scores.max(), 1e-9)) ** _SHARPNESS * _LIKELIHOOD + 1e-30
-    return math.degrees(rough) + float(_OFFSETS @ weights / weights.sum())
+    columns = smoothed(_columns(ink, rough, blur), 1 / _BIN)
+    count, bins = columns.shape
+    margin = int(_SLOPES[-1] * _COLUMN_BINS * count) + _BLOCK + 4
+    padded, profile = np.zeros((count + 1, bins + margin), np.float32), np.empty(bins + 2 * margin, np.float32)
+    return math.degrees(rough) + _best_offset(
+        columns, padded, profile, np.empty(count, np.int64), np.empty(count, np.float32), np.empty(len(_SLOPES))
+    )
 
 
 def _columns(ink: Ink, angle: float, blur: float) -> Array:
@@ -46,41 +52,56 @@ def _columns(ink: Ink, angle: float, blur: float) -> Array:
     left, top = min(0.0, -height * sin), min(0.0, width * sin) - _PAPER_BINS
     columns, bins = (width * cos + height * abs(sin)) / _COLUMN_BINS, width * abs(sin) + height * cos + 2 * _PAPER_BINS
     result = np.zeros((int(columns) + 1, int(bins) + 2), np.float32)
-    _scatter(ink, cos, sin, left, top, result)
+    _scatter(ink, cos, sin, left, top, np.empty(height, np.uint32), result)
     return result
 
 
 @kernel
-def _scatter(ink: Ink, cos: float, sin: float, left: float, top: float, result: Array) -> None:
-    for y in range(ink.shape[0]):
-        for x in range(ink.shape[1]):
-            if ink[y, x]:
-                u, v = (x * cos - y * sin - left) / _COLUMN_BINS, x * sin + y * cos - top
-                result[int(u), int(v)] += ink[y, x] * (1 - v + int(v))
-                result[int(u), int(v) + 1] += ink[y, x] * (v - int(v))
-
-
-def _alignment(columns: Array) -> Array:
-    """Energy of the change of the horizontal projection profile, along each slope."""
-    margin, scores = int(_SLOPES[-1] * _COLUMN_BINS * len(columns)) + 2, np.empty(len(_SLOPES))
-    _energies(columns, _SLOPES, margin, np.empty(columns.shape[1] + 2 * margin, np.float32), scores)
-    return scores
+def _scatter(ink: Ink, cos: float, sin: float, left: float, top: float, inked: Array, result: Array) -> None:
+    for x in range(ink.shape[1]):
+        count = np.uint64(0)
+        for y in range(ink.shape[0]):  # listed first, since a branch would mostly be a surprise
+            inked[count] = y
+            count += np.uint64(ink[y, x] > 0)
+        for i in range(count):
+            row = inked[i]
+            column, v = np.uint64(int((x * cos - left - row * sin) / _COLUMN_BINS)), x * sin - top + row * cos
+            lower = np.float32(ink[row, x]) * np.float32(v - int(v))
+            result[column, np.uint64(int(v))] += np.float32(ink[row, x]) - lower
+            result[column, np.uint64(int(v) + 1)] += lower
 
 
 @kernel
-def _energies(columns: Array, slopes: Array, margin: int, profile: Array, scores: Array) -> None:
-    count, bins = columns.shape
-    for i in range(len(slopes)):
-        for k in range(len(profile)):
-            profile[k] = 0
+def _best_offset(columns: Array, padded: Array, profile: Array, starts: Array, shares: Array, scores: Array) -> float:
+    """By the energy of the change of the horizontal projection profile, along each slope.
+
+    `padded` gets the columns with so much paper between them that each can be read from any place in the profile.
+    """
+    (count, bins), pitch, best = columns.shape, padded.shape[1], 1e-9
+    for column in range(count):
+        for k in range(bins):
+            padded[column, np.uint64(pitch - bins + k)] = columns[column, k]
+    for i in range(len(_SLOPES)):
+        step = _COLUMN_BINS * _SLOPES[i]
+        first, length = math.floor(min(step * (count - 1), 0.0)) - 1, int(abs(step) * (count - 1)) + bins + 3
         for column in range(count):
-            at = margin + column * _COLUMN_BINS * slopes[i]
-            start, part = np.uint64(int(at) + 1), np.float32(at - int(at))
-            for k in range(bins - 1):
-                profile[start + np.uint64(k)] += columns[column, k + 1] + part * (
-                    columns[column, k] - columns[column, k + 1]
+            shift = column * step - first
+            starts[column], shares[column] = (column + 1) * pitch - bins - int(shift), shift - int(shift)
+        for k in range(0, length, _BLOCK):
+            sums = lanes.load(padded, 0, _BLOCK)
+            for column in range(count):
+                own, above = (
+                    lanes.load(padded, starts[column] + k, _BLOCK),
+                    lanes.load(padded, starts[column] + k - 1, _BLOCK),
                 )
+                sums = (above - own) * shares[column] + own + sums
+            lanes.store(profile, k, sums)
         energy = np.float32(0)
-        for k in range(len(profile) - 1):
+        for k in range(length - 1):
             energy += (profile[k + 1] - profile[k]) ** 2
-        scores[i] = energy
+        scores[i], best = energy, max(best, float(energy))
+    moment = total = 0.0
+    for i in range(len(scores)):
+        weight = (scores[i] / best) ** _SHARPNESS * _LIKELIHOOD[i] + 1e-30
+        moment, total = moment + weight * _OFFSETS[i], total + weight
+    return moment / total

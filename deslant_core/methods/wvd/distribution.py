@@ -8,15 +8,18 @@ Upright writing has the profile that alternates most strongly, and so the most i
 Only maxima are needed, so the plane is never stored.
 """
 
+from typing import Any
+
 import cv2
 import numpy as np
 
-from ...imaging import Array, kernel, part
+from ...imaging import Array, kernel, lanes, part
 
 #: The windowed distribution has eight frequencies, and looks three samples to each side: a stroke's width.
 LAG_WINDOW = (np.cos(np.pi * np.arange(1, 4) / 8) ** 2).astype(np.float32)
 _HALF_ROOT = np.float32(0.5**0.5)
 _BATCH = 128  # positions transformed at a time
+_BLOCK = 16  # positions in a vector
 
 
 def analytic(profiles: Array) -> tuple[Array, Array]:
@@ -35,34 +38,40 @@ def intensity(real: Array, imaginary: Array) -> Array:
     The paper takes that curve's one highest point, which a single stroke decides; a norm hears
     every stroke and still favours long ones.
     """
-    cubes, (re, im) = np.empty(len(real)), np.zeros((2, real.shape[1] + 6), np.float32)
+    cubes, (re, im) = np.empty(len(real)), np.zeros((2, 2, real.shape[1] + _BLOCK + 6), np.float32)
     _sum_cubes(real, imaginary, re, im, cubes)
     return np.cbrt(cubes)
 
 
 @kernel
 def _sum_cubes(real: Array, imaginary: Array, re: Array, im: Array, result: Array) -> None:
+    """`re` and `im` have two rows with zeros at their ends. One is filled while the other is read."""
     count, length = real.shape
-    for i in range(count):
-        for n in range(length):
-            re[n + 3], im[n + 3] = real[i, n], imaginary[i, n]
-        total = np.float32(0)
-        for n in range(length):
-            a1, b1 = _lag_term(re[n + 4], im[n + 4], re[n + 2], im[n + 2], LAG_WINDOW[0])
-            a2, b2 = _lag_term(re[n + 5], im[n + 5], re[n + 1], im[n + 1], LAG_WINDOW[1])
-            a3, b3 = _lag_term(re[n + 6], im[n + 6], re[n], im[n], LAG_WINDOW[2])
+    for i in range(-1, count):
+        for n in range(length if i + 1 < count else 0):
+            re[(i + 1) & 1, n + 3], im[(i + 1) & 1, n + 3] = real[np.uint64(i + 1), n], imaginary[np.uint64(i + 1), n]
+        first, sums = (i & 1) * re.shape[1] + 3, lanes.load(re, length + 3, _BLOCK)
+        for n in range(first, first + length, _BLOCK):
+            a1, b1 = _lag_term(re, im, n, 1)
+            a2, b2 = _lag_term(re, im, n, 2)
+            a3, b3 = _lag_term(re, im, n, 3)
             # Frequencies k and k + 4 of the eight differ only in the sign of the odd lags.
-            even = max(a2 + abs(a1 + a3), abs(b1 - b3) - a2)
-            odd = max(b2 + _HALF_ROOT * abs(a1 + b1 - a3 + b3), _HALF_ROOT * abs(b1 - a1 + a3 + b3) - b2)
-            value = max(even, odd) + re[n + 3] * re[n + 3] + im[n + 3] * im[n + 3]
-            total += value * value * value
-        result[i] = total
+            even = lanes.larger(a2 + lanes.absolute(a1 + a3), lanes.absolute(b1 - b3) - a2)
+            a, b = (a1 - a3) * _HALF_ROOT, (b1 + b3) * _HALF_ROOT
+            odd = lanes.larger(b2 + lanes.absolute(b + a), lanes.absolute(b - a) - b2)
+            x, y = lanes.load(re, n, _BLOCK), lanes.load(im, n, _BLOCK)
+            value = lanes.larger(even, odd) + x * x + y * y
+            sums = value * value * value + sums
+        result[max(i, 0)] = lanes.total(sums)
 
 
 @part
-def _lag_term(a: float, b: float, c: float, d: float, weight: float) -> tuple[float, float]:
-    """(a + ib) times the conjugate of (c + id), counted for the lag and its negative."""
-    return (weight + weight) * (a * c + b * d), (weight + weight) * (b * c - a * d)
+def _lag_term(re: Array, im: Array, n: int, lag: int) -> tuple[Any, Any]:
+    """The signal after each place times the conjugate of that before it, counted for the lag and its negative."""
+    a, b = lanes.load(re, n + lag, _BLOCK), lanes.load(im, n + lag, _BLOCK)
+    c, d = lanes.load(re, n - lag, _BLOCK), lanes.load(im, n - lag, _BLOCK)
+    weight = LAG_WINDOW[lag - 1] + LAG_WINDOW[lag - 1]
+    return (a * c + b * d) * weight, (b * c - a * d) * weight
 
 
 def highest_peak(real: Array, imaginary: Array) -> tuple[int, float]:

@@ -1,5 +1,6 @@
 """From a grey scan to level ink at a size that suits the writing."""
 
+import math
 from dataclasses import dataclass, field
 
 import cv2
@@ -55,7 +56,7 @@ class CleanPage:
     @property
     def scale(self) -> float:
         """Pixels of `ink` to a pixel of the scan."""
-        return float(np.hypot(*self.to_ink[0, :2]))
+        return math.hypot(self.to_ink[0, 0], self.to_ink[0, 1])
 
     @property
     def has_marks(self) -> bool:

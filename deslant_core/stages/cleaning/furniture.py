@@ -19,9 +19,11 @@ from ...imaging import (
     framed,
     invert,
     kernel,
+    lanes,
     levelling,
     paint,
     paired,
+    part,
     runs_of,
     warp,
 )
@@ -52,6 +54,7 @@ _RULED_LINES, _RULED_SHARE, _RULED_LENGTH = 4, 0.4, 0.7
 _LEVEL_DEG, _CLIMBS_DEG = 2.5, 12.0
 #: Rules are followed along the scan's own axes only if this share of what shows so exceeds what shows along the lines.
 _AS_SCANNED = 0.8
+_BLOCK = 64
 _NOWHERE = np.zeros((0, 0), np.uint8)
 
 
@@ -101,19 +104,18 @@ def _lasting(darkness: Array, step: int, count: int) -> Array:
     width = darkness.shape[1]
     if len(darkness) < count * step:
         return np.zeros((width, 1), np.uint8)
-    least = np.zeros((len(darkness) // step, width + 2), np.uint8)  # no path leaves by the sides
+    least = np.zeros((len(darkness) // step, width + 2 + _BLOCK), np.uint8)  # no path leaves by the sides
     _least_in_steps(np.ascontiguousarray(darkness), step, least)
-    onwards, backwards = _paths(least, count), _paths(least[::-1].copy(), count)
     whole, nearby = np.zeros((2, *least.shape), np.uint8)
-    for best, steps in ((whole, count), (nearby, _NEARBY)):
-        for k in range(steps):
-            np.maximum(best, np.minimum(onwards[k], backwards[steps - 1 - k][::-1]), out=best)
-    return cv2.transpose(np.minimum(nearby, cv2.convertScaleAbs(whole, alpha=UNEVENNESS)) * (whole > _FAINTEST))[1:-1]
+    onwards = np.empty((len(least) + 2, count, least.shape[1]), np.uint8)
+    _open_paths(least, width, onwards, whole, nearby)
+    lasting = np.minimum(nearby, cv2.convertScaleAbs(whole, alpha=UNEVENNESS)) * (whole > _FAINTEST)
+    return cv2.transpose(lasting)[1 : width + 1]
 
 
 @kernel
 def _least_in_steps(darkness: Array, step: int, result: Array) -> None:
-    """Of pairs of pixels, so that one pale grain does not break a rule. `result` has a further column at each side."""
+    """Of pairs of pixels, so that one pale grain does not break a rule. `result` has a further column at its left."""
     for n in range(len(result)):
         for x in range(darkness.shape[1]):
             result[n, x + 1] = 255
@@ -123,15 +125,37 @@ def _least_in_steps(darkness: Array, step: int, result: Array) -> None:
                 result[n, x + 1] = min(result[n, x + 1], pair)
 
 
-def _paths(least: Array, count: int) -> list[Array]:
-    """For 1 to `count` steps: the least darkness on the darkest path of that length which ends at each place."""
-    paths = [least]
-    while len(paths) < count:
-        longer, before = np.zeros_like(least), paths[-1][:-1].ravel()
-        ends = longer[1:].ravel()[1:-1]
-        np.maximum(np.maximum(before[:-2], before[2:], out=ends), before[1:-1], out=ends)
-        paths.append(np.minimum(longer, least, out=longer))
-    return paths
+@kernel
+def _open_paths(least: Array, width: int, paths: Array, whole: Array, nearby: Array) -> None:
+    """`paths` is room for those that end in each step, and for those that begin in the latest two."""
+    (steps, pitch), count = least.shape, paths.shape[1]
+    for n in range(steps):
+        _lengthen(least, n, width, paths, n - 1, n)
+    for n in range(steps - 1, -1, -1):
+        own = steps + (n & 1)
+        _lengthen(least, n, width, paths, steps + (~n & 1) if n < steps - 1 else -1, own)
+        for result, length in ((whole, count), (nearby, _NEARBY)):
+            for x in range(1, width + 1, _BLOCK):
+                best = lanes.load(result, n * pitch + x, _BLOCK)
+                for k in range(length):
+                    ending = lanes.load(paths, (n * count + k) * pitch + x, _BLOCK)
+                    beginning = lanes.load(paths, (own * count + length - 1 - k) * pitch + x, _BLOCK)
+                    best = lanes.larger(best, lanes.smaller(ending, beginning))
+                lanes.store(result, n * pitch + x, best)
+
+
+@part
+def _lengthen(least: Array, step: int, width: int, paths: Array, before: int, after: int) -> None:
+    """For each length, the least darkness on the darkest path to each place of a step. `before` the first is -1."""
+    count, pitch = paths.shape[1:]
+    for k in range(count):
+        paths[after, k, 0] = paths[after, k, width + 1] = 0
+        for x in range(1, width + 1, _BLOCK):
+            own, at = lanes.load(least, step * pitch + x, _BLOCK), (before * count + k - 1) * pitch + x
+            if k and before >= 0:
+                sides = lanes.larger(lanes.load(paths, at - 1, _BLOCK), lanes.load(paths, at + 1, _BLOCK))
+                own = lanes.smaller(own, lanes.larger(sides, lanes.load(paths, at, _BLOCK)))
+            lanes.store(paths, (after * count + k) * pitch + x, own & (0 if k and before < 0 else 255))
 
 
 def _joined_dots(darkness: Array, body: float) -> Array:
@@ -159,22 +183,32 @@ def _spare_writing(steps: Array, to_image: Affine, lines: Sequence[Written], *, 
     close &= (high[:, 0] < boxes[:, 1:, 0]) & (high[:, 1] < boxes[:, 1:, 1])
     for i in np.flatnonzero(close.any(axis=1)).tolist():
         line, near = lines[i], 1 + close[i].nonzero()[0]
-        u, v = line.frame.from_image(ends[near].reshape(-1, 2)).T.reshape(2, -1, 2) / line.body
-        length = line.frame.length / line.body
-        inside = ((u > -_OVERSHOOT) & (u < length + _OVERSHOOT) & (v > -ABOVE) & (v < BELOW)).all(axis=1)
-        under, over = inside & (v > -_UNDER).all(axis=1), inside & (v < _UNDER - 1).all(axis=1)
-        within[near] |= inside
-        ruling[near] |= under | over
-        ruled += np.ptp(u, axis=1)[under].max(initial=0) > _RULED_LENGTH * length
+        places, length = line.frame.from_image(ends[near].reshape(-1, 2)) / line.body, line.frame.length / line.body
+        ruled += _mark_within(places, near, length, within, ruling) > _RULED_LENGTH * length
     if may_be_ruled and ruled >= max(_RULED_LINES, _RULED_SHARE * len(lines)):
         within &= ~ruling
     paint(steps, runs[within[labels]], np.zeros(len(runs), np.uint8))
 
 
+@kernel
+def _mark_within(ends: Array, rules: Array, length: float, within: Array, ruling: Array) -> float:
+    """From two ends of each rule in a line's frame, in main bodies. Returns the longest that the line stands on."""
+    longest = 0.0
+    for i in range(len(rules)):
+        left, right = min(ends[2 * i, 0], ends[2 * i + 1, 0]), max(ends[2 * i, 0], ends[2 * i + 1, 0])
+        top, bottom = min(ends[2 * i, 1], ends[2 * i + 1, 1]), max(ends[2 * i, 1], ends[2 * i + 1, 1])
+        if left > -_OVERSHOOT and right < length + _OVERSHOOT and top > -ABOVE and bottom < BELOW:
+            within[rules[i]] = True
+            ruling[rules[i]] |= top > -_UNDER or bottom < _UNDER - 1
+            longest = max(longest, right - left) if top > -_UNDER else longest
+    return longest
+
+
 def _spread(steps: Array, step: int, result: Array) -> None:
     """For every pixel of an empty image, or of its transpose. A rule may end anywhere in the step after its last."""
     longer = cv2.dilate(cv2.copyMakeBorder(steps, 0, 0, 0, 1, cv2.BORDER_CONSTANT), np.ones((1, 3), np.uint8))
-    _interpolate(longer, runs_of(longer), step, result.shape[1], *result.strides, result.ravel("K"))
+    down, along = result.strides
+    _interpolate(longer, runs_of(longer), step, result.shape[1], down, along, result.ravel("K"))
 
 
 @kernel

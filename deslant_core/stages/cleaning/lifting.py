@@ -30,7 +30,7 @@ def lift(darkness: Array, rules: Array, reach: int, along: int, *, upright: bool
     _divide_out(dark, own, beside)
     # A stroke that is no darker than the rule shows on both sides of it, upright or leaning either way.
     for stride in (1 if upright else width, width + 1, width - 1):
-        _bridge(dark, own, beside, stride, reach)
+        _bridge(dark, own, beside, stride, reach, np.empty((2 * reach + 1, _BLOCK), np.uint8))
 
 
 @kernel
@@ -60,18 +60,23 @@ def _divide_out(darkness: Array, rules: Array, beside: Array) -> None:
 
 
 @kernel
-def _bridge(darkness: Array, rules: Array, before: Array, stride: int, reach: int) -> None:
-    """Under the rules, close gaps along pixels that lie `stride` apart, up to the darkness that was there before."""
+def _bridge(darkness: Array, rules: Array, before: Array, stride: int, reach: int, behind: Array) -> None:
+    """Under the rules, close gaps along pixels that lie `stride` apart, up to the darkness that was there before.
+
+    `behind` is room for the darkest pixels within each number of strides back.
+    """
     margin = 2 * reach * stride
     for n in range(-(-margin // _BLOCK) * _BLOCK, len(rules) - margin - _BLOCK + 1, _BLOCK):
         if _may_be_ruled(rules, n):
-            closed = lanes.load(before, n, _BLOCK)
-            for first in range(-2 * reach, 1):
-                darkest = lanes.load(darkness, n + first * stride, _BLOCK)
-                for step in range(first + 1, first + 2 * reach + 1):
-                    other = lanes.load(darkness, n + step * stride, _BLOCK)
-                    darkest = lanes.where(darkest < other, other, darkest)
-                closed = lanes.where(darkest < closed, darkest, closed)
+            closed, ahead = lanes.load(before, n, _BLOCK), lanes.load(darkness, n, _BLOCK)
+            darkest = ahead
+            for step in range(len(behind)):
+                darkest = lanes.larger(darkest, lanes.load(darkness, n - step * stride, _BLOCK))
+                lanes.store(behind, step * _BLOCK, darkest)
+            for step in range(len(behind)):
+                ahead = lanes.larger(ahead, lanes.load(darkness, n + step * stride, _BLOCK))
+                darkest = lanes.larger(ahead, lanes.load(behind, (2 * reach - step) * _BLOCK, _BLOCK))
+                closed = lanes.smaller(closed, darkest)
             lanes.store(darkness, n, closed)
 
 

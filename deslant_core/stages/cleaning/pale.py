@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, box_of, smoothed, stretches
+from ...imaging import Array, Grey, box_of, kernel, smoothed, stretches
 from .paper import Paper
 from .writing import ABOVE, BELOW, Written, pixels_at
 
@@ -63,10 +63,29 @@ def _cells_along(
 def _profile(paper: Paper, line: Written) -> Array:
     """At each step along a line, how dark its strokes are and how steep their edges, with blanks filled in."""
     band = line.frame.cut(paper.darkness, line.steps(line.body / _STEPS), line.body * _CORE)
-    edges = cv2.morphologyEx(band, cv2.MORPH_GRADIENT, np.ones((1, 3), np.uint8))
-    rows, side = np.array([band.max(axis=0), edges.max(axis=0)]), round(_SHORTEST * _STEPS) | 1
-    rim = rows.max(axis=1, keepdims=True).repeat(side, axis=1)
-    return cv2.morphologyEx(np.hstack([rim, rows, rim]), cv2.MORPH_CLOSE, np.ones((1, side), np.uint8))[:, side:-side]
+    side = round(_SHORTEST * _STEPS) | 1
+    rows = np.zeros((2, band.shape[1] + 2 * side), np.uint8)
+    _darkest_and_steepest(band, side, rows)
+    return cv2.morphologyEx(rows, cv2.MORPH_CLOSE, np.ones((1, side), np.uint8))[:, side:-side]
+
+
+@kernel
+def _darkest_and_steepest(band: Array, rim: int, result: Array) -> None:
+    """Of each column, between rims that get the greatest of all."""
+    width, first = band.shape[1], np.uint64(rim)
+    for y in range(len(band)):
+        for x in range(np.uint64(width)):
+            result[0, first + x] = max(result[0, first + x], band[y, x])
+        for x in range(width - 2):
+            a, b, c = band[y, x], band[y, x + 1], band[y, x + 2]
+            at = np.uint64(rim + 1 + x)
+            result[1, at] = max(result[1, at], np.uint8(max(a, b, c) - min(a, b, c)))
+    for row in range(2):
+        greatest = np.uint8(0)
+        for x in range(result.shape[1]):
+            greatest = max(greatest, result[row, x])
+        for x in range(rim):
+            result[row, x] = result[row, rim + width + x] = greatest
 
 
 def _gains_along(paper: Paper, line: Written, profile: Array, sharp: float) -> Array:

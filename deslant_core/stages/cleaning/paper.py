@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, box_of, kernel, weighted_quantile
+from ...imaging import Array, Grey, box_of, kernel, scaling, warp, weighted_quantile
 from .furniture import lift_furniture
 from .ground import BLACK, Ground, find_ground
 from .writing import Writing, pixels_at
@@ -70,8 +70,8 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
         contrast = weighted_quantile((deepest - grain)[stands_out], weight)
 
     def spread(blocks: Array) -> Array:
-        size = (blocks.shape[1] * block, blocks.shape[0] * block)
-        return cv2.resize(np.clip(blocks, 0, 255).astype(np.uint8), size)[: grey.shape[0], : grey.shape[1]].copy()
+        rimmed = cv2.copyMakeBorder(np.clip(blocks, 0, 255).astype(np.uint8), 1, 1, 1, 1, cv2.BORDER_REPLICATE)
+        return warp(rimmed, scaling(block) - (0, 0, block), (grey.shape[1], len(grey)), 0)
 
     grain = cv2.medianBlur(grain.astype(np.float32), 3)
     offset = spread(grain)

@@ -11,12 +11,13 @@ from .baselines import Course
 _MARGIN = 0.55
 #: In main bodies: how far a flourish is followed beyond the ends of the baseline.
 _FLOURISH = 3.0
-_NEAR = np.ones((3, 3), np.uint8)
 #: The cost of taking a pixel in: a little for any, a gain for the margin (bit 0) and for the line's
 #: own ink (bit 1), a loss for a neighbour's (bit 2).
-_COSTS = np.array([0.1 - 0.3 * (k & 1) - 8 * (k >> 1 & 1) + 6 * (k >> 2 & 1) for k in range(256)], np.float32)
+_COSTS = np.array([10 - 30 * (k & 1) - 800 * (k >> 1 & 1) + 600 * (k >> 2) for k in range(8)])
 #: The cost of each row by which the outline moves between neighbouring columns.
-_JUMP = 0.12
+_JUMP = 12
+#: Where an outline keeps its distance from the baseline, so many columns are taken as straight.
+_STRAIGHT = 8
 
 
 def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, size: MainBody) -> Points:
@@ -34,47 +35,67 @@ def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, s
     across = slice(max(0, columns[0] - margin // 2), columns[-1] + margin // 2 + 2)
     down = slice(max(0, rows[0] - margin - 1), rows[-1] + margin + 2)  # further out, nothing is worth taking in
     u, v, own = u[across], v[down], own[down, across]
-    foreign = (cut[down, across] > 0).view(np.uint8) - own
 
-    core = np.searchsorted(v, [-body, 0])
-    own[core[0] : core[1]] = 1
+    first, last = v.searchsorted([-body, 0]).tolist()
+    own[first:last] = 1
     wanted = cv2.dilate(own, np.ones((2 * margin + 1, 2 * margin + 1), np.uint8))
-    kinds = wanted + 2 * cv2.dilate(own, _NEAR) + 4 * cv2.dilate(foreign, _NEAR)
-    cost = cv2.LUT(kinds, _COSTS)
-    middle = int(core.sum() // 2)
-    top = v[middle - _seam(cv2.transpose(cost[middle::-1]))] - step / 2
-    bottom = v[middle + _seam(cv2.transpose(cost[middle:]))] + step / 2
-    ring = np.vstack([frame.to_image(u, top), frame.to_image(u, bottom)[::-1]])
-    return simplified(ring, 0.07 * body, closed=True)
-
-
-def _seam(cost: Array) -> Array:
-    """For each column (first axis), how far out to go so that the total cost taken in is least."""
-    path = np.empty(len(cost), np.int64)
-    _search(cost, _JUMP, np.zeros(cost.shape[1]), np.empty(cost.shape, np.int32), path)
-    return path
+    marks = np.zeros((len(v) + 2, len(u) + 2), np.uint8)
+    _add_ink(cut, number, own.copy(), down.start, across.start, marks, wanted)
+    kinds, middle = cv2.transpose(wanted), (first + last) // 2
+    totals, path, sides = np.empty(kinds.shape, np.int32), np.empty((2, len(u)), np.int64), []
+    for way in (-1, 1):
+        columns, rows = path[:, : _seam(kinds, middle, way, totals, path)]
+        sides.append(frame.to_image(u[columns], v[rows] + way * step / 2)[::way])
+    return simplified(np.concatenate(sides), 0.07 * body, closed=True)
 
 
 @kernel
-def _search(cost: Array, jump: float, total: Array, came: Array, path: Array) -> None:
-    columns, rows = cost.shape
-    for column in range(columns):
-        best, origin = np.inf, 0
-        for row in range(rows):
-            best += jump
-            best, origin = (best, origin) if best < total[row] else (total[row], row)
-            total[row], came[column, row] = best, origin
-        best = np.inf
-        for row in range(rows - 1, -1, -1):
-            best += jump
-            best, origin = (best, origin) if best < total[row] else (total[row], came[column, row])
-            total[row], came[column, row] = best, origin
-        inside = 0.0
-        for row in range(rows):
-            inside += cost[column, row]
-            total[row] += inside
-    origin = 0
+def _add_ink(labels: Array, number: int, own: Array, top: int, left: int, marks: Array, kinds: Array) -> None:
+    """Set the bits for the line's own ink and for a neighbour's, where those are at a pixel or next to it."""
+    rows, columns = kinds.shape
+    for y in range(rows):
+        for x in range(columns):
+            label = labels[np.uint64(top + y), np.uint64(left + x)]
+            marks[y + 1, x + 1] = 2 * own[y, x] + 4 * ((label > 0) & (label != np.uint16(number)))
+    for y in range(rows):
+        for near in range(3):
+            for x in range(columns):
+                kinds[y, x] |= marks[y + near, x] | marks[y + near, x + 1] | marks[y + near, x + 2]
+
+
+@kernel
+def _seam(kinds: Array, middle: int, way: int, totals: Array, path: Array) -> int:
+    """How far to go from the middle in each column (first axis), so that the total cost taken in is least.
+
+    `totals` is room for the least cost of arriving at each place, against that of the middle. `path` gets columns and
+    their rows, from the last one back, where the outline turns; and they are counted.
+    """
+    columns, rows = len(kinds), kinds.shape[1] - middle if way > 0 else middle + 1
+    lowest, at = 0, 0
     for row in range(rows):
-        origin = row if total[row] < total[origin] else origin
+        totals[0, row] = 0
+    for column in range(columns):
+        inside, best, after = 0, 2**40, np.uint64(min(column + 1, columns - 1))
+        for row in range(rows):
+            inside += _COSTS[kinds[column, np.uint64(middle + way * row)]]
+            own = totals[column, row] + inside
+            if column == columns - 1:
+                lowest, at = (own, row) if own < lowest or not row else (lowest, at)
+            else:
+                totals[after, row] = best = min(best + _JUMP, own)
+        if column < columns - 1:
+            for row in range(rows):
+                back = np.uint64(rows - 1 - row)
+                totals[after, back] = best = min(best + _JUMP, totals[after, back])
+            for row in range(rows):
+                totals[after, row] -= best
+    count, before = 0, -1
     for column in range(columns - 1, -1, -1):
-        path[column], origin = origin, came[column, origin]
+        here = at
+        while at > 0 and totals[column, at - 1] + _JUMP == totals[column, at]:
+            at -= 1
+        while at < rows - 1 and totals[column, at + 1] + _JUMP == totals[column, at]:
+            at += 1
+        path[0, count], path[1, count] = column, middle + way * here
+        count, before = count + (here != before or here != at or not column % _STRAIGHT), here
+    return count

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ...imaging import Array, LineFrame, Points, Runs, kernel, paint
+from ...imaging import Array, LineFrame, Points, Runs, box_of, kernel, paint
 from .baselines import Course
 from .components import Components
 
@@ -37,14 +37,21 @@ def assign_ink(components: Components, courses: list[Course]) -> Array:
 
 def _nearest_line(points: Points, courses: list[Course]) -> Array:
     nearest, distance = np.zeros(len(points), np.uint16), np.ones(len(points))
+    y = points[by_row := points[:, 1].argsort(), 1]
     for number, course in enumerate(courses, 1):
-        frame = LineFrame(course.baseline)
-        u, v = frame.from_image(points).T / course.body
-        below, beyond = v + 0.5, np.maximum(0, np.maximum(-u, u - frame.length / course.body))
-        away = np.where(below > 0, below / _BELOW, below / _ABOVE) ** 2 + (beyond / _BEYOND) ** 2
-        nearest[away < distance] = number
-        distance = np.fmin(distance, away)
+        rows, _ = box_of(course.baseline, (_ABOVE + _BEYOND) * course.body)
+        frame, near = LineFrame(course.baseline), by_row[slice(*y.searchsorted([rows.start, rows.stop]))]
+        _claim(frame.from_image(points[near]), near, frame.length, float(course.body), number, nearest, distance)
     return nearest
+
+
+@kernel
+def _claim(places: Points, near: Array, length: float, body: float, number: int, nearest: Array, least: Array) -> None:
+    for i in range(len(near)):
+        below, beyond = places[i, 1] / body + 0.5, max(0.0, -places[i, 0], places[i, 0] - length) / body
+        away = (below / (_BELOW if below > 0 else _ABOVE)) ** 2 + (beyond / _BEYOND) ** 2
+        if away < least[near[i]]:
+            nearest[near[i]], least[near[i]] = number, away
 
 
 @kernel

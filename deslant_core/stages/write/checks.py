@@ -1,6 +1,8 @@
 """The delivered line images, held against the scan: is the writing there, and does it stand upright?"""
 
+from bisect import bisect
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -73,16 +75,16 @@ def _in_scan(scan: Grey, lines: Sequence[LineResult], counts: Array, negative: b
 
 def _in_images(lines: Sequence[LineResult], counts: Array) -> tuple[Array, Array]:
     """Whether each window is empty, and whether it is black. The images have one height."""
-    row = np.hstack([line.image for line in lines])
-    widths = np.array([line.image.shape[1] for line in lines])
+    height, widths = len(lines[0].image), np.array([line.image.shape[1] for line in lines])
     lefts = widths.cumsum() - widths
     starts = np.concatenate(
         [left + np.arange(n) * width // n for left, width, n in zip(lefts, widths, counts, strict=True)]
     )
-    core = row[int(_CORE[0] * len(row)) : int(_CORE[-1] * len(row)) + 1]
-    black = np.add.reduceat((core < _BLACK).sum(axis=0, dtype=np.uint16), starts, dtype=int)
-    most = _ALL_BLACK * len(core) * np.diff(starts, append=row.shape[1])
-    return np.minimum.reduceat(row.min(axis=0), starts) > _NO_STROKE, black > most
+    core = np.hstack([line.image[int(_CORE[0] * height) : int(_CORE[-1] * height) + 1] for line in lines])
+    black = np.add.reduceat((core < _BLACK).view(np.uint8).sum(axis=0, dtype=np.uint16), starts, dtype=int)
+    darkest = np.concatenate([line.image.min(axis=0) for line in lines])
+    most = _ALL_BLACK * len(core) * np.diff(starts, append=len(darkest))
+    return np.minimum.reduceat(darkest, starts) > _NO_STROKE, black > most
 
 
 def residual_slant(images: Sequence[Grey], widening: float) -> float | None:
@@ -91,13 +93,14 @@ def residual_slant(images: Sequence[Grey], widening: float) -> float | None:
         return None
     height = len(images[0])
     reach, pitch = round(_REACH * height), height + height // 4
-    row = ~np.hstack([np.full((height, reach), 255, np.uint8), *images, np.full((height, 2 * reach), 255, np.uint8)])
-    starts = (
-        spread(np.arange(0, row.shape[1] - 3 * reach, _SPACING * height), _CHECKED_WINDOWS).astype(int) + height // 2
-    )
-    # Only the windows are kept, one above the other, each with room for its strokes to be sheared.
-    windows = np.zeros((len(starts), pitch, 2 * reach), np.uint8)
-    for window, start in zip(windows, starts, strict=True):
-        window[:height] = row[:, start : start + 2 * reach]
-    centres = paired(reach, np.arange(len(starts)) * pitch + _MIDDLE * height)
-    return angle(tangent(majority_vote(np.concatenate(windows), height / ROOM, centres).degrees) / widening)
+    edges = [0, *accumulate(image.shape[1] for image in images)]  # of the images, side by side
+    lefts = spread(np.arange(0, edges[-1], _SPACING * height), _CHECKED_WINDOWS).astype(int) + height // 2 - reach
+    # The windows stand one above the other, each with room for its strokes to be sheared.
+    windows = np.full((len(lefts), pitch, 2 * reach), 255, np.uint8)
+    for window, left in zip(windows, lefts.tolist(), strict=True):
+        for n in range(max(bisect(edges, left) - 1, 0), min(bisect(edges, left + 2 * reach), len(images))):
+            part = images[n][:, max(left - edges[n], 0) : left + 2 * reach - edges[n]]
+            window[:height, max(edges[n] - left, 0) :][:, : part.shape[1]] = part
+    ink = np.invert(windows, out=windows).reshape(-1, 2 * reach)
+    centres = paired(reach, np.arange(len(lefts)) * pitch + _MIDDLE * height)
+    return angle(tangent(majority_vote(ink, height / ROOM, centres).degrees) / widening)
