@@ -11,6 +11,7 @@ from deslant_core.line_model import load_network, model_hash
 from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
 from tasks import COLLECTION_FLOW, Opaque, PageJob, Workspace, correct, make_report, make_tables
+from tasks.cache import LayoutHashes
 from tasks.inputs import match_layouts
 from tasks.output import RunInfo, check_writable, find_twins
 
@@ -62,12 +63,13 @@ def collection_flow(
         layouts = match_layouts(Path(layout).resolve(), listing.files, workspace.out) if layout else None
         held.enter_context(workspace.claimed())
         check_writable(workspace)
-        planner = Planner(listing.files, workspace, settings, _overrides_file(overrides, workspace))
+        hashes = LayoutHashes(workspace)
+        planner = Planner(listing.files, workspace, settings, _overrides_file(overrides, workspace), hashes)
         try:
             with (
                 Supervisor(listing.root, workspace, settings, dask, monitor.tick) as supervisor,
                 Index(listing.files, workspace, supervisor) as index,
-                planner.layout_hashes,
+                hashes,
                 closing(intake.waves(Run(index, planner, monitor, supervisor, layouts))) as waves,
             ):
                 for jobs in waves:

@@ -36,8 +36,9 @@ class Display(Protocol):
 # The flows' parameters are stored by Prefect and cannot hold a function, so it reaches a flow by its context.
 _on_progress: ContextVar[Display | None] = ContextVar("on_progress", default=None)
 
-#: Seconds between updates of the progress artifact, each of which costs the server time. They grow by the factor.
-_FIRST_UPDATE_S, _SLOWER, _SLOWEST_UPDATE_S = 3.0, 1.25, 15.0
+#: Seconds between updates of the progress artifact, each of which costs the server time: this share of the time that
+#: the run has taken, within these limits.
+_UPDATE_SHARE, _UPDATE_S = 0.25, (3.0, 15.0)
 #: Seconds between looks for a cancellation.
 _LOOK_S = 5.0
 #: Seconds before a server that did not answer is tried again.
@@ -58,6 +59,11 @@ def progress_shown_by(display: Display) -> Iterator[None]:
         yield
     finally:
         _on_progress.reset(token)
+
+
+def update_pause(elapsed: float) -> float:
+    """Seconds until the progress artifacts may move again."""
+    return min(max(_UPDATE_SHARE * elapsed, _UPDATE_S[0]), _UPDATE_S[1])
 
 
 class _Gauge:
@@ -107,7 +113,7 @@ class Monitor:
         self._count_files: Callable[[], int] = int
         self._told_of_compiling = False
         self._update_due = self._look_due = self._silent_until = 0.0
-        self._update_s = _FIRST_UPDATE_S
+        self._started = time.monotonic()
         # Made once: copying Prefect's settings takes a tenth of a second.
         self._impatient = get_current_settings().copy_with_update({PREFECT_CLIENT_MAX_RETRIES: 0})
 
@@ -138,8 +144,7 @@ class Monitor:
                 self._bar.say(COMPILING)
         now = time.monotonic()
         if now >= self._update_due and (self._pages.is_behind or self._files.is_behind):
-            self._update_due = now + self._update_s
-            self._update_s = min(_SLOWER * self._update_s, _SLOWEST_UPDATE_S)
+            self._update_due = now + update_pause(now - self._started)
             self._call(self._show_progress)
         if now >= self._look_due:
             self._look_due = now + _LOOK_S

@@ -30,26 +30,28 @@ class Plan:
 
 
 class Planner:
-    """Plans the `listed` files as they become known. The last plan for a file counts.
-
-    Plan inside a block of its `layout_hashes`, which keeps them for the next run.
-    """
+    """Plans the `listed` files as they become known. The last plan for a file counts."""
 
     def __init__(
-        self, listed: Sequence[ScanFile], workspace: Workspace, settings: Settings, overrides_file: Path | None
+        self,
+        listed: Sequence[ScanFile],
+        workspace: Workspace,
+        settings: Settings,
+        overrides_file: Path | None,
+        layout_hashes: LayoutHashes,
     ) -> None:
         self._listed, self._workspace, self._settings, self._sheet = listed, workspace, settings, overrides_file
         names = {page_name(file.source) for file in listed} if overrides_file else set()
         self._overrides = read_overrides(overrides_file, names) if overrides_file else {}
         self._unused, self._ledger = dict.fromkeys(self._overrides), ledger.load(workspace)[0]
         self._plans: dict[bytes, Plan] = {}
-        self.layout_hashes = LayoutHashes(workspace)
+        self._layout_hashes = layout_hashes
 
     def add(self, files: Sequence[ScanFile], layouts: Matches | None) -> list[PageJob]:
         """The jobs for these files. Pages that are skipped, or refused on their header, get their records now."""
         matches = layouts or {}
         keys = [key for file in files for key in (file.name, *((file.name, n) for n in range(len(file.frames))))]
-        hashes = self.layout_hashes.of(matches[key] for key in keys if key in matches)
+        hashes = self._layout_hashes.of(matches[key] for key in keys if key in matches)
         for file in files:
             plan, layout = self._start(file), matches.get(file.name)
             for frame in range(len(file.frames)):

@@ -199,6 +199,7 @@ def run_here(scans, out, layout=None, **settings):
     from deslant_core.formats.scans import list_frames
     from flows.planning import Planner
     from tasks import Workspace
+    from tasks.cache import LayoutHashes
     from tasks.inputs import list_scans, match_layouts
     from tasks.output import write_tables
     from tasks.steps import STEPS
@@ -211,8 +212,8 @@ def run_here(scans, out, layout=None, **settings):
     ]
     layouts = layout and match_layouts(layout, files, out)
     with workspace.claimed():
-        planner = Planner(files, workspace, Settings(**settings), None)
-        with planner.layout_hashes:
+        with LayoutHashes(workspace) as hashes:
+            planner = Planner(files, workspace, Settings(**settings), None, hashes)
             planner.add(files, layouts)
         plan = planner.finish()
         for job in plan.jobs:

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
-    from .resample import reduce, sample, warp
+    from .resample import exact_warp, reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of, runs_within
     from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
     from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
@@ -71,6 +71,7 @@ __all__ = [
     "cut_strip",
     "densified",
     "evenly",
+    "exact_warp",
     "framed",
     "hump",
     "ink_box",

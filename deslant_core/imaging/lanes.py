@@ -44,7 +44,8 @@ class Lanes(types.Type):
 @extending.register_model(Lanes)
 class _Model(extending.models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Lanes) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count))
+        vector = ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count)
+        super().__init__(manager, kind, vector)  # type: ignore[no-untyped-call]
 
 
 def pixels_of(image: Array) -> Array:

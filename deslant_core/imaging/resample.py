@@ -55,9 +55,14 @@ def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array
         return stretched(image, back, size, fill)
     if stays_level(back):
         return turned(image, back, size, fill)
+    return exact_warp(image, matrix, size, fill)
+
+
+def exact_warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:
+    """The same, rounded only once. `warp` takes shortcuts, which may be a grey level off."""
     if max(*image.shape, *size) <= _LARGEST_SIDE:
         return cv2.warpAffine(image, matrix, size, borderValue=(fill,))
-    result = np.full(size[::-1], fill, image.dtype)
+    result, back = np.full(size[::-1], fill, image.dtype), invert(matrix)
     for top in range(0, size[1], _TILE):
         for left in range(0, size[0], _TILE):
             tile = result[top : top + _TILE, left : left + _TILE]

@@ -7,7 +7,20 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..imaging import Affine, Array, Grey, Points, apply, compose, corners, invert, is_negative, reduce, scaling, warp
+from ..imaging import (
+    Affine,
+    Array,
+    Grey,
+    Points,
+    apply,
+    compose,
+    corners,
+    exact_warp,
+    invert,
+    is_negative,
+    reduce,
+    scaling,
+)
 from .network import LineNetwork, Maps
 from .signals import AXIS, COARSE, DIRECTION, FAMILIAR, LOG_SIZE, MIRRORED, MULTIPLE, SIZE, TEXT
 
@@ -123,7 +136,7 @@ class Viewer:
         from_scan = np.c_[scale * turn, (np.array([width, height]) - 1) / 2 - centre]
         source, factor = self.reduced(scale)
         paper = int(np.median(source[:: 1 + len(source) // 64, :: 1 + source.shape[1] // 64]))
-        image = warp(source, compose(from_scan, scaling(factor)), (width, height), paper)
+        image = exact_warp(source, compose(from_scan, scaling(factor)), (width, height), paper)
         image = cv2.bitwise_not(image) if self.negative else image
         return View(image, self._network.read(image), from_scan, scale, degrees)
 

@@ -35,7 +35,8 @@ def with_slants(
     doubted = measured.is_upright and not found.familiar
     own = own and not (doubted and found.foreign)
     # In a familiar script, the tall strokes that stand may be those of print, beside a leaning hand.
-    if source == "set" or (source == "none" and not found.familiar) or (source != "lines" and not own):
+    stood = source == "none"
+    if source == "set" or (stood and not found.familiar) or (source != "lines" and not own):
         return lines, degrees, source
     votes = [measure_line(line.strip(page), line.slant_deg) for line in lines]
     if source == "lines":
@@ -45,7 +46,7 @@ def with_slants(
         degrees, source = (0.0, "none") if told is None else (told, source)
     slants = line_slants(votes, degrees) if own else [degrees] * len(lines)
     slants = [max(slant, degrees) for slant in slants] if doubted else slants
-    if first[1] == "none":
+    if stood:
         if sum(map(bool, slants)) < _WINNING_HAND * len(lines):
             return lines, degrees, source
         source = "lines"

@@ -1,7 +1,7 @@
 """Seeded properties of the maps and outlines."""
 
-import cv2
 import numpy as np
+import pytest
 import shapely
 
 from deslant_core.formats.layouts.outlines import whole_baseline, whole_outlines
@@ -9,12 +9,11 @@ from deslant_core.imaging import (
     LineFrame,
     LineMap,
     apply,
+    box_of,
     corners,
+    densified,
     framed,
     levelling,
-    resample,
-    runs_of,
-    sample_columns,
     thinned,
 )
 
@@ -54,38 +53,40 @@ def test_any_points_become_a_valid_outline_and_baseline_inside_the_image(random)
         assert all(p.dtype.kind == "i" and (p >= 0).all() and (p <= limit).all() for p in (outline, baseline))
 
 
-def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
-    image = (np.add.outer(np.arange(150), np.arange(190)) * 0.7).astype(np.uint8)
-    matrix, size = framed(levelling(random.uniform(-30, 30)), 190, 150)
-    y, x = np.mgrid[:40, :300].astype(np.float32) * random.uniform(0.5, 0.7)
-    x, y = x.astype(np.float32), y.astype(np.float32)
-    whole = resample.warp(image, matrix, size, 9), resample.sample(image, x, y, 9)
-    monkeypatch.setattr(resample, "_LARGEST_SIDE", 100)
-    monkeypatch.setattr(resample, "_TILE", 50)
-    for tiled, expected in zip(
-        (resample.warp(image, matrix, size, 9), resample.sample(image, x, y, 9)), whole, strict=True
-    ):
-        assert np.abs(tiled.astype(int) - expected).mean() < 0.05
-
-
-def test_columns_are_sampled_as_a_warp_does_it_and_filled_beyond_the_image(random):
-    source = cv2.GaussianBlur(random.integers(0, 256, (200, 120), np.uint8), (0, 0), 1.5)
-    back, step = levelling(random.uniform(-180, 180)) + np.c_[np.zeros((2, 2)), (60, 100)], int(random.integers(2, 9))
-    places = apply(back, np.mgrid[: 131 + step, :147][::-1].transpose(1, 2, 0))
-    sampled = sample_columns(source, places[::step].copy(), step, 131, 7)
-    warped = cv2.warpAffine(source, back, (147, 131), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
-    beyond = np.maximum(-places, places - (119, 199)).max(axis=2)[:131]
-    assert np.abs(sampled.astype(int) - warped)[beyond < -0.01].max() <= 1
-    assert set(sampled[beyond > 0.01]) == {7}
-    mask = cv2.blur(random.random((131, 147)), (15, 3)) > 0.5
-    assert np.array_equal(
-        sample_columns(source, places[::step].copy(), step, 131, 7, runs_of(mask)), np.where(mask, sampled, 7)
-    )
-
-
 def test_a_frame_bends_its_points_as_its_baseline_does_in_any_order(random):
     x = np.sort(random.uniform(0, 300, 7))
     y = np.r_[0, random.uniform(-9, 9, 5), 0]
     u, v = random.uniform(-50, 350, (2, 200))
     expected = np.c_[x[0] + u, v + np.interp(x[0] + u, x, y)]
     np.testing.assert_allclose(LineFrame(np.c_[x, y]).to_image(u, v), expected, atol=1e-6)
+
+
+def test_a_frame_takes_rows_of_places(random):
+    frame = LineFrame(np.c_[np.sort(random.uniform(0, 300, 7)), random.uniform(-9, 9, 7)], 20)
+    u, v = random.uniform(-50, 350, 40), random.uniform(-30, 30, (3, 40))
+    np.testing.assert_allclose(frame.to_image(u, v), [frame.to_image(u, row) for row in v])
+    np.testing.assert_allclose(frame.to_image(u, v[:, :1]), [frame.to_image(u, np.full(40, row[0])) for row in v])
+    np.testing.assert_allclose(frame.to_image(u, 4), frame.to_image(u, np.full(40, 4.0)))
+
+
+def test_points_of_any_shape_and_type_are_mapped_and_left_as_they_were(random):
+    matrix, points = random.normal(0, 2, (2, 3)), random.integers(-99, 99, (2, 5, 3)).T
+    points.flags.writeable = False
+    np.testing.assert_allclose(apply(matrix, points), points @ matrix[:, :2].T + matrix[:, 2], atol=1e-9)
+    assert apply(matrix, np.zeros((0, 2))).shape == (0, 2)
+
+
+def test_a_box_holds_its_points_and_no_more(random):
+    points = random.uniform(10, 99, (9, 2))
+    (left, top), (right, bottom) = np.floor(points.min(axis=0) - 2), np.ceil(points.max(axis=0) + 2)
+    assert box_of(points, 2) == np.s_[top : bottom + 1, left : right + 1]
+    assert box_of(points - 200) == np.s_[0:0, 0:0]
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_densified_path_keeps_its_corners_and_its_course(random, closed):
+    points, step = random.uniform(0, 99, (6, 2))[[0, 1, 1, 2, 3, 4, 5]], random.uniform(1, 30)
+    dense = densified(points, step, closed=closed)
+    before, after = (np.hypot(*np.diff(np.r_[path, path[: int(closed)]], axis=0).T) for path in (points, dense))
+    assert after.max() <= step + 1e-9 and after.sum() == pytest.approx(before.sum())
+    assert {*map(tuple, points)} <= {*map(tuple, dense)} and len(dense) == len(points) + before.sum() // step
