@@ -8,6 +8,7 @@ import multiprocessing
 import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -28,6 +29,11 @@ def correct(path: Path, workspace: Workspace) -> str:
     return job.id
 
 
+def in_halves(pool: ProcessPoolExecutor, work, items: list) -> None:
+    """As the flow shares out the report's pages."""
+    list(pool.map(work, (items[: len(items) // 2], items[len(items) // 2 :]), [partial(bool, 1)] * 2))
+
+
 if __name__ == "__main__":
     from tasks.output import write_tables
     from tasks.report import write_report
@@ -37,4 +43,4 @@ if __name__ == "__main__":
     with workspace.claimed(), ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         write_tables(workspace, list(pool.map(correct, paths, [workspace] * len(paths))), {})
         shutil.copy(earlier / "run.json", out)
-        write_report(out)
+        write_report(out, partial(in_halves, pool))

@@ -59,6 +59,8 @@ _PRUNING = {"PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs"}
 _RESTART_S, _SLOWEST_RESTART_S = 1.0, 300.0
 #: Retries of a call to a local server and to the user's. Prefect's five would hold a finished run for minutes.
 _OWN_RETRIES, _OTHER_RETRIES = 2, 3
+#: Seconds for which log lines are collected. Each delivery costs the server time, and Prefect would wait only two.
+_LOG_BATCH_S = 5
 _SIGN_IN = "/sign-in"
 
 
@@ -164,6 +166,8 @@ def prefect_server(port: int = 0, *, schedules: bool = False, prunes: bool = Tru
             server, retries = stack.enter_context(_local_server(early, port, schedules, prunes)), _OWN_RETRIES
         if not schedules and "max_retries" not in settings.client.model_fields_set:
             os.environ["PREFECT_CLIENT_MAX_RETRIES"] = str(retries)
+        if "batch_interval" not in settings.logging.to_api.model_fields_set:
+            os.environ["PREFECT_LOGGING_TO_API_BATCH_INTERVAL"] = str(_LOG_BATCH_S)
         from prefect.context import refresh_global_settings_context
 
         refresh_global_settings_context()

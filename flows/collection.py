@@ -23,7 +23,7 @@ from .parameters import Location, named_for
 from .planning import Planner, record_failure
 from .summaries import CollectionSummary
 from .text import read_lines
-from .workers import Supervisor
+from .workers import Supervisor, share_out
 
 #: Enough to make the task runs of a batch a small share of its cost.
 _PAGES_IN_BATCH = 48
@@ -101,7 +101,7 @@ def collection_flow(
                 return cancelled(str(error))
         info.seconds = round(time.monotonic() - clock, 1)
         info.save(workspace.out)
-        summary = make_report(workspace.out).value
+        summary = make_report(workspace.out, share_out).value
 
     monitor.finish(summary, supervisor.crashed)
     return concluded(workspace.out, summary, settings)

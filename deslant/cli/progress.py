@@ -30,7 +30,13 @@ def progress_bar() -> Iterator[None]:
         TextColumn("pages, ETA"),
         TimeRemainingColumn(),
     )
-    progress = Progress(*columns, console=console, speed_estimate_period=_SPEED_S, refresh_per_second=_REDRAWS)
+    progress = Progress(
+        *columns,
+        console=console,
+        speed_estimate_period=_SPEED_S,
+        refresh_per_second=_REDRAWS,
+        auto_refresh=console.is_terminal,
+    )
     with progress, progress_shown_by(_Bars(progress)):
         yield
 

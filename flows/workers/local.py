@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
@@ -22,13 +23,15 @@ WORKER_ENVIRONMENT = {
 }
 #: New objects between two garbage collections in a worker. Arrays form no cycles, so collecting seldom loses nothing.
 _GC_ALLOCATIONS = 20_000
+#: Small items, such as the report's pages, that are worth sending to a worker.
+_LEAST_SHARE = 40
 
 
 class _Pool(ProcessPoolTaskRunner):
-    def call(self, function: Callable[[], None]) -> None:
+    def call(self, function: Callable[..., None], *arguments: Any) -> Future[None]:
         """Have the process call a function without a task run, which would need the server."""
         assert self._executor is not None
-        self._executor.submit(function)
+        return self._executor.submit(function, *arguments)
 
 
 class LocalRunner:
@@ -75,6 +78,28 @@ class LocalRunner:
         if slot < self.slots:
             self._pool(slot).call(warm_up)
 
+    def share_out(self, work: Callable[..., None], items: list[Any]) -> list[Any]:
+        """Give the idle workers a part each, if two would get enough. Returns the items that are still to do."""
+        slots = list(self._pools)[: len(items) // _LEAST_SHARE]
+        if len(slots) < 2:
+            return items
+        size, calls = -(-len(items) // len(slots)), {}
+        parts = {slot: items[n * size : (n + 1) * size] for n, slot in enumerate(slots)}
+        try:
+            for slot, part in parts.items():
+                with suppress(BrokenExecutor):
+                    calls[slot] = self._pools[slot].call(work, part, self.is_wanted)
+            for slot, call in calls.items():
+                with suppress(BrokenExecutor):
+                    call.result()
+                    del parts[slot]
+        except BaseException:
+            self.close(busy=True)
+            raise
+        for slot in parts:
+            self.replace(slot)
+        return [item for part in parts.values() for item in part]
+
     def _pool(self, slot: int) -> _Pool:
         if slot not in self._pools:
             self._added |= WORKER_ENVIRONMENT.keys() - os.environ.keys()
@@ -102,6 +127,13 @@ def kept_workers(workers: int | None) -> Iterator[LocalRunner]:
     finally:
         _kept.reset(token)
         runner.close(busy=False)
+
+
+def share_out(work: Callable[[list[Any], Callable[[], bool]], None], items: list[Any]) -> None:
+    """Have the kept workers do parts of a list, without task runs. This process does what they do not."""
+    runner = _kept.get()
+    if left := runner.share_out(work, items) if runner else items:
+        work(left, lambda: True)
 
 
 def _kill_programs(worker: int | None) -> None:

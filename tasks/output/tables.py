@@ -2,8 +2,10 @@
 
 import zlib
 from collections.abc import Container, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -29,6 +31,8 @@ from .review import concerns_of, needs_review, reason_codes
 
 #: One page in this many ends a row group. Twice as many are the most that one has, and that are held in memory.
 _GROUP = 64
+#: Threads that read records. pyarrow decodes them without the GIL.
+_READERS = 3
 _SCHEMAS = {name: columnar.to_table(row, []).schema for name, row in TABLES.items()}
 
 
@@ -104,7 +108,8 @@ class _Rows:
             if self._old and shift is not None:
                 parts.append(self._old.rows(self._numbers[ids[0]], len(ids)))
             else:
-                new = pa.concat_tables([_record(self._workspace, page_id, self._entries) for page_id in ids])
+                with ThreadPoolExecutor(_READERS) as pool:
+                    new = pa.concat_tables(pool.map(partial(_record, self._workspace, self._entries), ids))
                 parts.append(
                     {name: pa.Table.from_struct_array(new[name].combine_chunks().flatten()) for name in TABLES}
                 )
@@ -170,7 +175,7 @@ def check_writable(workspace: Workspace) -> None:
         pass  # missing or damaged tables are simply written
 
 
-def _record(workspace: Workspace, page_id: str, entries: ledger.Entries) -> pa.Table:
+def _record(workspace: Workspace, entries: ledger.Entries, page_id: str) -> pa.Table:
     record = records.load(workspace, page_id)
     if record is None:
         raise DeslantError(f"{records.record_path(workspace, page_id)} vanished during the run; run again")

@@ -1,7 +1,10 @@
 """One HTML file for each page that has an image."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from deslant_core.formats import StoredPage, stored_pages, writing
 from deslant_core.formats.texts import page_text, store
@@ -15,16 +18,26 @@ from .summary import PageFacts, Summary
 
 #: The verdicts of pages that have an image.
 _SHOWN = ("ready", "review", "blank")
+#: Has a function called for parts of a list, here or in other processes. With each part goes a way to ask whether the
+#: work is still wanted.
+Sharing = Callable[[Callable[[list[Any], Callable[[], bool]], None], list[Any]], None]
 
 
-def write_page_views(out: Path, summary: Summary, *, rebuild: bool) -> None:
+class _View(NamedTuple):
+    number: int  # of its page in the tables
+    facts: PageFacts
+    links: list[str | None]
+    stamp: str
+
+
+def write_page_views(out: Path, summary: Summary, share: Sharing | None, *, rebuild: bool) -> None:
     """Unless asked to `rebuild`, a view whose page has not changed is left as it is."""
     folder = out / "report" / "pages"
     shown = [page.page_id for page in summary.pages if page.verdict in _SHOWN]
     queue = [page.page_id for page in summary.queue()]
     before, after = dict(zip(shown[1:], shown, strict=False)), dict(zip(shown, shown[1:], strict=False))
     next_in_queue = dict(zip(queue, queue[1:], strict=False))
-    stale = {}
+    stale = []
     for number, facts in enumerate(summary.pages):
         if facts.verdict not in _SHOWN:
             continue
@@ -36,9 +49,9 @@ def write_page_views(out: Path, summary: Summary, *, rebuild: bool) -> None:
             __version__, summary.run.name, facts.values()[1:], links, written, *store.stamp(out, facts.page_id)
         )
         if rebuild or not _has_stamp(f"{folder}/{facts.page_id}.html", stamp):
-            stale[number] = facts, links, stamp
-    for page, (facts, links, stamp) in zip(stored_pages(out, stale), stale.values(), strict=True):
-        _write(out, page, facts, links, stamp, summary.run.name)
+            stale.append(_View(number, facts, links, stamp))
+    write = partial(_write_all, out, summary.run.name)
+    share(write, stale) if share else write(stale, lambda: True)
     wanted = {f"{page_id}.html" for page_id in shown} | {f"{page_id}.svg" for page_id in queue}
     with writing(folder):
         for gone in set(os.listdir(folder) if folder.exists() else ()) - wanted:
@@ -59,6 +72,13 @@ def _has_stamp(path: str, stamp: str) -> bool:
             return stamp.encode() in file.read(100)
     except OSError:
         return False
+
+
+def _write_all(out: Path, name: str, views: list[_View], is_wanted: Callable[[], bool]) -> None:
+    for page, view in zip(stored_pages(out, [view.number for view in views]), views, strict=True):
+        if not is_wanted():
+            return
+        _write(out, page, view.facts, view.links, view.stamp, name)
 
 
 def _write(out: Path, page: StoredPage, facts: PageFacts, links: list[str | None], stamp: str, name: str) -> None:
