@@ -1,5 +1,7 @@
 """Reducing and warping images of any size."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -51,10 +53,11 @@ def _block_means(image: Array, factor: int, down: Array, across: Array, result: 
 
 def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:
     """Move the pixels by an affine map, bilinearly, into an image of `size` (width, height)."""
-    if keeps_axes(back := invert(matrix)):
-        return stretched(image, back, size, fill)
-    if stays_level(back):
-        return turned(image, back, size, fill)
+    if math.isfinite((back := invert(matrix)).sum()):
+        if keeps_axes(back):
+            return stretched(image, back, size, fill)
+        if stays_level(back):
+            return turned(image, back, size, fill)
     return exact_warp(image, matrix, size, fill)
 
 

@@ -62,7 +62,8 @@ def _sum_cubes(real: Array, imaginary: Array, re: Array, im: Array, result: Arra
             x, y = lanes.load(re, n, _BLOCK), lanes.load(im, n, _BLOCK)
             value = lanes.larger(even, odd) + x * x + y * y
             sums = value * value * value + sums
-        result[max(i, 0)] = lanes.total(sums)
+        if i >= 0:
+            result[i] = lanes.total(sums)
 
 
 @part

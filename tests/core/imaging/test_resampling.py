@@ -73,6 +73,9 @@ def test_a_mesh_is_drawn_inside_its_runs_only(random, keep, choose):
 @pytest.mark.parametrize("place", [np.nan, np.inf, -1e30, 1e12])
 def test_places_that_are_in_no_image_are_filled(place):
     assert (Mesh(np.full((2, 2, 2), place), 40, 9).cut(np.zeros((30, 50), np.uint8), 9, 40, 7) == 7).all()
+    for matrix in (np.eye(2, 3), levelling(3)):
+        matrix[:, 2] = place
+        assert warp(np.zeros((30, 50), np.uint8), matrix, (40, 9), 7).shape == (9, 40)
 
 
 def test_a_processor_without_newer_instructions_gives_the_same_picture(tmp_path):
