@@ -15,7 +15,7 @@ def test_it_learns_and_an_interrupted_training_ends_with_the_same_weights(tmp_pa
 
     texts = ["bell", "harbour", "letter", "river"]
     images = [cv2.resize(draw_word(text, body=9), (22 * len(text), recogniser.HEIGHT)) for text in texts]
-    whole = recogniser.train(images, texts, 150, 0, tmp_path / "whole")
+    whole = recogniser.train(images, texts, 250, 0, tmp_path / "whole")
     assert recogniser.read(whole, images) == texts
 
     class Interrupting(list):

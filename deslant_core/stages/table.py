@@ -135,7 +135,7 @@ MEASURING = (
     Stage("page_slant", 6, _page_slant),
     Stage("lines", 8, _lines),
     Stage("words", 4, _words),
-    Stage("local_slant", 4, _local_slant),
+    Stage("local_slant", 5, _local_slant),
 )
 #: The last stage, whose result holds the images.
 WRITE = Stage("write", 6, correct_page)

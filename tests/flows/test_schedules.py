@@ -138,7 +138,7 @@ def test_serve_waits_out_an_outage_repeats_the_sweep_that_it_spoilt_and_takes_it
     faulty |= {"PREFECT_API_URL": f"http://127.0.0.1:{port}/api", "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
     faulty |= {"PREFECT_CLIENT_MAX_RETRIES": "0"}  # else the sweep would wait for a minute, and miss the outage
     flags = ("--out", tmp_path / "swept", "--cron", "0 0 29 2 *", "--settle-s", 0, "--workers", 1)
-    own = {"deployments": {"name": {"like_": "sweep-"}}}
+    root = str(tmp_path / "root")  # other tests share the server, and may have left a deployment there
     with ExitStack() as stack:
         webhook, calls = stack.enter_context(receiver())
         with relay(port, url):
@@ -146,7 +146,9 @@ def test_serve_waits_out_an_outage_repeats_the_sweep_that_it_spoilt_and_takes_it
             process = stack.enter_context(
                 running("serve", tmp_path / "root", *flags, "--webhook", webhook, env=faulty, stderr=printed)
             )
-            (deployment,) = wait_for(lambda: api(url, "/deployments/filter", own))
+            (deployment,) = wait_for(
+                lambda: [d for d in api(url, "/deployments/filter", {}) if d["parameters"].get("root") == root]
+            )
             run = api(url, f"/deployments/{deployment['id']}/create_flow_run", {})
             wait_for(lambda: fired(first))
         wait_for(lambda: calls)

@@ -22,6 +22,8 @@ _THRESHOLD, _THRESHOLD_RATE = 0.4, 22
 _HOTTEST = 0.95
 #: Equation 11: distorted angles are divided by this many times m1.
 _DAMPING = 47.5
+#: Columns and degrees over which a strip's projections are blurred. Else one pixel can decide a stroke's angle.
+_BLUR = 1.0, 3.0
 
 
 def generalized_projections(ink: Ink) -> Array:
@@ -32,10 +34,10 @@ def generalized_projections(ink: Ink) -> Array:
 
 def projections_of_strip(strip: Ink) -> Array:
     """The same without the paper's damping: among a strip's blank rows, its measure of smearing fires by chance."""
-    return _shears(_measured(strip)[1], strip.shape[1])
+    return _shears(_measured(strip, blurred=True)[1], strip.shape[1])
 
 
-def _measured(ink: Ink) -> tuple[Array, Array]:
+def _measured(ink: Ink, *, blurred: bool = False) -> tuple[Array, Array]:
     """The binary image at the standard height, and the angle at each of its columns."""
     word = resized(ink, _HEIGHT / len(ink)) >= INK_LEVEL
     height, width = word.shape
@@ -43,6 +45,8 @@ def _measured(ink: Ink) -> tuple[Array, Array]:
         return word, np.zeros(width)
     margin = int(np.tan(np.radians(_ANGLES[-1])) * height / 2) + 1
     stack = _project(np.pad(word, ((0, 0), (2 * margin, 2 * margin))), np.tan(np.radians(_ANGLES)), margin)
+    if blurred:
+        stack = cv2.GaussianBlur(stack.astype(np.float32), (0, 0), _BLUR[0], sigmaY=_BLUR[1])
     return word, interpolate(merge_crossing(slant_lines(stack, margin), height), width)
 
 
