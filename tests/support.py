@@ -30,6 +30,8 @@ ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("DESLANT_SHARED", ROOT.parent / "shared"))
 BIN = Path(sys.executable).parent
 NOBODY = 65534
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_PORTS = iter(range(20_000 + _WORKER, 32_000, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))))
 ALTO = """<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#">
 <Description><MeasurementUnit>pixel</MeasurementUnit>
 <sourceImageInformation><fileName>C:\\scans\\{image}</fileName></sourceImageInformation></Description>
@@ -103,8 +105,11 @@ def wait_for(condition, seconds=240):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """From below the ports that the system hands out, so that no other socket gets it before it is used."""
+    for port in _PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise AssertionError("no port is free")
 
 
 def api(url, path, body=None, secret=None):
