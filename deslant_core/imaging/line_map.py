@@ -76,8 +76,7 @@ def _to_scan(points: Points, columns: Array, top: Points, bottom: Points, last_r
         x, down = points[n, 0], points[n, 1] / last_row
         i, share = _column_at(x, columns, i)
         for axis in range(2):
-            upper = top[i, axis] + share * (top[i + 1, axis] - top[i, axis])
-            lower = bottom[i, axis] + share * (bottom[i + 1, axis] - bottom[i, axis])
+            upper, lower = _between(top, i, share, axis), _between(bottom, i, share, axis)
             points[n, axis] = upper + down * (lower - upper)
 
 
@@ -87,8 +86,12 @@ def _ends(x: Array, columns: Array, top: Points, bottom: Points, ends: Points) -
     for n in range(len(x)):
         i, share = _column_at(x[n], columns, i)
         for axis in range(2):
-            ends[0, n, axis] = top[i, axis] + share * (top[i + 1, axis] - top[i, axis])
-            ends[1, n, axis] = bottom[i, axis] + share * (bottom[i + 1, axis] - bottom[i, axis])
+            ends[0, n, axis], ends[1, n, axis] = _between(top, i, share, axis), _between(bottom, i, share, axis)
+
+
+@part
+def _between(points: Points, i: int | np.int64, share: float, axis: int) -> float:
+    return points[i, axis] + share * (points[i + 1, axis] - points[i, axis])
 
 
 @part
@@ -142,7 +145,6 @@ def _locate(points: Points, columns: Array, top: Points, bottom: Points) -> None
 @part
 def _beside(x: float, y: float, top: Points, bottom: Points, i: int | np.int64, share: float) -> tuple[float, float]:
     """How far a point lies to the right of a column, and how far down it."""
-    x0, y0 = top[i, 0] + share * (top[i + 1, 0] - top[i, 0]), top[i, 1] + share * (top[i + 1, 1] - top[i, 1])
-    dx = bottom[i, 0] + share * (bottom[i + 1, 0] - bottom[i, 0]) - x0
-    dy = bottom[i, 1] + share * (bottom[i + 1, 1] - bottom[i, 1]) - y0
+    x0, y0 = _between(top, i, share, 0), _between(top, i, share, 1)
+    dx, dy = _between(bottom, i, share, 0) - x0, _between(bottom, i, share, 1) - y0
     return (x - x0) * dy - (y - y0) * dx, ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy)

@@ -48,6 +48,8 @@ class LineFrame:
         """Points of the image. `v` is one number or one for each u; or several rows of either."""
         u, v = np.array(u, np.float64), np.array(v, np.float64, order="C")
         rows = v.shape[:-1]
+        if u.ndim != 1 or len(rows) > 1 or v.shape[-1:] not in ((), (1,), u.shape):  # the kernel checks no bounds
+            raise ValueError(f"u of shape {u.shape} does not go with v of shape {v.shape}")
         points = np.empty((*rows, len(u), 2))
         _to_image(u, v.ravel(), rows[0] if rows else 1, self._bend, self._chord, points.ravel())
         return points

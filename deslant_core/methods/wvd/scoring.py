@@ -20,6 +20,7 @@ _SHARPEN = (-3, 16, -3)
 _ACROSS, _DOWN = (np.sin(np.linspace(0, np.pi, round(side * _BODY) + 2)[1:-1]).astype(np.float32) for side in WINDOW)
 _ACROSS /= 255 * sum(_SHARPEN)
 _WIDTH = len(_ACROSS)
+assert _WIDTH % 32 == 0  # the kernels take a profile in runs of 32
 #: Cycles per main body. Slower changes of the profile are words and gaps, not strokes.
 CUTOFF = 0.3
 #: The mean and the slowest cosines and sines of a window: their cycles, those waves, and how much of each is taken

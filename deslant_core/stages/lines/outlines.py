@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ...imaging import Array, LineFrame, Points, kernel, simplified
+from ...imaging import Array, LineFrame, Points, kernel, part, simplified
 from ..main_body import MainBody
 from .baselines import Course
 
@@ -34,15 +34,15 @@ def trace_outline(owner: Array, number: int, course: Course, slant_deg: float, s
     (rows,) = (own.max(axis=1) | ((v >= -body - step) & (v <= 0))).nonzero()
     across = slice(max(0, columns[0] - margin // 2), columns[-1] + margin // 2 + 2)
     down = slice(max(0, rows[0] - margin - 1), rows[-1] + margin + 2)  # further out, nothing is worth taking in
-    u, v, own = u[across], v[down], own[down, across]
+    u, v, own = u[across], v[down], own[down, across].copy()
 
     first, last = v.searchsorted([-body, 0]).tolist()
     own[first:last] = 1
     wanted = cv2.dilate(own, np.ones((2 * margin + 1, 2 * margin + 1), np.uint8))
     marks = np.zeros((len(v) + 2, len(u) + 2), np.uint8)
-    _add_ink(cut, number, own.copy(), down.start, across.start, marks, wanted)
+    _add_ink(cut, number, own, down.start, across.start, marks, wanted)
     kinds, middle = cv2.transpose(wanted), (first + last) // 2
-    totals, path, sides = np.empty(kinds.shape, np.int32), np.empty((2, len(u)), np.int64), []
+    totals, path, sides = np.empty((len(u) + 1, len(v)), np.int32), np.empty((2, len(u)), np.int64), []
     for way in (-1, 1):
         columns, rows = path[:, : _seam(kinds, middle, way, totals, path)]
         sides.append(frame.to_image(u[columns], v[rows] + way * step / 2)[::way])
@@ -67,35 +67,48 @@ def _add_ink(labels: Array, number: int, own: Array, top: int, left: int, marks:
 def _seam(kinds: Array, middle: int, way: int, totals: Array, path: Array) -> int:
     """How far to go from the middle in each column (first axis), so that the total cost taken in is least.
 
-    `totals` is room for the least cost of arriving at each place, against that of the middle. `path` gets columns and
-    their rows, from the last one back, where the outline turns; and they are counted.
+    `totals` is room for the least cost of arriving at each place, against that of the middle, and has one column more.
+    `path` gets columns and their rows, from the last one back, where the outline turns; and they are counted.
     """
-    columns, rows = len(kinds), kinds.shape[1] - middle if way > 0 else middle + 1
-    lowest, at = 0, 0
-    for row in range(rows):
-        totals[0, row] = 0
-    for column in range(columns):
-        inside, best, after = 0, 2**40, np.uint64(min(column + 1, columns - 1))
-        for row in range(rows):
-            inside += _COSTS[kinds[column, np.uint64(middle + way * row)]]
-            own = totals[column, row] + inside
-            if column == columns - 1:
-                lowest, at = (own, row) if own < lowest or not row else (lowest, at)
-            else:
-                totals[after, row] = best = min(best + _JUMP, own)
-        if column < columns - 1:
-            for row in range(rows):
-                back = np.uint64(rows - 1 - row)
-                totals[after, back] = best = min(best + _JUMP, totals[after, back])
-            for row in range(rows):
-                totals[after, row] -= best
-    count, before = 0, -1
-    for column in range(columns - 1, -1, -1):
-        here = at
-        while at > 0 and totals[column, at - 1] + _JUMP == totals[column, at]:
-            at -= 1
-        while at < rows - 1 and totals[column, at + 1] + _JUMP == totals[column, at]:
-            at += 1
+    rows = kinds.shape[1] - middle if way > 0 else middle + 1
+    _arrive(kinds, middle, way, rows, totals)
+    at, count, before = _cheapest(totals, len(kinds), rows), 0, -1
+    for column in range(len(kinds) - 1, -1, -1):
+        here, at = at, _came_from(totals, column, at, rows)
         path[0, count], path[1, count] = column, middle + way * here
         count, before = count + (here != before or here != at or not column % _STRAIGHT), here
     return count
+
+
+@part
+def _arrive(kinds: Array, middle: int, way: int, rows: int, totals: Array) -> None:
+    for row in range(rows):
+        totals[0, row] = 0
+    for column in range(len(kinds)):
+        inside, best = 0, 2**40
+        for row in range(rows):
+            inside += _COSTS[kinds[column, np.uint64(middle + way * row)]]
+            totals[column + 1, row] = best = min(best + _JUMP, totals[column, row] + inside)
+        for row in range(rows):
+            back = np.uint64(rows - 1 - row)
+            totals[column + 1, back] = best = min(best + _JUMP, totals[column + 1, back])
+        for row in range(rows):
+            totals[column + 1, row] -= best
+
+
+@part
+def _cheapest(totals: Array, column: int, rows: int) -> int:
+    at = 0
+    for row in range(rows):
+        at = row if totals[column, row] < totals[column, at] else at
+    return at
+
+
+@part
+def _came_from(totals: Array, column: int, at: int, rows: int) -> int:
+    """The row, in the column before, of the cheapest way to this place."""
+    while at > 0 and totals[column, at - 1] + _JUMP == totals[column, at]:
+        at -= 1
+    while at < rows - 1 and totals[column, at + 1] + _JUMP == totals[column, at]:
+        at += 1
+    return at

@@ -67,6 +67,9 @@ def test_a_frame_takes_rows_of_places(random):
     np.testing.assert_allclose(frame.to_image(u, v), [frame.to_image(u, row) for row in v])
     np.testing.assert_allclose(frame.to_image(u, v[:, :1]), [frame.to_image(u, np.full(40, row[0])) for row in v])
     np.testing.assert_allclose(frame.to_image(u, 4), frame.to_image(u, np.full(40, 4.0)))
+    for wrong in ((u, v[:, 1:]), (v, 0.0), (u, v[None])):
+        with pytest.raises(ValueError, match="does not go with"):
+            frame.to_image(*wrong)
 
 
 def test_points_of_any_shape_and_type_are_mapped_and_left_as_they_were(random):

@@ -63,7 +63,7 @@ def test_a_scan_is_evened_by_dividing_it_by_its_paper(random):
 @pytest.mark.parametrize("way", [-1, 1])
 def test_a_seam_is_as_cheap_as_the_best_of_all(random, way):
     kinds, path = random.choice(np.uint8([0, 0, 0, 1, 1, 3, 4, 5]), (5, 7)), np.empty((2, 5), np.int64)
-    count = outlines._seam(kinds, 3, way, np.empty(kinds.shape, np.int32), path)
+    count = outlines._seam(kinds, 3, way, np.empty((6, 7), np.int32), path)
     found = (np.interp(range(5), *path[:, :count][:, ::-1]).astype(int) - 3) * way
     inside = outlines._COSTS[kinds[:, 3::way]].cumsum(axis=1)
 
