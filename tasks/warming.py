@@ -1,7 +1,9 @@
 """Compiling the kernels, or loading them, before the first page."""
 
+import numpy as np
+
 from deslant_core import Settings, estimate_local_slant, estimate_skew, estimate_slant, process_page
-from deslant_core.imaging import reduce
+from deslant_core.imaging import as_grey, reduce
 from deslant_core.methods import local_slant, skew, slant
 from deslant_core.synthetic import draw_page, draw_word
 
@@ -23,8 +25,10 @@ def warm_late_kernels() -> None:
 def warm_all_kernels() -> None:
     """Also those of the other methods."""
     page = draw_page(lines=2).image
+    colour = np.dstack([page] * 3)
     for writeable in (True, False):  # some decoders give read-only pixels, for which numba compiles apart
-        page.flags.writeable = writeable
+        page.flags.writeable = colour.flags.writeable = writeable
+        as_grey(colour)
         process_page(page, Settings(page_image="layout"))
         reduce(page.ravel()[:9].reshape(3, 3), 3)
     ruled = page.copy()
