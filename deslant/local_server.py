@@ -33,6 +33,7 @@ _LOG_BYTES, _LOOK_S = 1_000_000, 5.0
 
 
 def _main() -> None:
+    os.environ["PY_KEY_VALUE_DISABLE_BEARTYPE"] = "true"  # type checks in a library of Prefect's, slow to load
     gc.disable()  # collections would slow the imports, and find nothing
     for library in _LIBRARIES:
         import_module(library)

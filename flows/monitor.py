@@ -12,7 +12,7 @@ from prefect.artifacts import create_progress_artifact, create_table_artifact, u
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.context import SettingsContext, SyncClientContext, get_settings_context
 from prefect.runtime import flow_run
-from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
+from prefect.settings import get_current_settings
 from prefect.states import Crashed
 
 from deslant_core.errors import DeslantError
@@ -114,8 +114,8 @@ class Monitor:
         self._told_of_compiling = False
         self._update_due = self._look_due = self._silent_until = 0.0
         self._started = time.monotonic()
-        # Made once: copying Prefect's settings takes a tenth of a second.
-        self._impatient = get_current_settings().copy_with_update({PREFECT_CLIENT_MAX_RETRIES: 0})
+        usual = get_current_settings()  # its `copy_with_update` would take a tenth of a second
+        self._impatient = usual.model_copy(update={"client": usual.client.model_copy(update={"max_retries": 0})})
 
     def start(self, total: int) -> None:
         """The number of pages to work on is known, or better known than before."""

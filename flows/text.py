@@ -16,7 +16,7 @@ from .endings import cancelled, concluded
 from .monitor import Cancelled, Monitor
 from .parameters import Location, named_for
 from .summaries import CollectionSummary
-from .workers import Supervisor
+from .workers import Supervisor, share_out
 
 #: A program is started once for this many pages, about a thousand lines.
 _PAGES_IN_BATCH = 36
@@ -39,7 +39,7 @@ def text_flow(out: Location, settings: Settings) -> CollectionSummary:
         except Cancelled as error:
             return cancelled(str(error))
         info.save(workspace.out)
-        summary = make_report(workspace.out).value
+        summary = make_report(workspace.out, share_out).value
     return concluded(workspace.out, summary, settings, only_text=True)
 
 

@@ -5,7 +5,8 @@ from typing import Generic, TypeVar
 
 from .batch import plain_task
 from .output import Caption, write_tables
-from .report import Sharing, Summary, write_report
+from .report import Summary, write_report
+from .sharing import Sharing, unshared
 from .workspace import Workspace
 
 Value = TypeVar("Value")
@@ -34,6 +35,6 @@ def make_tables(
 
 
 @plain_task("report", task_run_name=LAST_TASK_RUN)
-def make_report(out: Path, share: Sharing | None = None) -> Opaque[Summary]:
+def make_report(out: Path, share: Sharing = unshared) -> Opaque[Summary]:
     """Build the report from the tables."""
     return Opaque(write_report(out, share))

@@ -54,22 +54,23 @@ def seems_compiled(compiled: Any) -> bool:
 @contextmanager
 def on_compiling(start: Callable[[], None], end: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Call these whenever numba compiles a kernel inside the block. Loading one from disk does not count."""
-
-    class Listener(event.Listener):
-        depth = 0
-
-        def on_start(self, _: object) -> None:
-            self.depth += 1
-            if self.depth == 1:
-                start()
-
-        def on_end(self, _: object) -> None:
-            self.depth -= 1
-            if not self.depth:
-                end()
-
-    with event.install_listener("numba:compile", Listener()):
+    with event.install_listener("numba:compile", _Listener(start, end)):
         yield
+
+
+class _Listener(event.Listener):
+    def __init__(self, start: Callable[[], None], end: Callable[[], None]) -> None:
+        self._start, self._end, self._depth = start, end, 0
+
+    def on_start(self, _: object) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._start()
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._end()
 
 
 def _files(function: Callable[..., object], folder: Path) -> list[Path]:

@@ -13,7 +13,10 @@ from typing import Any
 
 import cv2  # noqa: F401  It alters sys.path while it loads, and a worker that started just then would inherit that.
 import psutil
+from prefect.context import SettingsContext, get_settings_context
 from prefect.task_runners import ProcessPoolTaskRunner
+
+from tasks.sharing import Work, unshared
 
 #: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
 WORKER_ENVIRONMENT = {
@@ -34,6 +37,12 @@ class _Pool(ProcessPoolTaskRunner):
         return self._executor.submit(function, *arguments)
 
 
+class _WholeSettings(SettingsContext):
+    def serialize(self, include_secrets: bool = True) -> dict[str, Any]:
+        """Pickled as they are. Making them fit for any machine, and reading them back, takes 0.1 s for each task."""
+        return dict(self)
+
+
 class LocalRunner:
     """A pool of one process for each slot. In a shared pool, one death would fail every task."""
 
@@ -47,7 +56,8 @@ class LocalRunner:
 
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
         self._used = True
-        return self._pool(slot).submit(task, parameters)
+        with _WholeSettings(**dict(get_settings_context())):
+            return self._pool(slot).submit(task, parameters)
 
     @staticmethod
     def is_wanted() -> bool:
@@ -78,7 +88,7 @@ class LocalRunner:
         if slot < self.slots:
             self._pool(slot).call(warm_up)
 
-    def share_out(self, work: Callable[..., None], items: list[Any]) -> list[Any]:
+    def share_out(self, work: Work, items: list[Any]) -> list[Any]:
         """Give the idle workers a part each, if two would get enough. Returns the items that are still to do."""
         slots = list(self._pools)[: len(items) // _LEAST_SHARE]
         if len(slots) < 2:
@@ -129,11 +139,10 @@ def kept_workers(workers: int | None) -> Iterator[LocalRunner]:
         runner.close(busy=False)
 
 
-def share_out(work: Callable[[list[Any], Callable[[], bool]], None], items: list[Any]) -> None:
+def share_out(work: Work, items: list[Any]) -> None:
     """Have the kept workers do parts of a list, without task runs. This process does what they do not."""
     runner = _kept.get()
-    if left := runner.share_out(work, items) if runner else items:
-        work(left, lambda: True)
+    unshared(work, runner.share_out(work, items) if runner else items)
 
 
 def _kill_programs(worker: int | None) -> None:

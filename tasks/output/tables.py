@@ -95,6 +95,7 @@ class _Rows:
         self._old = StoredTables(workspace.out) if entries else None
         ids = self._old.page_ids if self._old else ()
         self._numbers = {page_id: number for number, page_id in enumerate(ids) if page_id in entries}
+        self._readers = ThreadPoolExecutor(_READERS)
 
     def of(self, page_ids: list[str]) -> dict[str, pa.Table]:
         """Each table's."""
@@ -108,8 +109,7 @@ class _Rows:
             if self._old and shift is not None:
                 parts.append(self._old.rows(self._numbers[ids[0]], len(ids)))
             else:
-                with ThreadPoolExecutor(_READERS) as pool:
-                    new = pa.concat_tables(pool.map(partial(_record, self._workspace, self._entries), ids))
+                new = pa.concat_tables(self._readers.map(partial(_record, self._workspace, self._entries), ids))
                 parts.append(
                     {name: pa.Table.from_struct_array(new[name].combine_chunks().flatten()) for name in TABLES}
                 )
@@ -119,6 +119,7 @@ class _Rows:
 
     def close(self) -> None:
         """Windows replaces no file that is open."""
+        self._readers.shutdown(cancel_futures=True)
         if self._old:
             self._old.close()
 

@@ -2,7 +2,6 @@
 
 from .archive import write_archive_report
 from .collection import write_report
-from .page_views import Sharing
 from .summary import Summary, summarise
 
-__all__ = ["Sharing", "Summary", "summarise", "write_archive_report", "write_report"]
+__all__ = ["Summary", "summarise", "write_archive_report", "write_report"]

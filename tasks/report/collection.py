@@ -7,8 +7,9 @@ from pathlib import Path
 from deslant_core.formats import write_bytes
 from deslant_core.formats.texts import text_counts, update_text_table
 
+from ..sharing import Sharing, unshared
 from . import plots
-from .page_views import Sharing, write_page_views
+from .page_views import write_page_views
 from .rendering import copy_static, render
 from .reviewing import write_review
 from .searching import write_search
@@ -18,7 +19,7 @@ from .summary import PageFacts, Summary, summarise
 _MOST_ROWS = 100
 
 
-def write_report(out: Path, share: Sharing | None = None, *, rebuild: bool = False) -> Summary:
+def write_report(out: Path, share: Sharing = unshared, *, rebuild: bool = False) -> Summary:
     """Write `report/` in a collection's output folder."""
     summary, folder = summarise(out), out / "report"
     update_text_table(out)

@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from deslant_core.formats import StoredPage, stored_pages, writing
 from deslant_core.formats.texts import page_text, store
 from deslant_core.version import __version__
 
 from ..cache import digest
+from ..sharing import Sharing
 from ..workspace import preview_paths
 from . import plots
 from .rendering import render
@@ -18,9 +19,6 @@ from .summary import PageFacts, Summary
 
 #: The verdicts of pages that have an image.
 _SHOWN = ("ready", "review", "blank")
-#: Has a function called for parts of a list, here or in other processes. With each part goes a way to ask whether the
-#: work is still wanted.
-Sharing = Callable[[Callable[[list[Any], Callable[[], bool]], None], list[Any]], None]
 
 
 class _View(NamedTuple):
@@ -30,7 +28,7 @@ class _View(NamedTuple):
     stamp: str
 
 
-def write_page_views(out: Path, summary: Summary, share: Sharing | None, *, rebuild: bool) -> None:
+def write_page_views(out: Path, summary: Summary, share: Sharing, *, rebuild: bool) -> None:
     """Unless asked to `rebuild`, a view whose page has not changed is left as it is."""
     folder = out / "report" / "pages"
     shown = [page.page_id for page in summary.pages if page.verdict in _SHOWN]
@@ -50,8 +48,7 @@ def write_page_views(out: Path, summary: Summary, share: Sharing | None, *, rebu
         )
         if rebuild or not _has_stamp(f"{folder}/{facts.page_id}.html", stamp):
             stale.append(_View(number, facts, links, stamp))
-    write = partial(_write_all, out, summary.run.name)
-    share(write, stale) if share else write(stale, lambda: True)
+    share(partial(_write_all, out, summary.run.name), stale)
     wanted = {f"{page_id}.html" for page_id in shown} | {f"{page_id}.svg" for page_id in queue}
     with writing(folder):
         for gone in set(os.listdir(folder) if folder.exists() else ()) - wanted:
