@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .jobs import Outcome, PageJob, ScanFile, stamp_of
     from .readings import plan_reading
     from .recognition import read_text
+    from .sharing import Work, unshared
     from .stages import correct
     from .steps import STEPS
     from .survey import survey_files
@@ -34,6 +35,7 @@ __all__ = [
     "Outcome",
     "PageJob",
     "ScanFile",
+    "Work",
     "Workspace",
     "clear_tally",
     "correct",
@@ -49,6 +51,7 @@ __all__ = [
     "stamp_of",
     "steps_counted",
     "survey_files",
+    "unshared",
     "warm_all_kernels",
     "warm_late_kernels",
     "warm_page_kernels",

@@ -16,7 +16,7 @@ import psutil
 from prefect.context import SettingsContext, get_settings_context
 from prefect.task_runners import ProcessPoolTaskRunner
 
-from tasks.sharing import Work, unshared
+from tasks import Work, unshared
 
 #: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
 WORKER_ENVIRONMENT = {
