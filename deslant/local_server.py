@@ -26,7 +26,7 @@ location.replace("/");
 </script>
 """
 #: What Prefect's server will import. Unlike Prefect they read no settings, so they can load before the orders come.
-_LIBRARIES = ("fastapi", "sqlalchemy.orm", "alembic", "uvicorn")
+_LIBRARIES = "fastapi sqlalchemy.orm alembic uvicorn docket griffe httpx jinja2 coolname rich.console".split()
 _LOG = "server.log"
 #: Bytes from which the log is rotated, and seconds between looks at it.
 _LOG_BYTES, _LOOK_S = 1_000_000, 5.0
@@ -36,7 +36,8 @@ def _main() -> None:
     os.environ["PY_KEY_VALUE_DISABLE_BEARTYPE"] = "true"  # type checks in a library of Prefect's, slow to load
     gc.disable()  # collections would slow the imports, and find nothing
     for library in _LIBRARIES:
-        import_module(library)
+        with suppress(ImportError):  # a later Prefect may do without it
+            import_module(library)
     line = sys.stdin.readline()
     if not line:
         return
