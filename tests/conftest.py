@@ -11,6 +11,13 @@ from support import BIN, api, deslant, free_port, running, wait_for, write_scan
 collect_ignore = ["faults"]
 
 ODD_NAME = "=1+1 <img src=x onerror=alert(1)> & 手紙.png"
+#: The shared server then takes under half the time. test_cluster.py has one with Prefect's defaults.
+LEAN_SERVICES = {
+    "TASK_RUN_RECORDER_BATCH_SIZE": "50",
+    "TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+    "EVENT_PERSISTER_ENABLED": "false",
+    "TRIGGERS_ENABLED": "false",
+}
 
 
 @pytest.fixture(scope="session")
@@ -31,7 +38,8 @@ def env(bare_env):
     """Points at a real Prefect server on loopback."""
     port = free_port()
     url = f"http://127.0.0.1:{port}/api"
-    with running("server", "start", "--host", "127.0.0.1", "--port", port, program="prefect", env=bare_env):
+    own = bare_env | {f"PREFECT_SERVER_SERVICES_{name}": value for name, value in LEAN_SERVICES.items()}
+    with running("server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui", program="prefect", env=own):
         wait_for(lambda: api(url, "/health"))
         yield bare_env | {"PREFECT_API_URL": url}
 
@@ -93,6 +101,12 @@ def browser():
         yield page
         chromium.close()
     assert not trouble
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files first, so that no worker is left alone with one at the end."""
+    slow = {item.path for item in items if "bare_env" in getattr(item, "fixturenames", ())}
+    items.sort(key=lambda item: item.path not in slow)
 
 
 def pytest_configure():

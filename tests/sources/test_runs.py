@@ -46,6 +46,12 @@ def command(*words, status=0):
     assert main(list(map(str, words))) == status
 
 
+def recorded_tasks(url, within, reports):
+    """The server records task runs a little later, and a collection's report last."""
+    wait_for(lambda: api(url, "/task_runs/count", within | {"task_runs": {"name": {"any_": ["report"]}}}) >= reports)
+    return api(url, "/task_runs/filter", within)
+
+
 def scans_asked_for(library):
     return sorted(path.rpartition("/")[2] for path in library.paths() if path.endswith(".png"))
 
@@ -140,7 +146,7 @@ def test_the_token_reaches_no_log_table_or_parameter(swept):
     runs = api(url, "/flow_runs/filter", {"flow_runs": {"name": {"any_": ["sources.txt", "new", "old", "gone"]}}})
     within = {"flow_runs": {"id": {"any_": [run["id"] for run in runs]}}}
     logs = api(url, "/logs/filter", {"logs": {"flow_run_id": within["flow_runs"]["id"]}})
-    tasks, artifacts = api(url, "/task_runs/filter", within), api(url, "/artifacts/filter", within)
+    tasks, artifacts = recorded_tasks(url, within, 2), api(url, "/artifacts/filter", within)
     assert len(runs) == 4 and logs and "fetch: Letters" in [task["name"] for task in tasks]
     assert "2 of 2 scans fetched or checked" in [artifact["description"] for artifact in artifacts]
     assert TOKEN not in json.dumps([runs, logs, tasks, artifacts, swept.printed, rows(swept.new)])
@@ -279,7 +285,7 @@ def test_a_year_of_a_manifest(env, library, tmp_path):
     assert f"{urls['late']}: the server answers 404" in first["late"]["error"] and first["a"]["direction"] == "rtl"
     assert scans_asked_for(library) == ["a.png", "b.png", "b.png", "late.png"]
     within = {"flow_runs": {"id": {"any_": [last_run(env["PREFECT_API_URL"], "year")["id"]]}}}
-    tasks = api(env["PREFECT_API_URL"], "/task_runs/filter", within)
+    tasks = recorded_tasks(env["PREFECT_API_URL"], within, 1)
     assert [task["run_count"] for task in tasks if task["name"].startswith("fetch")] == [2]
 
     # Pages are added, moved and labelled anew, and the pruned ones are not needed.
