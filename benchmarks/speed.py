@@ -18,12 +18,16 @@ from pathlib import Path
 import cv2
 import numpy as np
 from common import DESLANT, ROOT, SHARED, scans, scratch, table, timed
+from turns import Timed, in_turns
 
 from deslant.server import prefect_server
 from deslant_core import Settings, process_page
 from deslant_core.stages import STAGES
 from deslant_core.synthetic import draw_word
 from flows.workers import WORKER_ENVIRONMENT
+
+#: As long as a run's periodic calls to its server are apart. In shorter turns it would make more of them.
+_TURN_S = 5.0
 
 
 def floor(path: Path) -> float:
@@ -86,32 +90,35 @@ def run(folder: Path, count: int, rounds: int, kraken_python: str | None) -> Non
     source.mkdir()
     for n in range(count):  # bytes after the end of a JPEG give it a hash of its own
         (source / f"{n:04}.jpg").write_bytes(scans()[n % len(scans())].read_bytes() + str(n).encode())
-    timed(DESLANT, "run", scans()[1], "--out", folder / "warm")
+    apart = os.environ | {"DESLANT_HOME": str(folder / "apart")}  # a stopped server may hold its database's lock
+    for env in (None, apart):
+        timed(DESLANT, "run", scans()[1], "--out", folder / "warm", env=env)
 
-    def collection(out: str, workers: int = 2) -> float:
-        return timed(DESLANT, "run", source, "--out", folder / out, "--workers", workers)
+    def command(out: str, workers: int = 2) -> tuple[object, ...]:
+        return DESLANT, "run", source, "--out", folder / out, "--workers", workers
 
     pool = sys.executable, ROOT / "benchmarks" / "plain_pool.py", source, folder / "plain", folder / "warm"
-    steps = {
-        "kraken": lambda: kraken(kraken_python) if kraken_python else np.nan,
-        "plain": lambda: timed(*pool, env=WORKER_ENVIRONMENT | os.environ),
-        "two": lambda: collection("two"),
-        "floor": lambda: np.mean([floor(path) for path in scans()]),
-        "one": lambda: collection("one", 1),
-    }
-    seconds: dict[str, list[float]] = {name: [] for name in steps}
-    for n in range(rounds):  # every other one backwards, so that a drift of the machine meets all steps alike
-        for name in list(steps)[:: (-1) ** n]:
+    seconds: dict[str, list[float]] = {name: [] for name in ("plain", "two", "one", "floor", "kraken")}
+    for _ in range(rounds):
+        for name in ("plain", "two", "one"):
             shutil.rmtree(folder / name, ignore_errors=True)
-            os.sync()  # else a step pays for the writes of the one before
-            seconds[name].append(steps[name]())
-    rival, plain, two, base, one = map(np.mean, seconds.values())
-    again = collection("two")
+        os.sync()  # else a round pays for the writes of the one before
+        times = in_turns(
+            Timed(*pool, turn_s=_TURN_S, env=WORKER_ENVIRONMENT | os.environ),
+            Timed(*command("two"), turn_s=_TURN_S),
+            Timed(*command("one", 1), turn_s=2 * _TURN_S, env=apart),  # so that all end at about the same time
+        )
+        times += [np.mean([floor(path) for path in scans()]), kraken(kraken_python) if kraken_python else np.nan]
+        for own, value in zip(seconds.values(), times, strict=True):
+            own.append(value)
+        print("A round:", *(f"{name} {own[-1]:.1f}" for name, own in list(seconds.items())[:3]), flush=True)
+    plain, two, one, base, rival = map(np.mean, seconds.values())
+    again = timed(*command("two"))
     start = time.perf_counter()
     with prefect_server() as server:
         server.wait()
         server_start = time.perf_counter() - start
-        served = min(collection("two") for _ in range(2))  # its first request still builds the server's routes
+        served = min(timed(*command("two")) for _ in range(2))  # its first request still builds the server's routes
     size = sum(path.stat().st_size for path in (folder / "two").rglob("*")) / count
 
     each = {name: ", ".join(f"{value:.1f}" for value in values) for name, values in seconds.items()}
