@@ -11,6 +11,8 @@ import torch
 from torch import Tensor, nn
 from true_lines import ALPHABET, HEIGHT
 
+from deslant.training.optimising import Optimisers, has_bfloat16
+
 #: Pixels: the columns to one step of the network, and the paper between two lines of a batch.
 _STRIDE, _GAP = 4, 16
 #: Each step writes this many frames, so that no line is too narrow for its text, whoever cut it.
@@ -46,12 +48,14 @@ class Network(nn.Module):
         along = (_Layer(width, width, (1, 3), (1, 1), reach) for reach in (1, 2, 4, 1))
         self.line = nn.Sequential(_Layer(64 * HEIGHT // 8, width, (1, 1), (1, 1)), *along)
         self.letters = nn.Conv2d(width, _FRAMES * (len(ALPHABET) + 1), 1)
+        # The frames start alike. Else a letter settles on one of them, and is read twice where two steps see it.
+        for own in (self.letters.weight, self.letters.bias):
+            own.data = torch.cat([own.data[: len(ALPHABET) + 1]] * _FRAMES)
 
     def forward(self, ink: Tensor) -> Tensor:
         """Log probabilities, of shape (frames, 1 + letters), for a strip of shape (HEIGHT, width)."""
         x = nn.functional.pixel_unshuffle(ink[None, None], 2).contiguous(memory_format=torch.channels_last)
-        # Without the processor's own bfloat16, it is slower than float32.
-        with torch.autocast("cpu", torch.bfloat16, enabled=bool(torch.cpu.get_capabilities().get("avx512_bf16"))):
+        with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16()):
             x = self.image(x)
             x = self.letters(self.line(x.permute(0, 3, 2, 1).reshape(1, 1, x.shape[3], -1).permute(0, 3, 1, 2)))
         return x[0, :, 0].T.reshape(-1, len(ALPHABET) + 1).float().log_softmax(1)
@@ -75,23 +79,13 @@ def _frames(network: Network, images: Sequence[np.ndarray]) -> list[Tensor]:
     return list(frames[: sum(widths) * _FRAMES // _STRIDE].split([width * _FRAMES // _STRIDE for width in widths]))
 
 
-def _flat(kernel: Tensor) -> Tensor:
-    return kernel.permute(0, 2, 3, 1).reshape(len(kernel), -1)
-
-
 def train(images: Sequence[np.ndarray], texts: Sequence[str], steps: int, seed: int, checkpoint: Path) -> Network:
     """A step's lines and their augmentation depend on its number and the seed alone."""
     torch.set_num_threads(1)
     torch.manual_seed(seed)
     network = Network().to(memory_format=torch.channels_last)
-    kernels = [layer.conv.weight for layer in (*network.image[1:], *network.line)]
-    views = [_flat(kernel.detach()).requires_grad_() for kernel in kernels]  # Muon takes matrices
-    rest = [p for p in network.parameters() if not any(p is kernel for kernel in kernels)]
-    optimisers = (
-        torch.optim.Muon(views, _RATE, weight_decay=0.05, adjust_lr_fn="match_rms_adamw", ns_steps=4),
-        torch.optim.AdamW(rest, _RATE, weight_decay=0.0, fused=True),
-    )
-    parts, first, saved = (network, *optimisers), 0, time.monotonic()
+    optimisers = Optimisers(network, [layer.conv.weight for layer in (*network.image[1:], *network.line)])
+    parts, first, saved = (network, *optimisers.parts), 0, time.monotonic()
     if checkpoint.exists():
         first, *states = torch.load(checkpoint, weights_only=True)
         for part, state in zip(parts, states, strict=True):
@@ -109,12 +103,7 @@ def train(images: Sequence[np.ndarray], texts: Sequence[str], steps: int, seed: 
         network.zero_grad()
         (loss / len(wanted)).backward()
         nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        for view, kernel in zip(views, kernels, strict=True):
-            view.grad = _flat(kernel.grad)
-        for optimiser in optimisers:
-            share = min((step + 1) / _WARM_UP_STEPS, 1.0, (1 - step / steps) / (1 - _HOLD))
-            optimiser.param_groups[0]["lr"] = _RATE * share
-            optimiser.step()
+        optimisers.step(_RATE * min((step + 1) / _WARM_UP_STEPS, 1.0, (1 - step / steps) / (1 - _HOLD)))
         if time.monotonic() - saved > _SAVE_EVERY_S or step + 1 == steps:
             torch.save([step + 1, *(part.state_dict() for part in parts)], checkpoint.with_suffix(".new"))
             os.replace(checkpoint.with_suffix(".new"), checkpoint)

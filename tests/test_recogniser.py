@@ -1,7 +1,5 @@
 """The recogniser of the benchmarks, on a few steps over drawn words."""
 
-from functools import partial
-
 import cv2
 import pytest
 from support import ROOT
@@ -17,10 +15,8 @@ def test_it_learns_and_an_interrupted_training_ends_with_the_same_weights(tmp_pa
 
     texts = ["bell", "harbour", "letter", "river"]
     images = [cv2.resize(draw_word(text, body=9), (22 * len(text), recogniser.HEIGHT)) for text in texts]
-    monkeypatch.setattr(recogniser, "Network", partial(recogniser.Network, 24))
-    # About one training in eight misreads a letter at the end of a word, and the processor's rounding decides which.
-    trained = (recogniser.train(images, texts, 400, seed, tmp_path / str(seed)) for seed in range(4))
-    assert texts in (recogniser.read(network, images) for network in trained)
+    whole = recogniser.train(images, texts, 250, 0, tmp_path / "whole")
+    assert recogniser.read(whole, images) == texts
 
     class Interrupting(list):
         asked = 0

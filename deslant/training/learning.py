@@ -1,4 +1,4 @@
-"""The loss, the optimisers and one step of learning."""
+"""The loss and one step of learning."""
 
 import copy
 from pathlib import Path
@@ -12,6 +12,7 @@ from deslant_core.errors import DeslantError
 from deslant_core.line_model import AXIS, DIRECTION, FAMILIAR, LOG_SIZE, MIRRORED, TEXT
 
 from .network import Network, to_onnx
+from .optimising import Optimisers, has_bfloat16
 from .patches import Patches
 from .quantising import quantised
 from .targets import example
@@ -34,35 +35,23 @@ class Learner:
         self._network = network.to(memory_format=torch.channels_last).train()  # type: ignore[call-overload]
         self._mean = copy.deepcopy(self._network)
         self._patches, self._steps, self._rate, self._seed = patches, steps, rate, seed
-        # Muon takes matrices, so it gets flat views of the convolutions' own memory.
-        self._kernels = [p for p in network.parameters() if p.ndim == 4 and min(p.shape[:2]) >= 16]
-        self._views = [_flat(p.detach()).requires_grad_() for p in self._kernels]
-        rest = [p for p in network.parameters() if not any(p is kernel for kernel in self._kernels)]
-        self._optimisers: tuple[torch.optim.Optimizer, ...] = (
-            torch.optim.Muon(self._views, rate, weight_decay=0.05, adjust_lr_fn="match_rms_adamw"),
-            torch.optim.AdamW(rest, rate, weight_decay=0.0),
-        )
-        # Without the processor's own bfloat16, it is slower than float32.
-        self._bfloat16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
+        kernels = [p for p in network.parameters() if p.ndim == 4 and min(p.shape[:2]) >= 16]
+        self._optimisers = Optimisers(network, kernels)
+        self._parts = (self._network, self._mean, *self._optimisers.parts)
 
     def learn(self) -> float:
         """Take one step, and return its loss."""
         random = np.random.default_rng([self._seed, 1, self.step])
         examples = [example(self._patches.draw(random)) for _ in range(_BATCH)]
         image, *targets = (torch.from_numpy(np.stack(arrays)) for arrays in zip(*examples, strict=True))
-        with torch.autocast("cpu", torch.bfloat16, enabled=self._bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=has_bfloat16()):
             lines, writing = self._network(image.contiguous(memory_format=torch.channels_last))
         loss = _lines_loss(lines.float(), *targets[:2]) + _writing_loss(writing.float(), *targets[2:])
         self._network.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         torch.nn.utils.clip_grad_norm_(self._network.parameters(), 2.0)
-        for view, kernel in zip(self._views, self._kernels, strict=True):
-            assert kernel.grad is not None
-            view.grad = _flat(kernel.grad)
         share = min((self.step + 1) / _WARM_UP_STEPS, 1.0, (1 - self.step / self._steps) / (1 - _HOLD))
-        for optimiser in self._optimisers:
-            optimiser.param_groups[0]["lr"] = self._rate * share
-            optimiser.step()
+        self._optimisers.step(self._rate * share)
         self.step += 1
         for mean, now in zip(self._mean.state_dict().values(), self._network.state_dict().values(), strict=True):
             if mean.is_floating_point():
@@ -77,9 +66,9 @@ class Learner:
 
     def save(self, path: Path, stamp: str) -> None:
         """Write all that is needed to go on."""
-        parts = (self._network, self._mean, *self._optimisers)
+        states = [part.state_dict() for part in self._parts]
         with path.open("wb") as file:
-            torch.save({"stamp": stamp, "step": self.step, "parts": [part.state_dict() for part in parts]}, file)
+            torch.save({"stamp": stamp, "step": self.step, "parts": states}, file)
 
     def load(self, path: Path, stamp: str) -> None:
         """Go on from what `save` wrote with the same stamp."""
@@ -92,13 +81,9 @@ class Learner:
             raise DeslantError(
                 f"the checkpoint {path} is of other pages or options; delete it, or choose another --out"
             )
-        for part, state in zip((self._network, self._mean, *self._optimisers), saved["parts"], strict=True):
+        for part, state in zip(self._parts, saved["parts"], strict=True):
             part.load_state_dict(state)
         self.step = saved["step"]
-
-
-def _flat(kernel: Tensor) -> Tensor:
-    return kernel.permute(0, 2, 3, 1).reshape(len(kernel), -1)
 
 
 def _lines_loss(logits: Tensor, wanted: Tensor, weight: Tensor) -> Tensor:
