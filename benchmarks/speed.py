@@ -12,7 +12,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import cv2
@@ -98,21 +98,22 @@ def run(folder: Path, count: int, rounds: int, kraken_python: str | None) -> Non
         return DESLANT, "run", source, "--out", folder / out, "--workers", workers
 
     pool = sys.executable, ROOT / "benchmarks" / "plain_pool.py", source, folder / "plain", folder / "warm"
-    seconds: dict[str, list[float]] = {name: [] for name in ("plain", "two", "one", "floor", "kraken")}
+    seconds: dict[str, list[float]] = defaultdict(list)
     for _ in range(rounds):
         for name in ("plain", "two", "one"):
             shutil.rmtree(folder / name, ignore_errors=True)
         os.sync()  # else a round pays for the writes of the one before
         times = in_turns(
-            Timed(*pool, turn_s=_TURN_S, env=WORKER_ENVIRONMENT | os.environ),
-            Timed(*command("two"), turn_s=_TURN_S),
-            Timed(*command("one", 1), turn_s=2 * _TURN_S, env=apart),  # so that all end at about the same time
+            plain=Timed(*pool, turn_s=_TURN_S, env=WORKER_ENVIRONMENT | os.environ),
+            two=Timed(*command("two"), turn_s=_TURN_S),
+            one=Timed(*command("one", 1), turn_s=2 * _TURN_S, env=apart),  # so that all end at about the same time
         )
-        times += [np.mean([floor(path) for path in scans()]), kraken(kraken_python) if kraken_python else np.nan]
-        for own, value in zip(seconds.values(), times, strict=True):
-            own.append(value)
-        print("A round:", *(f"{name} {own[-1]:.1f}" for name, own in list(seconds.items())[:3]), flush=True)
-    plain, two, one, base, rival = map(np.mean, seconds.values())
+        print("A round:", *(f"{name} {value:.1f}" for name, value in times.items()), flush=True)
+        times["floor"] = np.mean([floor(path) for path in scans()])
+        times["kraken"] = kraken(kraken_python) if kraken_python else np.nan
+        for name, value in times.items():
+            seconds[name].append(value)
+    plain, two, one, base, rival = (np.mean(seconds[name]) for name in ("plain", "two", "one", "floor", "kraken"))
     again = timed(*command("two"))
     start = time.perf_counter()
     with prefect_server() as server:

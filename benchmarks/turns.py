@@ -47,14 +47,14 @@ class Timed:
                 self._stop(child)
 
 
-def in_turns(*commands: Timed) -> list[float]:
+def in_turns(**commands: Timed) -> dict[str, float]:
     """The seconds of each."""
-    waiting = list(commands)
+    waiting = list(commands.values())
     try:
         with tempfile.TemporaryFile(buffering=0) as said:
             while waiting:
                 waiting = [command for command in waiting if command.take_turn(said)]
     finally:
-        for command in commands:
+        for command in commands.values():
             command.resume()
-    return [command.seconds for command in commands]
+    return {name: command.seconds for name, command in commands.items()}

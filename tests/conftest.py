@@ -8,15 +8,14 @@ import pytest
 from playwright.sync_api import sync_playwright
 from support import BIN, api, deslant, free_port, running, wait_for, write_scan
 
+from deslant.server import _BATCHED_RECORDING
+
 collect_ignore = ["faults"]
 
 ODD_NAME = "=1+1 <img src=x onerror=alert(1)> & 手紙.png"
 #: The shared server then takes under half the time. test_cluster.py has one with Prefect's defaults.
-LEAN_SERVICES = {
-    "TASK_RUN_RECORDER_BATCH_SIZE": "50",
-    "TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
-    "EVENT_PERSISTER_ENABLED": "false",
-    "TRIGGERS_ENABLED": "false",
+LEAN_SERVICES = _BATCHED_RECORDING | {
+    f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in ("EVENT_PERSISTER", "TRIGGERS")
 }
 
 
@@ -38,7 +37,7 @@ def env(bare_env):
     """Points at a real Prefect server on loopback."""
     port = free_port()
     url = f"http://127.0.0.1:{port}/api"
-    own = bare_env | {f"PREFECT_SERVER_SERVICES_{name}": value for name, value in LEAN_SERVICES.items()}
+    own = bare_env | LEAN_SERVICES
     with running("server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui", program="prefect", env=own):
         wait_for(lambda: api(url, "/health"))
         yield bare_env | {"PREFECT_API_URL": url}

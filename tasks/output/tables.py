@@ -118,7 +118,7 @@ class _Rows:
         return tables | {"pages": _with_verdicts(tables["pages"], rows, self._captions)}
 
     def close(self) -> None:
-        """Windows replaces no file that is open."""
+        """End the readers and close the old tables: Windows replaces no file that is open."""
         self._readers.shutdown(cancel_futures=True)
         if self._old:
             self._old.close()
