@@ -37,8 +37,8 @@ def lift(darkness: Array, rules: Array, reach: int, along: int, *, upright: bool
 def _add_rims(darkness: Array, rules: Array, nearby: Array) -> None:
     """And replace the darkest rule nearby by the darkness, where there is no rule."""
     for n in range(len(rules)):
-        rules[n] = max(rules[n], np.uint8(np.uint16(nearby[n] * _RIM + 5) // np.uint16(10)))
-        nearby[n] = 0 if rules[n] else darkness[n]
+        dark, rule = darkness[n], max(rules[n], np.uint8(np.uint16(nearby[n] * _RIM + 5) // np.uint16(10)))
+        rules[n], nearby[n] = rule, dark * (rule == 0)  # with a branch, only AVX-512 would vectorise this
 
 
 @kernel

@@ -154,21 +154,28 @@ def _lined_up(points: list[tuple[Array, Array, Array]], best: float) -> float:
         slopes, sharpness = best + reach * _TRIED, np.zeros(len(_TRIED))
         for x, y, darkness in points:
             rise = int(np.abs(x).max(initial=0) * np.abs(slopes).max()) + 2
-            rows = np.empty(int(y.max(initial=0)) + 2 * rise)
-            _add_sharpness(x.astype(np.float64), y + (rise + 0.5), darkness.astype(np.float64), slopes, rows, sharpness)
+            rows, places = np.empty(int(y.max(initial=0)) + 2 * rise, np.int64), np.empty(len(x), np.uint32)
+            _add_sharpness(x.astype(np.float64), y + (rise + 0.5), darkness, slopes, places, rows, sharpness)
         best = float(slopes[sharpness.argmax()])
     return best
 
 
 @kernel
-def _add_sharpness(x: Array, y: Array, darkness: Array, slopes: Array, rows: Array, result: Array) -> None:
+def _add_sharpness(
+    x: Array, y: Array, darkness: Array, slopes: Array, places: Array, rows: Array, result: Array
+) -> None:
+    """`places` and `rows` are room to work in."""
     for k in range(len(slopes)):
+        slope, total = slopes[k], 0
         for row in range(len(rows)):
             rows[row] = 0
+        for i in range(len(x)):  # by itself, so that it vectorises
+            places[i] = np.int32(y[i] - slope * x[i])
         for i in range(len(x)):
-            rows[np.uint64(y[i] - slopes[k] * x[i])] += darkness[i]
-        for row in range(1, len(rows)):
-            result[k] += (rows[row] - rows[row - 1]) ** 2
+            rows[places[i]] += darkness[i]
+        for row in range(len(rows) - 1):
+            total += (rows[row + 1] - rows[row]) ** 2
+        result[k] += total
 
 
 def _across(body: float) -> int:
