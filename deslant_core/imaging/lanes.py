@@ -141,6 +141,24 @@ def every(_: Any, flags: Any) -> Any:
 
 
 @_intrinsic
+def as_bits(_: Any, flags: Any) -> Any:
+    """64 flags as one number, whose lowest bit is the first."""
+    return types.uint64(flags), lambda _, builder, __, values: builder.bitcast(values[0], ir.IntType(64))
+
+
+@_intrinsic
+def lowest_bit(_: Any, number: Any) -> Any:
+    """The place of that of one number, which is not 0."""
+    return types.int64(types.uint64), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@_intrinsic
+def bit_count(_: Any, number: Any) -> Any:
+    """How many bits of one number are set."""
+    return types.int64(types.uint64), lambda _, builder, __, values: builder.ctpop(values[0])
+
+
+@_intrinsic
 def total(_: Any, lanes: Any) -> Any:
     """The sum of floats, whose count is a power of two."""
     return lanes.dtype(lanes), lambda _, builder, __, values: _folded(builder, values[0], builder.fadd)

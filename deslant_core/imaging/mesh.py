@@ -12,11 +12,14 @@ import numpy as np
 from .arrays import Affine, Array, Grey
 from .geometry import apply
 from .jit import kernel, part
-from .lanes import between, cast, every, gather, load, pick, pixels_of, store, where
+from .lanes import between, cast, every, gather, load, pick, pixels_of, prefetch, store, where
 from .runs import Runs
 
-_BLOCK = 16
+#: Pixels that are fetched together; and located together, which are as many floats as a vector of AVX2 holds.
+_BLOCK, _HALF = 16, 8
 _PLACES = np.arange(_BLOCK, dtype=np.float32)
+#: Rows of the image that are asked for before they are needed.
+_AHEAD = 3
 #: In place of a share.
 _OUTSIDE = 256
 
@@ -106,14 +109,14 @@ def _locate(
 ) -> None:
     """The pixel above and to the left of each place, and how far across and down from that it lies."""
     room = len(cells)
-    for n in range(0, count, _BLOCK):
-        x, y = load(places, at + n, _BLOCK), load(places, at + room + n, _BLOCK)
-        x = (load(places, at + 2 * room + n, _BLOCK) - x) * share + x
-        y = (load(places, at + 3 * room + n, _BLOCK) - y) * share + y
+    for n in range(0, -(-count // _BLOCK) * _BLOCK, _HALF):
+        x, y = load(places, at + n, _HALF), load(places, at + room + n, _HALF)
+        x = (load(places, at + 2 * room + n, _HALF) - x) * share + x
+        y = (load(places, at + 3 * room + n, _HALF) - y) * share + y
         inside = (x >= 0) & (y >= 0) & (x < 256 * (columns - 1)) & (y < 256 * (rows - 1))
         x, y = cast(where(inside, x, 0), np.uint32), cast(where(inside, y, 0), np.uint32)
         store(cells, n, (y >> 8) * columns + (x >> 8))
-        store(shares, n, where(inside, cast(x, np.uint16) & 255, _OUTSIDE))
+        store(shares, n, cast(where(inside, x & 255, _OUTSIDE), np.uint16))
         store(shares, room + n, cast(y, np.uint16) & 255)
 
 
@@ -123,6 +126,7 @@ def _fetch(pixels: Array, columns: int, cells: Array, count: int, around: Array)
     room, limit = len(cells), len(pixels) - columns - _BLOCK
     for n in range(0, count, _BLOCK):
         own, first, last = load(cells, n, _BLOCK), cells[np.uint64(n)], cells[np.uint64(n + _BLOCK - 1)] - (_BLOCK - 1)
+        prefetch(pixels, first + _AHEAD * columns)
         after, before = own - first, own - last
         early = after < _BLOCK
         if every(early | (before < _BLOCK)) & (first < limit) & (0 <= last < limit):

@@ -7,22 +7,16 @@ import numpy as np
 
 from .arrays import Array, Points
 from .jit import kernel
+from .lanes import as_bits, bit_count, load, lowest_bit, pixels_of
 
 #: Shape (n, 3), in reading order: the row, the first column, and the column after the last.
 Runs: TypeAlias = Array
-#: The 64 powers of two leave different remainders by 67. This names the bit by its remainder.
-_BIT = np.zeros(67, np.int64)
-_BIT[[2**bit % 67 for bit in range(64)]] = range(64)
 
 
 def runs_of(image: Array, level: int = 1) -> Runs:
     """The runs of pixels that reach `level`."""
-    height, width = image.shape
-    bits = _no_bits(height, width)
-    bits.view(np.uint8)[:, : -(-width // 8)] = np.packbits(
-        image >= level if level > 1 else image, axis=1, bitorder="little"
-    )
-    return _runs(bits, _mark_changes(bits.ravel()))
+    pixels, bits = pixels_of(image.view(np.uint8) if image.dtype == bool else image), _no_bits(*image.shape)
+    return _runs(bits, _mark_changes(pixels, image.shape[1], np.uint8(level), bits))
 
 
 def runs_within(outline: Points, height: int, width: int) -> Runs:
@@ -41,14 +35,22 @@ def _runs(changes: Array, most: int) -> Runs:
 
 
 @kernel
-def _mark_changes(words: Array) -> int:
-    """Make each bit say whether its pixel differs from the one before, and count those that do."""
-    count, carried, one = 0, np.uint64(0), np.uint64(1)
-    for i in range(len(words)):
-        words[i], carried = words[i] ^ (words[i] << one | carried), words[i] >> np.uint64(63)
-        left = words[i]
-        while left:
-            left, count = left & (left - one), count + 1
+def _mark_changes(pixels: Array, width: int, level: np.uint8, changes: Array) -> int:
+    """Set the bit of each pixel that differs from the one before in reaching the level, and count those."""
+    count, one = 0, np.uint64(1)
+    for y in range(len(changes)):
+        carried = np.uint64(0)
+        for word in range(changes.shape[1]):
+            at, left, bits = y * width + 64 * word, width - 64 * word, np.uint64(0)
+            if at + 64 <= len(pixels):
+                bits = as_bits(load(pixels, at, 64) >= level)
+            else:
+                for n in range(left):
+                    bits |= np.uint64(pixels[at + n] >= level) << np.uint64(n)
+            if left < 64:
+                bits &= (one << np.uint64(left)) - one
+            changes[y, word], carried = bits ^ (bits << one | carried), bits >> np.uint64(63)
+            count += bit_count(changes[y, word])
     return count
 
 
@@ -73,9 +75,8 @@ def _from_changes(changes: Array, runs: Runs) -> int:
         for word in range(changes.shape[1]):
             left = changes[y, word]
             while left:
-                rest = left & (left - np.uint64(1))
-                runs[n >> 1, 0], runs[n >> 1, 1 + (n & 1)] = y, 64 * word + _BIT[(left ^ rest) % np.uint64(67)]
-                left, n = rest, n + 1
+                runs[n >> 1, 0], runs[n >> 1, 1 + (n & 1)] = y, 64 * word + lowest_bit(left)
+                left, n = left & (left - np.uint64(1)), n + 1
     return n >> 1
 
 

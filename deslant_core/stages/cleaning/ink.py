@@ -88,15 +88,15 @@ def _describe(
     for i in range(len(runs)):
         y, start, end, label = runs[i, 0], runs[i, 1], runs[i, 2], labels[i]
         above, below = np.uint64(max(y - 1, 0)), np.uint64(min(y + 1, height - 1))
-        darkest = steepest = clear = covered = 0.0
+        darkest = steepest = clear = covered = 0
         for column in range(start, end):
             row, x = np.uint64(y), np.uint64(column)
             left, right = np.uint64(max(column - 1, 0)), np.uint64(min(column + 1, width - 1))
-            across = float(darkness[row, right]) - float(darkness[row, left])
-            down = float(darkness[below, x]) - float(darkness[above, x])
+            across = int(np.int64(darkness[row, right]) - np.int64(darkness[row, left]))
+            down = int(np.int64(darkness[below, x]) - np.int64(darkness[above, x]))
             darkest, steepest = max(darkest, darkness[row, x]), max(steepest, across * across + down * down)
             clear += darkness[row, x] >= _CLEAR * noise[row, x]
-            covered += y > 0 and marks[above, x] > 0
+            covered += (y > 0) & (marks[above, x] > 0)
         first[label, 0], first[label, 1] = min(first[label, 0], start), min(first[label, 1], y)
         result[label, 0] += end - start
         result[label, 1], result[label, 2] = max(result[label, 1], darkest), max(result[label, 2], steepest)

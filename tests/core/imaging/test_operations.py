@@ -64,6 +64,16 @@ def test_runs_hold_the_pixels_and_connect_them_as_opencv_does(width, share):
     assert len({*zip(painted[mask > 0], expected[mask > 0], strict=True)}) == count - 1
 
 
+@pytest.mark.parametrize("shape", [(0, 5), (5, 0), (1, 63), (3, 21), (2, 64), (9, 127), (4, 129)])
+@pytest.mark.parametrize("level", [1, 127, 128, 255])
+def test_runs_are_the_pixels_that_reach_the_level_and_never_go_on_into_the_next_row(shape, level):
+    image = np.random.default_rng(level).choice(np.uint8([0, level - 1, level, 255]), shape)
+    for view in (image, image.T, image[:, 1:]):
+        rows, columns = np.diff(view >= level, prepend=False, append=False).nonzero()
+        expected = np.c_[rows[::2], columns[::2], columns[1::2]]
+        assert np.array_equal(runs_of(view, level), expected) and np.array_equal(runs_of(view >= level), expected)
+
+
 @seeds
 def test_the_runs_within_an_outline_hold_the_pixels_inside_it_even_if_it_crosses_itself_and_the_edge(seed):
     outline, painted = np.random.default_rng(seed).uniform(-30, 100, (9, 2)), np.zeros((50, 64), np.uint8)
@@ -87,6 +97,11 @@ def test_reducing_averages_whole_blocks(factor):
     height, width = 40 // factor, 77 // factor
     blocks = image[: height * factor, : width * factor].reshape(height, factor, width, factor)
     np.testing.assert_allclose(reduce(image, factor), blocks.mean(axis=(1, 3)), atol=1)
+
+
+@pytest.mark.parametrize("factor", [15, 17, 34, 259])
+def test_reducing_by_a_large_factor_keeps_white_paper_white(factor):
+    assert reduce(np.full((2 * factor, 3 * factor), 255, np.uint8), factor).tolist() == [[255] * 3] * 2
 
 
 @pytest.mark.parametrize(("length", "sigma"), [(1, 1.0), (5, 4.0), (60, 0.5), (60, 2.5)])
