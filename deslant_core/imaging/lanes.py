@@ -147,12 +147,6 @@ def as_bits(_: Any, flags: Any) -> Any:
 
 
 @_intrinsic
-def lowest_bit(_: Any, number: Any) -> Any:
-    """The place of that of one number, which is not 0."""
-    return types.int64(types.uint64), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)
-
-
-@_intrinsic
 def bit_count(_: Any, number: Any) -> Any:
     """How many bits of one number are set."""
     return types.int64(types.uint64), lambda _, builder, __, values: builder.ctpop(values[0])

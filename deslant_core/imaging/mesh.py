@@ -109,7 +109,7 @@ def _locate(
 ) -> None:
     """The pixel above and to the left of each place, and how far across and down from that it lies."""
     room = len(cells)
-    for n in range(0, -(-count // _BLOCK) * _BLOCK, _HALF):
+    for n in range(0, -(-count // _BLOCK) * _BLOCK, _HALF):  # `_fetch` follows every cell of a block
         x, y = load(places, at + n, _HALF), load(places, at + room + n, _HALF)
         x = (load(places, at + 2 * room + n, _HALF) - x) * share + x
         y = (load(places, at + 3 * room + n, _HALF) - y) * share + y

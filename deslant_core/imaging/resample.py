@@ -14,8 +14,6 @@ from .turning import stays_level, turned
 #: OpenCV's warps address pixels with 16 bits, so larger images go through in tiles.
 _LARGEST_SIDE = 32_000
 _TILE = 4096
-#: The side of the largest block whose sum fits 16 bits.
-_LARGEST_BLOCK = 16
 
 
 def reduce(image: Array, factor: int) -> Array:
@@ -29,9 +27,9 @@ def reduce(image: Array, factor: int) -> Array:
         image = cv2.resize(image, (width * factor, height * factor), interpolation=cv2.INTER_AREA)
     if factor == 1:
         return image
-    if image.shape != (height * factor, width * factor) or factor > _LARGEST_BLOCK:
+    if image.shape != (height * factor, width * factor):
         return cv2.resize(image, (width, height), interpolation=cv2.INTER_AREA)
-    result, sums = np.empty((height, width), np.uint8), np.empty((2, image.shape[1]), np.uint16)
+    result, sums = np.empty((height, width), np.uint8), np.empty((2, image.shape[1]), np.uint32)
     _block_means(np.ascontiguousarray(image), factor, sums[0], sums[1, factor - 1 :], result)
     return result
 

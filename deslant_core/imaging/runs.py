@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Array, Points
 from .jit import kernel
-from .lanes import as_bits, bit_count, load, lowest_bit, pixels_of
+from .lanes import as_bits, bit_count, load, pixels_of
 
 #: Shape (n, 3), in reading order: the row, the first column, and the column after the last.
 Runs: TypeAlias = Array
@@ -75,8 +75,9 @@ def _from_changes(changes: Array, runs: Runs) -> int:
         for word in range(changes.shape[1]):
             left = changes[y, word]
             while left:
-                runs[n >> 1, 0], runs[n >> 1, 1 + (n & 1)] = y, 64 * word + lowest_bit(left)
-                left, n = left & (left - np.uint64(1)), n + 1
+                less = left - np.uint64(1)  # sets the bits below the lowest, and clears that
+                runs[n >> 1, 0], runs[n >> 1, 1 + (n & 1)] = y, 64 * word + bit_count(less & ~left)
+                left, n = left & less, n + 1
     return n >> 1
 
 
