@@ -94,6 +94,12 @@ class Settings(BaseModel):
         description="Read the lines with `ppocr`, `tesseract:LANGS` or `kraken:MODEL`. Unset: no text is read.",
     )
 
+    encoding: str | None = Field(
+        default=None,
+        min_length=1,
+        description="Of overrides, lists of sources and imported text without a byte-order mark. Unset: UTF-8.",
+    )
+
     mets_images: str | None = Field(
         default=None, min_length=1, description="The group of a METS file that holds the scans. Unset: the best."
     )

@@ -1,3 +1,3 @@
 """The release, which the package metadata and written files both give."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

@@ -1,7 +1,8 @@
 """The flow of one collection."""
 
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -10,9 +11,19 @@ from prefect import flow, get_run_logger
 from deslant_core.line_model import load_network, model_hash
 from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
-from tasks import COLLECTION_FLOW, Opaque, PageJob, Workspace, correct, make_report, make_tables
-from tasks.cache import LayoutHashes
-from tasks.inputs import match_layouts
+from tasks import (
+    COLLECTION_FLOW,
+    Opaque,
+    PageJob,
+    Planner,
+    Workspace,
+    correct,
+    make_report,
+    make_tables,
+    record_failure,
+)
+from tasks.catalogue import Catalogue, open_catalogue
+from tasks.inputs import Forgettable, Inputs, inputs_of, is_output
 from tasks.output import RunInfo, check_writable, find_twins
 
 from .endings import cancelled, concluded
@@ -20,7 +31,6 @@ from .index import Index
 from .intake import Run, intake_of
 from .monitor import Cancelled, Monitor
 from .parameters import Location, named_for
-from .planning import Planner, record_failure
 from .summaries import CollectionSummary
 from .text import read_lines
 from .workers import Supervisor, share_out
@@ -37,6 +47,7 @@ def collection_flow(
     layout: Location | None = None,
     overrides: Location | None = None,
     dask: str | None = None,
+    forget: list[Forgettable] | None = None,
 ) -> CollectionSummary:
     """Correct the new and changed pages of one collection, have a recogniser read them, and write tables and a report.
 
@@ -45,9 +56,11 @@ def collection_flow(
             or a ZIP.
         out: The folder for the results.
         settings: How pages are corrected and how the run is carried out.
-        layout: A folder or a ZIP of ALTO or PAGE files whose lines take the place of line extraction.
-        overrides: A reviewer's CSV file. Unset: overrides.csv in the output folder, if it is there.
+        layout: A folder or a ZIP of ALTO or PAGE files whose lines take the place of line extraction. Unset: the
+            earlier one.
+        overrides: A reviewer's CSV file. Unset: the earlier one, or else overrides.csv in the output folder.
         dask: The address of a Dask scheduler. Unset: local processes.
+        forget: Go on without the earlier layout or overrides.
     """
     started, clock = datetime.now(UTC), time.monotonic()
     settings, log = settings or Settings(), get_run_logger()
@@ -57,27 +70,28 @@ def collection_flow(
         load_network(settings.line_model)
     recogniser = recogniser_named(settings.recogniser) if settings.recogniser else None
     version = recogniser.check() if recogniser else ""
+    paths = [Path(own).resolve() if own else None for own in (layout, overrides)]
+    given = Inputs(paths[0], paths[1], settings.mets_layout)
     with ExitStack() as held:
-        intake = held.enter_context(intake_of(scans, workspace, settings))
+        # A source that cannot be listed makes no new folder. One that is there may say how to list it.
+        catalogue = held.enter_context(_claimed(workspace)) if is_output(workspace.out) else None
+        inputs = inputs_of(workspace.out, catalogue.facts, given, forget or ()) if catalogue else given
+        intake = held.enter_context(intake_of(scans, workspace, _with_layout(settings, inputs)))
         listing, settings, monitor = intake.listing, intake.settings, Monitor(intake.name)
-        layouts = match_layouts(Path(layout).resolve(), listing.files, workspace.out) if layout else None
-        held.enter_context(workspace.claimed())
-        check_writable(workspace)
-        hashes = LayoutHashes(workspace)
-        planner = Planner(listing.files, workspace, settings, _overrides_file(overrides, workspace), hashes)
+        catalogue = catalogue or held.enter_context(_claimed(workspace))
+        inputs = inputs_of(workspace.out, catalogue.facts, given, forget or ())
         try:
-            with (
-                Supervisor(listing.root, workspace, settings, dask, monitor.tick) as supervisor,
-                Index(listing.files, workspace, supervisor) as index,
-                hashes,
-                closing(intake.waves(Run(index, planner, monitor, supervisor, layouts))) as waves,
-            ):
-                for jobs in waves:
-                    _correct(jobs, supervisor, workspace, monitor)
+            with Supervisor(listing.root, workspace, settings, dask, monitor.tick) as supervisor:
+                index = Index(listing.files, catalogue, supervisor)
+                planner = Planner(catalogue, listing.files, settings, inputs, index.sketches, intake.layouts)
+                with closing(intake.waves(Run(catalogue, index, planner, monitor, supervisor))) as waves:
+                    for jobs in waves:
+                        _correct(jobs, supervisor, workspace, monitor)
         except Cancelled as error:
             return cancelled(str(error))
-        plan, (captions, facts) = planner.finish(), intake.finish(planner)
-        log.info("%d pages, of which %d were new or changed", len(plan.page_ids), len(plan.jobs))
+        captions, facts = intake.finish()
+        plan = planner.finish(captions)
+        log.info("%d pages, of which %d were new or changed", len(plan.pages), len(plan.jobs))
         info = RunInfo(
             name=intake.name,
             started=started.isoformat(timespec="seconds"),
@@ -88,20 +102,22 @@ def collection_flow(
             ignored=listing.ignored,
             notes=facts.pop("notes") + plan.notes,
             line_model_sha256=model_hash(settings.line_model),
-            overrides=str(Path(overrides).resolve()) if overrides else None,
+            overrides=None if inputs.overrides in (None, workspace.out / "overrides.csv") else str(inputs.overrides),
+            layout=str(inputs.layout) if inputs.layout else None,
+            collection_id=catalogue.facts["collection_id"],
             **facts,
         )
-        make_tables(workspace.out, *map(Opaque, (plan.page_ids, plan.accepted, plan.unchanged, captions)))
+        make_tables(catalogue, Opaque(plan))
         info.twins = find_twins(workspace)
         if recogniser:
             info.save(workspace.out)  # the pages can be exported, however the reading ends
             try:
-                read_lines(workspace, info, recogniser, version, settings, dask, swept=True)
+                read_lines(catalogue, info, recogniser, version, settings, dask, swept=True)
             except Cancelled as error:
                 return cancelled(str(error))
         info.seconds = round(time.monotonic() - clock, 1)
         info.save(workspace.out)
-        summary = make_report(workspace.out, share_out).value
+        summary = make_report(catalogue, share_out).value
 
     monitor.finish(summary, supervisor.crashed)
     return concluded(workspace.out, summary, settings)
@@ -116,6 +132,13 @@ def _correct(jobs: list[PageJob], supervisor: Supervisor, workspace: Workspace, 
         monitor.advance()
 
 
-def _overrides_file(given: Location | None, workspace: Workspace) -> Path | None:
-    usual = workspace.out / "overrides.csv"
-    return Path(given) if given else usual if usual.exists() else None
+@contextmanager
+def _claimed(workspace: Workspace) -> Iterator[Catalogue]:
+    with workspace.claimed():
+        check_writable(workspace)
+        with open_catalogue(workspace) as catalogue:
+            yield catalogue
+
+
+def _with_layout(settings: Settings, inputs: Inputs) -> Settings:
+    return settings.model_copy(update={"mets_layout": inputs.mets_layout}) if inputs.mets_layout else settings

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger
 
-from deslant_core.formats import page_rows
+from deslant_core.formats import page_rows, require_finished
 from deslant_core.recognisers import Recogniser, recogniser_named
 from deslant_core.settings import Settings
 from tasks import TEXT_FLOW, Workspace, make_report, plan_reading, read_text
+from tasks.catalogue import Catalogue, open_catalogue
 from tasks.output import RunInfo, readable
 from tasks.sources import bring_back, pruned_among
 
@@ -32,19 +33,20 @@ def text_flow(out: Location, settings: Settings) -> CollectionSummary:
     """
     workspace, recogniser = Workspace(Path(out).resolve()), recogniser_named(str(settings.recogniser))
     version = recogniser.check()
-    with workspace.claimed():
+    with workspace.claimed(), open_catalogue(workspace) as catalogue:
+        require_finished(workspace.out)
         info = RunInfo.load(workspace.out)
         try:
-            read_lines(workspace, info, recogniser, version, settings, None, swept=False)
+            read_lines(catalogue, info, recogniser, version, settings, None, swept=False)
         except Cancelled as error:
             return cancelled(str(error))
         info.save(workspace.out)
-        summary = make_report(workspace.out, share_out).value
+        summary = make_report(catalogue, share_out).value
     return concluded(workspace.out, summary, settings, only_text=True)
 
 
 def read_lines(
-    workspace: Workspace,
+    catalogue: Catalogue,
     info: RunInfo,
     recogniser: Recogniser,
     version: str,
@@ -54,11 +56,12 @@ def read_lines(
     swept: bool,
 ) -> None:
     """Read the pages that need it, and note in `info` how that went. `version` is from the recogniser's check."""
-    plan = partial(plan_reading, workspace, Path(info.scans), recogniser, version, swept=swept)
+    workspace = catalogue.workspace
+    plan = partial(plan_reading, catalogue, Path(info.scans), recogniser, version, swept=swept)
     jobs, log = plan(), get_run_logger()
     lacking = {job.id for job in jobs if not job.with_scan} if recogniser.wants_scan and info.source else set()
     if lacking and (pruned := pruned_among(workspace, page_rows(workspace.out, lacking))):
-        for fault in bring_back(workspace, info, pruned):
+        for fault in bring_back(catalogue, info, pruned):
             log.warning("%s", fault)
         jobs = plan()
     log.info("%s has %d pages to read", recogniser.origin, len(jobs))

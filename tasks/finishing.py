@@ -1,13 +1,13 @@
 """The two tasks that follow a collection's pages: its tables and its report."""
 
-from pathlib import Path
 from typing import Generic, TypeVar
 
 from .batch import plain_task
-from .output import Caption, write_tables
+from .catalogue import Catalogue
+from .planning import Plan
 from .report import Summary, write_report
 from .sharing import Sharing, unshared
-from .workspace import Workspace
+from .tabling import update_tables
 
 Value = TypeVar("Value")
 
@@ -23,18 +23,12 @@ class Opaque(Generic[Value]):
 
 
 @plain_task("tables", task_run_name="tables")
-def make_tables(
-    out: Path,
-    page_ids: Opaque[list[str]],
-    accepted: Opaque[dict[str, str]],
-    unchanged: Opaque[set[str]],
-    captions: Opaque[dict[str, Caption]],
-) -> None:
+def make_tables(catalogue: Catalogue, plan: Opaque[Plan]) -> None:
     """Join the pages' records into the three tables."""
-    write_tables(Workspace(out), page_ids.value, accepted.value, unchanged.value, captions.value)
+    update_tables(catalogue, plan.value.pages, plan.value.unchanged, plan.value.layouts)
 
 
 @plain_task("report", task_run_name=LAST_TASK_RUN)
-def make_report(out: Path, share: Sharing = unshared) -> Opaque[Summary]:
+def make_report(catalogue: Catalogue, share: Sharing = unshared) -> Opaque[Summary]:
     """Build the report from the tables."""
-    return Opaque(write_report(out, share))
+    return Opaque(write_report(catalogue, share))

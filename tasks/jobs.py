@@ -4,8 +4,10 @@ import hashlib
 import os
 import re
 import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from pathlib import Path, PurePosixPath
 
 from deslant_core.formats import PageRow
@@ -22,7 +24,7 @@ _STEM_LENGTH = 40
 
 @dataclass(frozen=True)
 class ScanFile:
-    """A file as the index knows it. While its `stamp` holds, it is not opened again."""
+    """A file as the catalogue knows it. While its `stamp` holds, it is not opened again."""
 
     name: bytes  # relative to the scans folder, as the file system spells it
     stamp: tuple[int, ...]
@@ -37,7 +39,7 @@ class ScanFile:
 
     @property
     def id(self) -> str:
-        """The id of its first page."""
+        """What its survey goes by."""
         return self.page_id(0)
 
     @property
@@ -49,16 +51,20 @@ class ScanFile:
         """Where the file is."""
         return root / os.fsdecode(self.name)
 
-    def page_id(self, frame: int) -> str:
-        """A readable stem, and a hash of the whole name that keeps it apart from all others."""
-        return self._first_id + (f"-f{frame}" if frame else "")
+    def page_id(self, frame: int, taken: Container[str] = ()) -> str:
+        """For a new page: a readable stem, and a hash of the whole name. Another hash where that id is `taken`."""
+        ids = (f"{self._slug}-{_hash(self.name + b'/' * tries)}" + f"-f{frame}" * bool(frame) for tries in count())
+        return next(own for own in ids if own not in taken)
 
     @cached_property
-    def _first_id(self) -> str:
+    def _slug(self) -> str:
         stem = unicodedata.normalize("NFKD", PurePosixPath(self.source).stem).encode("ascii", "ignore").decode()
         slug = re.sub(r"[^a-z0-9]+", "-", stem.lower()).strip("-")[:_STEM_LENGTH].rstrip("-")
-        slug = slug if slug[:1].isalpha() else f"p{slug}"
-        return f"{slug}-{hashlib.sha256(self.name).hexdigest()[:12]}"
+        return slug if slug[:1].isalpha() else f"p{slug}"
+
+
+def _hash(name: bytes) -> str:
+    return hashlib.sha256(name).hexdigest()[:12]
 
 
 def on_disk(name: str) -> str:
@@ -76,6 +82,7 @@ def stamp_of(path: Path) -> tuple[int, ...]:
 class PageJob:
     """One page to correct."""
 
+    id: str
     file: ScanFile
     frame: int
     settings: Settings
@@ -83,11 +90,6 @@ class PageJob:
     layout_sha256: str | None = None
     wants_layout: bool = False
     layout_page: int | None = None  # which of the file's pages, if not that of the frame
-
-    @property
-    def id(self) -> str:
-        """The page id."""
-        return self.file.page_id(self.frame)
 
     @property
     def source(self) -> str:
@@ -114,3 +116,4 @@ class Outcome:
     lasting: bool = False  # the same input would fail the same way again
     out_of_memory: bool = False
     surveyed: ScanFile | None = None
+    sketch: bytes = b""

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -23,7 +23,8 @@ from deslant_core.formats.scans import read_frame
 from deslant_core.formats.texts import line_image, store, text_row
 from deslant_core.recognisers import Line, Recogniser
 
-from .cache import digest, ledger, reading_keys
+from .cache import digest
+from .catalogue import Catalogue
 from .workspace import Workspace
 
 #: Bytes that a worker holds for each pixel of a scan while it decodes it, and for the recogniser itself.
@@ -44,30 +45,32 @@ class ReadJob:
 
 
 def plan_reading(
-    workspace: Workspace, scans: Path, recogniser: Recogniser, version: str, *, swept: bool
+    catalogue: Catalogue, scans: Path, recogniser: Recogniser, version: str, *, swept: bool
 ) -> list[ReadJob]:
     """The pages whose newest reading is not by this `version` of the recogniser, or not of the lines as they are.
 
-    If the collection has just been `swept`, the ledger tells which pages are as the last such plan found them.
+    If the collection has just been `swept`, the catalogue tells which pages are as the last such plan found them.
     """
-    entries, known = (ledger.load(workspace)[0], reading_keys.load(workspace)) if swept else ({}, {})
-    out, tables, found, jobs = workspace.out, cache(partial(StoredTables, workspace.out)), {}, []
+    out, jobs = catalogue.workspace.out, []
+    tables = cache(partial(StoredTables, out))
     for number, row in enumerate(page_rows(out)):
-        if not row.line_count:
+        page = catalogue.pages[row.page_id]
+        stamp = digest(version, page.key, page.footprint, store.stamp(out, row.page_id))
+        if not row.line_count or (swept and stamp == page.read):
             continue
-        keys = known.get(row.page_id, reading_keys.Keys())
-        stamp = digest(version, entries[row.page_id]) if row.page_id in entries else ""
-        if not stamp or stamp != keys.lines_stamp:
-            without, with_it = _keys_of(out, row, tables().page(number).lines(), version)
-            keys = keys._replace(lines_stamp=stamp, without_scan=without, with_scan=with_it)
-        stamp = repr(store.stamp(out, row.page_id))
-        if not keys.newest or stamp != keys.text_stamp:
-            keys = keys._replace(text_stamp=stamp, newest=store.newest_key(out, row.page_id))
-        found[row.page_id] = keys
-        if job := _job(number, row, keys, scans, recogniser):
-            jobs.append(job)
-    if swept and found != known:
-        reading_keys.store(workspace, found)
+        (without, with_it), newest = (
+            _keys_of(out, row, tables().page(number).lines(), version),
+            store.newest_key(out, row.page_id),
+        )
+        with_scan = recogniser.wants_scan and scan_path(scans, row).is_file()
+        if newest not in (with_it, with_it if with_scan else without):  # a reading of the scan stands without it
+            source = row.source + (f", frame {row.frame}" if row.frame else "")
+            memory = _RECOGNISER_BYTES + with_scan * _BYTES_PER_PIXEL * (row.width or 0) * (row.height or 0)
+            key = with_it if with_scan else without
+            jobs.append(ReadJob(row.page_id, source, number, recogniser.name, key, with_scan, memory))
+        elif swept and (newest == with_it or not recogniser.wants_scan):
+            catalogue.pages[row.page_id] = replace(page, read=stamp)
+    catalogue.commit()
     return jobs
 
 
@@ -75,18 +78,6 @@ def _keys_of(out: Path, row: PageRow, lines: list[LineRow], version: str) -> lis
     """Of a reading without the scan, and with it."""
     facts = [(n.line_id, n.baseline.tolist(), n.map_top[0].tolist(), _size(out / n.image), bool(n.text)) for n in lines]
     return [digest(version, row.sha256, facts, with_scan) for with_scan in (False, True)]
-
-
-def _job(number: int, row: PageRow, keys: reading_keys.Keys, scans: Path, recogniser: Recogniser) -> ReadJob | None:
-    if keys.newest == keys.with_scan:  # a reading of the scan stands when the scan is taken away
-        return None
-    with_scan = recogniser.wants_scan and scan_path(scans, row).is_file()
-    key = keys.with_scan if with_scan else keys.without_scan
-    if keys.newest == key:
-        return None
-    source = row.source + (f", frame {row.frame}" if row.frame else "")
-    memory = _RECOGNISER_BYTES + with_scan * _BYTES_PER_PIXEL * (row.width or 0) * (row.height or 0)
-    return ReadJob(row.page_id, source, number, recogniser.name, key, with_scan, memory)
 
 
 def read_pages(

@@ -1,15 +1,16 @@
 """Layouts that come back from an editor, and describe a page's corrected image in place of its scan."""
 
 from collections.abc import Iterator
+from contextlib import closing, suppress
 from dataclasses import replace
 from hashlib import sha256
 
 from deslant_core import PageResult, process_page
-from deslant_core.formats import View, columnar, matching_view, on_scan, recall, remember, view_of_rows
+from deslant_core.errors import DeslantError
+from deslant_core.formats import StoredTables, View, matching_view, on_scan, recall, remember, view_of_rows
 from deslant_core.imaging import Grey
 from deslant_core.layout import Layout
 
-from .cache import records
 from .jobs import PageJob
 from .workspace import Workspace
 
@@ -35,6 +36,5 @@ def laid_on_scan(
 
 def _present_view(workspace: Workspace, page_id: str) -> Iterator[View]:
     """That of `pages/`, which can be edited too; and of an export by a release that kept no views."""
-    table = records.load(workspace, page_id)
-    for record in () if table is None else columnar.from_table(records.Record, table):
-        yield view_of_rows(record.pages[0], record.lines)
+    with suppress(DeslantError), closing(StoredTables(workspace.out)) as tables:
+        yield from (view_of_rows(page.row, page.lines()) for page in tables.pages([page_id]) if page.row.image)

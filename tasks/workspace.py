@@ -9,20 +9,22 @@ from pathlib import Path
 import filelock
 
 from deslant_core.errors import DeslantError, OutputError
-from deslant_core.formats import UNFINISHED, write_bytes, writing
+from deslant_core.formats import UNFINISHED, UNFINISHED_RUN, write_bytes, writing
 
 #: Held while a run lasts.
 LOCK = ".deslant.lock"
+CATALOGUE = "catalogue.sqlite"
 #: A folder that holds all of one row is a run's output, and no run reads it as scans. Windows keeps no lock file,
 #: a copy may lack hidden files, a stopped run has no tables, and the cache may be deleted.
 OUTPUT_MARKS = (
     (LOCK,),
     ("run.json", "pages.parquet"),
+    (CATALOGUE, "cache"),
     ("cache/index.parquet", "cache/scratch"),
     ("archive.json", "pages.csv"),
 )
 #: The folders that a run writes in.
-OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text", "views", "fetched")
+OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text", "views", "fetched", "kept-layout")
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,24 @@ class Workspace:
         """Call this before any change. A worker may outlive its run, whose lock then guards nothing."""
         if self.is_wanted and not self.is_wanted():
             raise OutputError(f"the run that was writing to {self.out} has ended")
+
+    def begin_changes(self) -> None:
+        """Call this before a page that is in the tables changes. Nothing can be exported until `end_changes`."""
+        with writing(self.out):
+            (self.out / UNFINISHED_RUN).touch()
+
+    def end_changes(self) -> None:
+        """The tables describe the files again."""
+        with writing(self.out):
+            (self.out / UNFINISHED_RUN).unlink(missing_ok=True)
+
+    def remove_images(self, page_id: str) -> None:
+        """Of a page that is left out."""
+        with writing(self.out):
+            for name in (f"pages/{page_id}.png", f"pages/{page_id}.xml", *preview_paths(page_id).values()):
+                (self.out / name).unlink(missing_ok=True)
+            if (self.out / "lines" / page_id).exists():
+                shutil.rmtree(self.out / "lines" / page_id)
 
     @contextmanager
     def claimed(self) -> Iterator[None]:

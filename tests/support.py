@@ -198,16 +198,19 @@ def write_scan(path, slant_deg=20, **options):
     return page
 
 
-def run_here(scans, out, layout=None, **settings):
+def run_here(scans, out, layout=None, overrides=None, forget=(), **settings):
     """A run's own steps in this process, without Prefect and without a report. Returns the rows of its pages."""
     from deslant_core import Settings
-    from deslant_core.formats.scans import list_frames
-    from flows.planning import Planner
-    from tasks import Workspace
-    from tasks.cache import LayoutHashes
-    from tasks.inputs import list_scans, match_layouts
-    from tasks.output import write_tables
-    from tasks.steps import STEPS
+    from deslant_core.formats import sketches
+    from deslant_core.formats.scans import list_frames, read_frame
+    from tasks import STEPS, Planner, Workspace
+    from tasks.catalogue import open_catalogue
+    from tasks.inputs import Inputs, inputs_of, list_scans
+    from tasks.output import scan_previews
+    from tasks.tabling import update_tables
+
+    def sketcher(frames):
+        return [sketches.sketch_of(scan_previews(read_frame(f.path(listing.root), n))["thumb"]) for f, n in frames]
 
     workspace, listing = Workspace(out), list_scans(scans, out, None)
     files = [
@@ -215,18 +218,25 @@ def run_here(scans, out, layout=None, **settings):
         for file in listing.files
         for path in [file.path(listing.root)]
     ]
-    layouts = layout and match_layouts(layout, files, out)
-    with workspace.claimed():
-        with LayoutHashes(workspace) as hashes:
-            planner = Planner(files, workspace, Settings(**settings), None, hashes)
-            planner.add(files, layouts)
-        plan = planner.finish()
-        for job in plan.jobs:
+    with workspace.claimed(), open_catalogue(workspace) as catalogue:
+        inputs = inputs_of(out, catalogue.facts, Inputs(layout, overrides, None), forget)
+        planner = Planner(catalogue, files, Settings(**settings), inputs, sketcher)
+        for job in planner.add(files):
             results = {}
             for name, step in STEPS.items():
                 results[name] = step(listing.root, workspace, job, results)
-        write_tables(workspace, plan.page_ids, {}, plan.unchanged)
+        plan = planner.finish({})
+        update_tables(catalogue, plan.pages, plan.unchanged, plan.layouts)
     return by_source(out)
+
+
+@contextmanager
+def catalogue_of(out):
+    from tasks import Workspace
+    from tasks.catalogue import open_catalogue
+
+    with (workspace := Workspace(out)).claimed(), open_catalogue(workspace) as catalogue:
+        yield catalogue
 
 
 def rows(out, table="pages"):

@@ -13,7 +13,7 @@ EXPORT_FORMATS = (
     "text", "fulltext", "pdf", "iiif", "mets",
 )  # fmt: skip
 #: The settings that bear on reading stored lines.
-_READING = ("workers", "memory_gb", "page_timeout_s")
+_READING = ("workers", "memory_gb", "page_timeout_s", "encoding")
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -44,7 +44,10 @@ def parse(words: list[str]) -> argparse.Namespace:
         help="a folder, searched recursively, or a file; a IIIF manifest, a METS file, s3://bucket/prefix or a ZIP",
     )
     run.add_argument(
-        "--overrides", type=Path, metavar="FILE.csv", help="a reviewer's overrides (default: OUT/overrides.csv)"
+        "--overrides",
+        type=Path,
+        metavar="FILE.csv",
+        help="a reviewer's overrides (default: the earlier ones, or OUT/overrides.csv)",
     )
     archive = command("archive", "correct each collection of an archive")
     serve = command("serve", "sweep an archive on a schedule, with the Prefect server and UI")
@@ -61,6 +64,10 @@ def parse(words: list[str]) -> argparse.Namespace:
         each.add_argument("--out", type=Path, required=True, help="folder for the results")
         each.add_argument("--layout", type=Path, metavar="DIR", help="ALTO or PAGE files to keep: a folder or a ZIP")
         each.add_argument("--dask", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    for each in (run, archive):
+        each.add_argument(
+            "--forget", action="append", choices=("layout", "overrides"), help="go on without those of the earlier runs"
+        )
     for each in (serve, command("ui", "show past runs in the Prefect UI")):
         each.add_argument("--port", type=_port, default=4200, help="port on 127.0.0.1 (default: %(default)s)")
 
@@ -130,11 +137,10 @@ def _text(parser: argparse.ArgumentParser) -> None:
     what.add_argument(
         "--recogniser", default=argparse.SUPPRESS, metavar="NAME", help="ppocr, tesseract:LANGS or kraken:MODEL"
     )
-    what.add_argument("--forget", metavar="ORIGIN", help="remove all text of this origin")
+    what.add_argument("--forget", metavar="ORIGIN", help="remove all text of this origin, by its name or its path")
     parser.add_argument(
         "--by", choices=("person", "machine"), help="who wrote it (default: a person for .gt.txt and edited XML)"
     )
-    parser.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1251")
 
 
 def _training(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from deslant_core.errors import DeslantError
 from deslant_core.formats import load_settings
 from deslant_core.settings import Settings
-from tasks.sources import link_to
+from tasks.sources import as_parameter, link_to
 
 
 def settings_of(arguments: Namespace, **defaults: Any) -> Settings:
@@ -37,4 +37,4 @@ def require(*locations: Path | str | None) -> None:
 
 def absolute(location: Path | str | None) -> str | None:
     """A flow parameter that means the same in any working directory."""
-    return None if location is None else link_to(location).address
+    return None if location is None else as_parameter(location)

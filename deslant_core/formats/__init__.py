@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from . import columnar, iiif, images, mets, parquet, scan_names
-    from .atomic import UNFINISHED, durably, freed_later, replacing, write_bytes, writing
+    from . import columnar, iiif, images, mets, parquet, scan_names, sketches
+    from .atomic import UNFINISHED, durably, replacing, write_bytes, writing
     from .config import load_settings
     from .dataset import Sample, write_dataset
+    from .decoding import decoded
     from .export_marks import exported_in
     from .images import png
     from .labels import as_label
@@ -27,13 +28,21 @@ if TYPE_CHECKING:
         zip_members,
     )
     from .mosaic import Mosaic
-    from .overrides import Override, Sheet, overruled, page_name, read_overrides, read_sheet
+    from .overrides import Override, Sheet, overruled, page_name, read_sheet
     from .parquet import FORMAT_VERSION
     from .placing import line_map
     from .rows import TABLES, LineRow, PageRow, WordRow
     from .scan_files import scan_path, unchanged_scan
-    from .splicing import Seal, Splicer
-    from .stored import StoredPage, StoredTables, brief_rows, open_results, page_rows, stored_pages
+    from .stored import (
+        UNFINISHED_RUN,
+        StoredPage,
+        StoredTables,
+        brief_rows,
+        open_results,
+        page_rows,
+        require_finished,
+        stored_pages,
+    )
     from .views import View, recall, remember, view_of_rows
     from .zip_names import member_name
 else:
@@ -43,15 +52,14 @@ __all__ = [
     "FORMAT_VERSION",
     "TABLES",
     "UNFINISHED",
+    "UNFINISHED_RUN",
     "Document",
     "LineRow",
     "Mosaic",
     "Override",
     "PageRow",
     "Sample",
-    "Seal",
     "Sheet",
-    "Splicer",
     "StoredPage",
     "StoredTables",
     "View",
@@ -59,10 +67,10 @@ __all__ = [
     "as_label",
     "brief_rows",
     "columnar",
+    "decoded",
     "describe",
     "durably",
     "exported_in",
-    "freed_later",
     "iiif",
     "image_name",
     "images",
@@ -81,13 +89,14 @@ __all__ = [
     "parquet",
     "png",
     "read_layout",
-    "read_overrides",
     "read_sheet",
     "recall",
     "remember",
     "replacing",
+    "require_finished",
     "scan_names",
     "scan_path",
+    "sketches",
     "stored_pages",
     "to_alto",
     "to_page_xml",

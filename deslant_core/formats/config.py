@@ -1,6 +1,5 @@
 """Settings from a TOML file and from flags."""
 
-import codecs
 import difflib
 import json
 import tomllib
@@ -9,30 +8,30 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ..errors import SettingsError
+from ..errors import SettingsError, TextError
 from ..settings import Settings
+from .decoding import decoded, encoding_named
 
 
 def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
     """The defaults, changed by the file, changed by the flags. Every fault is named."""
-    values = _read(config) if config else {}
+    values = _read(config, flags.get("encoding")) if config else {}
     _validate(values, f"{config}: ")
     if config and "line_model" in values:
         values["line_model"] = str(config.parent / Path(values["line_model"]).expanduser())
     kind, _, model = values.get("recogniser", "").partition(":")
     if config and kind == "kraken" and model:
         values["recogniser"] = f"{kind}:{config.parent / Path(model).expanduser()}"
-    return _validate(values | flags, "")
+    settings = _validate(values | flags, "")
+    encoding_named(settings.encoding or "utf-8")
+    return settings
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path, encoding: str | None) -> dict[str, Any]:
     try:
-        data = path.read_bytes()
-        text = data.decode(
-            "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig", "replace"
-        )
-        # A byte that is not UTF-8 is in a comment, or spoils a value, which is then refused by name.
-        return tomllib.loads("\n".join(text.splitlines()))
+        return tomllib.loads("\n".join(decoded(path.read_bytes(), path, encoding).splitlines()))
+    except TextError as error:
+        raise SettingsError(str(error)) from error
     except OSError as error:
         raise SettingsError(f"cannot read {path}: {error.strerror}") from error
     except tomllib.TOMLDecodeError as error:

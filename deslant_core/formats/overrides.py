@@ -1,17 +1,18 @@
 """The reviewer's overrides: a CSV file, as any spreadsheet saves it."""
 
-import codecs
 import csv
 import difflib
 import io
 import re
 import unicodedata
-from collections.abc import Container, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Container
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from ..errors import SettingsError
+from ..errors import SettingsError, TextError
 from ..settings import Settings
+from .decoding import decoded
 
 HEADER = ("page", "slant", "turn", "skip", "accept", "mirror")
 #: A name that is close to one of these is taken for a slip. Not so the others: a reviewer may keep a column "accepted".
@@ -19,26 +20,7 @@ _SLIPS = frozenset(HEADER[:4])
 #: A spreadsheet takes text that begins so for a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"^'(?=\s*[-=+@])")
 _ALIASES = {"page_id": "page", "source": "page", "slant_deg": "slant", "quarter_turns": "turn"}
-#: Tried in turn on a file that is not Unicode. Only file names can tell them apart.
-_CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "cp932", "gbk", "latin-1")
-_YES = {
-    "yes",
-    "y",
-    "x",
-    "1",
-    "true",
-    "skip",
-    "oui",
-    "vrai",
-    "ja",
-    "wahr",
-    "waar",
-    "si",
-    "sí",
-    "sì",
-    "vero",
-    "verdadero",
-}
+_YES = set("yes y x 1 true skip oui vrai ja wahr waar si sí sì vero verdadero".split())
 _NO = {"", "no", "n", "0", "false", "non", "faux", "nein", "falsch", "nee", "onwaar", "falso"}
 #: The bound of the setting `slant_deg`, which an override takes the place of.
 _STEEPEST_DEG = 70
@@ -53,6 +35,11 @@ class Override:
     skip: bool = False
     accept: str = ""  # "yes", the start of the accepted scan's SHA-256, or a word that means neither
     mirror: str | None = None  # "yes", "no", or a word that means neither
+
+    @property
+    def cells(self) -> dict[str, Any]:
+        """The fields that say anything."""
+        return {name: value for name, value in vars(self).items() if value != getattr(Override, name)}
 
 
 @dataclass(frozen=True)
@@ -79,40 +66,14 @@ def overruled(settings: Settings, override: Override) -> Settings:
     return settings.model_copy(update=changes) if changes else settings
 
 
-def read_overrides(path: Path, known: Container[str] = ()) -> dict[str, Override]:
-    """Overrides by `page_name`."""
-    return read_sheet(path, known).overrides
-
-
-def read_sheet(path: Path, known: Container[str] = ()) -> Sheet:
-    """The `known` page names settle which code page a legacy file is in."""
+def read_sheet(path: Path, known: Container[str] = (), encoding: str | None = None) -> Sheet:
+    """A name that begins with an apostrophe keeps it only if it is `known` so."""
     try:
-        data = path.read_bytes()
+        return _parse(decoded(path.read_bytes(), path, encoding), path, known)
     except OSError as error:
         raise SettingsError(f"cannot read {path}: {error.strerror}") from error
-    readings, errors = [], []
-    for text in _decodings(data, path):
-        try:
-            readings.append(_parse(text, path, known))
-        except SettingsError as error:
-            errors.append(error)
-    if not readings:
-        raise errors[0]
-    return max(readings, key=lambda found: sum(name in known for name in found.overrides))
-
-
-def _decodings(data: bytes, path: Path) -> Iterator[str]:
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise SettingsError(f"{path} is a workbook; save it as CSV")
-    wide = ["utf-16"] if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else []
-    wide = wide or (["utf-16-be" if data[0] == 0 else "utf-16-le"] if b"\0" in data[:4] else [])
-    for encoding in wide or ("utf-8-sig", *_CODE_PAGES):
-        try:
-            yield data.decode(encoding, "replace" if wide else "strict")
-        except UnicodeDecodeError:
-            continue
-        if encoding == "utf-8-sig":
-            return
+    except TextError as error:
+        raise SettingsError(str(error)) from error
 
 
 def _parse(text: str, path: Path, known: Container[str]) -> Sheet:
@@ -153,11 +114,18 @@ def _overrides(
                 raise ValueError("the row does not fit the header; quote a number that has a decimal comma")
             name, override = page_name(cells["page"]), _override(cells)
             name = name if name in known else _FORMULA.sub("", name)
-            if result.setdefault(name, override) != override:
-                raise ValueError(f"{name} already has a different row")
+            result[name] = _joined(name, result.get(name, Override()), override)
         except ValueError as error:
             raise SettingsError(f"{path}, row {number}: {error}") from error
     return result
+
+
+def _joined(name: str, first: Override, second: Override) -> Override:
+    """Two rows for one page add up, unless they fill the same column differently."""
+    for column, value in second.cells.items():
+        if first.cells.get(column, value) != value:
+            raise ValueError(f"{name} already has a different row; keep one value in each column")
+    return replace(first, **second.cells)
 
 
 def _override(cells: dict[str, str]) -> Override:

@@ -58,6 +58,10 @@ class PageRow:
     label: str | None = None
     url: str | None = None
     source_id: str | None = None
+    black_boxes: tuple[Points, ...] = ()
+    predecessors: tuple[str, ...] = ()
+    lost_texts: int = 0
+    accepted_lost_texts: int = 0
 
 
 @dataclass(frozen=True)

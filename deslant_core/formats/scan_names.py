@@ -38,6 +38,11 @@ def scan_names(rows: Iterable[PageRow]) -> dict[str, str]:
     }
 
 
+def all_stems(source: str, frame: int) -> list[str]:
+    """Those that a page may be given, whichever others there are."""
+    return _stems(PurePosixPath(source), frame) + _stems(PurePosixPath(source), None) * (not frame)
+
+
 def _stems(source: PurePosixPath, frame: int | None) -> list[str]:
     own = source.stem if frame is None else f"{source.name}_page_{frame + 1}"
     placed = "_".join([*source.parent.parts, own])

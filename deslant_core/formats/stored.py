@@ -20,7 +20,9 @@ from .parquet import open_file
 from .rows import TABLES, LineRow, PageRow, WordRow
 
 #: The columns of the page table that hold shapes and curves. They take far longer to decode than all the others.
-_BULKY = ("to_image", "fragments", "score_angles", "scores")
+_BULKY = ("to_image", "fragments", "score_angles", "scores", "black_boxes")
+#: In the output folder, from when a run begins to change pages that are in the tables, until it has written new tables.
+UNFINISHED_RUN = ".deslant-unfinished-run"
 
 
 class Results:
@@ -86,6 +88,15 @@ class StoredPage:
         return StoredPage(row, to_table(LineRow, lines), to_table(WordRow, words))
 
 
+def require_finished(out: Path) -> None:
+    """Refuse results whose images may be newer than their tables."""
+    if (out / UNFINISHED_RUN).exists():
+        raise DeslantError(
+            f"a run that changes the pages of {out} has not finished, so images, lines and text may not belong "
+            "together; wait for it, or run again"
+        )
+
+
 def brief_rows(table: pa.Table | pa.RecordBatch) -> list[PageRow]:
     """Rows of the page table, without their shapes and curves."""
     return from_table(PageRow, table.select([name for name in table.column_names if name not in _BULKY]))
@@ -114,6 +125,7 @@ class StoredTables:
         with open_file(out / "pages.parquet") as file:
             index = file.read(["page_id", "line_count", "word_count"], use_threads=False).to_pydict()
         self.page_ids: list[str] = index["page_id"]
+        self.numbers = {page_id: number for number, page_id in enumerate(self.page_ids)}
         counts = {"pages": [1] * len(self.page_ids), "lines": index["line_count"], "words": index["word_count"]}
         self._starts = {name: [0, *accumulate(counts[name])] for name in TABLES}
         self._files = {name: _Groups(out / f"{name}.parquet") for name in TABLES}
@@ -122,6 +134,10 @@ class StoredTables:
         """The page with this number from 0."""
         rows = self.rows(number)
         return StoredPage(from_table(PageRow, rows["pages"])[0], rows["lines"], rows["words"])
+
+    def pages(self, page_ids: Iterable[str]) -> Iterator[StoredPage]:
+        """Those of these pages that the tables have, in their order."""
+        return map(self.page, sorted(self.numbers[own] for own in page_ids if own in self.numbers))
 
     def rows(self, number: int, count: int = 1) -> dict[str, pa.Table]:
         """Each table's rows for this page, or for this many pages from it on."""

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
     from .projections import WIDEST, project
+    from .redaction import black_boxes
     from .resample import exact_warp, reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of, runs_within
     from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
@@ -61,6 +62,7 @@ __all__ = [
     "angle",
     "apply",
     "as_grey",
+    "black_boxes",
     "box_of",
     "column_extents",
     "compose",

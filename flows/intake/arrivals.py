@@ -36,7 +36,7 @@ def fetching(fetcher: Fetcher) -> Iterator[None]:
         thread.join(_WINDING_UP_S)
 
 
-def wait_for_wave(fetcher: Fetcher, taken: int, tick: Callable[[], None]) -> int:
+def wait_for_wave(fetcher: Fetcher, taken: int, tick: Callable[[], None], *, for_all: bool) -> int:
     """How many have arrived in all, once enough follow those that were `taken`."""
     since = time.monotonic()
     while True:
@@ -44,8 +44,7 @@ def wait_for_wave(fetcher: Fetcher, taken: int, tick: Callable[[], None]) -> int
         count = len(fetcher.arrivals)
         if fetcher.error:
             raise fetcher.error
-        if count >= min(taken + _FILES_IN_WAVE, fetcher.total) or (
-            count > taken and time.monotonic() - since > _PATIENCE_S
-        ):
+        is_enough = count >= taken + _FILES_IN_WAVE or (count > taken and time.monotonic() - since > _PATIENCE_S)
+        if count == fetcher.total or (is_enough and not for_all):
             return count
         time.sleep(_POLL_S)

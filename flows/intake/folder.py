@@ -6,10 +6,9 @@ from typing import Any
 
 from deslant_core.settings import Settings
 from tasks import PageJob, Workspace
-from tasks.inputs import list_scans, without_exports
+from tasks.inputs import Matches, list_scans, without_exports
 from tasks.output import Caption, readable
 
-from ..planning import Planner
 from .interface import Run
 
 
@@ -18,16 +17,17 @@ class FolderIntake:
 
     def __init__(self, scans: Path, workspace: Workspace, settings: Settings) -> None:
         self.name, self.settings = readable(scans.name), settings
+        self.layouts: Matches = {}
         self.listing = without_exports(list_scans(scans, workspace.out, settings.settle_s))
         self._waiting = [file for file in self.listing.files if file.name in self.listing.waiting]
 
     def waves(self, run: Run) -> Generator[list[PageJob], None, None]:
-        for file in run.index.known(self._waiting):
+        for file in self._waiting:
             run.planner.keep(file)
         jobs = run.plan([file for file in self.listing.files if file.name not in self.listing.waiting])
         run.monitor.start(len(jobs))
         yield jobs
 
-    def finish(self, planner: Planner) -> tuple[dict[str, Caption], dict[str, Any]]:
+    def finish(self) -> tuple[dict[bytes, Caption], dict[str, Any]]:
         notes = [f"Files that `deslant export` wrote, not read as scans: {self.listing.exported}"]
         return {}, {"waiting": [file.source for file in self._waiting], "notes": notes * bool(self.listing.exported)}

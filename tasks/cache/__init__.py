@@ -1,23 +1,6 @@
-"""The Parquet cache: an entry for each stage result, and a record for each finished page."""
+"""The Parquet cache: an entry for each stage's result. That of the last stage is the page's record."""
 
-from . import ledger, reading_keys, records
+from . import records
 from .entries import DAMAGED, digest, load, read_table, stage_keys, store
-from .journal import Journal, Kept
-from .layout_hashes import LayoutHashes
-from .pruning import prune
 
-__all__ = [
-    "DAMAGED",
-    "Journal",
-    "Kept",
-    "LayoutHashes",
-    "digest",
-    "ledger",
-    "load",
-    "prune",
-    "read_table",
-    "reading_keys",
-    "records",
-    "stage_keys",
-    "store",
-]
+__all__ = ["DAMAGED", "digest", "load", "read_table", "records", "stage_keys", "store"]

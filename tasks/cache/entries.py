@@ -26,7 +26,8 @@ def stage_keys(job: PageJob) -> dict[str, str]:
         keys[name] = digest(
             name, stage.version, stage.fingerprint(job.settings), [keys[taken] for taken in stage.inputs]
         )
-    keys[WRITE.name] = digest(keys[WRITE.name], job.wants_layout)  # a missing layout is a warning in the row
+    # The row has the file's name, and a warning if its layout is missing.
+    keys[WRITE.name] = digest(keys[WRITE.name], job.file.source, job.wants_layout)
     return {name: keys[name] for name in STAGES}
 
 

@@ -1,6 +1,8 @@
 """One record for each page: its rows, and what they were made from. The tables are built of these."""
 
+import hashlib
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +10,7 @@ import pyarrow as pa
 
 from deslant_core.formats import LineRow, PageRow, WordRow, columnar, parquet
 
-from ..workspace import Workspace
+from ..workspace import Workspace, preview_paths
 from .entries import DAMAGED, read_table
 
 
@@ -41,14 +43,9 @@ def store(workspace: Workspace, record: Record) -> None:
 
 
 def load(workspace: Workspace, page_id: str) -> pa.Table | None:
-    """A record as a table of one row; None if it is missing or damaged. An older one gains the newer columns."""
+    """A record as a table of one row; None if it is missing or damaged, or has another release's columns."""
     table = read_table(record_path(workspace, page_id))
-    if table is None or len(table) != 1:
-        return None
-    try:
-        return table if table.schema.equals(SCHEMA) else columnar.to_table(Record, columnar.from_table(Record, table))
-    except DAMAGED:
-        return None
+    return table if table is not None and len(table) == 1 and table.schema.equals(SCHEMA) else None
 
 
 def is_current(workspace: Workspace, page_id: str, key: str) -> bool:
@@ -64,3 +61,22 @@ def standing_key(workspace: Workspace, record: pa.Table) -> str:
         return record["key"][0].as_py() if sizes == record["sizes"][0].as_py() else ""
     except DAMAGED:
         return ""
+
+
+def footprint(workspace: Workspace, page_id: str) -> str:
+    """A hash of the sizes of a page's files, and of its record's time. It costs a `stat` for each, and opens none."""
+    out, found = os.fspath(workspace.out), list[object]()
+    for name in (
+        f"pages/{page_id}.png",
+        f"pages/{page_id}.xml",
+        f"given/{page_id}.xml",
+        *preview_paths(page_id).values(),
+    ):
+        with suppress(OSError):
+            found.append((name, os.stat(f"{out}/{name}").st_size))
+    with suppress(OSError):
+        status = os.stat(f"{out}/cache/write/{page_id}.parquet")
+        found.append((status.st_size, status.st_mtime_ns))
+    with suppress(OSError), os.scandir(f"{out}/lines/{page_id}") as lines:
+        found += sorted((line.name, line.stat().st_size) for line in lines)
+    return hashlib.sha256(repr(found).encode()).hexdigest()[:16]

@@ -11,14 +11,21 @@ from .discovery import (
     stamp_or_zero,
     without_exports,
 )
-from .layouts import Matches, match_layouts
+from .given import GivenLayouts
+from .layouts import Matches, layout_files, match_layouts
+from .remembered import Forgettable, Inputs, inputs_of
 
 __all__ = [
+    "Forgettable",
+    "GivenLayouts",
+    "Inputs",
     "Listing",
     "Matches",
     "holds_only_exports",
+    "inputs_of",
     "is_litter",
     "is_output",
+    "layout_files",
     "list_scans",
     "match_layouts",
     "natural",

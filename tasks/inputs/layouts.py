@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -34,12 +34,12 @@ class _Candidate:
     place: tuple[str, ...]
 
 
-def match_layouts(given: Path, files: list[ScanFile], out: Path) -> Matches:
-    """The layout of each scan that has one, from a folder or a ZIP: by stem, or else by the image name inside the file.
+def match_layouts(given: Path, paths: list[Path], files: list[ScanFile]) -> Matches:
+    """Which of the `paths` in a folder or a ZIP is each scan's layout: by stem, or else by the image name inside it.
 
     Where several scans or layouts share a name, the folders that they lie in decide.
     """
-    candidates = [_Candidate(path, _place(path.parent.relative_to(given).parts)) for path in _xml_files(given, out)]
+    candidates = [_Candidate(path, _place(path.parent.relative_to(given).parts)) for path in paths]
     stems = {own: own.path.stem for own in candidates}
     matched = _match(files, stems)
     if len(matched) < len(files):
@@ -51,6 +51,14 @@ def match_layouts(given: Path, files: list[ScanFile], out: Path) -> Matches:
             taken = set(matched.values())
             matched = _match(files, {own: name for own, name in names.items() if own.path not in taken}) | matched
     return _by_export_name(files, {own.path for own in candidates} - set(matched.values())) | matched
+
+
+def by_page_id(paths: list[Path], page_ids: Container[str]) -> dict[Path, str]:
+    """Those that are named for a known page, as our own exports are. Of two for one page, the better comes last."""
+    stems = {path: _folded(_NUMBERED.sub("", path.stem)) for path in paths}
+    named = {path: stem for path, stem in stems.items() if stem in page_ids}
+    counts = Counter(named.values())
+    return {path: named[path] for path in sorted(named, key=lambda own: counts[named[own]] > 1 and not _is_second(own))}
 
 
 def _by_export_name(files: list[ScanFile], paths: set[Path]) -> Matches:
@@ -76,7 +84,7 @@ def _by_export_name(files: list[ScanFile], paths: set[Path]) -> Matches:
     return {key: min(own, key=_is_second) for key, own in found.items()}
 
 
-def _xml_files(given: Path, out: Path) -> list[Path]:
+def layout_files(given: Path, out: Path) -> list[Path]:
     """A folder without any is searched for ZIPs, as they were downloaded."""
     if not given.exists():
         raise DeslantError(f"the layout folder {given} does not exist")

@@ -9,7 +9,7 @@ import numpy as np
 
 from deslant_core import PageResult
 from deslant_core.formats import LineRow, PageRow, WordRow, describe, images, to_page_xml, unique, writing
-from deslant_core.imaging import Grey, Points, apply
+from deslant_core.imaging import Grey, Points, apply, black_boxes, reduce
 from deslant_core.layout import Layout
 from deslant_core.methods.wvd import SHEARS
 from deslant_core.stages import SlantMeasure
@@ -23,6 +23,8 @@ from ..workspace import Workspace, preview_paths
 _SCAN_PIXELS, _PAGE_PIXELS, _THUMBNAIL_PIXELS = 1e6, 5e5, 3e4
 #: Of 100. Unlike the scan's preview, the corrected page's is never magnified, and links to its full size.
 _PAGE_QUALITY = 50
+#: Pixels: the least main body at which black boxes are sought.
+_BOX_BODY = 6
 #: Characters of a user's line id in a file name, which may have 255 bytes in all.
 _ID_LENGTH = 100
 
@@ -40,17 +42,15 @@ def publish(
     lines, words = _line_rows(job.id, result)
     page, png = _page_row(job, result, slant), partial(images.png_of_writing, bilevel=job.settings.bilevel)
     given = {f"given/{job.id}.xml": layout.source} if layout else {}  # exports take from it all that the rows lack
-    page = replace(page, given_layout=next(iter(given), None))
+    page = replace(page, given_layout=next(iter(given), None), black_boxes=_black_boxes(scan, result))
     assert page.image and page.page_xml
     shown, previews = images.preview(result.image, _PAGE_PIXELS), preview_paths(job.id)
-    before = images.preview(scan, _SCAN_PIXELS)
     files = {
         page.image: png(result.image),
         page.page_xml: to_page_xml(describe(page, lines, words, PurePosixPath(page.image).name, *given.values())),
         **given,
-        previews["scan"]: images.jpeg(before),
+        **{previews[kind]: data for kind, data in scan_previews(scan).items()},
         previews["page"]: images.jpeg(shown, _PAGE_QUALITY),
-        previews["thumb"]: images.jpeg(images.preview(before, _THUMBNAIL_PIXELS)),
         **{row.image: png(line.image) for row, line in zip(lines, result.lines, strict=True)},
     }
     workspace.check_claim()
@@ -65,6 +65,19 @@ def publish(
     records.store(
         workspace, records.Record(keys["write"], (page,), lines, words, tuple(files), sizes, tuple(keys.values()))
     )
+
+
+def scan_previews(scan: Grey) -> dict[str, bytes]:
+    """The report's two pictures of the scan, by their kind."""
+    preview = images.preview(scan, _SCAN_PIXELS)
+    return {"scan": images.jpeg(preview), "thumb": images.jpeg(images.preview(preview, _THUMBNAIL_PIXELS))}
+
+
+def _black_boxes(scan: Grey, result: PageResult) -> tuple[Points, ...]:
+    if not result.main_body_px:
+        return ()
+    factor = max(1, int(result.main_body_px / _BOX_BODY))
+    return tuple((box + 0.5) * factor for box in black_boxes(reduce(scan, factor), result.main_body_px / factor))
 
 
 def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure) -> PageRow:

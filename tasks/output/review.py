@@ -19,6 +19,7 @@ _INK_OUTSIDE, _RAGGED, _CROWDED = 0.15, 0.3, 0.2
 _MOST_INK_OUTSIDE = 0.5
 #: The weight of each warning that is a reason by itself. Lost writing comes first.
 _GRAVE = {
+    "lost_text": 20,
     "no_lines": 10,
     **dict.fromkeys(("empty_lines", "black_lines", "half_lost_lines"), 3),
     **dict.fromkeys(("faint", "layout_file", "on_its_side", "upside_down", "mirrored", "low_resolution"), 1),
@@ -35,8 +36,9 @@ class Concern:
 
 
 def is_accepted(row: PageRow) -> bool:
-    """Whether a reviewer accepted the page, and its scan is still the one that they saw."""
-    return bool(row.accepted_sha256 and row.sha256 and row.sha256.startswith(row.accepted_sha256))
+    """Whether a reviewer accepted the page, its scan is still the one that they saw, and no text was lost since."""
+    is_same = row.accepted_sha256 and row.sha256 and row.sha256.startswith(row.accepted_sha256)
+    return bool(is_same) and row.lost_texts <= row.accepted_lost_texts
 
 
 def reasons_among(concerns: list[Concern]) -> list[Concern]:
@@ -56,10 +58,12 @@ def needs_review(row: PageRow, concerns: list[Concern]) -> bool:
 
 def concerns_of(row: PageRow) -> list[Concern]:
     """What a page's measures and warnings say against it, the gravest first."""
+    lost = f"Lines of a person's text that cannot be placed on this page: {row.lost_texts}."
+    concerns = [Concern(_GRAVE["lost_text"], "lost_text", lost)] * bool(row.lost_texts and row.image)
     if row.status != "ok":
-        return []
+        return concerns
     notices = notices_of(row)
-    concerns = [Concern(_GRAVE[n.code], n.code, n.sentence) for n in notices if n.code in _GRAVE]
+    concerns += [Concern(_GRAVE[n.code], n.code, n.sentence) for n in notices if n.code in _GRAVE]
     if row.line_count:
         concerns += _about_lines(row)
         # A reviewer's decision is not questioned, and the diagonals of an upright script are no slant.

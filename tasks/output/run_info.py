@@ -45,6 +45,8 @@ class SourceInfo(BaseModel):
     bucket: str | None
     home: str | None
     document: str | None  # the name of its copy in `fetched/`
+    document_sha256: str | None = None  # before the keys were taken out of its addresses
+    needs_key: bool = False  # the address had one, which is not kept
 
 
 class RunInfo(_Stored):
@@ -58,6 +60,8 @@ class RunInfo(_Stored):
     notes: list[str]
     line_model_sha256: str | None = None
     overrides: str | None = None  # the file, if it is not overrides.csv in the output folder
+    layout: str | None = None
+    collection_id: str | None = None
     read: int = 0  # pages that a recogniser worked on
     read_without_scan: int = 0  # those that it had to read from the line images, though it prefers the scan
     unread: dict[str, str] = {}  # why it failed, by page id
@@ -65,6 +69,11 @@ class RunInfo(_Stored):
     source: SourceInfo | None = None
     fetched: int = 0  # files
     unfetched: list[str] = []  # why scans could not be fetched whose pages keep their earlier results
+
+    @property
+    def collection(self) -> str:
+        """What tells this collection's exports from another's, wherever its folder is moved."""
+        return self.collection_id or f"{self.started} {self.name}"
 
     @classmethod
     def load(cls, out: Path) -> Self:
@@ -79,6 +88,7 @@ class ArchiveInfo(_Stored):
 
     collections: dict[str, str | None]
     ignored: list[str]
+    layout: str | None = None
 
 
 def readable(text: str) -> str:

@@ -2,14 +2,17 @@
 
 import json
 from collections import Counter
-from pathlib import Path
+from itertools import chain
 
 from deslant_core.formats import write_bytes
-from deslant_core.formats.texts import text_counts, update_text_table
+from deslant_core.formats.texts import text_counts
 
+from ..catalogue import Catalogue
 from ..sharing import Sharing, unshared
+from ..tabling import update_text
 from . import plots
 from .page_views import write_page_views
+from .remedies import title_of
 from .rendering import copy_static, render
 from .reviewing import write_review
 from .searching import write_search
@@ -19,14 +22,15 @@ from .summary import PageFacts, Summary, summarise
 _MOST_ROWS = 100
 
 
-def write_report(out: Path, share: Sharing = unshared, *, rebuild: bool = False) -> Summary:
+def write_report(catalogue: Catalogue, share: Sharing = unshared, *, rebuild: bool = False) -> Summary:
     """Write `report/` in a collection's output folder."""
+    update_text(catalogue)
+    out = catalogue.workspace.out
     summary, folder = summarise(out), out / "report"
-    update_text_table(out)
     write_search(out, summary, rebuild=rebuild)
     write_page_views(out, summary, share, rebuild=rebuild)
-    write_review(out, summary)
-    copy_static(folder, "report.css", "report.js")
+    write_review(catalogue, summary)
+    copy_static(folder, "report.css", "common.js", "report.js")
     write_bytes(folder / "summary.json", json.dumps(summary.as_json(), indent=2).encode())
     write_bytes(folder / "pages.csv", summary.as_csv())
     slants = [page.slant_deg for page in summary.pages]
@@ -37,7 +41,7 @@ def write_report(out: Path, share: Sharing = unshared, *, rebuild: bool = False)
     )
     codes = [sorted({*page.reason_codes, *page.warning_codes}) for page in summary.pages]
     listed = [
-        [p.page_id, p.title, p.verdict, p.slant_deg, p.confidence, p.lines, p.concern, _remark(p), own]
+        [p.page_id, p.title, p.verdict, p.accepted, p.slant_deg, p.confidence, p.lines, p.concern, _remark(p), own]
         for p, own in zip(summary.pages, codes, strict=True)
     ]
     render(
@@ -50,7 +54,7 @@ def write_report(out: Path, share: Sharing = unshared, *, rebuild: bool = False)
         charts=[chart for chart in charts if chart],
         listed=listed,
         text=text_counts(out),
-        codes=sorted(Counter(code for own in codes for code in own).items()),
+        codes=sorted((title_of(code), code, count) for code, count in Counter(chain(*codes)).items()),
     )
     return summary
 

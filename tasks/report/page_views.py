@@ -6,11 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from deslant_core.formats import StoredPage, stored_pages, writing
+import numpy as np
+
+from deslant_core.formats import LineRow, StoredPage, stored_pages, writing
 from deslant_core.formats.texts import page_text, store
+from deslant_core.imaging import Array
 from deslant_core.version import __version__
 
-from ..cache import digest
+from ..cache import digest, read_table
 from ..sharing import Sharing
 from ..workspace import preview_paths
 from . import plots
@@ -35,7 +38,8 @@ def write_page_views(out: Path, summary: Summary, share: Sharing, *, rebuild: bo
     queue = [page.page_id for page in summary.queue()]
     before, after = dict(zip(shown[1:], shown, strict=False)), dict(zip(shown, shown[1:], strict=False))
     next_in_queue = dict(zip(queue, queue[1:], strict=False))
-    stale = []
+    stale, table = [], read_table(out / "pages.parquet", ["page_id", "predecessors"])
+    earlier = {row["page_id"]: row.get("predecessors", ()) for row in table.to_pylist()} if table else {}
     for number, facts in enumerate(summary.pages):
         if facts.verdict not in _SHOWN:
             continue
@@ -44,7 +48,12 @@ def write_page_views(out: Path, summary: Summary, share: Sharing, *, rebuild: bo
         written = _time_of(f"{out}/pages/{facts.page_id}.png")
         # A page's number, its first value, is not in its view.
         stamp = digest(
-            __version__, summary.run.name, facts.values()[1:], links, written, *store.stamp(out, facts.page_id)
+            __version__,
+            summary.run.name,
+            facts.values()[1:],
+            links,
+            written,
+            *store.stamp(out, facts.page_id, *earlier.get(facts.page_id, ())),
         )
         if rebuild or not _has_stamp(f"{folder}/{facts.page_id}.html", stamp):
             stale.append(_View(number, facts, links, stamp))
@@ -80,11 +89,8 @@ def _write_all(out: Path, name: str, views: list[_View], is_wanted: Callable[[],
 
 def _write(out: Path, page: StoredPage, facts: PageFacts, links: list[str | None], stamp: str, name: str) -> None:
     row, path = page.row, out / "report" / "pages" / f"{page.row.page_id}.html"
-    lines = [
-        (line, line.polygon.min(axis=0), line.polygon.max(axis=0) - line.polygon.min(axis=0) + 1)
-        for line in page.lines()
-    ]
-    baselines = [line.baseline for line, _, _ in lines]
+    lines = page.lines()
+    baselines = [line.baseline for line in lines]
     if facts.verdict == "review":  # review.html lays this over the scan
         render("baselines.svg", path.with_suffix(".svg"), row=row, baselines=baselines)
     render(
@@ -94,12 +100,21 @@ def _write(out: Path, page: StoredPage, facts: PageFacts, links: list[str | None
         name=name,
         page=facts,
         row=row,
-        lines=lines,
-        text=page_text(out, row, [line for line, _, _ in lines]),
+        lines=[(line, *_crop(line)) for line in lines],
+        text=page_text(out, row, lines),
         baselines=baselines,
-        outlines=[line.polygon for line, _, _ in lines],
+        outlines=[line.polygon for line in lines],
         words=[word.polygon for word in page.words()],
         links=links,
         previews=preview_paths(row.page_id),
         chart=plots.score_curve(row.score_angles.tolist(), row.scores.tolist(), row.slant_deg),
     )
+
+
+def _crop(line: LineRow) -> tuple[int, Array]:
+    """The degrees, in whole quarters, that turn the scan so that the line runs to the right; and its box after that."""
+    x, y = line.baseline[-1] - line.baseline[0]
+    quarters = round(np.degrees(np.arctan2(y, x)) / 90)
+    turned = (line.polygon @ (1, 1j)) * (-1j) ** quarters
+    low, high = (np.array([end(turned.real), end(turned.imag)]) for end in (np.min, np.max))
+    return -90 * quarters, np.r_[low, high - low + 1].round().astype(int)

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from deslant_core.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .access import Link, is_url, link_to
+    from .access import Link, as_parameter, is_url, link_to
     from .fetcher import Arrival, Fetcher, Wish
     from .names import title_of
     from .opening import listed_by, open_source
     from .restoring import bring_back, pruned_among
     from .source import Contents, Item, Member, Members, Source, some
-    from .store import Store
+    from .store import Store, stored_path
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -26,6 +26,7 @@ __all__ = [
     "Source",
     "Store",
     "Wish",
+    "as_parameter",
     "bring_back",
     "is_url",
     "link_to",
@@ -33,5 +34,6 @@ __all__ = [
     "open_source",
     "pruned_among",
     "some",
+    "stored_path",
     "title_of",
 ]

@@ -21,6 +21,7 @@ class Wish:
 
     item: Item
     if_changed: bool = False
+    afresh: bool = False  # what is here may be another leaf by now, whatever the server says of it
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Fetcher:
         """Whether there is something new to work on."""
         is_new = not wish.if_changed
         for item in filter(None, (wish.item, wish.item.layout)):
-            if self._has_changed(item) if wish.if_changed else not self._store.holds(item):
+            if self._has_changed(item) if wish.if_changed else wish.afresh or not self._store.holds(item):
                 self._store.fetch(self._source, item)
                 is_new = True
         if is_new and not self._store.holds(wish.item):  # pruned, and its layout has changed
@@ -109,12 +110,12 @@ class Fetcher:
         if kept.remark:  # it was a makeshift, and the server may do better now
             return True
         try:
-            if self._source.access.has_changed(item.link.follow(kept.probe), kept.marks):
+            if self._source.access.has_changed(item.link.follow(kept.probe).with_keys_of(item.link), kept.marks):
                 return True
         except FetchError as error:
             if error.passing:
                 raise
             return True  # an image of another size has other tiles
         self._source.access.check_stop()
-        self._store.confirm(kept)
+        self._store.confirm(item, kept)
         return False

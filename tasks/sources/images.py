@@ -1,11 +1,13 @@
 """Getting a IIIF image at its full resolution: whole where the service gives it, or else in tiles."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http import HTTPStatus
 from itertools import islice
 from pathlib import Path
+from urllib.parse import unquote
 
 from deslant_core.errors import ImageError
 from deslant_core.formats import Mosaic, iiif
@@ -22,6 +24,14 @@ _MOST_TILES = 25_000
 _FINAL = (HTTPStatus.UNAUTHORIZED, HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
 
 
+class _DegradedError(FetchError):
+    """A server that wants a login may lead to a small, blurred or marked copy. That is not the scan."""
+
+    def __init__(self, link: Link, reached: Link) -> None:
+        advice = "if the server wants a login, set DESLANT_TOKEN"
+        super().__init__(link.shown, f"it leads to a degraded copy, {reached.shown}; {advice}")
+
+
 def fetch_painting(access: Access, base: Link, painting: iiif.Painting, target: Path) -> Receipt:
     """Make `target` the image, or its region. References are followed from `base`."""
     address = painting.service or iiif.service_in(base.follow(str(painting.url)).address)
@@ -30,7 +40,9 @@ def fetch_painting(access: Access, base: Link, painting: iiif.Painting, target: 
         if address:
             link = base.follow(address)
             try:
-                link, service = _ask(access, link)
+                link, service = _ask(access, link, painting)
+            except _DegradedError:
+                raise
             except FetchError as error:
                 if error.passing or not painting.url or (painting.service and error.status in (401, 403)):
                     raise
@@ -43,12 +55,17 @@ def fetch_painting(access: Access, base: Link, painting: iiif.Painting, target: 
         part.unlink(missing_ok=True)
 
 
-def _ask(access: Access, link: Link) -> tuple[Link, iiif.Service]:
+def _ask(access: Access, link: Link, painting: iiif.Painting) -> tuple[Link, iiif.Service]:
     """The address to ask for pixels. The service's own id is often wrong, and counts only after a redirect to it."""
-    asked = link.follow(f"{link.address}/info.json")
+    asked = link.below("info.json")
     document = access.read(asked)
     with naming(asked):
         service = iiif.read_service(iiif.parse(document.data))
+    is_other = _folder(document.link).rpartition("/")[2] != _folder(asked).rpartition("/")[2]
+    if _folder(document.link) != _folder(asked) and (
+        (is_other and service.offers_login) or _is_smaller((service.width, service.height), painting.size)
+    ):
+        raise _DegradedError(link, document.link)
     moved = service.id and f"{service.id.rstrip('/')}/info.json" == document.link.address
     return (document.link.follow(document.link.address.removesuffix("/info.json")) if moved else link), service
 
@@ -56,13 +73,15 @@ def _ask(access: Access, link: Link) -> tuple[Link, iiif.Service]:
 def _plain(
     access: Access, link: Link, painting: iiif.Painting, part: Path, target: Path, remark: str | None
 ) -> Receipt:
-    marks = access.save(link, part)
+    reached, marks = access.save(link, part)
+    if _path(reached) != _path(link) and _is_smaller(_size_of(access, link, part), painting.size):
+        raise _DegradedError(link, reached)
     if painting.region:
         size = _size_of(access, link, part)
         _cut(link, part, size, painting.region.within(*size), target)
     else:
         os.replace(part, target)
-    return Receipt(link.address if link.is_web else None, marks, remark)
+    return Receipt(link.keyless if link.is_web else None, marks, remark)
 
 
 class _Image:
@@ -78,6 +97,7 @@ class _Image:
         self._format = service.format_for("png" if painting.media_type == "image/png" else "jpg")
         self._faults: list[FetchError] = []
         self._piece_side = _LARGEST_PIECE
+        self._elsewhere: Link | None = None  # where a request was redirected to, outside the service
 
     def fetch(self) -> Receipt:
         service, box = self._service, self._box
@@ -91,6 +111,8 @@ class _Image:
         # A small copy is no answer to a fault that may pass.
         if not receipt and not any(fault.passing for fault in self._faults):
             receipt = self._smaller()
+            if receipt and receipt.remark and self._elsewhere:
+                raise _DegradedError(self._link, self._elsewhere)
         if not receipt:
             lacking = FetchError(
                 self._link.shown, f"it offers no copy of its {service.width} x {service.height} pixels"
@@ -169,8 +191,10 @@ class _Image:
         for form, request in enumerate(requests):
             link = self._link_to(request)
             try:
-                marks = self._access.save(link, self._part)
-                return form, _size_of(self._access, link, self._part), Receipt(link.address, marks)
+                reached, marks = self._access.save(link, self._part)
+                if not _path(reached).startswith(f"{_path(self._link)}/"):
+                    self._elsewhere = reached
+                return form, _size_of(self._access, link, self._part), Receipt(link.keyless, marks)
             except FetchError as error:
                 if error.status in _FINAL:
                     raise
@@ -192,7 +216,20 @@ class _Image:
         self._target.write_bytes(mosaic.png())
 
     def _link_to(self, request: str) -> Link:
-        return self._link.follow(f"{self._link.address}/{request}")
+        return self._link.below(request)
+
+
+def _path(link: Link) -> str:
+    """Without the host, which may change on the way."""
+    return unquote(re.sub(r"^\w+://[^/?]*", "", link.keyless))
+
+
+def _folder(link: Link) -> str:
+    return _path(link).rpartition("/")[0]
+
+
+def _is_smaller(size: tuple[int, int], stated: tuple[int, int]) -> bool:
+    return max(size) < max(stated) - 1
 
 
 def _agree(size: tuple[int, int], wanted: tuple[int, int]) -> bool:

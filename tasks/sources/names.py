@@ -42,14 +42,14 @@ def name_for_link(link: Link, usual_suffix: str, part: object = None) -> str:
     >>> name_for_link(Link("https://example.org/iiif/ms%201_f2.tif/full/pct:25/0/default.jpg"), ".jpg")[8:]
     '/ms-1_f2.jpg'
     """
-    service = iiif.service_in(link.plain)
-    rest = re.sub(r"^\w+://[^/?]*", "", service or link.plain)
+    service = iiif.service_in(link.keyless)
+    rest = re.sub(r"^\w+://[^/?]*", "", service or link.keyless)
     return _in_hashed_folder(unquote(rest), usual_suffix, part, keep_suffix=not service)
 
 
 def name_for_service(link: Link, suffix: str, part: object = None) -> str:
     """The same as for the address of any whole image of that service."""
-    return name_for_link(Link(f"{link.plain}/full/max/0/default.jpg"), suffix, part)
+    return name_for_link(Link(f"{link.keyless}/full/max/0/default.jpg"), suffix, part)
 
 
 def apart(names: Sequence[str], addresses: Sequence[str]) -> Iterator[str]:
@@ -71,7 +71,7 @@ def title_of(address: str) -> str:
     >>> title_of("https://example.org/iiif/ms-12/manifest.json")
     'ms-12'
     """
-    parts = re.split(r"[/\\=?&]", unquote(Link(address).plain.partition("://")[2] or address))
+    parts = re.split(r"[/\\=?&]", unquote(Link(address).keyless.partition("://")[2] or address))
     telling = next((part for part in reversed(parts) if not _GENERIC.fullmatch(part)), "source")
     return _cleaned(re.sub(r"\.(json|xml|zip|txt)$", "", telling, flags=re.IGNORECASE))
 

@@ -22,7 +22,7 @@ _listed: ContextVar[tuple[Link, str | None, Access] | None] = ContextVar("listed
 def open_source(location: "str | os.PathLike[str]", settings: Settings) -> Iterator[Source | None]:
     """None for a folder or a scan, which are read where they lie."""
     listed = _listed.get()
-    if listed and listed[0].address == os.fspath(location):
+    if listed and listed[0].keyless == os.fspath(location):
         link, access = listed[0], Access(settings, listed[1], listed[2])
     else:
         link = link_to(location)

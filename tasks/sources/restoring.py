@@ -6,6 +6,7 @@ from deslant_core.errors import SourceError
 from deslant_core.formats import PageRow, scan_path
 from deslant_core.settings import Settings
 
+from ..catalogue import Catalogue
 from ..output import RunInfo
 from ..workspace import Workspace
 from .access import Access, Link, Reach
@@ -19,7 +20,7 @@ def pruned_among(workspace: Workspace, rows: Iterable[PageRow]) -> set[str]:
     return {row.source for row in rows if row.image and not scan_path(workspace.fetched_scans, row).exists()}
 
 
-def bring_back(workspace: Workspace, info: RunInfo, names: set[str]) -> list[str]:
+def bring_back(catalogue: Catalogue, info: RunInfo, names: set[str]) -> list[str]:
     """Fetch these scans again, as the run did, into a folder that is claimed. Returns why some are still missing."""
     assert info.source
     settings = Settings.model_validate(
@@ -31,7 +32,7 @@ def bring_back(workspace: Workspace, info: RunInfo, names: set[str]) -> list[str
             if source is None:
                 return [f"{link.shown} is no longer there"]
             wishes = [Wish(item) for item in source.contents().items if item.link and item.name in names]
-            fetcher = Fetcher(info.name, source, Store(workspace), wishes)
+            fetcher = Fetcher(info.name, source, Store(catalogue), wishes)
             fetcher.run(is_last_try=True)
     except SourceError as error:
         return [str(error)]

@@ -1,6 +1,5 @@
 """What every kind of source is: something that lists pages and fetches one, or lists collections."""
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -8,10 +7,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import ClassVar
 
+import webencodings
+
 from deslant_core.errors import SourceError
 from deslant_core.formats import iiif
 
-from .access import Access, Document, FetchError, Link
+from .access import Access, Document, FetchError, Link, key_names, without_keys
 from .names import apart, title_of
 
 #: Of one source: pages, or collections. Ten times the longest real manifests.
@@ -56,6 +57,18 @@ class Contents:
     ignored: list[str] = field(default_factory=list)
     right_to_left: bool = False
     document: tuple[str, bytes] | None = None
+
+    def without_keys(self, link: Link) -> "Contents":
+        """As it may be stored. What was a key in the source's own `link` or in an image's is one in any address."""
+        links = [link, *(own.link for item in self.items for own in (item, item.layout) if own and own.link)]
+        images = (item.painting.url for item in self.items if item.painting and item.painting.url)
+        names = {
+            name for address in (*(own.address for own in links if own.is_web), *images) for name in key_names(address)
+        }
+        items = [replace(own, source_id=own.source_id and without_keys(own.source_id, names)) for own in self.items]
+        name, data = self.document or ("", b"")
+        document = self.document and (name, without_keys(data.decode("latin-1"), names).encode("latin-1"))
+        return replace(self, items=items, document=document)
 
 
 @dataclass(frozen=True)
@@ -105,8 +118,8 @@ class Place:
 
     @cached_property
     def opening(self) -> str:
-        """Its first characters, in whichever Unicode it is."""
-        return self.head.decode(json.detect_encoding(self.head), "replace").lstrip()
+        """Its first characters."""
+        return webencodings.decode(self.head, "utf-8")[0].lstrip()
 
 
 class Source:
@@ -135,8 +148,8 @@ class Source:
     def fetch(self, item: Item, target: Path) -> Receipt:
         """Make `target` the item's file. Several threads call this at once."""
         assert item.link
-        marks = self.access.save(item.link, target, is_scan=item.is_scan)
-        return Receipt(item.link.address if item.link.is_web else None, marks)
+        _, marks = self.access.save(item.link, target, is_scan=item.is_scan)
+        return Receipt(item.link.keyless if item.link.is_web else None, marks)
 
     def close(self) -> None:
         """Let go of what is open."""

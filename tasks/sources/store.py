@@ -7,7 +7,7 @@ from pathlib import Path
 
 from deslant_core.formats import replacing
 
-from ..cache import Journal, Kept
+from ..catalogue import Catalogue, Kept
 from ..jobs import on_disk
 from ..workspace import Workspace
 from .source import Contents, Item, Source
@@ -15,19 +15,28 @@ from .source import Contents, Item, Source
 _DAY_S = 86_400
 
 
+def stored_path(workspace: Workspace, item: Item) -> Path:
+    """Where an item's file belongs."""
+    return workspace.fetched / on_disk(_place(item))
+
+
 class Store:
     """For a folder that is claimed."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._journal = workspace, Journal(workspace)
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._workspace, self._catalogue, self._fetched = catalogue.workspace, catalogue, catalogue.fetched
+
+    def knows(self, item: Item) -> bool:
+        """Whether it was ever fetched, in any version."""
+        return _place(item) in self._fetched
 
     def path(self, item: Item) -> Path:
         """Where its file belongs."""
-        return self._workspace.fetched / on_disk(_place(item))
+        return stored_path(self._workspace, item)
 
     def kept(self, item: Item) -> Kept | None:
         """What is known of it, if it was fetched in this version."""
-        kept = self._journal.entries.get(_place(item))
+        kept = self._fetched.get(_place(item))
         return kept if kept and kept.version == item.version else None
 
     def holds(self, item: Item) -> bool:
@@ -43,7 +52,7 @@ class Store:
         return bool(kept and kept.probe and not 0 < time.time() - kept.checked < days * _DAY_S)
 
     def fetch(self, source: Source, item: Item) -> None:
-        """The earlier file stays until the new one is whole."""
+        """The earlier file stays until the new one is whole, and is noted once it is in its place."""
         with replacing(self.path(item), self._workspace.scratch) as temporary:
             receipt, sha256 = source.fetch(item, temporary), None
             if not temporary.is_symlink():
@@ -51,15 +60,14 @@ class Store:
                     sha256 = hashlib.file_digest(file, "sha256").hexdigest()
             size = temporary.stat().st_size
             source.access.check_stop()
-        self._journal.note(Kept(_place(item), item.version, size, sha256, time.time(), **asdict(receipt)))
+        self._catalogue.note_fetched(_place(item), Kept(item.version, size, sha256, time.time(), **asdict(receipt)))
 
-    def confirm(self, kept: Kept) -> None:
+    def confirm(self, item: Item, kept: Kept) -> None:
         """Its source says that it has not changed."""
-        self._journal.note(replace(kept, checked=time.time()))
+        self._catalogue.note_fetched(_place(item), replace(kept, checked=time.time()))
 
     def settle(self, contents: Contents) -> None:
         """After a run, keep the source's document."""
-        self._journal.compact()
         if contents.document:
             path, data = self._workspace.fetched / contents.document[0], contents.document[1]
             if not path.is_file() or path.read_bytes() != data:

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import cv2
 import numpy as np
+from support import catalogue_of
 
 from deslant_core import Settings
-from tasks import Workspace
 from tasks.sources import Fetcher, Store, Wish, open_source
 
 
@@ -22,11 +22,11 @@ def members(location, **settings):
 
 def fetch(location, out, **settings):
     """For each page, in order: its file, or its error."""
-    with open_source(location, Settings(**settings)) as source, (workspace := Workspace(out)).claimed():
-        items, store = source.contents().items, Store(workspace)
+    with open_source(location, Settings(**settings)) as source, catalogue_of(out) as catalogue:
+        items, store = source.contents().items, Store(catalogue)
         fetcher = Fetcher("test", source, store, [Wish(item) for item in items])
         fetcher.run(is_last_try=True)
-        assert fetcher.error is None and not list(workspace.scratch.iterdir())
+        assert fetcher.error is None and not list(catalogue.workspace.scratch.iterdir())
     errors = {own.item.name: own.error for own in fetcher.arrivals}
     assert all(store.path(item).exists() != bool(errors[item.name]) for item in items)
     return [

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from deslant_core.errors import DeslantError, SettingsError
-from deslant_core.formats import page_rows
+from deslant_core.formats import page_rows, require_finished
 from deslant_core.formats.texts import text_counts
-from tasks import OWN_FOLDERS, Workspace
-from tasks.cache import prune as prune_cache
+from tasks import CATALOGUE, OWN_FOLDERS, Workspace, prune as prune_cache
+from tasks.catalogue import open_catalogue
 from tasks.output import ArchiveInfo, RunInfo
 from tasks.report import summarise, write_archive_report, write_report
 
@@ -45,6 +45,9 @@ def _show_collection(out: Path, most_failures: int | None) -> int:
     worked = f"{run.processed} page{'s' * (run.processed != 1)} needed work"
     worked += f"; {run.fetched} fetched" * bool(run.source)
     print(f"  {totals['lines']} lines, {totals['words']} words; {worked}; {run.seconds:.0f} s")
+    for name, path in {"layout": run.layout, "overrides": run.overrides}.items():
+        if path:
+            print(f"  {name}: {tame(path)}")
     _list_errors("  failed", [str(page.error) for page in failures], most_failures)
     _list_errors("  earlier result kept", run.unfetched, most_failures)
     unread = show_text(out, "  ", most_failures)
@@ -63,6 +66,8 @@ def show_text(out: Path, indent: str, most_failures: int | None = 0) -> int:
         print(f"{indent}Lines with text: {counts.lines}; with a person's: {counts.by_person}")
     if counts.lost:
         print(f"{indent}Texts that have lost their line: {counts.lost}; the report and text.parquet list them")
+    if counts.withheld:
+        print(f"{indent}Lines whose text is withheld, since they run under a black box: {counts.withheld}")
     if run.read_without_scan and most_failures != 0:
         print(
             f"{indent}Pages read from line images, less well, since their scans are not there: {run.read_without_scan}"
@@ -94,8 +99,8 @@ def tame(text: str) -> str:
 def report(arguments: Namespace) -> int:
     """Rebuild the report of a collection, or all those of an archive."""
     for out in collections_in(arguments.out):
-        with Workspace(out).claimed():
-            write_report(out, rebuild=True)
+        with (workspace := Workspace(out)).claimed(), open_catalogue(workspace) as catalogue:
+            write_report(catalogue, rebuild=True)
     is_archive = ArchiveInfo.path(arguments.out).exists()
     if is_archive:
         write_archive_report(arguments.out)
@@ -129,10 +134,12 @@ def export(arguments: Namespace) -> int:
     if ArchiveInfo.path(out).exists():
         raise DeslantError(f"{out} holds an archive; export each of its collections, such as {out}/NAME")
     info = RunInfo.load(out)
+    require_finished(out)
     scans = arguments.scans or Path(info.scans)
     name = form + "-original" * original + "-words" * arguments.words + _FILES.get(form, "")
     target = arguments.to or out / "export" / name
-    own = [out / part for part in (*OWN_FOLDERS, "pages.parquet", "lines.parquet", "words.parquet", "text.parquet")]
+    tables = (f"{table}.parquet" for table in ("pages", "lines", "words", "text"))
+    own = [out / part for part in (*OWN_FOLDERS, *tables, CATALOGUE, "run.json", "overrides.csv")]
     if any(target.resolve().is_relative_to(path.resolve()) for path in own):
         raise SettingsError(f"--to {target} would write over the run's own results")
     least = arguments.min_line_confidence
@@ -141,10 +148,19 @@ def export(arguments: Namespace) -> int:
     queue = frozenset(page.page_id for page in summarise(out).queue()) if arguments.only_ready else frozenset()
     if info.source and not arguments.scans and (original or form == "pdf"):
         _bring_back(Workspace(out.resolve()), info, queue)
-    request = Request(out, target, scans if original else None, arguments.words, queue, least, scans)
-    if info.source and info.source.document:
-        copy = Workspace(out).fetched / info.source.document
-        request = replace(request, document=copy, source=info.source.address, base_url=arguments.base_url)
+    kind = form + "-words" * arguments.words
+    request = Request(
+        out, target, kind, info.collection, scans if original else None, arguments.words, queue, least, scans
+    )
+    if source := info.source:
+        copy = Workspace(out).fetched / source.document if source.document else None
+        request = replace(
+            request,
+            document=copy,
+            document_sha256=source.document_sha256,
+            source=source.address,
+            base_url=arguments.base_url,
+        )
     count = EXPORTS[form](request)
     print(f"Wrote {count} {'pages' if of_pages else 'words' if arguments.words else 'lines'} to {target}")
     for remark in request.remarks:
@@ -153,6 +169,8 @@ def export(arguments: Namespace) -> int:
         print(f"Pages left out because they failed or were skipped: {request.left_out['imageless']}")
     if form in TEXT_EXPORTS and not request.with_text:
         print("No line has text yet; `deslant text` takes some")
+    if covered := request.left_out["covered"]:
+        print(f"Lines whose text is withheld, since they run under a black box: {covered}")
     if arguments.only_ready:
         print(f"Pages left out because they need review: {request.left_out['pages']}")
     if least:
@@ -166,8 +184,8 @@ def _bring_back(workspace: Workspace, info: RunInfo, left_out: frozenset[str]) -
 
     if names := pruned_among(workspace, (row for row in page_rows(workspace.out) if row.page_id not in left_out)):
         print(f"Fetching {len(names)} pruned scan{'s' * (len(names) != 1)} again", file=sys.stderr)
-        with workspace.claimed():
-            faults = bring_back(workspace, info, names)
+        with workspace.claimed(), open_catalogue(workspace) as catalogue:
+            faults = bring_back(catalogue, info, names)
         if faults:
             raise DeslantError(tame(faults[0]) + f"; and {len(faults) - 1} more" * (len(faults) > 1))
 

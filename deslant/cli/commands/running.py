@@ -12,7 +12,14 @@ def run(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     require(arguments.scans, arguments.layout, arguments.overrides)
     paths = {name: absolute(getattr(arguments, name)) for name in ("scans", "layout", "overrides")}
-    run_flow("collection_flow", arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
+    run_flow(
+        "collection_flow",
+        arguments.out.resolve(),
+        settings=settings,
+        dask=arguments.dask,
+        forget=arguments.forget,
+        **paths,
+    )
     return _show(arguments.out)
 
 
@@ -21,7 +28,14 @@ def archive(arguments: Namespace) -> int:
     settings = settings_of(arguments)
     require(arguments.root, arguments.layout)
     paths = {name: absolute(getattr(arguments, name)) for name in ("root", "layout")}
-    run_flow("archive_flow", arguments.out.resolve(), settings=settings, dask=arguments.dask, **paths)
+    run_flow(
+        "archive_flow",
+        arguments.out.resolve(),
+        settings=settings,
+        dask=arguments.dask,
+        forget=arguments.forget,
+        **paths,
+    )
     return _show(arguments.out)
 
 
@@ -31,7 +45,9 @@ def demo(arguments: Namespace) -> int:
 
     settings_of(arguments)  # a wrong setting is named before anything is drawn
     draw_collection(arguments.out / "scans")
-    return run(Namespace(**vars(arguments), scans=arguments.out / "scans", layout=None, overrides=None, dask=None))
+    return run(
+        Namespace(**vars(arguments), scans=arguments.out / "scans", layout=None, overrides=None, dask=None, forget=None)
+    )
 
 
 def _show(out: Path) -> int:

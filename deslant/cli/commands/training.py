@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from deslant_core.errors import DeslantError, SettingsError
-from tasks.inputs import Matches, list_scans, match_layouts
+from tasks.inputs import Matches, layout_files, list_scans, match_layouts
 
 from ... import training
 from ..flags import absolute, require
@@ -82,7 +82,8 @@ def _sources(pages: Path, layout: Path | None, out: Path) -> "list[training.Sour
         beside = {file.name: file.path(pages / "truth").with_suffix(".json") for file in listing.files}
         truths = {name: path for name, path in beside.items() if path.is_file()}
     else:
-        truths = match_layouts((layout or listing.root).resolve(), listing.files, out)
+        folder = (layout or listing.root).resolve()
+        truths = match_layouts(folder, layout_files(folder, out), listing.files)
     frames: defaultdict[bytes, dict[int, Path]] = defaultdict(dict)
     for key, path in truths.items():
         if isinstance(key, tuple):

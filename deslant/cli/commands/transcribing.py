@@ -5,6 +5,7 @@ from argparse import Namespace
 from deslant_core.errors import DeslantError, SettingsError
 from deslant_core.formats.texts import Imported, forget_text, import_text
 from tasks import Workspace
+from tasks.catalogue import open_catalogue
 from tasks.output import ArchiveInfo, RunInfo
 from tasks.report import write_report
 
@@ -18,21 +19,24 @@ _MOST_NAMES = 20
 def text(arguments: Namespace) -> int:
     """Import, read or forget."""
     out, source = arguments.out, arguments.source
-    if not source and (arguments.by or arguments.encoding):
-        raise SettingsError("--by and --encoding go with --from")
+    if ("recogniser" in arguments and arguments.by) or ("encoding" in arguments and not source):
+        raise SettingsError("--encoding goes with --from, and --by with --from or --forget")
     if "recogniser" in arguments:
         return _recognise(arguments)
     if ArchiveInfo.path(out).exists():
         raise DeslantError(f"{out} holds an archive; name one of its collections, such as {out}/NAME")
     RunInfo.load(out)
     require(source)
-    with Workspace(out).claimed():
+    by_person, encoding = arguments.by and arguments.by == "person", settings_of(arguments).encoding
+    with (workspace := Workspace(out)).claimed(), open_catalogue(workspace) as catalogue:
         if source:
-            by_person = arguments.by and arguments.by == "person"
-            _tell(import_text(out, source, by_person=by_person, encoding=arguments.encoding))
+            former = {
+                name: own.former if own.present else (*own.former, own.place) for name, own in catalogue.pages.items()
+            }
+            _tell(import_text(out, source, former, by_person=by_person, encoding=encoding))
         else:
-            print(f"Removed {_lines(forget_text(out, arguments.forget))} of text.")
-        write_report(out)
+            print(f"Removed {_lines(forget_text(out, arguments.forget, by_person))} of text.")
+        write_report(catalogue)
     show_text(out, "")
     return 0
 
@@ -57,13 +61,12 @@ def _tell(done: Imported) -> None:
     remarks = {
         "Still showing a person's text": done.outranked,
         "Not edited since the export, so left as they were (--by person vouches for them)": done.unedited,
+        "Exported or imported before, and corrected since, so left as they were": done.outdated,
         "Empty, so left as they were": done.empty,
     }
     for remark, count in remarks.items():
         if count:
             print(f"  {remark}: {_lines(count)}")
-    if done.code_page:
-        print(f"  Not Unicode, so read as {done.code_page}; if accents are wrong, import again with --encoding")
     list_some(f"  Names that match nothing ({len(done.unmatched)})", done.unmatched, _MOST_NAMES, "")
     list_some("  New or changed lines, kept until `deslant run --layout` makes them", done.lineless, _MOST_NAMES, "")
 

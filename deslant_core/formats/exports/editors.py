@@ -15,7 +15,6 @@ from ..scans import is_plain, kind_of, read_frame
 from ..stored import page_rows
 from .destination import folder_or_zip
 from .request import Request, read_file
-from .sparing import holds_scans, is_own_xml, refuse_to_replace
 from .xml_pages import document_of, export_pages, remember_views
 
 
@@ -37,9 +36,10 @@ def export_kraken(request: Request) -> int:
 def _export(request: Request, folder: str, to_xml: Callable[[Document], bytes]) -> int:
     names, count = scan_names(page_rows(request.out)), 0
     layouts = {name: f"{folder}{PurePosixPath(name).stem}.xml" for name in names.values()}
-    _spare_the_users_files(request, layouts)
+    if request.target.resolve() in {path.parent for path in request.inputs if path.suffix.lower() in KINDS}:
+        raise SettingsError(f"--to {request.target} would write over the scans; name another folder")
     remember_views(request)
-    with folder_or_zip(request.target) as put:
+    with folder_or_zip(request) as put:
         for page in request.pages():
             name = names[page.row.page_id]
             image, xml = _image(request, page.row, name), to_xml(document_of(request, page, name))
@@ -47,18 +47,6 @@ def _export(request: Request, folder: str, to_xml: Callable[[Document], bytes]) 
             put(layouts[name], xml)
             count += 1
     return count
-
-
-def _spare_the_users_files(request: Request, layouts: dict[str, str]) -> None:
-    """These exports use the very names of the scans and of the layouts that were given."""
-    target = request.target
-    if not target.is_dir():
-        return
-    if holds_scans(request):
-        raise SettingsError(f"--to {target} would write over the scans; name another folder")
-    for image, xml in layouts.items():
-        if not is_own_xml(target / xml):
-            refuse_to_replace(request, target / xml, target / image)
 
 
 def _image(request: Request, row: PageRow, name: str) -> bytes:

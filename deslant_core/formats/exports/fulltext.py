@@ -6,21 +6,17 @@ from pathlib import PurePosixPath
 from ..layouts import Document, describe, to_alto
 from ..scan_names import scan_names
 from ..stored import StoredPage, page_rows
-from ..texts import placed_lines
+from ..texts import XML, note_sent, placed_lines
 from .destination import folder_or_zip
 from .request import Request
-from .sparing import is_own_xml, refuse_to_replace
 from .xml_pages import given_layout, reading_of
 
 
 def export_fulltext(request: Request) -> int:
     """Returns the number of pages."""
     names = {page: f"{PurePosixPath(name).stem}.xml" for page, name in scan_names(page_rows(request.out)).items()}
-    refuse_to_replace(
-        request, *(request.target / name for name in names.values() if not is_own_xml(request.target / name))
-    )
     count = 0
-    with folder_or_zip(request.target) as put:
+    with folder_or_zip(request) as put:
         for page in request.pages():
             put(names[page.row.page_id], to_alto(with_word_boxes(request, page)))
             count += 1
@@ -30,7 +26,8 @@ def export_fulltext(request: Request) -> int:
 def with_word_boxes(request: Request, page: StoredPage) -> Document:
     """Lines without text are left out, since ALTO would need an empty word for each."""
     row, lines = page.row, page.lines()
-    shown = request.texts(row, lines)
+    shown = request.text_of(row, lines).shown
+    note_sent(request.out, row.page_id, XML, shown)
     readings = {
         line.row.line_id: replace(
             reading_of(shown[line.row.line_id]),

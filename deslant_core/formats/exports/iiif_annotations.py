@@ -8,9 +8,8 @@ from ...errors import DeslantError, SettingsError
 from .. import iiif
 from ..stored import StoredPage
 from .destination import folder_or_zip
-from .request import Request, read_file
-from .source_copy import name_of_copy, source_document, stems
-from .sparing import refuse_to_replace
+from .request import Request
+from .source_copy import name_of_copy, skipped_in, source_document, stems
 
 _CONTEXT_2 = "http://iiif.io/api/presentation/2/context.json"
 _GRANULARITY = "http://iiif.io/api/extension/text-granularity/context.json"
@@ -31,11 +30,9 @@ def export_iiif(request: Request) -> int:
     given, base, names = iiif.read_manifest(root), _base(request, root), stems(request)
     copies = {name_of_copy(request, "manifest.json"): iiif.upgraded(root, base) if given.version == 2 else root}
     copies |= {name_of_copy(request, "manifest-v2.json"): root} if given.version == 2 else {}
-    paths = [request.target / name for name in copies]
-    refuse_to_replace(request, *(own for own in paths if not own.is_file() or _LABEL.encode() not in read_file(own)))
     current = iiif.read_manifest(next(iter(copies.values()))).canvases
     canvases, count = {old.key: (old, new.node) for old, new in zip(given.canvases, current, strict=True)}, 0
-    with folder_or_zip(request.target) as put:
+    with folder_or_zip(request) as put:
         for page in (page for page in request.pages() if not page.row.frame):  # a canvas shows one image
             if page.row.source_id not in canvases:
                 raise DeslantError(f"{request.document} has no canvas for {page.row.source}; run again first")
@@ -49,7 +46,9 @@ def export_iiif(request: Request) -> int:
                 put(f"annotations-v2/{name}", _json(_list(url, iiif.id_of(canvas.node), lines)))
                 _link(canvas.node, "otherContent", {"@id": url, "@type": "sc:AnnotationList", "label": _LABEL})
             count += 1
+        hidden = [canvases[key] for key in skipped_in(request) if key in canvases]
         for name, copy in copies.items():
+            _drop(copy, [node for old, new in hidden for node in (old.node, new)])
             if request.base_url:
                 copy["@id" if "@id" in copy else "id"] = f"{base}/{name}"
             put(name, _json(copy))
@@ -70,7 +69,7 @@ def _base(request: Request, root: iiif.Node) -> str:
 
 def _lines(request: Request, page: StoredPage, canvas: iiif.Canvas) -> list[_Line]:
     row, lines = page.row, page.lines()
-    texts = request.texts(row, lines)
+    texts = request.text_of(row, lines).shown
     return [
         _Line(
             line.line_id.removeprefix(f"{row.page_id}_"),
@@ -113,6 +112,35 @@ def _list(url: str, canvas: str | None, lines: list[_Line]) -> iiif.Node:
 def _link(canvas: iiif.Node, key: str, link: iiif.Node) -> None:
     """In place of the link of an earlier export, and after all others."""
     canvas[key] = [*(own for own in iiif.many(canvas.get(key)) if _LABEL not in str(own)), link]
+
+
+def _drop(root: iiif.Node, canvases: list[iiif.Node]) -> None:
+    """Take these canvases out of the manifest, with all that points to them or shows their images."""
+    selves, ids = set(map(id, canvases)), set(filter(None, map(iiif.id_of, canvases)))
+    every = iiif.read_manifest(root).canvases
+    painted = (own.painting for own in every if id(own.node) in selves and own.painting)
+    images = {address for own in painted for address in (own.url, own.service) if address}
+    ids -= {iiif.id_of(own.node) for own in every if id(own.node) not in selves}  # some give several canvases one id
+
+    def is_hidden(key: str, value: object) -> bool:
+        name = iiif.id_of(value) if isinstance(value, dict) else value
+        address = name.partition("#")[0] if isinstance(name, str) else ""
+        shows = key == "thumbnail" and bool({address, iiif.service_in(address)} & images)
+        return id(value) in selves or address in ids or shows
+
+    def clear(node: iiif.Node) -> None:
+        for key, value in list(node.items()):
+            kept = [own for own in iiif.many(value) if not is_hidden(key, own)]
+            if isinstance(value, list) and (kept or not value or key in ("items", "canvases")):
+                node[key] = kept
+            elif not kept and value is not None:
+                del node[key]
+            for own in kept:
+                if isinstance(own, dict):
+                    clear(own)
+
+    if canvases:
+        clear(root)
 
 
 def _json(node: iiif.Node) -> bytes:

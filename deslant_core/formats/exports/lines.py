@@ -7,9 +7,9 @@ from .samples import samples_of
 
 def export_lines(request: Request) -> int:
     """Returns the number of images."""
-    with folder_or_zip(request.target) as put:
+    with folder_or_zip(request) as put:
         count = 0
-        for count, sample in enumerate(samples_of(request), 1):  # noqa: B007
+        for count, sample in enumerate(samples_of(request, "lines"), 1):  # noqa: B007
             put(f"{sample.id}.png", sample.png)
             if sample.text:
                 put(f"{sample.id}.gt.txt", f"{sample.text}\n".encode())

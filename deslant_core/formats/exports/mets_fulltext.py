@@ -1,7 +1,7 @@
 """A copy of the METS file with a FULLTEXT group of our ALTO."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -11,12 +11,12 @@ from lxml import etree
 
 from ...errors import DeslantError
 from ..layouts import to_alto, unique
-from ..mets import HREF, NAMESPACE, Element, Mets, read_mets
+from ..mets import HREF, NAMESPACE, Element, Mets, Page, read_mets
+from ..scans import EXTENSIONS
 from .destination import folder_or_zip
 from .fulltext import with_word_boxes
 from .request import Request, read_file
-from .source_copy import name_of_copy, source_document, source_file, stems
-from .sparing import is_own_xml, refuse_to_replace
+from .source_copy import name_of_copy, skipped_in, source_document, source_file, stems
 
 _GROUP = "FULLTEXT"
 #: How the ids of the added files begin. An earlier export is known by it.
@@ -27,16 +27,16 @@ def export_mets(request: Request) -> int:
     """Files that it links by a relative path come along, to make a whole workspace. Returns the number of pages."""
     book = read_mets(source_document(request, "mets.xml", "a METS file"))
     _drop_earlier_export(book.root)
+    _drop_skipped(request, book)
     name, names, linked = name_of_copy(request, "mets.xml"), stems(request), _linked_files(request, book)
     folder = _free_folder(book)
-    _spare(request, name, [f"{folder}/{stem}.xml" for stem in names.values()], linked)
     used = {own.get("ID", "") for own in book.root.iter(etree.Element)}
     group, pages, done = (
         _new_group(request, book.root),
         {page.key: (n, page.element) for n, page in enumerate(book.pages, 1)},
         0,
     )
-    with folder_or_zip(request.target) as put:
+    with folder_or_zip(request) as put:
         for page in request.pages():
             if page.row.source_id not in pages:
                 raise DeslantError(f"{request.document} has no page for {page.row.source}; run again first")
@@ -59,6 +59,26 @@ def _drop_earlier_export(root: Element) -> None:
                 _remove(parent)
 
 
+def _drop_skipped(request: Request, book: Mets) -> None:
+    """The files of the pages that were left out, in every group, and those that show the whole book."""
+    skipped = skipped_in(request)
+    if not skipped:
+        return
+
+    def files_of(pages: Iterable[Page]) -> set[str | None]:
+        return {own.get("FILEID") for page in pages for own in page.element.iter(etree.Element)} - {None}
+
+    hidden, shown = (files_of(page for page in book.pages if (page.key in skipped) == out) for out in (True, False))
+    for file in list(book.root.iter(f"{NAMESPACE}file")):
+        names = (Path(own.get(HREF, "")).suffix.lower() for own in file.iter(f"{NAMESPACE}FLocat"))
+        if file.get("ID") not in shown and not EXTENSIONS.isdisjoint(names):
+            hidden.add(file.get("ID"))
+    for element in [*book.root.iter(f"{NAMESPACE}file", f"{NAMESPACE}fptr")]:
+        named = {own.get("FILEID") for own in element.iter(etree.Element)} | {element.get("ID")}
+        if named & hidden:
+            _remove(element)
+
+
 def _new_group(request: Request, root: Element) -> Element:
     """Viewers take the one group of this name, so another's text steps aside."""
     groups = list(root.iter(f"{NAMESPACE}fileGrp"))
@@ -77,7 +97,7 @@ def _add_file(request: Request, group: Element, div: Element, file_id: str, path
         _inserted(file, 0, "FLocat", {"LOCTYPE": "URL", HREF: f"{request.base_url.rstrip('/')}/{quote(path)}"})
     else:
         _inserted(file, 0, "FLocat", {"LOCTYPE": "OTHER", "OTHERLOCTYPE": "FILE", HREF: path})
-    _inserted(div, div.index(div.findall(f"{NAMESPACE}fptr")[-1]) + 1, "fptr", {"FILEID": file_id})
+    _inserted(div, max(map(div.index, div.findall(f"{NAMESPACE}fptr")), default=-1) + 1, "fptr", {"FILEID": file_id})
 
 
 def _inserted(parent: Element, at: int, name: str, attributes: dict[str, str]) -> Element:
@@ -124,13 +144,6 @@ def _linked_files(request: Request, book: Mets) -> dict[str, Path]:
             if not os.path.isabs(name) and not name.startswith(os.pardir) and os.path.isfile(own.parent / name):
                 found[Path(name).as_posix()] = own.parent / name
     return found
-
-
-def _spare(request: Request, name: str, altos: list[str], linked: dict[str, Path]) -> None:
-    copy = request.target / name
-    if not (copy.is_file() and _OURS.encode() in read_file(copy)):
-        refuse_to_replace(request, copy, *(request.target / own for own in linked))
-    refuse_to_replace(request, *(path for own in altos if not is_own_xml(path := request.target / own)))
 
 
 def _copy(request: Request, linked: dict[str, Path], put: Callable[[str, bytes], None]) -> None:

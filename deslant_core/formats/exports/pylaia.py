@@ -7,9 +7,9 @@ from .samples import samples_of
 
 def export_pylaia(request: Request) -> int:
     """Returns the number of images."""
-    with folder_or_zip(request.target) as put:
+    with folder_or_zip(request) as put:
         ids, texts = [], {}
-        for sample in samples_of(request):
+        for sample in samples_of(request, "pylaia"):
             put(f"images/{sample.id}.png", sample.png)
             ids.append(sample.id)
             if sample.text:

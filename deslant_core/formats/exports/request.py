@@ -1,14 +1,17 @@
 """What an export is asked for, and the stored files that it reads."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from ...errors import DeslantError
 from ..rows import LineRow, PageRow
-from ..stored import StoredPage, stored_pages
-from ..texts import TextRow, page_text
+from ..scan_files import scan_path
+from ..stored import StoredPage, page_rows, stored_pages
+from ..texts import PageText, page_text
 
 
 @dataclass(frozen=True)
@@ -17,23 +20,34 @@ class Request:
 
     out: Path
     target: Path
+    kind: str  # an export removes the stale files of its own kind
+    collection: str  # and replaces only those of its own collection
     scans: Path | None = None
     words: bool = False
     without_pages: frozenset[str] = frozenset()
     min_line_confidence: float = 0.0
     scan_folder: Path | None = None  # where the scans are, so that none is written over
     document: Path | None = None  # the run's copy of the source's manifest or METS
+    document_sha256: str | None = None  # of the document itself; the copy lacks the keys in its addresses
     source: str = ""  # where that came from: a URL or a path
     base_url: str | None = None  # where the export will be published
     remarks: list[str] = field(default_factory=list)  # for the user, added by the export
-    left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines" and "imageless", counted as `pages` goes
-    with_text: set[str] = field(default_factory=set)  # the ids of the pages for which `texts` found any
+    left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines", "imageless" and "covered"
+    with_text: set[str] = field(default_factory=set)  # the ids of the pages for which `text_of` found any
 
-    def texts(self, page: PageRow, lines: Sequence[LineRow]) -> dict[str, TextRow]:
-        """What these lines show, by their ids."""
-        shown = page_text(self.out, page, lines).shown
-        self.with_text.update([page.page_id] if shown else [])
-        return shown
+    @cached_property
+    def inputs(self) -> set[Path]:
+        """Where the source and the scans are, after all links."""
+        scans = {scan_path(self.scan_folder, row) for row in page_rows(self.out)} if self.scan_folder else set()
+        source = {Path(self.source)} if os.path.isabs(self.source) else set()
+        return {Path(os.path.realpath(path)) for path in scans | source}
+
+    def text_of(self, page: PageRow, lines: Sequence[LineRow]) -> PageText:
+        """The text of these lines."""
+        text = page_text(self.out, page, lines)
+        self.with_text.update([page.page_id] if text.shown else [])
+        self.left_out["covered"] += len(text.withheld)
+        return text
 
     def pages(self) -> Iterator[StoredPage]:
         """The pages that have an image and are wanted, read a little at a time."""

@@ -10,22 +10,23 @@ from .. import images
 from ..dataset import Sample
 from ..placing import line_map
 from ..stored import StoredPage
-from ..texts import line_image, stated_directions
+from ..texts import line_image, note_sent, stated_directions
 from .request import Request, read_file
 
 
-def samples_of(request: Request) -> Iterator[Sample]:
-    """Every line, or every word, in reading order."""
-    return (sample for page in request.pages() for sample in _samples(request, page))
+def samples_of(request: Request, form: str) -> Iterator[Sample]:
+    """Every line, or every word, in reading order. `form` names the export."""
+    return (sample for page in request.pages() for sample in _samples(request, page, form))
 
 
-def _samples(request: Request, page: StoredPage) -> Iterator[Sample]:
+def _samples(request: Request, page: StoredPage, form: str) -> Iterator[Sample]:
     lines, words = page.lines(), page.words() if request.words else []
     # A recogniser that learned from a recogniser's text would learn its errors.
-    truths = {name: row.text for name, row in request.texts(page.row, lines).items() if row.by_person}
+    truths = {name: row for name, row in request.text_of(page.row, lines).shown.items() if row.by_person}
+    note_sent(request.out, page.row.page_id, form, truths)
     directions = stated_directions(request.out, page.row, lines) if request.words else {}
     for line in lines:
-        text = truths.get(line.line_id)
+        text = truths[line.line_id].text if line.line_id in truths else None
         if not request.words:
             yield Sample(line.line_id, line.page_id, page.row.source, text, read_file(request.out / line.image))
             continue

@@ -1,5 +1,6 @@
 """What the exports that give a source's own document back have in common."""
 
+import hashlib
 from pathlib import Path, PurePosixPath
 
 from ...errors import DeslantError
@@ -15,9 +16,18 @@ def source_document(request: Request, name: str, what: str) -> bytes:
     if not request.document.is_file():
         raise DeslantError(f"{request.document} is missing; `deslant run` writes it again")
     data, own = read_file(request.document), source_file(request)
-    if own and own.is_file() and read_file(own) != data:
+    if own and own.is_file() and _sha256(read_file(own)) != (request.document_sha256 or _sha256(data)):
         raise DeslantError(f"{own} has changed since the run; run again first")
     return data
+
+
+def _sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def skipped_in(request: Request) -> set[str | None]:
+    """The source's ids of the pages that a reviewer has left out, as opposed to those that never had an image."""
+    return {row.source_id for row in page_rows(request.out) if row.status == "skipped" and row.url}
 
 
 def source_file(request: Request) -> Path | None:

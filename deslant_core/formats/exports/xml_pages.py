@@ -8,7 +8,7 @@ from ..rows import PageRow
 from ..scan_files import naming, unchanged_scan
 from ..scans import is_plain, kind_of, read_frame
 from ..stored import StoredPage, stored_pages
-from ..texts import TextRow
+from ..texts import XML, TextRow, note_sent
 from ..views import remember, view_of_rows
 from .destination import folder_or_zip
 from .request import Request, read_file
@@ -18,7 +18,7 @@ def export_pages(to_xml: Callable[[Document], bytes], request: Request) -> int:
     """Returns the number of pages."""
     count = 0
     remember_views(request)
-    with folder_or_zip(request.target) as put:
+    with folder_or_zip(request) as put:
         for page in request.pages():
             suffix, data = _image(request, page.row)
             document = document_of(request, page, page.row.page_id + suffix)
@@ -38,7 +38,10 @@ def remember_views(request: Request) -> None:
 def document_of(request: Request, page: StoredPage, image_name: str) -> Document:
     """The page on the image that was asked for, with its text and all that its given layout said."""
     row, lines = page.row, page.lines()
-    readings = {name: reading_of(text) for name, text in request.texts(row, lines).items()}
+    text = request.text_of(row, lines)
+    note_sent(request.out, row.page_id, XML, text.shown)
+    readings = {name: reading_of(own) for name, own in text.shown.items()}
+    readings |= dict.fromkeys(text.withheld, Reading("", "text withheld: the line runs under a black box", None))
     given, original = given_layout(request, row), request.scans is not None
     return describe(row, lines, page.words(), image_name, given, original=original, readings=readings)
 

@@ -38,6 +38,7 @@ class Service:
     sizes: tuple[tuple[int, int], ...]
     formats: tuple[str, ...]
     preferred: tuple[str, ...]
+    offers_login: bool
 
     @property
     def quality(self) -> str:
@@ -115,6 +116,7 @@ def read_service(root: Node) -> Service:
         tuple(sorted(filter(all, sizes), reverse=True)),
         (*_words(facts, "formats", "extraFormats"), *["png"] * (level == 2)),
         _words(facts, "preferredFormats"),
+        bool(re.search(r"iiif\.io/api/auth/|Auth\w*Service", str(root.get("service")))),
     )
 
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
-import pikepdf
 from pikepdf import Name, String
 
+from ...errors import ImageError
 from ...imaging import Affine, apply, compose, invert
 from ...version import __version__
 from ..rows import PageRow
-from ..scans import kind_of
+from ..scans import decoder_of, kind_of
 from ..texts import PlacedLine
 from .font import InvisibleFont
 from .pictures import Picture, image_picture
@@ -66,10 +66,11 @@ class Book:
         self._pages.append(self._writer.add(page | ({"/UserUnit": unit} if unit > 1 else {})))
 
     def _picture(self, row: PageRow, scan: Path, size: tuple[int, int], *, has_text: bool) -> Picture:
-        """A faulty PDF that only PDFium can follow is drawn by it."""
+        """PDFium draws the pages of a PDF that cannot be taken over as they are, faulty ones too."""
         if kind_of(scan) == "pdf":
-            with suppress(pikepdf.PdfError, LookupError, TypeError, ValueError, AttributeError):
-                return page_picture(self._writer, scan, row.frame, keep_text=not has_text)
+            with suppress(ImageError), decoder_of(scan):
+                if picture := page_picture(self._writer, scan, row.frame, keep_text=not (has_text or row.black_boxes)):
+                    return picture
         return image_picture(self._writer, scan, row.frame, size)
 
 

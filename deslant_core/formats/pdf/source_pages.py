@@ -18,10 +18,19 @@ _INVISIBLE = 3
 _DEEPEST = 15
 
 
-def page_picture(writer: ObjectWriter, path: Path, frame: int, *, keep_text: bool) -> Picture:
-    """An earlier recogniser's invisible text would be found beside the new, so it stays only if asked."""
+def page_picture(writer: ObjectWriter, path: Path, frame: int, *, keep_text: bool) -> Picture | None:
+    """An earlier recogniser's invisible text would be found beside the new, so it stays only if asked.
+
+    None for a page with annotations or with layers that can be switched off. Those may hide something, which a copy
+    would uncover, or at least still hold.
+    """
     with path.open("rb") as file, pikepdf.open(file) as source:
         page = source.pages[frame]
+        if _has_annotations(page):
+            return None
+        _keep_used_resources(page, pikepdf.parse_content_stream(page), _DEEPEST)
+        if _has_layers(page.obj.get("/Resources"), source.Root.get("/OCProperties"), set()):
+            return None
         media, crop = (
             np.sort(np.array(list(map(float, box))).reshape(2, 2), axis=0) for box in (page.mediabox, page.cropbox)
         )
@@ -39,6 +48,47 @@ def page_picture(writer: ObjectWriter, path: Path, frame: int, *, keep_text: boo
         turns, unit = int(page.obj.get("/Rotate", 0)) // 90 % 4, float(page.obj.get("/UserUnit", 1))
     width, height = ((high - low) * unit)[:: -1 if turns % 2 else 1]
     return Picture(number, _to_scan(low, high, turns), (width, height))
+
+
+def _has_annotations(page: pikepdf.Page) -> bool:
+    annotations = (own for own in page.obj.get("/Annots", ()) if isinstance(own, pikepdf.Dictionary))
+    return any(own.get("/Subtype") not in (Name.Link, Name.Popup) or "/AP" in own for own in annotations)
+
+
+def _has_layers(value: Any, settings: Any, seen: set[tuple[int, int]]) -> bool:
+    """Whether it leads to optional content that is not plainly switched on."""
+    if not isinstance(value, pikepdf.Dictionary | pikepdf.Stream | pikepdf.Array) or value.objgen in seen:
+        return False
+    seen.update([value.objgen] if value.is_indirect else [])
+    if isinstance(value, pikepdf.Array):
+        return any(_has_layers(own, settings, seen) for own in value)
+    if value.get("/Type") == Name.OCG:
+        usual = settings.get("/D", {}) if settings is not None else {}
+        is_off = usual.get("/BaseState") == Name.OFF or any(own.objgen == value.objgen for own in usual.get("/OFF", ()))
+        return is_off or "/Usage" in value
+    if value.get("/Type") in (Name.OCMD, Name.Page, Name.Pages, Name.Catalog):
+        return bool(value.get("/Type") == Name.OCMD)
+    return any(_has_layers(own, settings, seen) for _, own in value.items())
+
+
+def _keep_used_resources(holder: Any, steps: list[Any], depth: int, inherited: Any = None) -> None:
+    """Give a page or a form resources of its own, with only what it draws. Pages often share them all, images too."""
+    facts = holder.obj if isinstance(holder, pikepdf.Page) else holder
+    given = facts.get("/Resources", inherited) or pikepdf.Dictionary()
+    names = {str(own) for step in steps for own in step.operands if isinstance(own, Name)}
+    used = pikepdf.Dictionary()
+    for kind, named in given.items():
+        if isinstance(named, pikepdf.Dictionary):  # an inline image names its colour space elsewhere
+            used[kind] = {name: own for name, own in named.items() if name in names or kind == "/ColorSpace"}
+    facts.Resources = used
+    masks = (state.get("/SMask") for _, state in used.get("/ExtGState", {}).items())
+    inner: list[Any] = [own for kind in ("/XObject", "/Pattern") for _, own in used.get(kind, {}).items()]
+    inner += [mask.get("/G") for mask in masks if isinstance(mask, pikepdf.Dictionary)]
+    for font in (own for _, own in used.get("/Font", {}).items() if "/Resources" in own):
+        font.Resources = {kind: own for kind, own in font.Resources.items() if kind != "/XObject"}
+    for form in inner if depth else ():
+        if isinstance(form, pikepdf.Stream) and form.get("/Subtype") != Name.Image:
+            _keep_used_resources(form, pikepdf.parse_content_stream(form), depth - 1, given)
 
 
 def _to_scan(low: Array, high: Array, turns: int) -> Array:

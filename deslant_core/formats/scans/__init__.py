@@ -7,7 +7,7 @@ from ...lazy import on_first_use
 if TYPE_CHECKING:
     from .aspect import squared
     from .kinds import EXTENSIONS, READ_VERSION, Frame, kind_of
-    from .reading import check_frame, is_plain, list_frames, read_frame
+    from .reading import check_frame, decoder_of, is_plain, list_frames, read_frame
 else:
     __getattr__ = on_first_use(__name__)
 
@@ -16,6 +16,7 @@ __all__ = [
     "READ_VERSION",
     "Frame",
     "check_frame",
+    "decoder_of",
     "is_plain",
     "kind_of",
     "list_frames",

@@ -1,5 +1,6 @@
 """Scanned PDF, through PDFium. Pages are rendered, so that masks, layers and rotation apply."""
 
+import ctypes
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -33,6 +34,9 @@ _LEAST_COVER = 0.1
 _LEAST_WRITING, _FINEST_PATCHES = 0.005, 600 / 72
 #: Pixels. A picture with more is a scan, whatever resolution it claims.
 _LEAST_SCAN = 1.5e6
+#: The annotations that PDFium draws only from a stored appearance, and the points up to which a stroke hides nothing.
+_THIN = 3.0
+_SHAPES = {getattr(pdfium.raw, f"FPDF_ANNOT_{name}") for name in ("FREETEXT", "LINE", "POLYGON", "POLYLINE")}
 _LOCKED = {
     pdfium.raw.FPDF_ERR_PASSWORD: "the PDF file needs a password; save a copy without one",
     pdfium.raw.FPDF_ERR_SECURITY: "the PDF file is encrypted for certain readers only; save a copy without that",
@@ -59,6 +63,7 @@ def render(path: Path, index: int, tone: Tone) -> tuple[Array, float]:
     """One page, and its dots an inch."""
     with _document(path) as (document, pages):
         page = document[index]
+        _check_annotations(page)
         for image in _images(page):  # PDFium draws what it can of a broken image and says nothing
             if image.get_filters() == ["DCTDecode"]:
                 data = bytes(image.get_data(decode_simple=False))
@@ -103,6 +108,24 @@ def _tail(file: BinaryIO) -> bytes:
         start = file.seek(max(0, end - io.DEFAULT_BUFFER_SIZE))
         end, tail = start, (file.read(end - start) + tail).rstrip(b"\0\xff\x1a \t\r\n")
     return tail[-_TAIL:]
+
+
+def _check_annotations(page: Any) -> None:
+    """Other viewers make up an appearance for these, which may cover words. PDFium would show the words."""
+    raw = pdfium.raw
+    for number in range(raw.FPDFPage_GetAnnotCount(page)):
+        annotation = raw.FPDFPage_GetAnnot(page, number)
+        kind, width = raw.FPDFAnnot_GetSubtype(annotation), ctypes.c_float()
+        raw.FPDFAnnot_GetBorder(annotation, ctypes.c_float(), ctypes.c_float(), width)
+        is_filled = raw.FPDFAnnot_HasKey(annotation, b"C" if kind == raw.FPDF_ANNOT_FREETEXT else b"IC")
+        is_broad = width.value > _THIN or (kind != raw.FPDF_ANNOT_FREETEXT and raw.FPDFAnnot_HasKey(annotation, b"BS"))
+        is_unseen = kind in _SHAPES and (is_filled or is_broad) and not raw.FPDFAnnot_HasKey(annotation, b"AP")
+        raw.FPDFPage_CloseAnnot(annotation)
+        if is_unseen:
+            raise ImageError(
+                "the page has an annotation without a stored appearance, which may hide writing; "
+                "flatten the annotations, or print the file to a new PDF"
+            )
 
 
 def _draws_outlines(page: Any) -> bool:

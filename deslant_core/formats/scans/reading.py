@@ -61,6 +61,7 @@ def is_plain(path: Path) -> bool:
 
 @contextmanager
 def decoder_of(path: Path) -> Iterator[ModuleType]:
+    """The module that reads this file. What its libraries raise inside the block becomes an `ImageError`."""
     kind = kind_of(path)
     if kind is None:
         raise ImageError(f"not a {_FORMATS} file" if os.path.getsize(path) else "the file is empty")

@@ -3,24 +3,35 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
+
+import numpy as np
+import shapely
 
 from ...text import follow, look_alike
 from ..rows import LineRow, PageRow
 from . import store
 from .line_images import line_image, look_along
-from .store import TextRow
+from .store import LAYOUT, TextRow
 
-#: The origin of a transcription in a given layout.
-LAYOUT = "layout"
+#: Characters. The look of a shorter line does not tell it from the others.
+_DISTINCT = 12
+#: In main bodies: how far above and below its baseline, and beyond its ends, a line counts as touching a black box.
+_BESIDE, _BEYOND = 0.5, 1.5
 
 
 @dataclass(frozen=True)
 class PageText:
-    """`shown` is by line id. `lost` has no line any more."""
+    """By line id: the text that is `shown`, and `all` that the line has, the shown one last. `lost` has no line.
+
+    The `withheld` lines run under a black box, and show nothing: their text may hold the words that it hides.
+    """
 
     shown: dict[str, TextRow]
+    all: dict[str, list[TextRow]]
     lost: list[TextRow]
+    withheld: list[str]
     _by_machines: dict[str, TextRow]
 
     def machine_row(self, text: str) -> TextRow | None:
@@ -34,24 +45,30 @@ def plain(text: str) -> str:
 
 
 def page_text(out: Path, page: PageRow, lines: Sequence[LineRow]) -> PageText:
-    """A person's imported text wins, then a given layout's, a machine's imported text, and last a recogniser's.
+    """A person's text wins, then a machine's imported text, and last a recogniser's. Among equals the newest wins.
 
-    Among equals the newest wins. What a machine wrote stays a machine's when it comes back in a layout.
+    What a machine wrote stays a machine's when it comes back in a layout.
     """
-    imported, read = (store.load(out, kind, page.page_id) for kind in store.KINDS)
+    imported = [row for page_id in (*page.predecessors, page.page_id) for row in store.load(out, "imported", page_id)]
+    read = store.load(out, "read", page.page_id)
     machines = {plain(row.text): row for row in (*read, *imported) if not (row.by_person or row.hidden)}
-    given = [_given(page, line, machines) for line in lines if line.text and line.text.strip()]
+    given = [line for line in lines if (line.text or "").strip()]
+    # Until a run has kept a layout's text, it counts as the oldest.
+    unkept = [] if any(row.key == LAYOUT for row in imported) else [_given(page, line, machines) for line in given]
     newest = [row for row in read if row.key == read[-1].key and row.text]
-    shown, lost = {}, {}
-    numbers = {line.line_id: at for at, line in enumerate(lines)}
-    baselines, bodies = [line.baseline for line in lines], [line.main_body_px for line in lines]
-    for row in sorted([*newest, *given, *imported], key=lambda row: row.by_person):
-        at = follow(row.baseline, baselines, bodies, numbers.get(row.line_id))
-        if at is not None and (row.sha256 == page.sha256 or _shows(out, lines[at], row)):
-            shown[lines[at].line_id] = row
-        else:
+    finder, found, lost = _LineFinder(out, page, lines), dict[str, list[TextRow]](), {}
+    for row in sorted(
+        [*newest, *unkept, *imported], key=lambda row: (row.by_person, row.by_person or row.key != LAYOUT)
+    ):
+        if line := finder.line_of(row):
+            found.setdefault(line.line_id, []).append(row)
+        elif not (given and row.key == LAYOUT):  # else the layout's author has redrawn that line
             lost[row.sha256, row.baseline.tobytes()] = row
-    return PageText(shown, list(lost.values()), machines)
+    covered = {line.line_id for line in lines if _is_covered(page, line)}
+    # A reading of this very scan holds only what can be seen.
+    unsafe = {name for name in covered & set(found) if not _is_reading_beside_boxes(page, found[name][-1])}
+    shown = {name: rows[-1] for name, rows in found.items() if name not in unsafe}
+    return PageText(shown, found, list(lost.values()), sorted(unsafe), machines)
 
 
 def _given(page: PageRow, line: LineRow, machines: dict[str, TextRow]) -> TextRow:
@@ -60,6 +77,44 @@ def _given(page: PageRow, line: LineRow, machines: dict[str, TextRow]) -> TextRo
     return row if read is None else replace(row, origin=read.origin, by_person=False, confidence=read.confidence)
 
 
-def _shows(out: Path, line: LineRow, row: TextRow) -> bool:
-    """A new file under the scan's name may be the same leaf, or another with its lines in the same places."""
-    return look_alike(row.look, look_along(row.baseline, line, line_image(out, line)))
+def _is_covered(page: PageRow, line: LineRow) -> bool:
+    if not page.black_boxes:
+        return False
+    (first, second), (last_but_one, last) = line.baseline[:2], line.baseline[-2:]
+    ends = (first, first - second), (last, last - last_but_one)
+    before, after = (end + _BEYOND * line.main_body_px * way / max(np.hypot(*way), 1e-6) for end, way in ends)
+    area = shapely.LineString([before, *line.baseline, after]).buffer(_BESIDE * line.main_body_px)
+    return any(area.intersects(shapely.Polygon(box)) for box in page.black_boxes)
+
+
+def _is_reading_beside_boxes(page: PageRow, row: TextRow) -> bool:
+    if row.sha256 != page.sha256 or not len(row.places):
+        return False
+    words = shapely.multilinestrings(row.places.reshape(-1, 2, 2))
+    return not any(words.intersects(shapely.Polygon(box)) for box in page.black_boxes)
+
+
+class _LineFinder:
+    """Finds the line that a text was given for, after its page was redone or scanned again."""
+
+    def __init__(self, out: Path, page: PageRow, lines: Sequence[LineRow]) -> None:
+        self._page, self._lines = page, lines
+        self._numbers = {line.line_id: at for at, line in enumerate(lines)}
+        self._baselines, self._bodies = [line.baseline for line in lines], [line.main_body_px for line in lines]
+        self._image = cache(lambda at: line_image(out, lines[at]))
+
+    def line_of(self, row: TextRow) -> LineRow | None:
+        """By its place. Another file may show other writing there, so on that the line must look the same too."""
+        at = follow(row.baseline, self._baselines, self._bodies, self._numbers.get(row.line_id))
+        if row.sha256 == self._page.sha256:
+            return None if at is None else self._lines[at]
+        if at is not None and look_alike(row.look, look_along(row.baseline, self._lines[at], self._image(at))):
+            return self._lines[at]
+        if len(row.text) < _DISTINCT:
+            return None
+        alike = [line for line, look in zip(self._lines, self._looks, strict=True) if look_alike(row.look, look)]
+        return alike[0] if len(alike) == 1 else None
+
+    @cached_property
+    def _looks(self) -> list[bytes]:
+        return [look_along(line.baseline, line, self._image(at)) for at, line in enumerate(self._lines)]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
@@ -14,7 +14,8 @@ from ...text import follow
 from ..layouts import Document, Part, layout_bytes, read_document
 from ..placing import page_to_scan
 from ..rows import LineRow, PageRow
-from ..scan_names import scan_names
+from ..scan_names import all_stems, scan_names
+from ..stored import StoredPage
 
 #: A copy of the scan may be this much wider or narrower for its height, by rounding.
 _SAME_SHAPE = 0.002
@@ -30,19 +31,44 @@ class EditedLine:
     line: LineRow | None
 
 
+#: Pixels of the scan. A baseline that nobody has moved comes back this close.
+_UNMOVED = 2.5
+#: By page id: the file and the frame at which each page lay earlier.
+Places = Mapping[str, Sequence[tuple[str, int]]]
+
+
 class PageNames:
-    """The names under which the exports write each page."""
+    """The names under which the exports write each page, or wrote it before it was renamed or moved."""
 
-    def __init__(self, pages: Iterable[PageRow]) -> None:
-        names = scan_names(pages)
-        self._ids = {_stem(name): page_id for page_id, name in names.items()} | {name: name for name in names}
+    def __init__(self, pages: Sequence[PageRow], former: Places) -> None:
+        self._ids = {_stem(name): [page_id] for page_id, name in scan_names(pages).items()}
+        self._ids |= {page.page_id: [page.page_id] for page in pages}
+        for page_id, places in former.items():
+            for stem in {_stem(f"{own}.png") for place in places for own in all_stems(*place)}:
+                self._ids.setdefault(stem, []).append(page_id)
 
-    def find(self, path: Path) -> str | None:
-        """By the file's name or its image's. Transkribus may put the page's number before both."""
+    def find(self, path: Path) -> list[str]:
+        """By the file's name or its image's, the present bearer first. Transkribus may put a number before both."""
         if _stem(path.name) in self._ids:
             return self._ids[_stem(path.name)]
         stems = _stem(path.name), _stem(_document(path).image_name)
-        return next(filter(None, map(self._ids.get, (*stems, *(re.sub(r"^\d{4}_", "", s) for s in stems)))), None)
+        return next(filter(None, map(self._ids.get, (*stems, *(re.sub(r"^\d{4}_", "", s) for s in stems)))), [])
+
+
+def drawn_for(path: Path, number: int, pages: Iterable[StoredPage]) -> str | None:
+    """Which of these pages has most of the baselines of the file's page with this `number`, just as they are."""
+    document = read_document(layout_bytes(path), str(path), number)
+    parts = [part for part in document.walk() if part.kind == "TextLine" and len(part.baseline) > 1] if document else []
+    counts: dict[str, int] = {}
+    for page in pages:
+        if document and parts and (lines := page.lines()):
+            ends = np.array([line.baseline[[0, -1]] for line in lines])
+            for baselines in _on_the_scan(document, parts, page.row, lines):
+                gaps = np.abs(np.array([own[[0, -1]] for own in baselines])[:, None] - ends).max(axis=(2, 3))
+                count = int((gaps.min(axis=1) < _UNMOVED).sum())
+                counts[page.row.page_id] = max(count, counts.get(page.row.page_id, 0))
+    best = max(counts, key=counts.__getitem__, default=None)
+    return best if best and 2 * counts[best] >= len(parts) else None
 
 
 def edited_lines(path: Path, page: PageRow, lines: Sequence[LineRow]) -> list[EditedLine]:

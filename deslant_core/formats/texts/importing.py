@@ -7,11 +7,13 @@ from pathlib import Path
 
 from ...errors import TextError
 from .. import parquet
-from ..stored import StoredPage, page_rows, stored_pages
+from ..stored import StoredPage, StoredTables, page_rows, require_finished
 from . import store
 from .choosing import page_text, plain
-from .edited import PageNames, edited_lines
+from .edited import PageNames, Places, drawn_for, edited_lines
 from .line_images import line_image, text_row
+from .origins import origin_for
+from .sent import XML, Sent
 from .sources import Entry, LineIds, read_source
 from .store import TextRow
 
@@ -21,100 +23,126 @@ class Imported:
     """What became of the text. The counts are of lines."""
 
     origin: str
-    code_page: str | None = None  # that had to be chosen
+    path: str
     taken: int = 0
     by_person: int = 0
     outranked: int = 0  # of those taken: they go on showing a person's text
-    unedited: int = 0  # came back from an editor as they were exported
+    unedited: int = 0  # came back as they were exported
+    outdated: int = 0  # were taken or exported before, and a person has corrected them since
     empty: int = 0
     unmatched: list[str] = field(default_factory=list)
     lineless: list[str] = field(default_factory=list)  # kept, until the page has such a line
 
 
-def import_text(out: Path, path: Path, *, by_person: bool | None = None, encoding: str | None = None) -> Imported:
+def import_text(
+    out: Path, path: Path, former: Places, *, by_person: bool | None = None, encoding: str | None = None
+) -> Imported:
     """Store the text that `path` holds. Unless `by_person` says, its form decides whether a person wrote it."""
+    require_finished(out)
     with parquet.open_file(out / "lines.parquet") as file:
         page_of = dict(zip(*file.read(["line_id", "page_id"]).to_pydict().values(), strict=True))
-    ids, pages = LineIds(page_of), list(page_rows(out))
-    source = read_source(path, ids, encoding)
-    result = Imported(path.resolve().name.encode("utf-8", "backslashreplace").decode(), source.code_page)
+    ids, tables = LineIds(page_of), StoredTables(out)
+    source, result = read_source(path, ids, encoding), Imported(*origin_for(out, path))
     entries, layouts = defaultdict[str, list[Entry]](list), defaultdict[str, list[Path]](list)
     for entry in source.entries:
         if line_id := ids.find(entry.name):
             entries[page_of[line_id]].append(replace(entry, name=line_id, text=" ".join(entry.text.split())))
         else:
             result.unmatched.append(entry.name.removeprefix(f"{path}/") or f"({entry.where} has no id)")
-    names = PageNames(pages) if source.layouts else None
+    names = PageNames(list(page_rows(out)) if source.layouts else [], former)
     for layout in source.layouts:
-        if names and (page_id := names.find(layout)):
+        if page_id := _page_of(layout, names, tables):
             layouts[page_id].append(layout)
         else:
             result.unmatched.append(layout.name)
     if not entries and not layouts:
         such = f", such as {result.unmatched[0]!r}," if result.unmatched else ""
         raise TextError(f"no name in {path}{such} is that of a line or a page of {out}")
-    numbers = [at for at, page in enumerate(pages) if page.page_id in entries or page.page_id in layouts]
-    changed = {
-        name: _merged(out, page, entries[name], layouts[name], by_person, result)
-        for page in stored_pages(out, numbers)
-        for name in [page.row.page_id]
-    }
+    sent, changed = Sent(out), {}
+    for page in tables.pages({*entries, *layouts}):
+        merger = _Merger(out, page, sent, by_person, result)
+        for entry in entries[page.row.page_id]:
+            merger.add(entry, Path(entry.where) if source.form == "lines" else path, source.form)
+        for layout in layouts[page.row.page_id]:
+            merger.add_layout(layout)
+        changed[page.row.page_id] = merger.rows()
+    tables.close()
     for page_id, rows in changed.items():
         store.save(out, "imported", page_id, rows)
     return result
 
 
-def forget_text(out: Path, origin: str) -> int:
-    """Remove all text of this origin, so that lines show what they had before. Returns the number of texts."""
-    files = {(kind, name): store.load(out, kind, name) for kind in store.KINDS for name in store.page_ids(out, [kind])}
-    origins = sorted({row.origin for rows in files.values() for row in rows})
-    if origin not in origins:
-        raise TextError(
-            f"no text in {out} has the origin {origin!r}; there is {', '.join(map(repr, origins)) or 'none'}"
-        )
-    count = 0
-    for (kind, page_id), rows in files.items():
-        if len(kept := [row for row in rows if row.origin != origin]) < len(rows):
-            store.save(out, kind, page_id, kept)
-            count += sum(row.origin == origin and bool(row.text) for row in rows)
-    return count
-
-
-def _merged(
-    out: Path, page: StoredPage, entries: list[Entry], layouts: list[Path], by_person: bool | None, result: Imported
-) -> list[TextRow]:
-    """The page's stored rows, with the new ones after them."""
-    lines = {line.line_id: line for line in page.lines()}
-    text, new = page_text(out, page.row, list(lines.values())), []
-    for path in layouts:
-        for edited in edited_lines(path, page.row, list(lines.values())):
-            shown = edited.line and text.shown.get(edited.line.line_id)
-            is_shown = shown and plain(shown.text) == plain(edited.text)
-            is_persons = not text.machine_row(edited.text) if by_person is None else by_person
-            if by_person is None and edited.line and (is_shown or (shown and not is_persons)):
-                result.unedited += 1
-            elif edited.line:
-                entries.append(Entry(edited.line.line_id, edited.text, f"{path}, line {edited.id}", None, is_persons))
-            elif len(edited.baseline) > 1:
-                result.lineless.append(f"{path.name}: {edited.id}")
-                new.append(TextRow("", edited.text, result.origin, is_persons, None, page.row.sha256, edited.baseline))
-            else:
-                result.unmatched.append(f"{path.name}: {edited.id}")
-    entries = [entry if by_person is None else replace(entry, by_person=by_person) for entry in entries]
-    taken: dict[str, bool] = {}
-    for entry in _one_each(entries):
-        line = lines[entry.name]
-        row = text_row(page.row, line, line_image(out, line), entry.text, result.origin, confidence=entry.confidence)
-        new.append(replace(row, by_person=entry.by_person))
-        taken[entry.name] = taken.get(entry.name, False) or entry.by_person
-    result.taken += len(taken)
-    result.by_person += sum(taken.values())
-    result.outranked += sum(
-        not own and name in text.shown and text.shown[name].by_person for name, own in taken.items()
+def _page_of(layout: Path, names: PageNames, tables: StoredTables) -> str | None:
+    """Of several pages that have borne its name, the file's lines must tell."""
+    bearers = list(dict.fromkeys(names.find(layout)))
+    if len(bearers) < 2:
+        return next((page_id for page_id in bearers if page_id in tables.numbers), None)
+    if found := drawn_for(layout, 0, tables.pages(bearers)):
+        return found
+    raise TextError(
+        f"{layout} has a name that several pages have had, and its lines do not tell which it describes; "
+        f"name it for the page's id: {' or '.join(bearers)}"
     )
-    result.empty += len({entry.name for entry in entries} - set(taken))
-    again = set(map(_identity, new))
-    return [row for row in store.load(out, "imported", page.row.page_id) if _identity(row) not in again] + new
+
+
+class _Merger:
+    """Gathers the new text of one page."""
+
+    def __init__(self, out: Path, page: StoredPage, sent: Sent, by_person: bool | None, result: Imported) -> None:
+        self._out, self._page, self._sent, self._by_person, self._result = out, page.row, sent, by_person, result
+        self._lines = {line.line_id: line for line in page.lines()}
+        self._text = page_text(out, page.row, list(self._lines.values()))
+        self._entries: list[Entry] = []
+        self._lineless: list[TextRow] = []
+
+    def add(self, entry: Entry, file: Path, form: str | None) -> None:
+        """`form` is the kind of export that its `file` could be."""
+        entry = entry if self._by_person is None else replace(entry, by_person=self._by_person)
+        known, words = self._text.all.get(entry.name, []), plain(entry.text)
+        went_out = bool(form and self._sent.find(file, form, self._lines[entry.name], words))
+        if form == XML and not self._sent.is_marked(file):  # also exports that were not noted
+            went_out |= any(plain(row.text) == words for row in known) or bool(self._text.machine_row(words))
+        from_here = [row for row in known if row.path == self._result.path and row.by_person]
+        repeats = entry.by_person and bool(from_here) and plain(from_here[-1].text) == words
+        if (went_out or repeats) and known and known[-1].by_person and plain(known[-1].text) != words:
+            self._result.outdated += 1
+        elif went_out and self._by_person is None and (known or form == XML):
+            self._result.unedited += 1
+        else:
+            self._entries.append(entry)
+
+    def add_layout(self, path: Path) -> None:
+        """An editor's ALTO or PAGE file."""
+        for edited in edited_lines(path, self._page, list(self._lines.values())):
+            if edited.line:
+                self.add(Entry(edited.line.line_id, edited.text, f"{path}, line {edited.id}", None, True), path, XML)
+            elif len(edited.baseline) > 1:
+                self._result.lineless.append(f"{path.name}: {edited.id}")
+                is_machines = self._text.machine_row(edited.text) or self._sent.by_machine(self._page, edited.text)
+                own = not is_machines if self._by_person is None else self._by_person
+                self._lineless.append(
+                    TextRow("", edited.text, self._result.origin, own, None, self._page.sha256, edited.baseline)
+                )
+            else:
+                self._result.unmatched.append(f"{path.name}: {edited.id}")
+
+    def rows(self) -> list[TextRow]:
+        """The page's stored rows, with the new ones after them."""
+        result, shown, new, taken = self._result, self._text.shown, list(self._lineless), dict[str, bool]()
+        for entry in _one_each(self._entries):
+            line = self._lines[entry.name]
+            row = text_row(self._page, line, line_image(self._out, line), entry.text, result.origin)
+            new.append(replace(row, by_person=entry.by_person, confidence=entry.confidence))
+            taken[entry.name] = taken.get(entry.name, False) or entry.by_person
+        result.taken += len(taken)
+        result.by_person += sum(taken.values())
+        result.outranked += sum(not own and name in shown and shown[name].by_person for name, own in taken.items())
+        result.empty += len({entry.name for entry in self._entries} - set(taken))
+        new = [replace(row, path=result.path) for row in new]
+        again = set(map(_identity, new))
+        return [
+            row for row in store.load(self._out, "imported", self._page.page_id) if _identity(row) not in again
+        ] + new
 
 
 def _one_each(entries: list[Entry]) -> Iterator[Entry]:

@@ -15,10 +15,12 @@ import pyarrow as pa
 from ...errors import DeslantError
 from ...imaging import Points
 from .. import columnar, parquet
-from ..atomic import replacing, writing
+from ..atomic import durably, replacing, writing
 
 FOLDER = "text"
 Kind = Literal["imported", "read"]
+#: The origin of a transcription in a given layout, and the key of the row that keeps it.
+LAYOUT = "layout"
 KINDS: tuple[Kind, ...] = ("imported", "read")
 _DAMAGED = (DeslantError, OSError, pa.ArrowException, LookupError)
 
@@ -37,7 +39,9 @@ class TextRow:
     look: bytes = b""
     places: Points = field(default_factory=lambda: np.zeros((0, 2)))  # each word's two ends, by the recogniser
     hidden: bool = False  # the line had a given transcription, so no export has shown this
-    key: str = ""  # of the recogniser and the line images that it read
+    key: str = ""  # of the recogniser and the line images that it read; or LAYOUT
+    path: str = ""  # of the imported file or folder
+    superseded: bool = False  # of a layout that now words the line otherwise
 
 
 def path_of(out: Path, kind: Kind, page_id: str) -> Path:
@@ -50,9 +54,9 @@ def page_ids(out: Path, kinds: Sequence[Kind] = KINDS) -> set[str]:
     return {path.stem for kind in kinds for path in (out / FOLDER / kind).glob("[a-z]*.parquet")}
 
 
-def stamp(out: Path, page_id: str) -> list[tuple[int, int]]:
-    """Changes whenever the page's text does."""
-    paths = [f"{out}/{FOLDER}/{kind}/{page_id}.parquet" for kind in KINDS]
+def stamp(out: Path, *page_ids: str) -> list[tuple[int, int]]:
+    """Changes whenever these pages' text does."""
+    paths = [f"{out}/{FOLDER}/{kind}/{page_id}.parquet" for page_id in page_ids for kind in KINDS]
     return [(status.st_size, status.st_mtime_ns) for status in map(os.stat, filter(os.path.exists, paths))]
 
 
@@ -88,7 +92,5 @@ def save(out: Path, kind: Kind, page_id: str, rows: Sequence[TextRow]) -> None:
         with writing(path):
             path.unlink(missing_ok=True)
         return
-    with replacing(path) as temporary, temporary.open("wb") as file:
+    with replacing(path) as temporary, durably(temporary) as file:
         file.write(parquet.to_bytes(columnar.to_table(TextRow, rows)))
-        file.flush()
-        os.fsync(file.fileno())

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 
@@ -40,6 +40,8 @@ class TextCounts:
     lines: int = 0
     by_person: int = 0
     lost: int = 0
+    withheld: int = 0  # lines under a black box
+    lost_by_page: dict[str, int] = field(default_factory=dict)  # only people's
 
 
 def text_table_path(out: Path) -> Path:
@@ -51,17 +53,20 @@ def update_text_table(out: Path) -> None:
     """Write it if the lines or any text have changed. A collection without text has none."""
     stored = store.page_ids(out)
     with parquet.open_file(out / "pages.parquet") as file:
-        index = file.read(["page_id", "given_layout"], use_threads=False).to_pydict()
-    layouts = zip(index["page_id"], index.get("given_layout", ()), strict=False)
-    wanted = stored | {page_id for page_id, given in layouts if given}
-    if not wanted and not text_table_path(out).exists():
+        pages = file.read(["page_id", "status", "given_layout", "predecessors"], use_threads=False).to_pylist()
+    ids = {page["page_id"]: {page["page_id"], *page.get("predecessors", ())} for page in pages}
+    wanted = {page["page_id"] for page in pages if page.get("given_layout") or ids[page["page_id"]] & stored}
+    wanted -= {page["page_id"] for page in pages if page["status"] == "skipped"}
+    gone = store.page_ids(out, ["imported"]).difference(*ids.values())
+    if not (wanted or gone) and not text_table_path(out).exists():
         return
     lines = os.stat(out / "lines.parquet")
     state = __version__, lines.st_size, lines.st_mtime_ns, [(name, store.stamp(out, name)) for name in sorted(stored)]
     stamp = hashlib.sha256(repr(state).encode()).hexdigest()
     if _notes(out).get(b"stamp") == stamp.encode():
         return
-    rows, counts = _rows(out, index["page_id"], wanted), TextCounts()
+    counts = TextCounts()
+    rows = _rows(out, [number for number, page_id in enumerate(ids) if page_id in wanted], gone, counts)
     schema = columnar.to_table(ShownText, []).schema
     with (
         replacing(text_table_path(out)) as temporary,
@@ -70,12 +75,8 @@ def update_text_table(out: Path) -> None:
     ):
         while group := list(islice(rows, _GROUP)):
             writer.write_table(columnar.to_table(ShownText, group))
-            for row in group:
-                counts.lines += row.line_id is not None
-                counts.by_person += row.line_id is not None and row.by_person
-                counts.lost += row.line_id is None
         writer.add_key_value_metadata({"stamp": stamp, "counts": json.dumps(asdict(counts))})
-    if not wanted:
+    if not (wanted or gone):
         with writing(text_table_path(out)):
             text_table_path(out).unlink()
 
@@ -103,13 +104,18 @@ def _notes(out: Path) -> dict[bytes, bytes]:
         return {}
 
 
-def _rows(out: Path, page_ids: list[str], wanted: set[str]) -> Iterator[ShownText]:
-    present = (
-        (page.row, page.lines()) for page in stored_pages(out, (n for n, p in enumerate(page_ids) if p in wanted))
-    )
-    gone = ((PageRow(page_id, "", 0, None, "gone"), list[LineRow]()) for page_id in sorted(wanted.difference(page_ids)))
-    for page, lines in chain(present, gone):
+def _rows(out: Path, numbers: list[int], gone: set[str], counts: TextCounts) -> Iterator[ShownText]:
+    """Those of the pages with these numbers, and of those that have left the collection. It counts as it goes."""
+    present = ((page.row, page.lines()) for page in stored_pages(out, numbers))
+    absent = ((PageRow(page_id, "", 0, None, "gone"), list[LineRow]()) for page_id in sorted(gone))
+    for page, lines in chain(present, absent):
         text = page_text(out, page, lines)
         shown = [(line.line_id, text.shown[line.line_id]) for line in lines if line.line_id in text.shown]
+        counts.lines += len(shown)
+        counts.by_person += sum(row.by_person for _, row in shown)
+        counts.lost += len(text.lost)
+        counts.withheld += len(text.withheld)
+        if peoples := sum(row.by_person for row in text.lost):
+            counts.lost_by_page[page.page_id] = peoples
         for line_id, row in (*shown, *((None, row) for row in text.lost)):
             yield ShownText(page.page_id, line_id, row.text, row.origin, row.by_person, row.confidence)

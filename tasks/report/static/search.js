@@ -1,20 +1,10 @@
-// The search of all lines. Only a screenful of hits is built at a time, and all text goes in as text.
+// The search of all lines.
 "use strict";
 
-const STEP = 50;
-const byId = (id) => document.getElementById(id);
-const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ς", "σ").replaceAll("’", "'");
 const lines = PAGES.flatMap(([page, title, hasView, own]) =>
   own.map(([suffix, text]) => ({ page, title, hasView, id: suffix && page + suffix, text, folded: fold(text) })),
 );
 let words = [];
-let matching = [];
-
-function element(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
 
 function hit(line) {
   const isHit = (part) => words.some((word) => fold(part).includes(word));
@@ -28,24 +18,14 @@ function hit(line) {
   );
 }
 
-function showMore() {
-  const list = byId("hits");
-  list.append(...matching.slice(list.children.length, list.children.length + STEP).map(hit));
-  byId("more").hidden = list.children.length >= matching.length;
-}
-
-function update() {
+function matching() {
   const onlyLost = byId("only-lost").checked;
   words = fold(byId("query").value).split(/\s+/).filter(Boolean);
   const isWanted = (line) => !(onlyLost && line.id) && words.every((word) => line.folded.includes(word));
-  matching = words.length || onlyLost ? lines.filter(isWanted) : [];
-  byId("count").textContent = `${matching.length} of ${lines.length} lines`;
-  byId("hits").replaceChildren();
-  showMore();
+  const found = words.length || onlyLost ? lines.filter(isWanted) : [];
+  byId("count").textContent = `${found.length} of ${lines.length} lines`;
+  return found;
 }
 
 byId("only-lost").checked = location.hash === "#lost";
-byId("controls").addEventListener("input", update);
-byId("controls").addEventListener("submit", (event) => event.preventDefault());
-byId("more").addEventListener("click", showMore);
-window.addEventListener("pageshow", update); // after the browser has restored the controls
+pagedList(byId("hits"), 50, matching, hit);

@@ -27,7 +27,7 @@ function quoted(value) {
 function overridesCsv(data, choices) {
   const header = [...data.header, ...COLUMNS.filter((name) => !data.header.includes(name))];
   const rows = data.rows.map((row) => [...row]);
-  for (const page of data.queue.filter((page) => choices[page.id])) {
+  for (const page of data.pages.filter((page) => choices[page.id])) {
     const own = rows.filter((row) => row[header.indexOf("page")] === page.id);
     if (!own.length) own.push(rows[rows.push([]) - 1]);
     for (const row of own) {

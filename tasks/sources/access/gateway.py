@@ -74,23 +74,26 @@ class Access:
 
         return self._get(link, take, is_scan=False)
 
-    def save(self, link: Link, target: Path, *, is_scan: bool = True) -> dict[str, str]:
-        """Make `target` a copy, or for a local file a symbolic link. Returns the marks for `has_changed`."""
+    def save(self, link: Link, target: Path, *, is_scan: bool = True) -> tuple[Link, dict[str, str]]:
+        """Make `target` a copy, or for a local file a symbolic link.
+
+        Returns where the redirects ended, and the marks for `has_changed`.
+        """
         link.check()
         if link.path:
             _regular(link, link.path)
             target.unlink(missing_ok=True)
             try:
                 target.symlink_to(link.path)
-                return {}
+                return link, {}
             except OSError:  # not every system has them
                 pass
 
-        def take(answer: Answer) -> dict[str, str]:
+        def take(answer: Answer) -> tuple[Link, dict[str, str]]:
             self.write(link, answer.chunks, answer.size, target, is_scan=is_scan)
             if not answer.is_framed and kind_of(target) == "jpeg" and _JPEG_END not in target.read_bytes()[-_HEAD:]:
                 raise FetchError(link.shown, "the answer broke off", passing=True)
-            return answer.marks
+            return answer.link, answer.marks
 
         return self._get(link, take, is_scan=is_scan)
 
@@ -124,7 +127,7 @@ class Access:
                 return f"{link.shown} {stamp_of(link.path)}"
             if link.scheme == "s3":
                 return self.buckets.version(link)
-        return link.shown
+        return link.plain
 
     def check_stop(self) -> None:
         """Before anything is written."""

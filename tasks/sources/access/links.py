@@ -3,6 +3,7 @@
 import os
 import posixpath
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -14,15 +15,13 @@ from deslant_core.formats import as_label
 
 from ...jobs import on_disk
 from .faults import FetchError
+from .keys import is_granting, may_be_key
 
 #: One letter is a Windows drive.
 _SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+):")
 _LOGIN = re.compile(r"^([\w+.-]+://)[^/?#]*@")
-#: Parameters that grant access for a while, and are no part of what is named.
-_GRANT = re.compile(
-    r"(x-(amz|goog)-[\w-]+|signature|expires|policy|key-pair-id|awsaccesskeyid|(access_|auth_)?token|api_?key|sig)=",
-    re.IGNORECASE,
-)
+#: Holds the key of the address that the user gave, so that the flow's parameter need not.
+ADDRESS_VARIABLE = "DESLANT_ADDRESS"
 #: Characters. Servers take no more.
 _LONGEST = 8000
 
@@ -61,18 +60,38 @@ class Link:
 
     @property
     def plain(self) -> str:
-        """The address without a password or a signature."""
-        if not self.is_web:
-            return _LOGIN.sub(r"\1", self.address)
-        place, _, query = _LOGIN.sub(r"\1", self.address).partition("#")[0].partition("?")
-        kept = "&".join(part for part in query.split("&") if not _GRANT.match(part))
-        return f"{place}?{kept}" if kept else place
+        """The address without a password or a known signature. It may hold another key, so store only its hash."""
+        return self._without(is_granting)
+
+    @property
+    def keyless(self) -> str:
+        """The address without anything that could be a key."""
+        return self._without(may_be_key)
 
     @property
     def shown(self) -> str:
         """For messages and tables."""
-        text = self.plain.encode(errors="backslashreplace").decode()
+        text = self.keyless.encode(errors="backslashreplace").decode()
         return text if text.isprintable() and len(text) <= _LONGEST else as_label(text) or ""
+
+    def below(self, path: str) -> "Link":
+        """A request to the service at this address, with its key."""
+        place, mark, query = self.address.partition("?")
+        is_keyed = self.is_web and query and all(map(may_be_key, query.split("&")))
+        return self.follow(f"{place}/{path}{mark}{query}" if is_keyed else f"{self.address}/{path}")
+
+    def with_keys_of(self, other: "Link") -> "Link":
+        """A stored address, which has no keys, with those of another."""
+        keys = [own for own in other.address.partition("?")[2].split("&") if other.is_web and may_be_key(own)]
+        address = self.keyless + ("&" if "?" in self.keyless else "?") * bool(keys) + "&".join(keys)
+        return replace(self, address=other.address if self.keyless == other.keyless else address)
+
+    def _without(self, is_unwanted: Callable[[str], bool]) -> str:
+        if not self.is_web:
+            return _LOGIN.sub(r"\1", self.address)
+        place, _, query = _LOGIN.sub(r"\1", self.address).partition("#")[0].partition("?")
+        kept = "&".join(part for part in query.split("&") if not is_unwanted(part))
+        return f"{place}?{kept}" if kept else place
 
     def follow(self, reference: str) -> "Link":
         """Where a reference in this document leads. Whether it may is for `check` to say."""
@@ -119,11 +138,21 @@ def link_to(location: "str | os.PathLike[str]") -> Link:
     text = os.fspath(location)
     if not is_url(text) or text.lower().startswith("file:"):
         return Link(os.path.realpath(_path_in(text) if is_url(text) else text))
+    if Link(whole := os.environ.get(ADDRESS_VARIABLE, "")).keyless == text:
+        text = whole
     try:
         Link(text).check()
     except FetchError as error:
         raise SettingsError(str(error)) from None
     return Link(text)
+
+
+def as_parameter(location: "str | os.PathLike[str]") -> str:
+    """What the user named, for a flow. Prefect stores that, so a key goes by the environment instead."""
+    link = link_to(location)
+    if link.keyless != link.address:
+        os.environ[ADDRESS_VARIABLE] = link.address
+    return link.keyless
 
 
 def _path_in(url: str) -> str:

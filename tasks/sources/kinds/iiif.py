@@ -1,5 +1,6 @@
 """A IIIF manifest, a collection of them, or one image's service."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -75,10 +76,12 @@ class IiifSource(Source):
     def _own_service(self) -> iiif.Painting:
         with naming(self.link):
             service = iiif.read_service(self._root)
-        is_here = self.link.is_web and self.link.address.endswith("/info.json")
+        is_here = self.link.is_web and self.link.keyless.endswith("/info.json")
         if not (address := self.link.address if is_here else service.id):
             raise SourceError(f"{self.link.shown} describes an image, but does not say where it is")
-        return iiif.Painting(None, address.removesuffix("/info.json").rstrip("/"), size=(service.width, service.height))
+        return iiif.Painting(
+            None, re.sub(r"/*(/info\.json)?(?=\?|$)", "", address), size=(service.width, service.height)
+        )
 
     def _item(self, painting: iiif.Painting, label: str | None, key: str | None) -> Item:
         base, suffix = self.place.document.link, ".png" if painting.media_type == "image/png" else ".jpg"

@@ -1,13 +1,13 @@
 """A text file with a source on each line."""
 
-import json
 import re
 
 from deslant_core.errors import SourceError
+from deslant_core.formats import decoded
 
 from ..access import home_among
 from ..names import folder_for
-from ..source import Member, Members, Place, Source, naming
+from ..source import Member, Members, Place, Source
 
 #: What editors and "Copy as path" leave around a line.
 _AROUND = " \t\xa0\u200b\ufeff"
@@ -25,8 +25,8 @@ class ListSource(Source):
 
     def members(self) -> Members:
         document = self.place.document
-        with naming(self.link):
-            lines = [own for line in _lines(document.data) if (own := _unquoted(line)) and not own.startswith("#")]
+        text = decoded(document.data, self.link.shown, self.access.settings.encoding).rstrip("\x1a")
+        lines = [own for line in re.split(r"\r\n?|\n", text) if (own := _unquoted(line)) and not own.startswith("#")]
         self.check_count(len(lines), "sources")
         if not lines:
             raise SourceError(f"{self.link.shown} lists no sources")
@@ -34,14 +34,6 @@ class ListSource(Source):
         # Each line of the user's own list is a source that the user named.
         home = home_among(own.link for own in members.values()) if self.link.path else self.access.home
         return Members(self.title, list(members.values()), home)
-
-
-def _lines(data: bytes) -> list[str]:
-    try:
-        return re.split(r"\r\n?|\n", data.decode(json.detect_encoding(data)).rstrip("\x1a"))
-    except UnicodeDecodeError as error:
-        line = len(re.split(rb"\r\n?|\n", data[: error.start]))
-        raise SourceError(f"line {line} is not Unicode; save the list as UTF-8") from error
 
 
 def _unquoted(line: str) -> str:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ....errors import TextError
+from ...decoding import decoded
 from ...layouts import is_layout, layout_bytes, zip_members
-from .decoding import decoded
 from .entries import Entry, LineIds
 from .line_files import read_line_file
 from .pylaia import read_decoded
@@ -21,11 +21,11 @@ _HEAD = 256
 
 @dataclass
 class Source:
-    """Text by the names of lines, and ALTO or PAGE files. `code_page` is one that had to be chosen."""
+    """Text by the names of lines, and ALTO or PAGE files. `form` is the export that the entries could be from."""
 
     entries: list[Entry] = field(default_factory=list)
     layouts: list[Path] = field(default_factory=list)
-    code_page: str | None = None
+    form: str | None = None
 
 
 def read_source(path: Path, ids: LineIds, encoding: str | None = None) -> Source:
@@ -58,20 +58,19 @@ def _many(holder: Path, paths: list[Path], ids: LineIds, encoding: str | None) -
     layouts = [path for path in paths if path.suffix.lower() == ".xml" and is_layout(path)]
     if not files and not layouts:
         raise TextError(f"{holder} holds no .txt, ALTO or PAGE files; for a table, name the file itself")
-    texts, code_page = decoded({name: data for name, data in files.items() if ids.find(name)}, encoding)
-    return Source([read_line_file(texts.get(name, ""), name, ids) for name in files], layouts, code_page)
+    texts = {name: decoded(data, name, encoding) if ids.find(name) else "" for name, data in files.items()}
+    return Source([read_line_file(text, name, ids) for name, text in texts.items()], layouts, "lines")
 
 
 def _one(path: Path, ids: LineIds, encoding: str | None) -> Source:
     with path.open("rb") as file:
         head = file.read(_HEAD)
     if head.startswith(b"PAR1"):
-        return Source(read_parquet(path, str(path), ids))
+        return Source(read_parquet(path, str(path), ids), form="parquet")
     if ids.find(path.name) and path.suffix.lower() == ".txt":
         return _many(path.parent, [path], ids, encoding)
     if head.replace(b"\0", b"").lstrip(codecs.BOM_UTF8 + codecs.BOM_UTF16 + b" \t\r\n").startswith(b"<"):
         return Source(layouts=[path])
-    texts, code_page = decoded({str(path): path.read_bytes()}, encoding)
-    ((name, text),) = texts.items()
+    text, name = decoded(path.read_bytes(), path, encoding), str(path)
     entries = read_separated(text, name, ids)
-    return Source(read_decoded(text, name, ids) if entries is None else entries, [], code_page)
+    return Source(read_decoded(text, name, ids), form="pylaia") if entries is None else Source(entries)

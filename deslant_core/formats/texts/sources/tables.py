@@ -5,7 +5,10 @@ import io
 import re
 from collections import Counter
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import islice
 from pathlib import Path
+from statistics import fmean
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -14,10 +17,13 @@ from ....errors import TextError
 from .entries import Entry, LineIds, as_confidence, as_number
 
 _SEPARATORS = "\t,;|"
-_TEXT_NAMES = frozenset(
-    "text texte texto testo tekst transcription transcript transkription prediction pred predicted predictedtext "
-    "linetext content hypothesis hyp gt groundtruth ocr htr".split()
+_READING_NAMES = frozenset("prediction pred predicted predictedtext hypothesis hyp ocr htr".split())
+_TEXT_NAMES = _READING_NAMES | frozenset(
+    "text texte texto testo tekst transcription transcript transkription linetext content gt groundtruth "
+    "correction corrections corrected correctedtext korrektur".split()
 )
+#: Rows by which a column is judged, and the mean similarity from which it is another wording of the text.
+_SAMPLE, _ALIKE = 200, 0.6
 _CONFIDENCE_NAMES = frozenset("confidence conf confidencescore score probability prob confiance konfidenz".split())
 #: Columns of deslant's own tables and exports, which never hold the text.
 _OTHER_NAMES = frozenset("pageid source origin byperson image xmlid regionid".split())
@@ -136,8 +142,18 @@ def _roles(
         if sure == [len(header) - 2]:  # Loghi's order
             return len(header) - 1, sure[0]
     texts = [at for at in others if keys[at] in _TEXT_NAMES] or [at for at in filled or others if at not in sure]
+    if len(texts) == 1:
+        # Beside a machine's reading, any other words may be its correction.
+        beside_reading = keys[texts[0]] in _READING_NAMES
+        wordy = (at for at in filled if at not in (*texts, *sure) and any(map(str.isalpha, "".join(columns[at]))))
+        texts += [at for at in wordy if beside_reading or _are_alike(columns[texts[0]], columns[at])]
     if len(texts) != 1:
         names = " or ".join(repr(header[at].strip()) if keys[at] else f"column {at + 1}" for at in texts)
         cause = f"the text could be in {names}" if texts else "no column holds text"
-        raise TextError(f"{name}: {cause}; give just one column the heading 'text'")
+        raise TextError(f"{name}: {cause}; delete the other columns, and head this one 'text'")
     return texts[0], next(iter(sure), None)
+
+
+def _are_alike(column: list[str], other: list[str]) -> bool:
+    pairs = list(islice((pair for pair in zip(column, other, strict=True) if all(map(str.strip, pair))), _SAMPLE))
+    return bool(pairs) and fmean(SequenceMatcher(None, *pair).ratio() for pair in pairs) > _ALIKE

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from deslant_core.errors import DeslantError
 from deslant_core.formats import page_rows, writing
 from deslant_core.stages import MEASURING
 
-from ..jobs import PAGE_ID, on_disk
-from ..workspace import Workspace
-from . import records
-from .entries import read_table
-from .journal import Journal
+from .cache import read_table, records
+from .catalogue import Catalogue, open_catalogue
+from .jobs import PAGE_ID, on_disk
+from .output import RunInfo
+from .workspace import Workspace
 
 
 def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> tuple[int, int]:
@@ -21,9 +22,11 @@ def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> 
     to an interrupted run, which will want them. `views/` stays: nothing here can tell whether an export will come back.
     """
     workspace = Workspace(out)
+    if fetched and (source := RunInfo.load(out).source) and source.needs_key:
+        raise DeslantError(f"the scans of {out} could not be fetched again, since the key in their address is not kept")
     sources = {row.page_id: row.source for row in page_rows(out)}
     listed = set(sources)
-    with workspace.claimed():
+    with workspace.claimed(), open_catalogue(workspace) as catalogue:
         finished = (out / "pages.parquet").stat().st_mtime_ns
         unused, keys, files, pages = [], set[str](), set[str](), set[str]()
         for path in records.record_path(workspace, "*").parent.glob("*.parquet"):
@@ -41,7 +44,7 @@ def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> 
             for pattern in ("pages/*.png", "pages/*.xml", "given/*.xml", "lines/*/*.png", "previews/*.jpg"):
                 ours = (p for p in out.glob(pattern) if PAGE_ID.match(p.name) and not p.name.startswith(unknown))
                 unused += [p for p in ours if p.relative_to(out).as_posix() not in files]
-        unused += _fetched(workspace, set(sources.values()), finished, everything=fetched)
+        unused += _fetched(catalogue, set(sources.values()), finished, everything=fetched)
         size = sum(path.lstat().st_size for path in unused)
         for path in [] if dry_run else unused:
             with writing(path):
@@ -51,9 +54,10 @@ def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> 
     return len(unused), size
 
 
-def _fetched(workspace: Workspace, listed: set[str], finished: int, *, everything: bool) -> Iterator[Path]:
+def _fetched(catalogue: Catalogue, listed: set[str], finished: int, *, everything: bool) -> Iterator[Path]:
     """A link to a user's own file takes no room, and stays while it is listed."""
-    for place in Journal(workspace).entries:
+    workspace = catalogue.workspace
+    for place in catalogue.fetched:
         path, name = workspace.fetched / on_disk(place), place.partition("/")[2]
         is_scan = path.is_relative_to(workspace.fetched_scans)
         with suppress(FileNotFoundError):
