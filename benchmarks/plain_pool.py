@@ -22,7 +22,8 @@ def correct(path: Path, workspace: Workspace) -> str:
     """All that a worker does for a page."""
     cv2.setNumThreads(1)
     sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
-    job = PageJob(ScanFile(path.name.encode(), stamp_of(path), sha256, list_frames(path)), 0, Settings())
+    file = ScanFile(path.name.encode(), stamp_of(path), sha256, list_frames(path))
+    job = PageJob(file.id, file, 0, Settings())
     results = {}
     for name, step in STEPS.items():
         results[name] = step(path.parent, workspace, job, results)
@@ -35,12 +36,14 @@ def in_halves(pool: ProcessPoolExecutor, work, items: list) -> None:
 
 
 if __name__ == "__main__":
-    from tasks.output import write_tables
+    from tasks.catalogue import open_catalogue
+    from tasks.output import Caption, write_tables
     from tasks.report import write_report
 
     source, out, earlier = map(Path, sys.argv[1:])
     workspace, paths = Workspace(out), sorted(source.iterdir())
     with workspace.claimed(), ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        write_tables(workspace, list(pool.map(correct, paths, [workspace] * len(paths))), {})
+        write_tables(workspace, dict.fromkeys(pool.map(correct, paths, [workspace] * len(paths)), Caption()))
         shutil.copy(earlier / "run.json", out)
-        write_report(out, partial(in_halves, pool))
+        with open_catalogue(workspace) as catalogue:
+            write_report(catalogue, partial(in_halves, pool))

@@ -12,7 +12,8 @@ from common import ROOT, table
 from playwright.sync_api import sync_playwright
 
 from deslant_core.formats import PageRow, columnar, page_rows, parquet
-from tasks import preview_paths
+from tasks import Workspace, preview_paths
+from tasks.catalogue import open_catalogue
 from tasks.report import write_report
 
 PAGES = 10_000
@@ -30,7 +31,8 @@ if __name__ == "__main__":
         lines = lines.set_column(0, "page_id", [[row.page_id for row in rows for _ in range(2)]])
         (out / "lines.parquet").write_bytes(parquet.to_bytes(lines))
         (out / "pages.parquet").write_bytes(parquet.to_bytes(columnar.to_table(PageRow, rows)))
-        write_report(out)
+        with open_catalogue(Workspace(out)) as catalogue:
+            write_report(catalogue)
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         start = time.perf_counter()
         page.goto((out / "report" / "index.html").as_uri())

@@ -104,7 +104,6 @@ def collection_flow(
             line_model_sha256=model_hash(settings.line_model),
             overrides=None if inputs.overrides in (None, workspace.out / "overrides.csv") else str(inputs.overrides),
             layout=str(inputs.layout) if inputs.layout else None,
-            collection_id=catalogue.facts["collection_id"],
             **facts,
         )
         make_tables(catalogue, Opaque(plan))

@@ -9,10 +9,11 @@ from pathlib import Path
 from deslant_core.errors import ImageError
 from deslant_core.formats import Override, PageRow, overruled
 from deslant_core.formats.scans import check_frame
+from deslant_core.formats.texts import store
 from deslant_core.settings import Settings
 
 from .cache import digest, read_table, records, stage_keys
-from .catalogue import Acceptance, Catalogue, Decisions, Identities, Sketcher, override_of
+from .catalogue import Acceptance, Catalogue, Decisions, Identities, Sketcher
 from .inputs import GivenLayouts, Inputs, Matches
 from .jobs import Outcome, PageJob, ScanFile
 from .output import Caption
@@ -120,9 +121,11 @@ class Planner:
             whole.notes += plan.notes
             whole.unchanged |= plan.unchanged
             whole.layouts |= plan.layouts
+        with_text = store.page_ids(self._workspace.out, ["imported"])
         for page_id, own in whole.pages.items():
-            displaced = [earlier for earlier in identities.displaced(page_id) if earlier not in heirs]
-            whole.pages[page_id] = own._replace(predecessors=(*displaced, *identities.originals(page_id)))
+            displaced = [other for other in identities.displaced(page_id) if other not in heirs]
+            earlier = (*displaced, *identities.originals(page_id))
+            whole.pages[page_id] = own._replace(predecessors=tuple(filter(with_text.__contains__, earlier)))
         whole.notes[:0] = self._decisions.notes(heirs)
         self._commit()
         return whole
@@ -149,7 +152,8 @@ class Planner:
 
     def _override(self, plan: Plan, page_id: str, file: ScanFile) -> Override:
         """It also enters the page in the plan, with its acceptance."""
-        override, page = override_of(page_id, file, self._decisions, self._identities), self._catalogue.pages[page_id]
+        override = self._decisions.of(page_id) or self._decisions.inherited(page_id, file, self._identities)
+        page = self._catalogue.pages[page_id]
         word, accepted = _ACCEPTANCE.fullmatch(override.accept), page.accepted
         if not word:
             accepted = None

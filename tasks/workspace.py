@@ -24,7 +24,19 @@ OUTPUT_MARKS = (
     ("archive.json", "pages.csv"),
 )
 #: The folders that a run writes in.
-OWN_FOLDERS = ("pages", "lines", "given", "previews", "report", "cache", "text", "views", "fetched", "kept-layout")
+OWN_FOLDERS = (
+    "pages",
+    "lines",
+    "given",
+    "previews",
+    "report",
+    "cache",
+    "text",
+    "views",
+    "fetched",
+    "receipts",
+    "kept-layout",
+)
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def browser():
     trouble = []
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = chromium.new_page()
+        page = chromium.new_context().new_page()
         page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
         for event in ("pageerror", "dialog"):
             page.on(event, lambda what: trouble.append(what))

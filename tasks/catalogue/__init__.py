@@ -1,7 +1,7 @@
 """What an output folder knows of its pages, and how each page keeps its id and people's decisions when it moves."""
 
 from .database import Catalogue
-from .decisions import Decisions, override_of
+from .decisions import Decisions
 from .entries import Acceptance, GivenLayout, Kept, KnownFile, KnownPage
 from .identities import Identities, Sketcher
 from .migration import open_catalogue
@@ -18,6 +18,5 @@ __all__ = [
     "KnownPage",
     "Sketcher",
     "open_catalogue",
-    "override_of",
     "transfer_work",
 ]

@@ -3,12 +3,14 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from deslant_core.formats import Override, Sheet, page_name, read_sheet
 
 from ..jobs import ScanFile
 from .database import Catalogue
+from .entries import Place
 from .identities import Identities
 
 
@@ -30,16 +32,24 @@ class Decisions:
         for key, page_ids in self._bound.items():
             for page_id in page_ids:
                 self._by_page[page_id][key] = None
+        self._decided: defaultdict[Place, list[str]] = defaultdict(list)
+        for page_id in catalogue.pages.keys() & {*self._by_page, *self.sheet.overrides}:
+            for copy in catalogue.pages[page_id].copies:
+                self._decided[copy].append(page_id)
 
     def meet(self, file: ScanFile, page_ids: Sequence[str], new: Collection[str]) -> None:
         """Bind the cells that name this file for the first time. Those for a whole book take in its `new` pages."""
         keys = [key for key in self._cells.get(page_name(file.source), ()) if not self._bound[key]]
-        if len(page_ids) > 1 and any(page_id in new for page_id in page_ids):
+        if new and len(page_ids) > 1:
             shared = (key for page_id in page_ids for key in self._by_page.get(page_id, ()))
             for key in {key for key in shared if self._bound[key][1:] or json.loads(key)[0] == page_name(file.source)}:
                 self._bind(key, [page_id for page_id in page_ids if page_id in new])
         for key in keys:
             self._bind(key, page_ids)
+        for page_id in new:
+            page = self._catalogue.pages[page_id]
+            if originals := tuple(own for copy in page.copies for own in self._decided.get(copy, ())):
+                self._catalogue.pages[page_id] = replace(page, copy_of=originals)
 
     def of(self, page_id: str) -> Override | None:
         """A row for one page hides the rows for its whole file."""
@@ -48,6 +58,18 @@ class Decisions:
         page = self._catalogue.pages.get(page_id)
         cells = dict(json.loads(key)[1:] for key in self._by_page.get(page_id, ()))
         return Override(**cells) if cells else page.decided if page and page.foreign else None
+
+    def inherited(self, page_id: str, file: ScanFile, identities: Identities) -> Override:
+        """For a page without a row: that of its original, which has left. A twin that was skipped as such is none.
+
+        A file that replaces one which was left out is left out too, since it may be a new scan of that.
+        """
+        pages = self._catalogue.pages
+        originals = (
+            own for own in identities.originals(page_id) if own in pages[page_id].copy_of or pages[own].foreign
+        )
+        displaced = map(self.of, identities.displaced(page_id) if len(file.frames) == 1 else ())
+        return next(filter(None, map(self.of, originals)), Override(skip=any(own and own.skip for own in displaced)))
 
     def store(self) -> None:
         """Put the bindings in the catalogue. Those of cells that were deleted or changed go."""
@@ -88,15 +110,6 @@ class Decisions:
             file = self._names.get(name)
             if not (file and file.stamp and file.stamp[2] < written):
                 self._bound |= {key: tuple(bearers[name]) for key in cells if not self._bound[key]}
-
-
-def override_of(page_id: str, file: ScanFile, decisions: Decisions, identities: Identities) -> Override:
-    """A page's own, or that of its original. A file that replaces one which was left out is left out too."""
-    for own in (page_id, *identities.originals(page_id)):
-        if (found := decisions.of(own)) is not None:
-            return found
-    displaced = filter(None, map(decisions.of, identities.displaced(page_id) if len(file.frames) == 1 else ()))
-    return Override(skip=any(own.skip for own in displaced))
 
 
 def _cells(name: str, override: Override) -> list[str]:

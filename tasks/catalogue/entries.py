@@ -61,6 +61,7 @@ class KnownPage:
     former: tuple[Place, ...] = ()  # where it lay before
     present: bool = True
     replaces: str | None = None  # the page that had its place, and showed another leaf
+    copy_of: tuple[str, ...] = ()  # pages with the same pixels, about which people had decided when this one came
     decided: Override = field(default_factory=Override)
     foreign: bool = False  # it is of another collection of the archive, and was brought here with its work
     accepted: Acceptance | None = None

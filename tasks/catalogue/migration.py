@@ -6,13 +6,13 @@ This is the one place that knows how those releases stored what the catalogue no
 import json
 import re
 import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats import PageRow, columnar, page_rows, parquet, stored_pages, writing
 from deslant_core.formats.texts import Sent, keep_layout_text, store
+from deslant_core.version import __version__
 
 from ..cache import DAMAGED, read_table
 from ..jobs import ScanFile
@@ -31,8 +31,8 @@ _OLD_INDEXES = (
 def open_catalogue(workspace: Workspace) -> Iterator[Catalogue]:
     """For a folder that is claimed. What the block has not committed is dropped."""
     with closing(Catalogue(workspace)) as catalogue:
-        if "collection_id" not in catalogue.facts:
-            catalogue.facts["collection_id"] = uuid.uuid4().hex
+        if "made" not in catalogue.facts:
+            catalogue.facts["made"] = __version__
             _migrate(catalogue)
             catalogue.commit()
             with writing(workspace.out):
@@ -80,7 +80,6 @@ def _take_inputs(catalogue: Catalogue, rows: list[PageRow]) -> None:
     out, info = catalogue.workspace.out, None
     with suppress(DeslantError):
         info = RunInfo.load(out)
-        catalogue.facts["collection_id"] = info.collection
     facts = (
         {"overrides": info.overrides, "layout": info.layout, "mets_layout": info.settings.get("mets_layout")}
         if info

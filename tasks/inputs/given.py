@@ -71,7 +71,7 @@ class GivenLayouts:
             if (own := pages[page_id].layout) and (own.sha256, own.number) == (self._hash(offer[0]), offer[1]):
                 return page_id
         with suppress(DeslantError), closing(StoredTables(self._catalogue.workspace.out)) as tables:
-            if found := drawn_for(*offer, tables.pages(rivals)):
+            if found := drawn_for(self._catalogue.workspace.out, *offer, tables.pages(rivals)):
                 return found
         return next((own for own in rivals if pages[own].present and pages[own].place == place), None)
 

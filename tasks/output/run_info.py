@@ -61,7 +61,6 @@ class RunInfo(_Stored):
     line_model_sha256: str | None = None
     overrides: str | None = None  # the file, if it is not overrides.csv in the output folder
     layout: str | None = None
-    collection_id: str | None = None
     read: int = 0  # pages that a recogniser worked on
     read_without_scan: int = 0  # those that it had to read from the line images, though it prefers the scan
     unread: dict[str, str] = {}  # why it failed, by page id
@@ -69,11 +68,6 @@ class RunInfo(_Stored):
     source: SourceInfo | None = None
     fetched: int = 0  # files
     unfetched: list[str] = []  # why scans could not be fetched whose pages keep their earlier results
-
-    @property
-    def collection(self) -> str:
-        """What tells this collection's exports from another's, wherever its folder is moved."""
-        return self.collection_id or f"{self.started} {self.name}"
 
     @classmethod
     def load(cls, out: Path) -> Self:

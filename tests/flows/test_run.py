@@ -110,7 +110,6 @@ def test_deleted_output_and_damaged_cache_come_back(collection, copy, env):
     (copy / "words.parquet").unlink()
     shutil.rmtree(copy / "lines" / pages["p10.png"]["page_id"])
     (copy / "cache" / "write" / f"{pages['p10.jpg']['page_id']}.parquet").write_bytes(b"")
-    (copy / "cache" / "index.parquet").write_bytes(b"PAR1")
     for path in (copy / "cache").glob("[cl][li]*/*/*.parquet"):
         data = bytearray(path.read_bytes())
         data[len(data) // 3] ^= 0xFF

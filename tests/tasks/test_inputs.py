@@ -8,7 +8,12 @@ from support import ALTO
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats import read_layout
-from tasks.inputs import list_scans, match_layouts
+from tasks import inputs
+from tasks.inputs import list_scans
+
+
+def match_layouts(given, files, out):
+    return inputs.match_layouts(given, inputs.layout_files(given, out), files)
 
 
 def test_layouts_match_by_stem_then_by_the_name_inside_and_never_across_folders(file, tmp_path):

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from support import ALTO, ROOT, by_source, deslant, needs_program, rows, write_scan, written
 
 from deslant.cli import main
-from deslant_core.formats import read_overrides
+from deslant_core.formats import read_sheet
 from deslant_core.line_model import model_hash
 
 ODD = "=HYPERLINK(1) <b onclick=alert(1)>, 手紙.png"
@@ -34,8 +34,8 @@ def test_review_save_and_run_again(browser, env, file, tmp_path):
         "page;skip;accept;note\n@old.png;x;;=1+1, said André\ntyped.png;;yes;\n", "cp1252"
     )
 
-    def run():  # no page has a layout file, so all are queued
-        deslant("run", scans, "--out", out, "--layout", tmp_path / "layout", "--workers", 1, env=env)
+    def run(flags=("--encoding", "cp1252")):  # no page has a layout file, so all are queued
+        deslant("run", scans, "--out", out, "--layout", tmp_path / "layout", "--workers", 1, *flags, env=env)
 
     run()
     order, before = queue(out), written(out, "pages/*.png")
@@ -113,4 +113,43 @@ def test_an_export_leaves_out_unsure_lines_and_says_how_many(copy, capsys):
 
 @pytest.mark.parametrize(("cell", "meaning"), [("X", "yes"), ("no", ""), ("scan-0123456789AB", "scan-0123456789ab")])
 def test_accept_is_read_as_people_type_it(file, cell, meaning):
-    assert read_overrides(file(f"Page,Accept\na.png,{cell}\n"))["a.png"].accept == meaning
+    assert read_sheet(file(f"Page,Accept\na.png,{cell}\n")).overrides["a.png"].accept == meaning
+
+
+@needs_program("chromium")
+def test_tabs_share_choices_undo_is_for_the_page_just_judged_and_saving_shows(browser, copy):
+    first, second = (row for row in rows(copy) if row["source"] in ("p2.png", "p10.jpg"))
+    (copy / "overrides.csv").write_text(f"skip;page;slant\n;{first['page_id']};12\n")
+    assert main(["report", str(copy)]) == 0
+    browser.goto((copy / "report" / "pages" / f"{first['page_id']}.html").as_uri())
+    browser.get_by_text("Accept this page, leave it out").click()
+    other = browser.context.new_page()
+    other.goto(f"{(copy / 'report' / 'review.html').as_uri()}#{second['page_id']}")
+    other.get_by_role("button", name="Leave out").click()
+    expect(browser.locator("#saved")).to_contain_text("Not saved yet: the choices for 1 page.")
+    browser.keyboard.press("s")
+    browser.keyboard.press("u")
+    expect(browser.locator("h1")).to_have_text(first["source"])
+    expect(browser.locator("#state")).to_contain_text("undecided. 1 with a choice")
+    browser.keyboard.press("a")
+    with browser.expect_download() as download:
+        browser.get_by_text("Save overrides.csv").click()
+    expect(other.locator("#saved")).to_contain_text("All choices are saved")
+    saved = read_sheet(download.value.path()).overrides
+    assert saved[second["page_id"]].skip and len(saved) == 2
+    assert saved[first["page_id"]].slant_deg == 12 and saved[first["page_id"]].accept.startswith("scan-")
+
+
+@needs_program("chromium")
+def test_back_finds_the_list_as_it_was_left(browser, copy):
+    browser.set_viewport_size({"width": 700, "height": 400})
+    browser.goto((copy / "report" / "index.html").as_uri())
+    browser.locator("#search").fill("p10")
+    link = browser.locator("#pages a").last
+    link.scroll_into_view_if_needed()
+    top = browser.evaluate("scrollY")
+    link.click()
+    browser.go_back()
+    expect(browser.locator("#pages li")).to_have_count(2)
+    assert top > 400 and browser.evaluate("scrollY") == pytest.approx(top, abs=60)
+    assert browser.evaluate("fold('Œuvre Straße')") == "oeuvre strasse"

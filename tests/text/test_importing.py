@@ -73,7 +73,8 @@ def test_pylaia_and_loghi(leaf, content, confidences):
     ],
 )  # fmt: skip
 def test_tables_as_people_save_them(leaf, content, encoding):
-    assert taken(leaf, content, name="t.CSV", encoding=encoding) == [(A, None), (B, None)]
+    flags = () if encoding in ("utf-8", "utf-16") else ("--encoding", encoding)
+    assert taken(leaf, content, *flags, name="t.CSV", encoding=encoding) == [(A, None), (B, None)]
 
 
 def test_quotation_marks_that_a_program_wrote_stay(leaf):
@@ -82,8 +83,9 @@ def test_quotation_marks_that_a_program_wrote_stay(leaf):
 
 
 def test_a_code_page_is_named_or_asked_for(leaf, capsys):
-    assert taken(leaf, "id;text;conf\n{0};Přišel řekl;0,5\n", encoding="cp1250") == [("Přišel řekl", 0.5)]
-    assert "read as cp1250" in capsys.readouterr().out
+    czech = "id;text;conf\n{0};Přišel řekl;0,5\n"
+    assert taken(leaf, czech, "--encoding", "cp1250", encoding="cp1250") == [("Přišel řekl", 0.5)]
+    taken(leaf, czech, encoding="cp1250", status=1)
     taken(leaf, "id;text\n{0};Привет мир\n", encoding="cp1251", status=1)
     assert "line 2" in (said := capsys.readouterr().err) and "--encoding" in said
     assert taken(leaf, "id;text\n{0};Привет мир\n", "--encoding", "cp1251", encoding="cp1251") == [("Привет мир", None)]
@@ -108,6 +110,8 @@ def test_parquet(leaf, tmp_path):
     [
         ("id,text\n{1},fine\n{0},one\n{0},other\n", "row 3 and"),
         ("id,text,prediction\n{0},one,other\n", "'text' or 'prediction'"),
+        ("id,ocr,Berichtigung\n{0},one,other\n", "'ocr' or 'Berichtigung'"),
+        ("id,text,relu\n{0},tbe harbour,the harbour\n", "'text' or 'relu'"),
         ("{0},one,other\n{1},one,other\n", "column 2 or column 3"),
         ("id,text\n{1},fine\n{0},one, other\n", "row 3 has more cells"),
         ('id,text\n{0},"one\n{1},other"\n', "quotation mark is not closed"),

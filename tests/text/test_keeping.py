@@ -64,7 +64,7 @@ def test_text_survives_pruning_and_follows_its_line(leaf):
     assert [row["text"] for row in rows(leaf.out, "text") if not row["line_id"]] == [PRINTED[3]]
     assert PRINTED[3] in next(leaf.out.glob("report/pages/*.html")).read_text()
     assert PRINTED[3] not in (export(leaf.out, "text") / "leaf.txt").read_text()
-    run(leaf.scans, leaf.out)
+    run(leaf.scans, leaf.out, forget=["layout"])
     assert shown(leaf.out) == list(PRINTED)
 
 
@@ -75,7 +75,8 @@ def test_a_new_scan_keeps_the_text_only_of_the_same_writing(leaf, capsys):
     )
     run(leaf.scans, leaf.out)
     assert shown(leaf.out) == [*PRINTED[:2], None, None]
-    (leaf.scans / "leaf.jpg").rename(leaf.scans / "other.jpg")
+    (leaf.scans / "leaf.jpg").unlink()
+    printed_page(["in a year of storms the quay stood empty"] * 4).image.save(leaf.scans / "other.jpg")
     run(leaf.scans, leaf.out)
     command("cache", "prune", leaf.out, "--outputs")
     assert shown(leaf.out) == [None] * 4 and [row["text"] for row in rows(leaf.out, "text")] == list(PRINTED)

@@ -32,9 +32,9 @@ def printed_page(texts=PRINTED):
     return SimpleNamespace(image=image, boxes=boxes)
 
 
-def run(scans, out, layout=None, **settings):
+def run(scans, out, *given, **settings):
     """Without Prefect. Returns the ids of the lines."""
-    run_here(scans, out, layout, **settings)
+    run_here(scans, out, *given, **settings)
     stated = {"strength": 1, "local_slant": "dp"}
     facts = {"scans": str(scans), "settings": stated, "processed": 0, "waiting": [], "ignored": [], "notes": []}
     RunInfo(name=scans.name, started="2026-01-01T00:00:00+00:00", seconds=0, **facts).save(out)

@@ -9,13 +9,12 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 
 from ...errors import SettingsError, TextError
 from ..atomic import UNFINISHED, replacing, writing
 from ..decoding import decoded
-from ..export_marks import MARKS, Mark, marks_in, save_marks
+from ..export_marks import Receipt, mark_exported, receipts_for, save_receipts
 from ..scans import EXTENSIONS
 from ..stored import require_finished
 from .request import Request
@@ -28,20 +27,22 @@ _MOST_NAMES = 10
 @contextmanager
 def single_file(request: Request) -> Iterator[Path]:
     """Where to write the file that then takes the target's place."""
-    target, marks = request.target, marks_in(request.target.parent)
+    target = request.target
+    receipt = receipts_for(request.out, target.parent).get(target.name)
     if target.is_dir():
         raise SettingsError(f"--to {target} is a folder; name a file")
 
     def check() -> None:
         require_finished(request.out)
-        _refuse(request, [target] if os.path.lexists(target) and not _is_own(request, target, marks) else [])
+        _refuse(request, [target] if os.path.lexists(target) and not _is_own(request, target, receipt) else [])
 
     check()
     with replacing(target) as temporary:
         yield temporary
         check()
-        mark = _mark(request, temporary)
-    save_marks(target.parent, marks_in(target.parent) | {target.name: mark})
+        new = Receipt(_sha256(temporary), "file", time.time_ns())
+    save_receipts(request.out, target.parent, receipts_for(request.out, target.parent) | {target.name: new})
+    mark_exported([target])
 
 
 @contextmanager
@@ -76,54 +77,43 @@ def _folder(request: Request) -> Iterator[Put]:
 
 def _move_in(request: Request, staged: dict[Path, Path]) -> None:
     """Old files go before new ones come, so that no stop leaves a new image beside an old transcription."""
-    marks = cache(marks_in)
-    marked = [Path(folder) for folder, _, names in os.walk(request.target) if MARKS in names]
-    earlier = {
-        folder / name
-        for folder in marked
-        for name, mark in marks(folder).items()
-        if (mark.collection, mark.kind) == (request.collection, request.kind)
-    }
+    target = request.target
+    receipts = {target / name: own for name, own in receipts_for(request.out, target).items()}
+    earlier = {path for path, own in receipts.items() if own.kind == request.kind}
     there = {path for path in earlier | set(staged) if os.path.lexists(path)}
-    own = {path for path in there if _is_own(request, path, marks(path.parent))}
+    own = {path for path in there if _is_own(request, path, receipts.get(path))}
     same = {path for path in there & set(staged) if _says_the_same(path, staged[path])}
     leaving = own - same
-    _refuse(request, sorted((there & set(staged)) - own - same) + _orphans(request, leaving, same))
+    beside = (path for path in _beside(leaving) if path not in same and not _is_own(request, path, receipts.get(path)))
+    _refuse(request, sorted({*((there & set(staged)) - own - same), *beside}))
     for path in leaving:
         path.unlink()
-    for path in earlier - there | leaving:
-        marks(path.parent).pop(path.name)
-    for path in staged.keys() - (same - own):
-        marks(path.parent)[path.name] = _mark(request, staged[path])
-    for folder in {*marked, *(path.parent for path in staged)}:
-        save_marks(folder, marks(folder))
-    for path in staged.keys() - same:
-        os.replace(staged[path], path)
-    for folder in sorted(set(marked) - {request.target}, reverse=True):
-        with suppress(OSError):  # it is not empty
-            folder.rmdir()
+    receipts = {path: receipt for path, receipt in receipts.items() if path.exists()}
+    ours = staged.keys() - (same - own)
+    receipts |= {path: Receipt(_sha256(staged[path]), request.kind, time.time_ns()) for path in ours}
+    save_receipts(request.out, target, {path.relative_to(target).as_posix(): own for path, own in receipts.items()})
+    try:
+        for path in staged.keys() - same:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            os.replace(staged[path], path)
+    finally:
+        mark_exported(ours | leaving)
 
 
-def _orphans(request: Request, leaving: set[Path], same: set[Path]) -> list[Path]:
-    """Other people's text for the images that are to go or to change, such as a `.gt.txt` that was typed there."""
+def _beside(paths: set[Path]) -> Iterator[Path]:
+    """The files of text for the images among these, such as a `.gt.txt` that someone has typed there."""
     stems = defaultdict(set)
-    for path in (own for own in leaving if own.suffix.lower() in EXTENSIONS):
+    for path in (own for own in paths if own.suffix.lower() in EXTENSIONS):
         stems[path.parent].add(path.stem)
-    return [
-        path
-        for folder, own in stems.items()
-        for marks in [marks_in(folder)]
-        for path in sorted(folder.iterdir())
-        if path.suffix.lower() in (".txt", ".xml") and {path.stem, path.name.partition(".")[0]} & own
-        if path not in same and path not in leaving and not _is_own(request, path, marks)
-    ]
+    for folder, own in stems.items():
+        texts = (path for path in folder.iterdir() if path.suffix.lower() in (".txt", ".xml"))
+        yield from (path for path in texts if {path.stem, path.name.partition(".")[0]} & own)
 
 
-def _is_own(request: Request, path: Path, marks: dict[str, Mark]) -> bool:
-    mark = marks.get(path.name)
-    if mark is None or not path.is_file() or path.stat().st_size != mark.size or path.resolve() in request.inputs:
+def _is_own(request: Request, path: Path, receipt: Receipt | None) -> bool:
+    if receipt is None or not path.is_file() or path.resolve() in request.inputs:
         return False
-    return not mark.sha256 or (mark.collection == request.collection and mark.sha256 == _sha256(path))
+    return receipt.sha256 == _sha256(path)
 
 
 def _says_the_same(path: Path, new: Path) -> bool:
@@ -144,10 +134,6 @@ def _refuse(request: Request, paths: list[Path]) -> None:
             f"collection wrote or that were changed since: {names}. Nothing was written; move them, or name "
             "another place"
         )
-
-
-def _mark(request: Request, path: Path) -> Mark:
-    return Mark(path.stat().st_size, _sha256(path), request.collection, request.kind, time.time_ns())
 
 
 def _sha256(path: Path) -> str:

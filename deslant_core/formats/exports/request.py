@@ -21,7 +21,6 @@ class Request:
     out: Path
     target: Path
     kind: str  # an export removes the stale files of its own kind
-    collection: str  # and replaces only those of its own collection
     scans: Path | None = None
     words: bool = False
     without_pages: frozenset[str] = frozenset()

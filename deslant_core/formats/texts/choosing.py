@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ from .store import LAYOUT, TextRow
 
 #: Characters. The look of a shorter line does not tell it from the others.
 _DISTINCT = 12
+#: Shares of the height of a line image by which its ends are moved, to find it on another scan.
+_MOVES = (0.0, -0.1, 0.1)
 #: In main bodies: how far above and below its baseline, and beyond its ends, a line counts as touching a black box.
 _BESIDE, _BEYOND = 0.5, 1.5
 
@@ -112,9 +115,13 @@ class _LineFinder:
             return self._lines[at]
         if len(row.text) < _DISTINCT:
             return None
-        alike = [line for line, look in zip(self._lines, self._looks, strict=True) if look_alike(row.look, look)]
+        alike = [line for line, looks in self._looks if any(look_alike(row.look, look) for look in looks)]
         return alike[0] if len(alike) == 1 else None
 
     @cached_property
-    def _looks(self) -> list[bytes]:
-        return [look_along(line.baseline, line, self._image(at)) for at, line in enumerate(self._lines)]
+    def _looks(self) -> list[tuple[LineRow, list[bytes]]]:
+        """On another scan a line's ends are found a little to the left or right."""
+        return [
+            (line, [look_along(line.baseline, line, self._image(at), moves) for moves in product(_MOVES, repeat=2)])
+            for at, line in enumerate(self._lines)
+        ]

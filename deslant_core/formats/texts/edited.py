@@ -16,6 +16,7 @@ from ..placing import page_to_scan
 from ..rows import LineRow, PageRow
 from ..scan_names import all_stems, scan_names
 from ..stored import StoredPage
+from ..views import View, recall
 
 #: A copy of the scan may be this much wider or narrower for its height, by rounding.
 _SAME_SHAPE = 0.002
@@ -55,7 +56,7 @@ class PageNames:
         return next(filter(None, map(self._ids.get, (*stems, *(re.sub(r"^\d{4}_", "", s) for s in stems)))), [])
 
 
-def drawn_for(path: Path, number: int, pages: Iterable[StoredPage]) -> str | None:
+def drawn_for(out: Path, path: Path, number: int, pages: Iterable[StoredPage]) -> str | None:
     """Which of these pages has most of the baselines of the file's page with this `number`, just as they are."""
     document = read_document(layout_bytes(path), str(path), number)
     parts = [part for part in document.walk() if part.kind == "TextLine" and len(part.baseline) > 1] if document else []
@@ -63,7 +64,7 @@ def drawn_for(path: Path, number: int, pages: Iterable[StoredPage]) -> str | Non
     for page in pages:
         if document and parts and (lines := page.lines()):
             ends = np.array([line.baseline[[0, -1]] for line in lines])
-            for baselines in _on_the_scan(document, parts, page.row, lines):
+            for baselines in _on_the_scan(out, document, parts, page.row, lines):
                 gaps = np.abs(np.array([own[[0, -1]] for own in baselines])[:, None] - ends).max(axis=(2, 3))
                 count = int((gaps.min(axis=1) < _UNMOVED).sum())
                 counts[page.row.page_id] = max(count, counts.get(page.row.page_id, 0))
@@ -71,17 +72,17 @@ def drawn_for(path: Path, number: int, pages: Iterable[StoredPage]) -> str | Non
     return best if best and 2 * counts[best] >= len(parts) else None
 
 
-def edited_lines(path: Path, page: PageRow, lines: Sequence[LineRow]) -> list[EditedLine]:
+def edited_lines(out: Path, path: Path, page: PageRow, lines: Sequence[LineRow]) -> list[EditedLine]:
     """Those with text. The file may describe the scan or the corrected page; its size says which, or else its lines."""
     document = _document(path)
     parts = [part for part in document.walk() if part.kind == "TextLine" and part.text and part.text.strip()]
     if not parts:
         return []
-    readings = [list(_matched(parts, own, lines)) for own in _on_the_scan(document, parts, page, lines)]
+    readings = [list(_matched(parts, own, lines)) for own in _on_the_scan(out, document, parts, page, lines)]
     if not readings:
         raise TextError(
             f"{path} describes an image of {document.width:.0f} x {document.height:.0f} pixels, which is neither the "
-            f"scan {page.source} nor its corrected page; if that was redone since the export, run with the old settings"
+            f"scan {page.source} nor its corrected page"
         )
     best, *others = sorted(readings, key=_fit, reverse=True)
     if any(_fit(other) == _fit(best) and _targets(other) != _targets(best) for other in others):
@@ -112,15 +113,17 @@ def _document(path: Path) -> Document:
 
 
 def _on_the_scan(
-    document: Document, parts: list[Part], page: PageRow, lines: Sequence[LineRow]
+    out: Path, document: Document, parts: list[Part], page: PageRow, lines: Sequence[LineRow]
 ) -> Iterator[list[Points]]:
     """The baselines, for each image that the file could describe."""
     drawn, size = [part.baseline for part in parts], np.array([document.width, document.height])
     if not (page.width and page.height):
         return
-    if not size.all() or tuple(size) == (page.image_width, page.image_height):
-        points = np.concatenate(drawn)
-        yield np.split(page_to_scan(page, lines, points), np.cumsum([len(each) for each in drawn])[:-1])
+    earlier = [view for view in recall(out, page.page_id) if view.scan_size == (page.width, page.height)]
+    for view in (View(page, tuple(lines)), *earlier):
+        if not size.all() or tuple(size) == view.size:
+            points = page_to_scan(view.page, view.lines, np.concatenate(drawn))
+            yield np.split(points, np.cumsum([len(each) for each in drawn])[:-1])
     scale = (page.width, page.height) / size if size.all() else np.ones(2)
     if abs(scale[0] / scale[1] - 1) <= _SAME_SHAPE:
         yield [each * scale for each in drawn]

@@ -51,7 +51,7 @@ def import_text(
             result.unmatched.append(entry.name.removeprefix(f"{path}/") or f"({entry.where} has no id)")
     names = PageNames(list(page_rows(out)) if source.layouts else [], former)
     for layout in source.layouts:
-        if page_id := _page_of(layout, names, tables):
+        if page_id := _page_of(out, layout, names, tables):
             layouts[page_id].append(layout)
         else:
             result.unmatched.append(layout.name)
@@ -72,12 +72,12 @@ def import_text(
     return result
 
 
-def _page_of(layout: Path, names: PageNames, tables: StoredTables) -> str | None:
+def _page_of(out: Path, layout: Path, names: PageNames, tables: StoredTables) -> str | None:
     """Of several pages that have borne its name, the file's lines must tell."""
     bearers = list(dict.fromkeys(names.find(layout)))
     if len(bearers) < 2:
         return next((page_id for page_id in bearers if page_id in tables.numbers), None)
-    if found := drawn_for(layout, 0, tables.pages(bearers)):
+    if found := drawn_for(out, layout, 0, tables.pages(bearers)):
         return found
     raise TextError(
         f"{layout} has a name that several pages have had, and its lines do not tell which it describes; "
@@ -100,7 +100,7 @@ class _Merger:
         entry = entry if self._by_person is None else replace(entry, by_person=self._by_person)
         known, words = self._text.all.get(entry.name, []), plain(entry.text)
         went_out = bool(form and self._sent.find(file, form, self._lines[entry.name], words))
-        if form == XML and not self._sent.is_marked(file):  # also exports that were not noted
+        if form == XML and not self._sent.has_receipt(file):  # also exports that were not noted
             went_out |= any(plain(row.text) == words for row in known) or bool(self._text.machine_row(words))
         from_here = [row for row in known if row.path == self._result.path and row.by_person]
         repeats = entry.by_person and bool(from_here) and plain(from_here[-1].text) == words
@@ -113,7 +113,7 @@ class _Merger:
 
     def add_layout(self, path: Path) -> None:
         """An editor's ALTO or PAGE file."""
-        for edited in edited_lines(path, self._page, list(self._lines.values())):
+        for edited in edited_lines(self._out, path, self._page, list(self._lines.values())):
             if edited.line:
                 self.add(Entry(edited.line.line_id, edited.text, f"{path}, line {edited.id}", None, True), path, XML)
             elif len(edited.baseline) > 1:

@@ -28,7 +28,7 @@ def keep_layout_text(out: Path, page: StoredPage, file: Path, sent: Sent, *, is_
         row = text_row(page.row, line, line_image(out, line), words, LAYOUT, by_person=True, key=LAYOUT)
         stored = (own for own in known if own.key != LAYOUT and own.look and plain(own.text) == plain(words))
         echo: SentText | TextRow | None = sent.find(file, XML, line, words)
-        if not (echo or sent.is_marked(file)):  # also exports that were not noted
+        if not (echo or sent.has_receipt(file)):  # also exports that were not noted
             echo = next(stored, None) or text.machine_row(words)
         if not (echo or any(own.look for own in known)):  # the line was redrawn
             echo = sent.by_machine(page.row, words)

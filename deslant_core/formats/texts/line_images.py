@@ -1,5 +1,6 @@
 """Stored line images, and the rows that tie a text to one."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import cv2
@@ -28,9 +29,9 @@ def line_image(out: Path, line: LineRow) -> Grey:
     return image.astype(np.uint8, copy=False)
 
 
-def look_along(baseline: Points, line: LineRow, image: Grey) -> bytes:
-    """The look of the line's image between the ends of a baseline."""
-    first, last = line_map(line).from_scan(baseline[[0, -1]])[:, 0]
+def look_along(baseline: Points, line: LineRow, image: Grey, moves: Sequence[float] = (0, 0)) -> bytes:
+    """The look of the line's image between the ends of a baseline, each moved by this share of its height."""
+    first, last = line_map(line).from_scan(baseline[[0, -1]])[:, 0] + np.multiply(moves, len(image))
     return look_of(image, first, last)
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from ...errors import OutputError
@@ -12,13 +12,15 @@ from ...imaging import Points
 from ...text import follow
 from .. import columnar, parquet
 from ..atomic import write_bytes
-from ..export_marks import marks_in
+from ..export_marks import receipts_for
 from ..rows import LineRow, PageRow
 from .choosing import plain
 from .store import FOLDER, TextRow
 
 #: The form of all ALTO and PAGE, since editors turn one into the other. Other forms are named as their exports are.
 XML = "xml"
+#: Folders between an exported file and where its receipt is for, as in `pages.zip/page/1.xml`.
+_DEEPEST = 3
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,9 @@ class Sent:
     """What went out for the pages of one collection."""
 
     def __init__(self, out: Path) -> None:
-        self._out, self._marks, self._rows = out, cache(marks_in), cache(_load)
+        self._out, self._receipts, self._rows = out, cache(partial(receipts_for, out)), cache(_load)
 
-    def is_marked(self, path: Path) -> bool:
+    def has_receipt(self, path: Path) -> bool:
         """Whether the file still lies where an export wrote it, so that it is known which export that was."""
         return self._time_of(path) is not None
 
@@ -68,8 +70,12 @@ class Sent:
         return next((row for row in rows if not row.by_person and plain(row.text) == plain(text)), None)
 
     def _time_of(self, path: Path) -> int | None:
-        mark = self._marks(path.parent).get(path.name)
-        return mark and mark.time_ns
+        for folder in path.parents[:_DEEPEST]:
+            # A member of a ZIP has the receipt of that.
+            names = path.relative_to(folder).as_posix(), path.relative_to(folder).parts[0]
+            if receipt := next(filter(None, map(self._receipts(folder).get, names)), None):
+                return receipt.time_ns
+        return None
 
 
 def _files(out: Path, page_id: str, form: str) -> list[Path]:

@@ -4,7 +4,7 @@ import pytest
 from support import ALTO
 
 from deslant_core.errors import LayoutError, SettingsError
-from deslant_core.formats import Override, load_settings, read_layout, read_overrides
+from deslant_core.formats import Override, load_settings, read_layout, read_sheet
 
 PAGE = """<PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/{year}-07-15">
 <Page imageFilename="a.jpg" imageWidth="200" imageHeight="100"><ReadingOrder><OrderedGroup id="g">
@@ -21,7 +21,7 @@ PAGE = """<PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/{ye
 </TextRegion></Page></PcGts>"""
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_config_as_windows_saves_it_and_flags_win(file, encoding):
     settings = load_settings(file("# réglages\r\nstrength = 0.5\r\nworkers = 3\r\n", encoding), {"workers": 1})
     assert (settings.strength, settings.workers) == (0.5, 1)
@@ -54,7 +54,8 @@ def test_a_bad_config_is_named(file, text, message):
     ],
 )
 def test_overrides_as_spreadsheets_save_them(file, text, encoding):
-    found = read_overrides(file(text, encoding), {"Boîte/a.jpg"})
+    named = None if encoding.startswith("utf") else encoding
+    found = read_sheet(file(text, encoding), {"Boîte/a.jpg"}, named).overrides
     assert found == {"Boîte/a.jpg": Override(-12.5, 1), "b": Override(skip=True)}
 
 
@@ -72,7 +73,7 @@ def test_overrides_as_spreadsheets_save_them(file, text, encoding):
 )
 def test_a_bad_override_names_its_row(file, row, message):
     with pytest.raises(SettingsError, match=f"row 3: .*{message}"):
-        read_overrides(file(f"page,slant,turn,skip\nb,1,,\n{row}\n"))
+        read_sheet(file(f"page,slant,turn,skip\nb,1,,\n{row}\n"))
 
 
 @pytest.mark.parametrize("year", [2013, 2019])
@@ -115,4 +116,17 @@ def test_a_bad_layout_is_named(file, text):
 
 def test_a_misspelt_column_of_overrides_is_named(file):
     with pytest.raises(SettingsError, match="unknown column 'slnat'"):
-        read_overrides(file("page,slnat,skip\na,3,"))
+        read_sheet(file("page,slnat,skip\na,3,"))
+
+
+def test_a_code_page_is_not_guessed_and_a_byte_order_mark_wins(file):
+    with pytest.raises(SettingsError, match=r"file, line 2: this is not UTF-8.*--encoding"):
+        read_sheet(file("page,skip\nKuća.png,yes\n", "cp1250"))
+    assert list(read_sheet(file("page,skip\nKuća.png,yes\n", "utf-8-sig"), (), "cp1250").overrides) == ["Kuća.png"]
+    with pytest.raises(SettingsError, match="line 1: this is not UTF-8"):
+        load_settings(file("# réglages\nstrength = 0.5", "cp1252"), {})
+    assert load_settings(file("# réglages\nstrength = 0.5", "cp1252"), {"encoding": "cp1252"}).strength == 0.5
+
+
+def test_rows_for_one_page_add_up(file):
+    assert read_sheet(file("page,slant,skip\na,3,\na,,yes\n")).overrides == {"a": Override(3, skip=True)}

@@ -1,0 +1,2 @@
+<?xml version='1.0' encoding='UTF-8'?>
+<PcGts><Page imageWidth="600" imageHeight="218"><TextRegion id="r"><TextLine id="own0"><Baseline points="70,98 520,98"/><TextEquiv><Unicode>from the layout 0</Unicode></TextEquiv></TextLine><TextLine id="own1"><Baseline points="70,136 424,137 513,136"/><TextEquiv><Unicode>from the layout 1</Unicode></TextEquiv></TextLine></TextRegion></Page></PcGts>
