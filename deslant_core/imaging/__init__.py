@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from . import lanes
     from .arrays import INK_LEVEL, Affine, Array, Grey, Ink, Points
     from .crops import plain_crop
     from .geometry import (
@@ -32,9 +31,9 @@ if TYPE_CHECKING:
     from .mesh import Keep, Mesh
     from .polarity import is_negative
     from .polygons import path_within, ring_within, untangled
-    from .projections import WIDEST, project
+    from .projections import project
     from .redaction import black_boxes
-    from .resample import exact_warp, reduce, sample, warp
+    from .resample import reduce, sample, warp
     from .runs import Runs, connect, paint, runs_of, runs_within
     from .statistics import hump, local_fit, peak, smoothed, spline, stretches, weighted_quantile
     from .strip import ABOVE, BODY, MIDDLE, LineFrame, Strip, column_extents, core_height, core_rows, cut_strip
@@ -47,7 +46,6 @@ __all__ = [
     "INK_LEVEL",
     "MIDDLE",
     "PAPER_QUANTILE",
-    "WIDEST",
     "Affine",
     "Array",
     "Grey",
@@ -73,14 +71,12 @@ __all__ = [
     "cut_strip",
     "densified",
     "evenly",
-    "exact_warp",
     "framed",
     "hump",
     "ink_box",
     "invert",
     "is_negative",
     "kernel",
-    "lanes",
     "levelling",
     "local_fit",
     "on_compiling",

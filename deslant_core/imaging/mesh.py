@@ -1,8 +1,4 @@
-"""Reading an image through a mesh of its points, which is what straightens and shears a line.
-
-Neighbours in a row of the result mostly come from one or two short pieces of the image's rows. So they are fetched
-sixteen at a time, where OpenCV's `remap` fetches each by itself, and needs the coordinates of every pixel.
-"""
+"""Reading an image through a mesh of its points, which is what straightens and shears a line."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -11,17 +7,12 @@ import numpy as np
 
 from .arrays import Affine, Array, Grey
 from .geometry import apply
-from .jit import kernel, part
-from .lanes import between, cast, every, gather, load, pick, pixels_of, prefetch, store, where
+from .jit import kernel
+from .resample import sample
 from .runs import Runs
 
-#: Pixels that are fetched together; and located together, which are as many floats as a vector of AVX2 holds.
-_BLOCK, _HALF = 16, 8
-_PLACES = np.arange(_BLOCK, dtype=np.float32)
-#: Rows of the image that are asked for before they are needed.
-_AHEAD = 3
-#: In place of a share.
-_OUTSIDE = 256
+#: Pixels that are read at a time, the length of their rows, and a place whose neighbours all lie outside an image.
+_AT_ONCE, _ROW, _OUTSIDE = 1 << 18, 512, np.float32(-2)
 
 
 class Keep(IntEnum):
@@ -57,96 +48,42 @@ class Mesh:
 
     def draw(self, image: Grey, fill: int, runs: Runs, target: Grey, corner: tuple[int, int], keep: Keep) -> None:
         """The same on a target, in place, with the first row and column at its `[x, y]` `corner`."""
-        image = image if min(image.shape) > 1 else np.full((2, 2), fill, np.uint8)
-        (rows, columns), (left, top) = image.shape, corner
-        room = (self.knots.shape[1] - 1) * self.across + 3 * _BLOCK
-        _draw(
-            pixels_of(image), rows, columns, np.uint8(fill), self.knots, self.across, self.down, runs,
-            np.empty((len(self.knots), 2, room), np.float32), np.empty(room, np.uint32), np.empty((2, room), np.uint16),
-            np.empty((4, room), np.uint8), target, left, top, int(keep),
-        )  # fmt: skip
+        places = np.ascontiguousarray(self.knots.transpose(0, 2, 1), np.float32)
+        if self.across > 1:
+            steps = np.arange(self.across, dtype=np.float32) / self.across
+            with np.errstate(invalid="ignore", over="ignore"):  # a place that is no number lies in no image
+                places = places[..., None] + np.diff(places, append=places[..., -1:])[..., None] * steps
+            places = np.ascontiguousarray(places.reshape(len(places), 2, -1))
+        ends = np.cumsum(runs[:, 2] - runs[:, 1])
+        for part in np.split(runs, ends.searchsorted(np.arange(_AT_ONCE, ends[-1], _AT_ONCE))) if len(runs) else ():
+            # The runs' pixels lie end to end, in rows of any length that OpenCV takes.
+            x, y = np.full((2, int((part[:, 2] - part[:, 1]).sum()) // _ROW + 1, _ROW), _OUTSIDE)
+            _locate(places, self.down, part, *image.shape, x.ravel(), y.ravel())
+            _put(sample(image, x, y, fill).ravel(), part, target, *corner, int(keep))
 
 
 @kernel
-def _draw(
-    pixels: Array, rows: int, columns: int, fill: np.uint8, knots: Array, across: int, down: int, runs: Runs,
-    places: Array, cells: Array, shares: Array, around: Array, target: Grey, left: int, top: int, keep: int,
-) -> None:  # fmt: skip
-    """All from `places` to `around` is room to work in. One loop for all steps would wait for each, and be slower."""
-    _lay_out(knots, across, places)
-    least, most = np.uint8(255 * (keep == Keep.LIGHTER)), np.uint8(255 * (keep != Keep.DARKER))
+def _locate(places: Array, down: int, runs: Runs, rows: int, columns: int, xs: Array, ys: Array) -> None:
+    """`places` has, for each row of knots, the x and the y of every column."""
+    at, right, bottom = np.uint64(0), np.float32(columns - 1), np.float32(rows - 1)
     for run in range(len(runs)):
-        row, first, count = runs[run, 0], runs[run, 1], runs[run, 2] - runs[run, 1]
-        k = min(int((row + 0.5) / down), len(knots) - 2)
-        _locate(places, 2 * k * len(cells) + first, np.float32(row / down - k), count, rows, columns, cells, shares)
-        _fetch(pixels, columns, cells, count, around)
-        _blend(around, shares, count, fill)
-        y, x = np.uint64(top + row), np.uint64(left + first)
-        for n in range(np.uint64(count)):
+        first, count = np.uint64(runs[run, 1]), np.uint64(runs[run, 2] - runs[run, 1])
+        k = min(runs[run, 0] // down, len(places) - 2)
+        share = np.float32(runs[run, 0] / down - k)
+        for n in range(count):
+            x = places[k, 0, first + n] + (places[k + 1, 0, first + n] - places[k, 0, first + n]) * share
+            y = places[k, 1, first + n] + (places[k + 1, 1, first + n] - places[k, 1, first + n]) * share
+            is_inside = (x >= 0) & (x < right) & (y >= 0) & (y < bottom)
+            xs[at + n], ys[at + n] = (x, y) if is_inside else (_OUTSIDE, _OUTSIDE)
+        at += count
+
+
+@kernel
+def _put(values: Array, runs: Runs, target: Grey, left: int, top: int, keep: int) -> None:
+    at, least, most = np.uint64(0), np.uint8(255 * (keep == Keep.LIGHTER)), np.uint8(255 * (keep != Keep.DARKER))
+    for run in range(len(runs)):
+        y, x, count = top + runs[run, 0], np.uint64(left + runs[run, 1]), np.uint64(runs[run, 2] - runs[run, 1])
+        for n in range(count):
             old = target[y, x + n]
-            target[y, x + n] = min(max(around[0, n], np.uint8(old & least)), np.uint8(old | most))
-
-
-@part
-def _lay_out(knots: Array, across: int, places: Array) -> None:
-    """For each row of knots, x and y of every column in 256ths of a pixel; and of the last one again, for a block."""
-    last = knots.shape[1] - 1
-    for k in range(len(knots)):
-        for axis in range(2):
-            first = (2 * k + axis) * places.shape[2]
-            for n in range(last if across == 1 else 0):
-                places[k, axis, n] = 256 * knots[k, n, axis]
-            for n in range(last if across == 1 else 0, last + 1):
-                place = 256 * knots[k, n, axis]
-                step = (256 * knots[k, min(n + 1, last), axis] - place) / across
-                for m in range(0, across if n < last else 1, _BLOCK):
-                    store(places, first + n * across + m, load(_PLACES, 0, _BLOCK) * step + (place + m * step))
-
-
-@part
-def _locate(
-    places: Array, at: int, share: np.float32, count: int, rows: int, columns: int, cells: Array, shares: Array
-) -> None:
-    """The pixel above and to the left of each place, and how far across and down from that it lies."""
-    room = len(cells)
-    for n in range(0, -(-count // _BLOCK) * _BLOCK, _HALF):  # `_fetch` follows every cell of a block
-        x, y = load(places, at + n, _HALF), load(places, at + room + n, _HALF)
-        x = (load(places, at + 2 * room + n, _HALF) - x) * share + x
-        y = (load(places, at + 3 * room + n, _HALF) - y) * share + y
-        inside = (x >= 0) & (y >= 0) & (x < 256 * (columns - 1)) & (y < 256 * (rows - 1))
-        x, y = cast(where(inside, x, 0), np.uint32), cast(where(inside, y, 0), np.uint32)
-        store(cells, n, (y >> 8) * columns + (x >> 8))
-        store(shares, n, cast(where(inside, x & 255, _OUTSIDE), np.uint16))
-        store(shares, room + n, cast(y, np.uint16) & 255)
-
-
-@part
-def _fetch(pixels: Array, columns: int, cells: Array, count: int, around: Array) -> None:
-    """The four pixels of each cell. Most blocks have theirs in the sixteen after their first, or before their last."""
-    room, limit = len(cells), len(pixels) - columns - _BLOCK
-    for n in range(0, count, _BLOCK):
-        own, first, last = load(cells, n, _BLOCK), cells[np.uint64(n)], cells[np.uint64(n + _BLOCK - 1)] - (_BLOCK - 1)
-        prefetch(pixels, first + _AHEAD * columns)
-        after, before = own - first, own - last
-        early = after < _BLOCK
-        if every(early | (before < _BLOCK)) & (first < limit) & (0 <= last < limit):
-            index = cast(where(early, after, before), np.uint8)
-            for corner in range(4):
-                at = (corner >> 1) * columns + (corner & 1)
-                one, other = pick(load(pixels, first + at, _BLOCK), index), pick(load(pixels, last + at, _BLOCK), index)
-                store(around, corner * room + n, where(early, one, other))
-        else:
-            for corner in range(4):
-                store(around, corner * room + n, gather(pixels, (corner >> 1) * columns + (corner & 1), own))
-
-
-@part
-def _blend(around: Array, shares: Array, count: int, fill: np.uint8) -> None:
-    """Into the first row of `around`."""
-    room = around.shape[1]
-    for n in range(0, count, 32):
-        across = load(shares, n, 32)
-        above = between(load(around, n, 32), load(around, room + n, 32), across)
-        below = between(load(around, 2 * room + n, 32), load(around, 3 * room + n, 32), across)
-        value = cast(between(above, below, load(shares, room + n, 32)), np.uint8)
-        store(around, n, where(across < _OUTSIDE, value, fill))
+            target[y, x + n] = min(max(values[at + n], np.uint8(old & least)), np.uint8(old | most))
+        at += count

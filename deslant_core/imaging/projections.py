@@ -4,16 +4,13 @@ import numpy as np
 
 from .arrays import Array
 from .jit import kernel, part
-from .lanes import cast, load, store
 
 #: Rows are shifted by eighths of a pixel. These are the cubic B-spline's weights for each eighth.
 _PHASES = 8
 _U = np.arange(_PHASES) / _PHASES
 _TAPS = np.array([(1 - _U) ** 3, 3 * _U**3 - 6 * _U**2 + 4, 3 * _U * (1 + _U - _U**2) + 1, _U**3], np.float32).T / 6
-#: Columns that are summed at a time: a whole number of the processor's vectors.
-_SPAN = 128
-#: The widest window. The spline needs the rest of the span.
-WIDEST = _SPAN - 8
+#: Rows are summed in multiples of this many columns, which leaves the compiled loop no slow remainder.
+_VECTOR = 128
 #: No pixel may be further from 0. Sums are scaled to fit 16 bits, of which one instruction adds twice as many.
 LARGEST = 16 * 255
 
@@ -26,72 +23,48 @@ def project(image: Array, corners: Array, width: int, weights: Array, shears: Ar
     whose blur is the same for every fraction of a pixel: rounding or linear interpolation would
     favour 0 and 45 degrees. Rows with the same fraction are added up before it is applied.
     """
-    if width > WIDEST:
-        raise ValueError("the window is too wide")
-    height, steepest = len(weights), max(map(abs, shears.tolist()))
-    result, reach = np.empty((len(corners), len(shears), width), np.float32), int(steepest * (height - 1) / 2) + 2
+    height = len(weights)
+    shifts = np.rint((shears[:, None] * ((height - 1) / 2 - np.arange(height)) - 1) * _PHASES).astype(np.int64)
+    reach, span = int(np.abs(shifts).max()) // _PHASES + 1, -(-(width + 3) // _VECTOR) * _VECTOR
+    unit, result = float(weights.sum()) * LARGEST / 32_000, np.empty((len(corners), len(shears), width), np.float32)
     _project(
-        image, corners, weights, shears, np.empty((len(shears), _PHASES), np.int64),
-        np.empty((len(shears), _PHASES, height), np.int32), np.empty((height, _SPAN + 2 * reach), np.int16),
-        np.empty((_PHASES, _SPAN), np.int16), np.zeros((4, _SPAN), np.float32), result,
+        image, corners - (reach, 0), (weights / unit).astype(np.float32), shifts + reach * _PHASES,
+        np.empty((height, span + 2 * reach), np.int16), np.empty((_PHASES, span), np.int16), result,
     )  # fmt: skip
-    return result
+    return np.multiply(result, np.float32(unit), out=result)
 
 
 @kernel
 def _project(
-    image: Array, corners: Array, weights: Array, shears: Array, counts: Array, starts: Array, window: Array,
-    sums: Array, tapped: Array, result: Array,
-) -> None:  # fmt: skip
-    """All between `shears` and `result` is room to work in."""
-    unit, reach, width = np.float32(0), (window.shape[1] - _SPAN) // 2, result.shape[2]
-    for row in range(len(weights)):
-        unit += np.float32(weights[row] * LARGEST / 32_000)
-    _plan(shears, window.shape[1], reach, counts, starts)
+    image: Array, corners: Array, weights: Array, shifts: Array, window: Array, sums: Array, result: Array
+) -> None:
+    """`shifts` are in phases, for each shear and row. `window` and `sums` are room to work in."""
     for n in range(len(corners)):
-        _weighted_window(image, corners[n, 0] - reach, corners[n, 1], weights, unit, window)
-        for i in range(len(shears)):
+        _weighted_window(image, corners[n, 0], corners[n, 1], weights, window)
+        for i in range(len(shifts)):
             for phase in range(_PHASES):
-                rows = load(sums, 0, _SPAN) * 0
-                for k in range(counts[i, phase]):
-                    rows = rows + load(window, starts[i, phase, k], _SPAN)
-                store(sums, phase * _SPAN, rows)
-            for x in range(0, width + 3, 16):
-                value = cast(load(sums, x, 16), np.float32)
-                a, b, c, d = value * _TAPS[0, 0], value * _TAPS[0, 1], value * _TAPS[0, 2], value * _TAPS[0, 3]
-                for phase in range(1, _PHASES):
-                    value = cast(load(sums, phase * _SPAN + x, 16), np.float32)
-                    a, b = a + value * _TAPS[phase, 0], b + value * _TAPS[phase, 1]
-                    c, d = c + value * _TAPS[phase, 2], d + value * _TAPS[phase, 3]
-                for tap, part_sum in enumerate((a, b, c, d)):
-                    store(tapped, tap * _SPAN + x, part_sum)
-            for x in range(width):
-                result[n, i, x] = unit * (tapped[0, x] + tapped[1, x + 1] + tapped[2, x + 2] + tapped[3, x + 3])
+                for x in range(sums.shape[1]):
+                    sums[phase, x] = 0
+            for row in range(len(window)):
+                first, own = np.uint64(shifts[i, row] // _PHASES), np.uint64(shifts[i, row] % _PHASES)
+                for x in range(np.uint64(sums.shape[1])):
+                    sums[own, x] += window[row, first + x]
+            for x in range(result.shape[2]):
+                total = np.float32(0)
+                for phase in range(_PHASES):
+                    for tap in range(4):
+                        total += np.float32(sums[phase, np.uint64(x + tap)]) * _TAPS[phase, tap]
+                result[n, i, x] = total
 
 
 @part
-def _plan(shears: Array, stride: int, reach: int, counts: Array, starts: Array) -> None:
-    """For each shear and phase: how many rows have that phase, and where in the window each is taken from."""
-    height = starts.shape[2]
-    for i in range(len(shears)):
-        for phase in range(_PHASES):
-            counts[i, phase] = 0
-        for row in range(height):
-            shift = int(np.rint((shears[i] * ((height - 1) / 2 - row) - 1) * _PHASES))
-            phase = shift % _PHASES
-            starts[i, phase, counts[i, phase]] = row * stride + reach + shift // _PHASES
-            counts[i, phase] += 1
-
-
-@part
-def _weighted_window(image: Array, left: int, top: int, weights: Array, unit: np.float32, window: Array) -> None:
+def _weighted_window(image: Array, left: int, top: int, weights: Array, window: Array) -> None:
     """Fill `window` from the image, with zeros beyond its edges."""
     first, last = max(0, -left), min(window.shape[1], image.shape[1] - left)
     for row in range(len(weights)):
         for x in range(window.shape[1]):
             window[row, x] = 0
-        weight = np.float32(weights[row] / unit)
+        weight = weights[row]
         for x in range(last - first if 0 <= top + row < len(image) else 0):
-            window[row, np.uint64(first + x)] = np.int32(
-                np.rint(image[top + row, np.uint64(left + first + x)] * weight)
-            )
+            value = image[top + row, np.uint64(left + first + x)] * weight
+            window[row, np.uint64(first + x)] = np.int32(np.rint(value))

@@ -1,15 +1,10 @@
 """Reducing and warping images of any size."""
 
-import math
-
 import cv2
 import numpy as np
 
 from .arrays import Array
 from .geometry import apply, box_of, corners, invert
-from .jit import kernel
-from .stretching import keeps_axes, stretched
-from .turning import stays_level, turned
 
 #: OpenCV's warps address pixels with 16 bits, so larger images go through in tiles.
 _LARGEST_SIDE = 32_000
@@ -25,44 +20,11 @@ def reduce(image: Array, factor: int) -> Array:
     while factor % 2 == 0 and min(image.shape) > 1 and image.shape == (height * factor, width * factor):
         factor //= 2  # halving is OpenCV's fastest case by far
         image = cv2.resize(image, (width * factor, height * factor), interpolation=cv2.INTER_AREA)
-    if factor == 1:
-        return image
-    if image.shape != (height * factor, width * factor):
-        return cv2.resize(image, (width, height), interpolation=cv2.INTER_AREA)
-    result, sums = np.empty((height, width), np.uint8), np.empty((2, image.shape[1]), np.uint32)
-    _block_means(np.ascontiguousarray(image), factor, sums[0], sums[1, factor - 1 :], result)
-    return result
-
-
-@kernel
-def _block_means(image: Array, factor: int, down: Array, across: Array, result: Array) -> None:
-    for y in range(len(result)):
-        for x in range(len(down)):
-            down[x] = 0
-        for row in range(y * factor, (y + 1) * factor):
-            for x in range(len(down)):
-                down[x] += image[row, x]
-        for x in range(len(across)):
-            across[x] = 0
-        for shift in range(factor):  # a sum for every column, since that vectorises and a stride does not
-            for x in range(len(across)):
-                across[x] += down[np.uint64(x + shift)]
-        for x in range(result.shape[1]):
-            result[y, x] = np.float32(across[np.uint64(x * factor)]) * np.float32(1 / factor**2) + np.float32(0.5)
+    return image if factor == 1 else cv2.resize(image, (width, height), interpolation=cv2.INTER_AREA)
 
 
 def warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:
     """Move the pixels by an affine map, bilinearly, into an image of `size` (width, height)."""
-    if math.isfinite((back := invert(matrix)).sum()):
-        if keeps_axes(back):
-            return stretched(image, back, size, fill)
-        if stays_level(back):
-            return turned(image, back, size, fill)
-    return exact_warp(image, matrix, size, fill)
-
-
-def exact_warp(image: Array, matrix: Array, size: tuple[int, int], fill: int) -> Array:
-    """The same, rounded only once. `warp` takes shortcuts, which may be a grey level off."""
     if max(*image.shape, *size) <= _LARGEST_SIDE:
         return cv2.warpAffine(image, matrix, size, borderValue=(fill,))
     result, back = np.full(size[::-1], fill, image.dtype), invert(matrix)

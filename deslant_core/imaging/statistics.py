@@ -7,10 +7,6 @@ import numpy as np
 
 from .arrays import Array
 from .jit import kernel
-from .lanes import load, store
-
-#: Values that are smoothed at a time.
-_BLOCK = 32
 
 
 def weighted_quantile(values: Array, weights: Array, share: float = 0.5) -> float:
@@ -53,28 +49,10 @@ def _half_height(values: Array, highest: int) -> tuple[float, float]:
 def smoothed(values: Array, sigma: float) -> Array:
     """Gaussian smoothing along the last axis of one or two, repeating the end values."""
     values = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)
-    bell, length, result = _bell(sigma, int(3 * sigma + 1)), values.shape[-1], np.empty_like(values)
-    _convolve(values.ravel(), length, bell, np.empty(length + len(bell) + _BLOCK, values.dtype), result.ravel())
-    return result
-
-
-@kernel
-def _convolve(values: Array, length: int, bell: Array, padded: Array, result: Array) -> None:
-    reach = len(bell) // 2
-    for first in range(0, len(values), max(length, 1)):
-        for x in range(reach):
-            padded[x] = values[np.uint64(first)]
-        for x in range(length):
-            padded[np.uint64(reach + x)] = values[np.uint64(first + x)]
-        for x in range(np.uint64(reach + length), np.uint64(len(padded))):
-            padded[x] = values[np.uint64(first + length - 1)]
-        for x in range(0, length, _BLOCK):
-            sums = load(padded, x + reach, _BLOCK) * bell[reach]
-            for k in range(reach):
-                sums = (load(padded, x + k, _BLOCK) + load(padded, x + 2 * reach - k, _BLOCK)) * bell[k] + sums
-            store(padded, x, sums)
-        for x in range(length):
-            result[np.uint64(first + x)] = padded[x]
+    if not values.size:
+        return values
+    rows, bell = values.reshape(-1, values.shape[-1]), _bell(sigma, int(3 * sigma + 1))
+    return cv2.sepFilter2D(rows, -1, bell, _bell(1, 0), borderType=cv2.BORDER_REPLICATE).reshape(values.shape)
 
 
 @lru_cache(32)

@@ -15,11 +15,11 @@ from ..imaging import (
     apply,
     compose,
     corners,
-    exact_warp,
     invert,
     is_negative,
     reduce,
     scaling,
+    warp,
 )
 from .network import LineNetwork, Maps
 from .signals import AXIS, COARSE, DIRECTION, FAMILIAR, LOG_SIZE, MIRRORED, MULTIPLE, SIZE, TEXT
@@ -136,7 +136,7 @@ class Viewer:
         from_scan = np.c_[scale * turn, (np.array([width, height]) - 1) / 2 - centre]
         source, factor = self.reduced(scale)
         paper = int(np.median(source[:: 1 + len(source) // 64, :: 1 + source.shape[1] // 64]))
-        image = exact_warp(source, compose(from_scan, scaling(factor)), (width, height), paper)
+        image = warp(source, compose(from_scan, scaling(factor)), (width, height), paper)
         image = cv2.bitwise_not(image) if self.negative else image
         return View(image, self._network.read(image), from_scan, scale, degrees)
 

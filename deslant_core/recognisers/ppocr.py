@@ -16,7 +16,7 @@ from ..imaging import Array, Grey, sample, tangent
 from .interface import Line, Read, Word
 
 #: Raise this when the same weights read a line otherwise.
-_VERSION = 1
+_VERSION = 2
 #: Pixels: the height that the network takes, and the least and the most width that it gets at once.
 _HEIGHT, _NARROWEST, _WIDEST = 48, 16, 4000
 #: Share of the slant that is removed. The network knows leaning print, and reads fully upright script worse.
@@ -40,9 +40,9 @@ class PpOcr:
             if package and package.origin
             else []
         )
-        if not models or not find_spec("onnx"):
+        if not models:
             raise SettingsError(
-                "the recogniser ppocr needs rapidocr 3.10 or later, and onnx: install deslant with its `ppocr` extra"
+                "the recogniser ppocr needs rapidocr 3.10 or later: install deslant with its `ppocr` extra"
             )
         self._model = models[-1]
 
@@ -75,13 +75,11 @@ def _network(model: Path) -> tuple[Any, list[str]]:
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
 
-    from .eight_bit import in_eight_bits
-
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1  # the workers already fill the cores
     options.enable_mem_pattern = False  # no two lines have one size
     try:
-        network = onnxruntime.InferenceSession(in_eight_bits(model), options, ["CPUExecutionProvider"])
+        network = onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
         return network, ["", *network.get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
     except Exception as error:  # its errors have no base class of their own
         raise SettingsError(f"{model} is damaged; install rapidocr again") from error

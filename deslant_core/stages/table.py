@@ -128,8 +128,8 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 4, _detect),
-    Stage("clean", 7, _clean),
+    Stage("detect", 5, _detect),
+    Stage("clean", 8, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 6, _page_slant),
@@ -138,5 +138,5 @@ MEASURING = (
     Stage("local_slant", 5, _local_slant),
 )
 #: The last stage, whose result holds the images.
-WRITE = Stage("write", 6, correct_page)
+WRITE = Stage("write", 7, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}

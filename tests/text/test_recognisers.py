@@ -137,20 +137,3 @@ def test_a_missing_program_is_named(leaf, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(leaf.scans))
     command("text", leaf.out, "--recogniser", "tesseract:eng", status=2)
     assert "tesseract, which is not on the PATH" in capsys.readouterr().err
-
-
-@needs_ppocr
-def test_eight_bits_change_a_network_little(tmp_path, random):
-    from onnx import TensorProto, helper, numpy_helper, save
-    from onnxruntime import InferenceSession
-
-    from deslant_core.recognisers.eight_bit import in_eight_bits
-
-    shapes = {"w": (160, 128, 1, 1), "b": (1, 160, 1, 1), "m": (200, 100), "x": (1, 128, 2, 200)}
-    arrays = {name: random.normal(size=shape).astype("f4") for name, shape in shapes.items()}
-    nodes = [helper.make_node(*each) for each in [("Conv", "xw", "c"), ("Add", "cb", "a"), ("MatMul", "am", "y")]]
-    ends = [[helper.make_tensor_value_info(name, TensorProto.FLOAT, None)] for name in "xy"]
-    graph = helper.make_graph(nodes, "g", *ends, [numpy_helper.from_array(arrays[name], name) for name in "wbm"])
-    save(helper.make_model_gen_version(graph, opset_imports=[helper.make_opsetid("", 17)]), path := tmp_path / "g.onnx")
-    true, near = (InferenceSession(each).run(None, {"x": arrays["x"]})[0] for each in (path, in_eight_bits(path)))
-    assert (near - true).std() < 0.03 * true.std() and len(in_eight_bits(path)) < 0.3 * path.stat().st_size

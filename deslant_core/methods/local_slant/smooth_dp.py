@@ -15,7 +15,6 @@ import numpy as np
 
 from ...imaging import (
     BODY,
-    WIDEST,
     Array,
     Ink,
     core_height,
@@ -58,6 +57,8 @@ _STEEP = 1.5
 _LEAST_RISE = 0.01
 #: Share of the smoothing length over which the curve's slope is held back too, so that it levels off across blanks.
 _TENSION = 0.4
+#: Columns that are projected at a time, so that a window stays in the processor's cache.
+_SPAN = 120
 
 
 def smooth_dp(ink: Ink) -> Array:
@@ -87,11 +88,11 @@ def varying_shear(
     shears = np.arange(-round(limit / _STEP), round(limit / _STEP) + 1) * _STEP
     image = cv2.copyMakeBorder(ink, 1, 1, 4, 4, cv2.BORDER_CONSTANT, value=(0,))
     across, down = (cv2.Scharr(image, cv2.CV_16S, *axis) for axis in ((1, 0), (0, 1)))
-    corners = np.array([(left + 4, middle + 1 - len(_ROWS) // 2) for left in range(0, width, WIDEST)])
+    corners = np.array([(left + 4, middle + 1 - len(_ROWS) // 2) for left in range(0, width, _SPAN)])
 
     strokes, best = np.empty((len(shears), width), np.float32), np.zeros(width, np.float32)
     totals = np.zeros(len(shears))
-    _cubes(project(across, corners, WIDEST, _ROWS, shears), strokes, best, totals)
+    _cubes(project(across, corners, _SPAN, _ROWS, shears), strokes, best, totals)
     best = smoothed(best, _STROKE * BODY).astype(np.float64)
     if not best.any():
         return np.full(width, even or 0.0)
@@ -101,7 +102,7 @@ def varying_shear(
     # The contour's mean direction, as a chain code measures it: sideways steps over upward ones.
     steps = np.empty((2, *across.shape), np.int16)
     _steep_steps(across, down, constant, steps)
-    sums = np.array([project(part, corners, WIDEST, _ROWS, np.array([constant])).ravel()[:width] for part in steps])
+    sums = np.array([project(part, corners, _SPAN, _ROWS, np.array([constant])).ravel()[:width] for part in steps])
     rise, run = smoothed(sums, _WINDOW * BODY)
     amount = rise * rise.sum() / max((rise**2).sum(), 1e-9)
     gains = cv2.transpose(strokes)
@@ -130,8 +131,8 @@ def _cubes(windows: Array, strokes: Array, best: Array, totals: Array) -> None:
     """The cubed edges of the windows side by side, with each column's greatest and each shear's sum."""
     for n in range(len(windows)):
         for state in range(len(totals)):
-            left, total = np.uint64(n * WIDEST), np.float32(0)
-            for x in range(np.uint64(min(WIDEST, len(best) - n * WIDEST))):
+            left, total = np.uint64(n * _SPAN), np.float32(0)
+            for x in range(np.uint64(min(_SPAN, len(best) - n * _SPAN))):
                 edge = abs(windows[n, state, x])
                 strokes[state, left + x] = cube = edge * edge * edge
                 best[left + x], total = cube if cube > best[left + x] else best[left + x], total + cube

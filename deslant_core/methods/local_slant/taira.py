@@ -45,15 +45,15 @@ def objective(word: Array, reach: int, weights: tuple[float, float, float]) -> t
 @kernel
 def _strokes(padded: Array, width: int, reach: int) -> tuple[Array, Array]:
     """Longest run and number of ink pixels on each line, all columns at once; (states, columns)."""
-    height, lanes = len(padded), (width + 31) // 32 * 32  # whole vectors leave no scalar tail
-    longest, count = np.zeros((2 * reach + 1, lanes), np.uint8), np.zeros((2 * reach + 1, lanes), np.uint8)
-    run = np.zeros(lanes, np.uint8)
+    height, span = len(padded), (width + 31) // 32 * 32  # whole vectors leave no scalar tail
+    longest, count = np.zeros((2 * reach + 1, span), np.uint8), np.zeros((2 * reach + 1, span), np.uint8)
+    run = np.zeros(span, np.uint8)
     for state in range(2 * reach + 1):
         run[:] = 0
         best, total = longest[state], count[state]
         for y in range(height):
             pixels = padded[y, reach + int(np.floor((state - reach) * (height - 1 - y) / max(height - 1, 1) + 0.5)) :]
-            for x in range(lanes):
+            for x in range(span):
                 length = np.uint8(np.uint8(run[x] + np.uint8(1)) & np.uint8(np.uint8(0) - pixels[x]))
                 run[x] = length
                 best[x] = max(best[x], length)

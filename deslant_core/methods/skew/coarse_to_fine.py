@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ...imaging import INK_LEVEL, Array, Ink, kernel, lanes, part
+from ...imaging import INK_LEVEL, Array, Ink, kernel, part
 
 #: The paper stops at a step below this many degrees, or after this many rounds.
 _ACCURACY_DEG, _ROUNDS = 0.1, 4
@@ -102,12 +102,6 @@ def _centre(x: Array, y: Array, left: float, right: float, top: float, bottom: f
 @part
 def _extremes(values: Array) -> tuple[float, float]:
     low = high = values[0]
-    if len(values) >= 8:
-        lows = highs = lanes.load(values, len(values) - 8, 8)
-        for i in range(0, len(values) - 8, 8):
-            some = lanes.load(values, i, 8)
-            lows, highs = lanes.smaller(lows, some), lanes.larger(highs, some)
-        return lanes.least(lows), -lanes.least(highs * -1.0)
     for value in values:
         low, high = min(low, value), max(high, value)
     return low, high

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...imaging import Array, Ink, kernel, lanes, smoothed
+from ...imaging import Array, Ink, kernel, smoothed
 from .coarse_to_fine import iterate
 
 #: Twice the paper's, since each round takes off only a part of the skew that is left.
@@ -24,8 +24,6 @@ _SHARPNESS = 16
 _LEAST_BLUR = 0.7
 #: Share of the width by which the two centres are moved apart: half the paper's, for longer steps.
 _APART = 1 / 6
-#: Bins of a profile that are summed at a time.
-_BLOCK = 32
 
 
 def core_edges(ink: Ink) -> float:
@@ -38,11 +36,8 @@ def core_edges(ink: Ink) -> float:
     blur = max(_LEAST_BLUR, _BLUR * core)
     columns = smoothed(_columns(ink, rough, blur), 1 / _BIN)
     count, bins = columns.shape
-    margin = int(_SLOPES[-1] * _COLUMN_BINS * count) + _BLOCK + 4
-    padded, profile = np.zeros((count + 1, bins + margin), np.float32), np.empty(bins + 2 * margin, np.float32)
-    return math.degrees(rough) + _best_offset(
-        columns, padded, profile, np.empty(count, np.int64), np.empty(count, np.float32), np.empty(len(_SLOPES))
-    )
+    profile = np.empty(bins + int(_SLOPES[-1] * _COLUMN_BINS * count) + 4, np.float32)
+    return math.degrees(rough) + _best_offset(columns, profile, np.empty(len(_SLOPES)))
 
 
 def _columns(ink: Ink, angle: float, blur: float) -> Array:
@@ -72,30 +67,20 @@ def _scatter(ink: Ink, cos: float, sin: float, left: float, top: float, inked: A
 
 
 @kernel
-def _best_offset(columns: Array, padded: Array, profile: Array, starts: Array, shares: Array, scores: Array) -> float:
-    """By the energy of the change of the horizontal projection profile, along each slope.
-
-    `padded` gets the columns with so much paper between them that each can be read from any place in the profile.
-    """
-    (count, bins), pitch, best = columns.shape, padded.shape[1], 1e-9
-    for column in range(count):
-        for k in range(bins):
-            padded[column, np.uint64(pitch - bins + k)] = columns[column, k]
+def _best_offset(columns: Array, profile: Array, scores: Array) -> float:
+    """By the energy of the change of the horizontal projection profile, along each slope."""
+    (count, bins), best = columns.shape, 1e-9
     for i in range(len(_SLOPES)):
         step = _COLUMN_BINS * _SLOPES[i]
         first, length = math.floor(min(step * (count - 1), 0.0)) - 1, int(abs(step) * (count - 1)) + bins + 3
+        for k in range(length):
+            profile[k] = 0
         for column in range(count):
             shift = column * step - first
-            starts[column], shares[column] = (column + 1) * pitch - bins - int(shift), shift - int(shift)
-        for k in range(0, length, _BLOCK):
-            sums = lanes.load(padded, 0, _BLOCK)
-            for column in range(count):
-                own, above = (
-                    lanes.load(padded, starts[column] + k, _BLOCK),
-                    lanes.load(padded, starts[column] + k - 1, _BLOCK),
-                )
-                sums = (above - own) * shares[column] + own + sums
-            lanes.store(profile, k, sums)
+            start, share = np.uint64(int(shift) + 1), np.float32(shift - int(shift))
+            for k in range(bins - 1):  # a column begins and ends with paper
+                above, own = columns[column, k], columns[column, k + 1]
+                profile[start + np.uint64(k)] += own + (above - own) * share
         energy = np.float32(0)
         for k in range(length - 1):
             energy += (profile[k + 1] - profile[k]) ** 2

@@ -8,24 +8,23 @@ Upright writing has the profile that alternates most strongly, and so the most i
 Only maxima are needed, so the plane is never stored.
 """
 
-from typing import Any
-
 import cv2
 import numpy as np
 
-from ...imaging import Array, kernel, lanes, part
+from ...imaging import Array, kernel, part
 
 #: The windowed distribution has eight frequencies, and looks three samples to each side: a stroke's width.
 LAG_WINDOW = (np.cos(np.pi * np.arange(1, 4) / 8) ** 2).astype(np.float32)
 _HALF_ROOT = np.float32(0.5**0.5)
 _BATCH = 128  # positions transformed at a time
-_BLOCK = 16  # positions in a vector
 
 
-def analytic(profiles: Array) -> tuple[Array, Array]:
-    """The real and imaginary part of the analytic signal of each row, without its mean."""
+def analytic(profiles: Array, gains: Array | None = None) -> tuple[Array, Array]:
+    """The real and imaginary part of the analytic signal of each row, without its mean. `gains` are by frequency."""
     # OpenCV packs a real row's spectrum as: mean, re 1, im 1, re 2, im 2, ...
     spectrum = cv2.dft(profiles, flags=cv2.DFT_ROWS | cv2.DFT_SCALE)
+    if gains is not None:
+        spectrum *= gains[(np.arange(spectrum.shape[1]) + 1) // 2]
     turned = np.zeros_like(spectrum)  # the Hilbert transform: each frequency times -i
     spectrum[:, 0], turned[:, 1:-1:2], turned[:, 2::2] = 0, spectrum[:, 2::2], -spectrum[:, 1:-1:2]
     real, imaginary = (cv2.idft(each, each, cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT) for each in (spectrum, turned))
@@ -38,39 +37,36 @@ def intensity(real: Array, imaginary: Array) -> Array:
     The paper takes that curve's one highest point, which a single stroke decides; a norm hears
     every stroke and still favours long ones.
     """
-    cubes, (re, im) = np.empty(len(real)), np.zeros((2, 2, real.shape[1] + _BLOCK + 6), np.float32)
-    _sum_cubes(real, imaginary, re, im, cubes)
+    cubes = np.empty(len(real))
+    _sum_cubes(
+        *(cv2.copyMakeBorder(own, 0, 0, 3, 3, cv2.BORDER_CONSTANT, value=(0,)) for own in (real, imaginary)), cubes
+    )
     return np.cbrt(cubes)
 
 
 @kernel
-def _sum_cubes(real: Array, imaginary: Array, re: Array, im: Array, result: Array) -> None:
-    """`re` and `im` have two rows with zeros at their ends. One is filled while the other is read."""
-    count, length = real.shape
-    for i in range(-1, count):
-        for n in range(length if i + 1 < count else 0):
-            re[(i + 1) & 1, n + 3], im[(i + 1) & 1, n + 3] = real[np.uint64(i + 1), n], imaginary[np.uint64(i + 1), n]
-        first, sums = (i & 1) * re.shape[1] + 3, lanes.load(re, length + 3, _BLOCK)
-        for n in range(first, first + length, _BLOCK):
-            a1, b1 = _lag_term(re, im, n, 1)
-            a2, b2 = _lag_term(re, im, n, 2)
-            a3, b3 = _lag_term(re, im, n, 3)
+def _sum_cubes(re: Array, im: Array, result: Array) -> None:
+    """The rows have three zeros at each end."""
+    for i in range(len(re)):
+        total = np.float32(0)
+        for n in range(re.shape[1] - 6):
+            a1, b1 = _lag_term(re, im, i, n, 1)
+            a2, b2 = _lag_term(re, im, i, n, 2)
+            a3, b3 = _lag_term(re, im, i, n, 3)
             # Frequencies k and k + 4 of the eight differ only in the sign of the odd lags.
-            even = lanes.larger(a2 + lanes.absolute(a1 + a3), lanes.absolute(b1 - b3) - a2)
+            even = max(a2 + abs(a1 + a3), abs(b1 - b3) - a2)
             a, b = (a1 - a3) * _HALF_ROOT, (b1 + b3) * _HALF_ROOT
-            odd = lanes.larger(b2 + lanes.absolute(b + a), lanes.absolute(b - a) - b2)
-            x, y = lanes.load(re, n, _BLOCK), lanes.load(im, n, _BLOCK)
-            value = lanes.larger(even, odd) + x * x + y * y
-            sums = value * value * value + sums
-        if i >= 0:
-            result[i] = lanes.total(sums)
+            odd = max(b2 + abs(b + a), abs(b - a) - b2)
+            value = max(even, odd) + re[i, n + 3] * re[i, n + 3] + im[i, n + 3] * im[i, n + 3]
+            total += value * value * value
+        result[i] = total
 
 
 @part
-def _lag_term(re: Array, im: Array, n: int, lag: int) -> tuple[Any, Any]:
-    """The signal after each place times the conjugate of that before it, counted for the lag and its negative."""
-    a, b = lanes.load(re, n + lag, _BLOCK), lanes.load(im, n + lag, _BLOCK)
-    c, d = lanes.load(re, n - lag, _BLOCK), lanes.load(im, n - lag, _BLOCK)
+def _lag_term(re: Array, im: Array, i: int, n: int, lag: int) -> tuple[float, float]:
+    """The signal after a place times the conjugate of that before it, counted for the lag and its negative."""
+    after, before = np.uint64(n + 3 + lag), np.uint64(n + 3 - lag)
+    a, b, c, d = re[i, after], im[i, after], re[i, before], im[i, before]
     weight = LAG_WINDOW[lag - 1] + LAG_WINDOW[lag - 1]
     return (a * c + b * d) * weight, (b * c - a * d) * weight
 

@@ -5,6 +5,7 @@ so a stroke that crosses it or stands on it adds nothing, and is what remains wh
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import cv2
 import numpy as np
@@ -19,11 +20,9 @@ from ...imaging import (
     framed,
     invert,
     kernel,
-    lanes,
     levelling,
     paint,
     paired,
-    part,
     runs_of,
     warp,
 )
@@ -54,7 +53,6 @@ _RULED_LINES, _RULED_SHARE, _RULED_LENGTH = 4, 0.4, 0.7
 _LEVEL_DEG, _CLIMBS_DEG = 2.5, 12.0
 #: Rules are followed along the scan's own axes only if this share of what shows so exceeds what shows along the lines.
 _AS_SCANNED = 0.8
-_BLOCK = 64
 _NOWHERE = np.zeros((0, 0), np.uint8)
 
 
@@ -104,11 +102,13 @@ def _lasting(darkness: Array, step: int, count: int) -> Array:
     width = darkness.shape[1]
     if len(darkness) < count * step:
         return np.zeros((width, 1), np.uint8)
-    least = np.zeros((len(darkness) // step, width + 2 + _BLOCK), np.uint8)  # no path leaves by the sides
+    least = np.zeros((len(darkness) // step, width + 2), np.uint8)  # no path leaves by the sides
     _least_in_steps(np.ascontiguousarray(darkness), step, least)
-    whole, nearby = np.zeros((2, *least.shape), np.uint8)
-    onwards = np.empty((len(least) + 2, count, least.shape[1]), np.uint8)
-    _open_paths(least, width, onwards, whole, nearby)
+    ending, beginning = _darkest_paths(least, count), [own[::-1] for own in _darkest_paths(least[::-1], count)]
+    whole, nearby = (
+        reduce(np.maximum, (np.minimum(ending[k], beginning[length - 1 - k]) for k in range(length)))
+        for length in (count, _NEARBY)
+    )
     lasting = np.minimum(nearby, cv2.convertScaleAbs(whole, alpha=UNEVENNESS)) * (whole > _FAINTEST)
     return cv2.transpose(lasting)[1 : width + 1]
 
@@ -125,37 +125,13 @@ def _least_in_steps(darkness: Array, step: int, result: Array) -> None:
                 result[n, x + 1] = min(result[n, x + 1], pair)
 
 
-@kernel
-def _open_paths(least: Array, width: int, paths: Array, whole: Array, nearby: Array) -> None:
-    """`paths` is room for those that end in each step, and for those that begin in the latest two."""
-    (steps, pitch), count = least.shape, paths.shape[1]
-    for n in range(steps):
-        _lengthen(least, n, width, paths, n - 1, n)
-    for n in range(steps - 1, -1, -1):
-        own = steps + (n & 1)
-        _lengthen(least, n, width, paths, steps + (~n & 1) if n < steps - 1 else -1, own)
-        for result, length in ((whole, count), (nearby, _NEARBY)):
-            for x in range(1, width + 1, _BLOCK):
-                best = lanes.load(result, n * pitch + x, _BLOCK)
-                for k in range(length):
-                    ending = lanes.load(paths, (n * count + k) * pitch + x, _BLOCK)
-                    beginning = lanes.load(paths, (own * count + length - 1 - k) * pitch + x, _BLOCK)
-                    best = lanes.larger(best, lanes.smaller(ending, beginning))
-                lanes.store(result, n * pitch + x, best)
-
-
-@part
-def _lengthen(least: Array, step: int, width: int, paths: Array, before: int, after: int) -> None:
-    """For each length, the least darkness on the darkest path to each place of a step. `before` the first is -1."""
-    count, pitch = paths.shape[1:]
-    for k in range(count):
-        paths[after, k, 0] = paths[after, k, width + 1] = 0
-        for x in range(1, width + 1, _BLOCK):
-            own, at = lanes.load(least, step * pitch + x, _BLOCK), (before * count + k - 1) * pitch + x
-            if k and before >= 0:
-                sides = lanes.larger(lanes.load(paths, at - 1, _BLOCK), lanes.load(paths, at + 1, _BLOCK))
-                own = lanes.smaller(own, lanes.larger(sides, lanes.load(paths, at, _BLOCK)))
-            lanes.store(paths, (after * count + k) * pitch + x, own & (0 if k and before < 0 else 255))
+def _darkest_paths(least: Array, count: int) -> list[Array]:
+    """For each length up to `count` steps: the least darkness on the darkest path that ends at each place."""
+    paths = [np.ascontiguousarray(least)]
+    for _ in range(count - 1):
+        before = cv2.dilate(paths[-1], np.ones((1, 3), np.uint8))
+        paths.append(np.minimum(least, np.vstack([np.zeros_like(before[:1]), before[:-1]])))
+    return paths
 
 
 def _joined_dots(darkness: Array, body: float) -> Array:

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ...imaging import Array, kernel, lanes, part
+from ...imaging import Array, kernel
 
 #: A rule is up to this many times darker in places.
 UNEVENNESS = 1.5
@@ -13,8 +13,6 @@ _GRAIN = 1.2, 5
 _MOST_UNEVEN = 3
 #: Tenths of a rule's darkness that the pixels beside it may have.
 _RIM = 6
-#: Pixels that are worked on together, or passed over if no rule is among them.
-_BLOCK = 32
 
 
 def lift(darkness: Array, rules: Array, reach: int, along: int, *, upright: bool) -> None:
@@ -27,10 +25,11 @@ def lift(darkness: Array, rules: Array, reach: int, along: int, *, upright: bool
     free = cv2.dilate(rules, np.ones((3, 1)[::way], np.uint8))
     _add_rims(dark, own, free.reshape(-1))
     beside = cv2.dilate(free, np.ones((2 * reach + 1, along)[::way], np.uint8), free).reshape(-1)
-    _divide_out(dark, own, beside)
+    ruled = np.flatnonzero(rules > 0)
+    _divide_out(dark, own, beside, ruled)
     # A stroke that is no darker than the rule shows on both sides of it, upright or leaning either way.
     for stride in (1 if upright else width, width + 1, width - 1):
-        _bridge(dark, own, beside, stride, reach, np.empty((2 * reach + 1, _BLOCK), np.uint8))
+        _bridge(dark, beside, ruled, stride, reach)
 
 
 @kernel
@@ -42,44 +41,32 @@ def _add_rims(darkness: Array, rules: Array, nearby: Array) -> None:
 
 
 @kernel
-def _divide_out(darkness: Array, rules: Array, beside: Array) -> None:
-    """Give each pixel the darkness that it would have without its rule, and keep what it had in `beside`.
+def _divide_out(darkness: Array, rules: Array, beside: Array, ruled: Array) -> None:
+    """Give each `ruled` pixel the darkness that it would have without its rule, and keep what it had in `beside`.
 
     A rule is darker in places. So only what has ink beside the rule, or is much darker, is a stroke on it.
     """
     white = np.float32(255)
-    for first in range(0, len(rules), _BLOCK):
-        end = min(first + _BLOCK, len(rules))
-        for n in range(np.uint64(first), np.uint64(end if _may_be_ruled(rules, first) else first)):
-            dark, own = np.float32(darkness[n]), np.float32(rules[n])
-            light = white - np.rint(np.float32(_GRAIN[0]) * own + np.float32(_GRAIN[1])) * np.float32(own > 0)
-            left = white - np.rint(white * (white - dark) / light) if light > 0 else np.float32(0)
-            most = np.rint(np.float32(UNEVENNESS) * np.float32(beside[n]))
-            left = most if (most < left) & (dark < np.float32(_MOST_UNEVEN) * (own + np.float32(1))) else left
-            darkness[n], beside[n] = np.int32(left if left > 0 else np.float32(0)), darkness[n]
+    for n in ruled:
+        dark, own = np.float32(darkness[n]), np.float32(rules[n])
+        light = white - np.rint(np.float32(_GRAIN[0]) * own + np.float32(_GRAIN[1]))
+        left = white - np.rint(white * (white - dark) / light) if light > 0 else np.float32(0)
+        most = np.rint(np.float32(UNEVENNESS) * np.float32(beside[n]))
+        left = most if (most < left) & (dark < np.float32(_MOST_UNEVEN) * (own + np.float32(1))) else left
+        darkness[n], beside[n] = np.int32(left if left > 0 else np.float32(0)), darkness[n]
 
 
 @kernel
-def _bridge(darkness: Array, rules: Array, before: Array, stride: int, reach: int, behind: Array) -> None:
-    """Under the rules, close gaps along pixels that lie `stride` apart, up to the darkness that was there before.
-
-    `behind` is room for the darkest pixels within each number of strides back.
-    """
-    margin = 2 * reach * stride
-    for n in range(-(-margin // _BLOCK) * _BLOCK, len(rules) - margin - _BLOCK + 1, _BLOCK):
-        if _may_be_ruled(rules, n):
-            closed, ahead = lanes.load(before, n, _BLOCK), lanes.load(darkness, n, _BLOCK)
-            darkest = ahead
-            for step in range(len(behind)):
-                darkest = lanes.larger(darkest, lanes.load(darkness, n - step * stride, _BLOCK))
-                lanes.store(behind, step * _BLOCK, darkest)
-            for step in range(len(behind)):
-                ahead = lanes.larger(ahead, lanes.load(darkness, n + step * stride, _BLOCK))
-                darkest = lanes.larger(ahead, lanes.load(behind, (2 * reach - step) * _BLOCK, _BLOCK))
-                closed = lanes.smaller(closed, darkest)
-            lanes.store(darkness, n, closed)
-
-
-@part
-def _may_be_ruled(rules: Array, first: int) -> bool:
-    return first + _BLOCK > len(rules) or not lanes.every(lanes.load(rules, first, _BLOCK) < 1)
+def _bridge(darkness: Array, before: Array, ruled: Array, stride: int, reach: int) -> None:
+    """At the `ruled` pixels, close gaps along pixels that lie `stride` apart, up to the darkness they had before."""
+    for n in ruled:
+        closed = before[n]
+        if darkness[n] < closed and 2 * reach * stride <= n < len(darkness) - 2 * reach * stride:
+            for first in range(-2 * reach, 1):
+                darkest = darkness[n]
+                for step in range(first, first + 2 * reach + 1):
+                    darkest = max(darkest, darkness[np.uint64(n + step * stride)])
+                closed = min(closed, darkest)
+                if closed == darkness[n]:
+                    break
+            darkness[n] = closed

@@ -35,21 +35,11 @@ def installed():
         yield core, own, run
 
 
-@pytest.mark.parametrize("home_is_writable", [True, False])
-def test_a_read_only_installation_compiles_only_once(installed, home_is_writable):
-    core, own, run = installed
-    assert [run((own if home_is_writable else core) / "cache") for _ in range(2)] == [["compiled", "2"], ["2"]]
-    assert any(own.glob("cache/**/*.nbi" if home_is_writable else "deslant-kernels-*/**/*.nbi"))
+def test_a_read_only_installation_compiles_only_once(installed):
+    _, own, run = installed
+    assert [run(own / "cache") for _ in range(2)] == [["compiled", "2"], ["2"]] and any(own.glob("cache/**/*.nbi"))
 
 
-def test_kernels_that_were_compiled_before_it_became_read_only_are_used(installed):
-    core, own, run = installed
-    assert run(core.parent / "builder", user=False) == ["compiled", "2"] and run(own / "cache") == ["2"]
-
-
-def test_a_temporary_folder_that_others_can_write_to_is_not_trusted(installed):
-    core, own, run = installed
-    run(core / "cache")
-    (folder,) = own.glob("deslant-kernels-*")
-    folder.chmod(0o777)
+def test_without_any_folder_to_write_to_it_still_works(installed):
+    core, _, run = installed
     assert run(core / "cache") == ["compiled", "2"]

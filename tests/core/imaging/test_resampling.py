@@ -1,37 +1,10 @@
 """Each way of moving pixels, against OpenCV's."""
 
-import os
-import subprocess
-import sys
-
 import cv2
 import numpy as np
 import pytest
 
-from deslant_core.imaging import Keep, Mesh, apply, framed, invert, levelling, resample, runs_of, warp
-from deslant_core.imaging.stretching import keeps_axes
-from deslant_core.imaging.turning import stays_level
-
-SHAPES = [(1, 1), (1, 70), (40, 1), (2, 2), (9, 31), (33, 32), (60, 150)]
-
-
-def off_from_opencv(random, shape, matrix):
-    image, size = random.integers(0, 256, shape, np.uint8), (int(random.integers(1, 200)), int(random.integers(1, 90)))
-    return cv2.absdiff(warp(image, matrix, size, 77), cv2.warpAffine(image, matrix, size, borderValue=(77,))).max()
-
-
-def test_a_stretched_image_is_opencvs_up_to_its_edges(random):
-    for shape in SHAPES:
-        scales = random.choice([-1, 1], 2) * random.choice([0.5, 1, *random.uniform(0.5, 4, 3)], 2)
-        matrix = np.c_[np.diag(scales), random.uniform(-9, 9, 2) - np.minimum(scales, 0) * shape[::-1]]
-        assert keeps_axes(invert(matrix)) and off_from_opencv(random, shape, matrix) <= 2
-
-
-def test_so_is_one_that_is_turned_a_little_and_sheared(random):
-    for shape in SHAPES:
-        matrix = np.array([[1, random.uniform(-1, 1)], [0, 1]]) @ levelling(random.uniform(-7, 7))
-        matrix[:, 2] = random.uniform(-20, 20, 2)
-        assert stays_level(invert(matrix)) and off_from_opencv(random, shape, matrix) <= 2
+from deslant_core.imaging import Keep, Mesh, apply, framed, levelling, resample, runs_of, warp
 
 
 def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
@@ -73,18 +46,3 @@ def test_a_mesh_is_drawn_inside_its_runs_only(random, keep, choose):
 @pytest.mark.parametrize("place", [np.nan, np.inf, -1e30, 1e12])
 def test_places_that_are_in_no_image_are_filled(place):
     assert (Mesh(np.full((2, 2, 2), place), 40, 9).cut(np.zeros((30, 50), np.uint8), 9, 40, 7) == 7).all()
-    for matrix in (np.eye(2, 3), levelling(3)):
-        matrix[:, 2] = place
-        assert warp(np.zeros((30, 50), np.uint8), matrix, (40, 9), 7).shape == (9, 40)
-
-
-def test_a_processor_without_newer_instructions_gives_the_same_picture(tmp_path):
-    code = """
-import sys, numpy
-from deslant_core.imaging import scaling, warp
-image = numpy.random.default_rng(0).integers(0, 256, (30, 90), numpy.uint8)
-sys.stdout.buffer.write(warp(image, scaling(0.625), (50, 20), 0))
-"""
-    plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
-    own, other = (subprocess.check_output([sys.executable, "-c", code], env=os.environ | more) for more in ({}, plain))
-    assert own == other and len(own) == 1000
