@@ -149,7 +149,7 @@ def export(arguments: Namespace) -> int:
     if info.source and not arguments.scans and (original or form == "pdf"):
         _bring_back(Workspace(out.resolve()), info, queue)
     kind = form + "-words" * arguments.words
-    request = Request(out, target, kind, scans if original else None, arguments.words, queue, least, scans)
+    request = Request(out, target, scans if original else None, arguments.words, queue, least, scans, kind)
     if source := info.source:
         copy = Workspace(out).fetched / source.document if source.document else None
         request = replace(

@@ -20,12 +20,12 @@ class Request:
 
     out: Path
     target: Path
-    kind: str  # an export removes the stale files of its own kind
     scans: Path | None = None
     words: bool = False
     without_pages: frozenset[str] = frozenset()
     min_line_confidence: float = 0.0
     scan_folder: Path | None = None  # where the scans are, so that none is written over
+    kind: str = ""  # an export removes the stale files of its own kind
     document: Path | None = None  # the run's copy of the source's manifest or METS
     document_sha256: str | None = None  # of the document itself; the copy lacks the keys in its addresses
     source: str = ""  # where that came from: a URL or a path
