@@ -28,7 +28,7 @@ from deslant_core.line_model.ridges import FINE_SIZE, find_ridges
 from deslant_core.line_model.tracing import candidates
 from deslant_core.line_model.way_up import find_stance
 from deslant_core.stages.write.quality import line_signs
-from tasks.output.review import LOW_LINE_QUALITY
+from deslant.tasks.output.review import LOW_LINE_QUALITY
 
 #: In sizes of the writing: a point this close to a true baseline lies on it.
 NEAR = 0.3

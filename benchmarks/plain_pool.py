@@ -15,7 +15,7 @@ import cv2
 
 from deslant_core import Settings
 from deslant_core.formats.scans import list_frames
-from tasks import STEPS, PageJob, ScanFile, Workspace, stamp_of
+from deslant.tasks import STEPS, PageJob, ScanFile, Workspace, stamp_of
 
 
 def correct(path: Path, workspace: Workspace) -> str:
@@ -30,15 +30,10 @@ def correct(path: Path, workspace: Workspace) -> str:
     return job.id
 
 
-def in_halves(pool: ProcessPoolExecutor, work, items: list) -> None:
-    """As the flow shares out the report's pages."""
-    list(pool.map(work, (items[: len(items) // 2], items[len(items) // 2 :]), [partial(bool, 1)] * 2))
-
-
 if __name__ == "__main__":
-    from tasks.catalogue import open_catalogue
-    from tasks.output import Caption, write_tables
-    from tasks.report import write_report
+    from deslant.tasks.catalogue import open_catalogue
+    from deslant.tasks.output import Caption, write_tables
+    from deslant.tasks.report import write_report
 
     source, out, earlier = map(Path, sys.argv[1:])
     workspace, paths = Workspace(out), sorted(source.iterdir())
@@ -46,4 +41,4 @@ if __name__ == "__main__":
         write_tables(workspace, dict.fromkeys(pool.map(correct, paths, [workspace] * len(paths)), Caption()))
         shutil.copy(earlier / "run.json", out)
         with open_catalogue(workspace) as catalogue:
-            write_report(catalogue, partial(in_halves, pool))
+            write_report(catalogue)

@@ -12,9 +12,9 @@ from common import ROOT, table
 from playwright.sync_api import sync_playwright
 
 from deslant_core.formats import PageRow, columnar, page_rows, parquet
-from tasks import Workspace, preview_paths
-from tasks.catalogue import open_catalogue
-from tasks.report import write_report
+from deslant.tasks import Workspace, preview_paths
+from deslant.tasks.catalogue import open_catalogue
+from deslant.tasks.report import write_report
 
 PAGES = 10_000
 

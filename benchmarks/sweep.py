@@ -19,8 +19,8 @@ import pyarrow.compute as pc
 from common import DESLANT, scans, scratch, table, timed
 
 from deslant_core.formats import columnar, parquet
-from tasks import ScanFile, Workspace, stamp_of
-from tasks.cache import read_table, records
+from deslant.tasks import ScanFile, Workspace, stamp_of
+from deslant.tasks.cache import read_table, records
 
 
 def varied(column: pa.Array, names: dict[str, str], random: np.random.Generator) -> pa.Array:

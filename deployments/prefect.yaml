@@ -17,7 +17,7 @@ definitions:
 deployments:
   - name: nightly-sweep
     description: Corrects the new and changed scans of every collection in the archive.
-    entrypoint: flows.archive.archive_flow
+    entrypoint: deslant.archive_flow
     parameters:
       root: "{{ $DESLANT_ROOT }}"
       out: "{{ $DESLANT_OUT }}"
@@ -34,7 +34,7 @@ deployments:
 
   - name: on-demand
     description: Corrects one collection. Give it `scans` and `out`.
-    entrypoint: flows.collection.collection_flow
+    entrypoint: deslant.collection_flow
     # Each run fills the machine, so further ones wait their turn.
     concurrency_limit:
       limit: 1

@@ -4,22 +4,13 @@ import gc
 import io
 import os
 import sys
-from importlib.util import find_spec
-from pathlib import Path
-
-from .relocation import CHECKOUT, MOVED
 
 # Collections would take a quarter of the time that importing Prefect does. Workers import this module too.
 gc.set_threshold(200_000)
 
 
 def main() -> None:
-    """Run the command with this installation's `flows` and `tasks`, whatever else has those names."""
-    for name in MOVED if CHECKOUT else ():  # the wheel has them under names of its own
-        found = find_spec(name)
-        if not found or not found.origin or Path(found.origin).resolve() != Path(str(CHECKOUT), name, "__init__.py"):
-            sys.path.insert(0, str(CHECKOUT))  # workers inherit the path
-            break
+    """Run the command, and end the process."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

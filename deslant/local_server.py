@@ -25,8 +25,6 @@ if (location.hash) localStorage.setItem("prefect-password", btoa(location.hash.s
 location.replace("/");
 </script>
 """
-#: What Prefect's server will import. Unlike Prefect they read no settings, so they can load before the orders come.
-_LIBRARIES = "fastapi sqlalchemy.orm alembic uvicorn docket griffe httpx jinja2 coolname rich.console".split()
 _LOG = "server.log"
 #: Bytes from which the log is rotated, and seconds between looks at it.
 _LOG_BYTES, _LOOK_S = 1_000_000, 5.0
@@ -35,9 +33,6 @@ _LOG_BYTES, _LOOK_S = 1_000_000, 5.0
 def _main() -> None:
     os.environ["PY_KEY_VALUE_DISABLE_BEARTYPE"] = "true"  # type checks in a library of Prefect's, slow to load
     gc.disable()  # collections would slow the imports, and find nothing
-    for library in _LIBRARIES:
-        with suppress(ImportError):  # a later Prefect may do without it
-            import_module(library)
     line = sys.stdin.readline()
     if not line:
         return

@@ -154,16 +154,12 @@ def prefect_server(port: int = 0, *, schedules: bool = False, prunes: bool = Tru
     for name, value in _PRIVATE.items():
         os.environ.setdefault(name, value)
     with ExitStack() as stack:
-        # Reading Prefect's settings takes over a second, in which the process can do some of its imports.
-        early = None if schedules or os.environ.get("PREFECT_API_URL") else stack.enter_context(_waiting_process())
         settings = _users_settings()
         server: Server
         if settings.api.url:
-            if early:
-                early.kill()
             server, retries = Server(str(settings.api.url)), _OTHER_RETRIES
         else:
-            server, retries = stack.enter_context(_local_server(early, port, schedules, prunes)), _OWN_RETRIES
+            server, retries = stack.enter_context(_local_server(port, schedules, prunes)), _OWN_RETRIES
         if not schedules and "max_retries" not in settings.client.model_fields_set:
             os.environ["PREFECT_CLIENT_MAX_RETRIES"] = str(retries)
         if "batch_interval" not in settings.logging.to_api.model_fields_set:
@@ -186,7 +182,7 @@ def _users_settings() -> "Settings":
     return settings
 
 
-def _waiting_process(listener: int | None = None) -> subprocess.Popen[bytes]:
+def _waiting_process(listener: int | None) -> subprocess.Popen[bytes]:
     """The server's process before it has orders. The user's settings, which may name their database, stay out."""
     env = {name: value for name, value in os.environ.items() if not name.upper().startswith("PREFECT_")}
     # Its own session, so that Ctrl-C leaves it up until the run's last state is recorded.
@@ -199,7 +195,7 @@ def _waiting_process(listener: int | None = None) -> subprocess.Popen[bytes]:
 
 @contextmanager
 def _local_server(
-    early: subprocess.Popen[bytes] | None, port: int, schedules: bool, prunes: bool
+    port: int, schedules: bool, prunes: bool
 ) -> Iterator[LocalServer]:
     with ExitStack() as stack:
         listening = stack.enter_context(_listening(port))
@@ -234,7 +230,7 @@ def _local_server(
             "settings": _PRIVATE | client | own,
             "leftovers": [str(access.secret_file), str(access.link)],
         }
-        server = LocalServer(client["PREFECT_API_URL"], home, access, early or _waiting_process(listener), orders)
+        server = LocalServer(client["PREFECT_API_URL"], home, access, _waiting_process(listener), orders)
         stack.callback(server.close)
         server.begin()
         os.environ.update(client)

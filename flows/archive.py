@@ -14,12 +14,12 @@ from prefect import State, flow, get_run_logger, states
 from deslant_core.errors import DeslantError
 from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
-from tasks import locked
-from tasks.catalogue import transfer_work
-from tasks.inputs import Forgettable, holds_only_exports, is_litter, is_output, natural
-from tasks.output import ArchiveInfo, RunInfo, readable
-from tasks.report import write_archive_report
-from tasks.sources import Link, Member, Members, link_to, listed_by, open_source
+from deslant.tasks import locked
+from deslant.tasks.catalogue import transfer_work
+from deslant.tasks.inputs import Forgettable, holds_only_exports, is_litter, is_output, natural
+from deslant.tasks.output import ArchiveInfo, RunInfo, readable
+from deslant.tasks.report import write_archive_report
+from deslant.tasks.sources import Link, Member, Members, link_to, listed_by, open_source
 
 from .collection import collection_flow
 from .endings import cancelled, ended, some_of, state_error, state_summary

@@ -11,7 +11,7 @@ from prefect import flow, get_run_logger
 from deslant_core.line_model import load_network, model_hash
 from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
-from tasks import (
+from deslant.tasks import (
     COLLECTION_FLOW,
     Opaque,
     PageJob,
@@ -22,9 +22,9 @@ from tasks import (
     make_tables,
     record_failure,
 )
-from tasks.catalogue import Catalogue, open_catalogue
-from tasks.inputs import Forgettable, Inputs, inputs_of, is_output
-from tasks.output import RunInfo, check_writable, find_twins
+from deslant.tasks.catalogue import Catalogue, find_twins, open_catalogue
+from deslant.tasks.inputs import Forgettable, Inputs, inputs_of, is_output
+from deslant.tasks.output import RunInfo, check_writable
 
 from .endings import cancelled, concluded
 from .index import Index
@@ -33,7 +33,7 @@ from .monitor import Cancelled, Monitor
 from .parameters import Location, named_for
 from .summaries import CollectionSummary
 from .text import read_lines
-from .workers import Supervisor, share_out
+from .workers import Supervisor
 
 #: Enough to make the task runs of a batch a small share of its cost.
 _PAGES_IN_BATCH = 48
@@ -107,7 +107,7 @@ def collection_flow(
             **facts,
         )
         make_tables(catalogue, Opaque(plan))
-        info.twins = find_twins(workspace)
+        info.twins = find_twins(catalogue)
         if recogniser:
             info.save(workspace.out)  # the pages can be exported, however the reading ends
             try:
@@ -116,7 +116,7 @@ def collection_flow(
                 return cancelled(str(error))
         info.seconds = round(time.monotonic() - clock, 1)
         info.save(workspace.out)
-        summary = make_report(catalogue, share_out).value
+        summary = make_report(catalogue).value
 
     monitor.finish(summary, supervisor.crashed)
     return concluded(workspace.out, summary, settings)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 from prefect import State, states
 
 from deslant_core.settings import Settings
-from tasks.report import Summary
+from deslant.tasks.report import Summary
 
 from .events import announce
 from .summaries import ArchiveSummary, CollectionSummary, RunFailedError, of_collection

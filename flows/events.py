@@ -2,8 +2,8 @@
 
 from prefect.events import emit_event
 
-from tasks.cache import digest
-from tasks.output import readable
+from deslant.tasks.cache import digest
+from deslant.tasks.output import readable
 
 from .summaries import CollectionSummary
 

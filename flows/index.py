@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from deslant_core.formats.scans import READ_VERSION, Frame
 from deslant_core.settings import Settings
-from tasks import PageJob, ScanFile, sketch_pages, survey_files
-from tasks.catalogue import Catalogue, KnownFile
+from deslant.tasks import PageJob, ScanFile, sketch_pages, survey_files
+from deslant.tasks.catalogue import Catalogue, KnownFile
 
 from .workers import Supervisor
 

@@ -16,8 +16,8 @@ from prefect.settings import get_current_settings
 from prefect.states import Crashed
 
 from deslant_core.errors import DeslantError
-from tasks import COMPILING, STEPS
-from tasks.report import Summary
+from deslant.tasks import COMPILING, STEPS
+from deslant.tasks.report import Summary
 
 from .summaries import ArchiveSummary
 from .workers import Supervisor

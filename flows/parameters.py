@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 from prefect.runtime import flow_run
 from pydantic import BeforeValidator
 
-from tasks.output import readable
-from tasks.sources import is_url, title_of
+from deslant.tasks.output import readable
+from deslant.tasks.sources import is_url, title_of
 
 
 def _as_text(value: object) -> object:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.errors import DeslantError
-from tasks.output import readable
-from tasks.report import Summary
+from deslant.tasks.output import readable
+from deslant.tasks.report import Summary
 
 
 @dataclass(frozen=True)

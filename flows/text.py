@@ -8,16 +8,16 @@ from prefect import flow, get_run_logger
 from deslant_core.formats import page_rows, require_finished
 from deslant_core.recognisers import Recogniser, recogniser_named
 from deslant_core.settings import Settings
-from tasks import TEXT_FLOW, Workspace, make_report, plan_reading, read_text
-from tasks.catalogue import Catalogue, open_catalogue
-from tasks.output import RunInfo, readable
-from tasks.sources import bring_back, pruned_among
+from deslant.tasks import TEXT_FLOW, Workspace, make_report, plan_reading, read_text
+from deslant.tasks.catalogue import Catalogue, open_catalogue
+from deslant.tasks.output import RunInfo, readable
+from deslant.tasks.sources import bring_back, pruned_among
 
 from .endings import cancelled, concluded
 from .monitor import Cancelled, Monitor
 from .parameters import Location, named_for
 from .summaries import CollectionSummary
-from .workers import Supervisor, share_out
+from .workers import Supervisor
 
 #: A program is started once for this many pages, about a thousand lines.
 _PAGES_IN_BATCH = 36
@@ -41,7 +41,7 @@ def text_flow(out: Location, settings: Settings) -> CollectionSummary:
         except Cancelled as error:
             return cancelled(str(error))
         info.save(workspace.out)
-        summary = make_report(catalogue, share_out).value
+        summary = make_report(catalogue).value
     return concluded(workspace.out, summary, settings, only_text=True)
 
 

@@ -16,7 +16,7 @@ from prefect.client.schemas import FlowRun
 from prefect.logging.loggers import flow_run_logger
 
 from deslant_core.errors import SettingsError
-from tasks.output import readable
+from deslant.tasks.output import readable
 
 from .endings import state_error, state_summary
 

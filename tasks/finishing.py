@@ -6,7 +6,6 @@ from .batch import plain_task
 from .catalogue import Catalogue
 from .planning import Plan
 from .report import Summary, write_report
-from .sharing import Sharing, unshared
 from .tabling import update_tables
 
 Value = TypeVar("Value")
@@ -29,6 +28,6 @@ def make_tables(catalogue: Catalogue, plan: Opaque[Plan]) -> None:
 
 
 @plain_task("report", task_run_name=LAST_TASK_RUN)
-def make_report(catalogue: Catalogue, share: Sharing = unshared) -> Opaque[Summary]:
+def make_report(catalogue: Catalogue) -> Opaque[Summary]:
     """Build the report from the tables."""
-    return Opaque(write_report(catalogue, share))
+    return Opaque(write_report(catalogue))

@@ -203,11 +203,11 @@ def run_here(scans, out, layout=None, overrides=None, forget=(), **settings):
     from deslant_core import Settings
     from deslant_core.formats import sketches
     from deslant_core.formats.scans import list_frames, read_frame
-    from tasks import STEPS, Planner, Workspace
-    from tasks.catalogue import open_catalogue
-    from tasks.inputs import Inputs, inputs_of, list_scans
-    from tasks.output import scan_previews
-    from tasks.tabling import update_tables
+    from deslant.tasks import STEPS, Planner, Workspace
+    from deslant.tasks.catalogue import open_catalogue
+    from deslant.tasks.inputs import Inputs, inputs_of, list_scans
+    from deslant.tasks.output import scan_previews
+    from deslant.tasks.tabling import update_tables
 
     def sketcher(frames):
         return [sketches.sketch_of(scan_previews(read_frame(f.path(listing.root), n))["thumb"]) for f, n in frames]
@@ -232,8 +232,8 @@ def run_here(scans, out, layout=None, overrides=None, forget=(), **settings):
 
 @contextmanager
 def catalogue_of(out):
-    from tasks import Workspace
-    from tasks.catalogue import open_catalogue
+    from deslant.tasks import Workspace
+    from deslant.tasks.catalogue import open_catalogue
 
     with (workspace := Workspace(out)).claimed(), open_catalogue(workspace) as catalogue:
         yield catalogue

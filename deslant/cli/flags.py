@@ -7,7 +7,7 @@ from typing import Any
 from deslant_core.errors import DeslantError
 from deslant_core.formats import load_settings
 from deslant_core.settings import Settings
-from tasks.sources import as_parameter, link_to
+from deslant.tasks.sources import as_parameter, link_to
 
 
 def settings_of(arguments: Namespace, **defaults: Any) -> Settings:

@@ -10,9 +10,9 @@ from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from flows import state_error
-from tasks import LAST_TASK_RUN
-from tasks.output import ArchiveInfo
+from deslant.flows import state_error
+from deslant.tasks import LAST_TASK_RUN
+from deslant.tasks.output import ArchiveInfo
 
 from ..server import LocalServer, Server
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 
-from flows import progress_shown_by
+from deslant.flows import progress_shown_by
 
 #: Where the bar cannot be redrawn, as in a log file, a line is printed this often.
 _LINE_S = 30.0

@@ -12,7 +12,7 @@ from typing import Any
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats.scans import EXTENSIONS
-from tasks.output import ArchiveInfo, RunInfo
+from deslant.tasks.output import ArchiveInfo, RunInfo
 
 from ..server import prefect_server
 from .connection import check_reachable, describe
@@ -32,7 +32,7 @@ def run_flow(name: str, out: Path, **parameters: Any) -> None:
     quiet_prefect()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Prefect passes it on once the run is marked
     with prefect_server() as server, ExitStack() as workers:
-        from flows.workers import kept_workers  # all of this is loaded while the server starts
+        from deslant.flows.workers import kept_workers  # all of this is loaded while the server starts
 
         runner = workers.enter_context(kept_workers(parameters["settings"].workers))
         if not (info.path(out).exists() or parameters.get("dask")):  # a first run is sure to need workers
@@ -42,7 +42,7 @@ def run_flow(name: str, out: Path, **parameters: Any) -> None:
                 runner.start_early(1, _warm_up_second)
         from prefect.exceptions import TerminationSignal
 
-        from flows import archive_flow, collection_flow, state_error, text_flow
+        from deslant.flows import archive_flow, collection_flow, state_error, text_flow
 
         from .history import flush_history
         from .progress import progress_bar
@@ -83,7 +83,7 @@ def _seem_compiled() -> bool:
 def _warm_up_first() -> None:
     """In a worker: compile or load the kernels by running them, and import the flow."""
     from deslant_core.imaging import on_compiling
-    from tasks import COMPILING, warm_page_kernels
+    from deslant.tasks import COMPILING, warm_page_kernels
 
     with on_compiling(cache(partial(print, COMPILING, file=sys.stderr, flush=True))):
         warm_page_kernels()
@@ -92,14 +92,14 @@ def _warm_up_first() -> None:
 
 def _warm_up_second() -> None:
     """Starts at the other end, so that the two do not compile the same kernels."""
-    from tasks import warm_late_kernels
+    from deslant.tasks import warm_late_kernels
 
     warm_late_kernels()
     _finish_warming()
 
 
 def _finish_warming() -> None:
-    from flows import collection_flow  # noqa: F401
+    from deslant.flows import collection_flow  # noqa: F401
 
     gc.freeze()
 

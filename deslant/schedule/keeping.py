@@ -24,8 +24,8 @@ from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
 from prefect.states import Cancelled, Crashed, Pending
 
 from deslant_core.errors import DeslantError
-from flows import News, deliver, news, news_of
-from tasks import LOCK, locked
+from deslant.flows import News, deliver, news, news_of
+from deslant.tasks import LOCK, locked
 
 from ..server import LocalServer, Server
 from .outages import Outages, say

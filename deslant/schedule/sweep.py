@@ -11,8 +11,8 @@ from prefect.events.worker import EventsWorker
 from prefect.flow_engine import run_flow
 from prefect.logging.handlers import APILogWorker
 
-from flows import News, archive_flow, news_of
-from flows.workers import follow_parent
+from deslant.flows import News, archive_flow, news_of
+from deslant.flows.workers import follow_parent
 
 #: Seconds that a sweep has to stop its workers when it is asked to end, and to send its last log lines and events.
 _WIND_UP_S, _FLUSH_S = 15.0, 5.0

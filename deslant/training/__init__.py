@@ -1,14 +1,5 @@
 """Makes and fine-tunes the line model. `deslant train` is its interface; `train` needs the `training` extra."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from deslant_core.lazy import on_first_use
-
-if TYPE_CHECKING:
-    from .recipe import Recipe, train
-    from .scoring import matched
-    from .sources import Source, read_pages, set_aside
-else:
-    __getattr__ = on_first_use(__name__)
-
-__all__ = ["Recipe", "Source", "matched", "read_pages", "set_aside", "train"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -11,8 +11,6 @@ from onnxruntime.quantization import QuantType, quantize_static
 from deslant_core.imaging import Array, Grey
 from deslant_core.line_model import network_input
 
-from .shortcuts import with_shortcuts
-
 #: These stay as they are. The first layer has too few channels to gain, and the outputs differ too much in range.
 _IN_FLOAT = ["/quarter/quarter.0/conv/Conv", "/lines/Conv", "/DepthToSpace", "/writing/Conv"]
 
@@ -40,7 +38,7 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
                 given, made, _Inputs(views), per_channel=True, reduce_range=True,
                 activation_type=QuantType.QUInt8, nodes_to_exclude=_IN_FLOAT,
             )  # fmt: skip
-            return with_shortcuts(made.read_bytes())
+            return made.read_bytes()
     finally:
         logging.disable(logging.NOTSET)
 

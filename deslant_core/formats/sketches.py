@@ -39,6 +39,12 @@ def most_alike(sketches: Sequence[bytes], others: Sequence[bytes]) -> list[tuple
     return found
 
 
+def alike_pairs(sketches: Sequence[bytes]) -> list[list[int]]:
+    """The places in the list of each two that show one leaf."""
+    vectors = _vectors(sketches) if sketches else np.zeros((0, 0))
+    return np.argwhere(np.triu(vectors @ vectors.T >= ALIKE, 1)).tolist()
+
+
 def is_new_scan(old: bytes, new: bytes) -> bool:
     """Whether both show one leaf, though it lay otherwise on the scanner, or was turned or flipped since."""
     wanted, image, centre = _middle(_detail(_decoded(old))), _decoded(new), ((_SIDE - 1) / 2,) * 2

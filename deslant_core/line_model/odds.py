@@ -1,5 +1,6 @@
 """Small judges that weigh what the network's maps show. `benchmarks/calibration.py` fits them."""
 
+import hashlib
 import json
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,12 @@ Features = dict[str, Array]
 def judges() -> dict[str, dict[str, Any]]:
     """Each has one hidden layer: its weights for every feature and for `bias`, and the `output` weights, bias last."""
     return json.loads(FILE.read_bytes())
+
+
+@cache
+def classifiers_hash() -> str:
+    """Of their coefficients, for the cache key."""
+    return hashlib.sha256(FILE.read_bytes()).hexdigest()
 
 
 def probability(judge: str, features: Features) -> Array:

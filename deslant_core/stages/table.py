@@ -15,7 +15,7 @@ import numpy as np
 
 from ..imaging import Grey, Points, apply
 from ..layout import Layout
-from ..line_model import Found, find_lines, load_network, model_hash
+from ..line_model import Found, classifiers_hash, find_lines, load_network, model_hash
 from ..settings import Settings
 from .cleaning import CleanPage, clean_page
 from .fragments import Fragments, locate_fragments, locate_fragments_as_published
@@ -54,9 +54,9 @@ class Stage:
         return {name: getattr(settings, name) for name in self._setting_names}
 
     def fingerprint(self, settings: Settings) -> dict[str, Any]:
-        """The same for the cache key, where a model counts by its content and not by its name."""
+        """The same for the cache key, where a model counts by its content, with the classifiers of its maps."""
         return {
-            name: model_hash(value) if name == "line_model" else value for name, value in self.options(settings).items()
+            name: (model_hash(value), classifiers_hash()) if name == "line_model" else value for name, value in self.options(settings).items()
         }
 
     def run(self, result_of: Callable[[str], Any], settings: Settings) -> Any:

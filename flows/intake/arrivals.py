@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import copy_context
 
-from tasks import fetch
-from tasks.sources import Fetcher
+from deslant.tasks import fetch
+from deslant.tasks.sources import Fetcher
 
 #: A wave costs task runs and an idle moment at its end, so it waits for this many files, but no longer than this.
 _FILES_IN_WAVE, _PATIENCE_S = 8, 10.0

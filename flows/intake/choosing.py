@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from deslant_core.settings import Settings
-from tasks import Workspace
-from tasks.sources import link_to, open_source
+from deslant.tasks import Workspace
+from deslant.tasks.sources import link_to, open_source
 
 from ..parameters import Location
 from .fetched import SourceIntake

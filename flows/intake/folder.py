@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.settings import Settings
-from tasks import PageJob, Workspace
-from tasks.inputs import Matches, list_scans, without_exports
-from tasks.output import Caption, readable
+from deslant.tasks import PageJob, Workspace
+from deslant.tasks.inputs import Matches, list_scans, without_exports
+from deslant.tasks.output import Caption, readable
 
 from .interface import Run
 

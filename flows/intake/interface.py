@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from deslant_core.settings import Settings
-from tasks import PageJob, Planner, ScanFile
-from tasks.catalogue import Catalogue
-from tasks.inputs import Listing, Matches
-from tasks.output import Caption
+from deslant.tasks import PageJob, Planner, ScanFile
+from deslant.tasks.catalogue import Catalogue
+from deslant.tasks.inputs import Listing, Matches
+from deslant.tasks.output import Caption
 
 from ..index import Index
 from ..monitor import Monitor

@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
@@ -16,8 +16,6 @@ import psutil
 from prefect.context import SettingsContext, get_settings_context
 from prefect.task_runners import ProcessPoolTaskRunner
 
-from tasks import Work, unshared
-
 #: One thread for each worker. And glibc keeps 256 MB of freed memory, so that the next page need not fault it in again.
 WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
@@ -26,8 +24,6 @@ WORKER_ENVIRONMENT = {
 }
 #: New objects between two garbage collections in a worker. Arrays form no cycles, so collecting seldom loses nothing.
 _GC_ALLOCATIONS = 20_000
-#: Small items, such as the report's pages, that are worth sending to a worker.
-_LEAST_SHARE = 40
 
 
 class _Pool(ProcessPoolTaskRunner):
@@ -88,28 +84,6 @@ class LocalRunner:
         if slot < self.slots:
             self._pool(slot).call(warm_up)
 
-    def share_out(self, work: Work, items: list[Any]) -> list[Any]:
-        """Give the idle workers a part each, if two would get enough. Returns the items that are still to do."""
-        slots = list(self._pools)[: len(items) // _LEAST_SHARE]
-        if len(slots) < 2:
-            return items
-        size, calls = -(-len(items) // len(slots)), {}
-        parts = {slot: items[n * size : (n + 1) * size] for n, slot in enumerate(slots)}
-        try:
-            for slot, part in parts.items():
-                with suppress(BrokenExecutor):
-                    calls[slot] = self._pools[slot].call(work, part, self.is_wanted)
-            for slot, call in calls.items():
-                with suppress(BrokenExecutor):
-                    call.result()
-                    del parts[slot]
-        except BaseException:
-            self.close(busy=True)
-            raise
-        for slot in parts:
-            self.replace(slot)
-        return [item for part in parts.values() for item in part]
-
     def _pool(self, slot: int) -> _Pool:
         if slot not in self._pools:
             self._added |= WORKER_ENVIRONMENT.keys() - os.environ.keys()
@@ -137,12 +111,6 @@ def kept_workers(workers: int | None) -> Iterator[LocalRunner]:
     finally:
         _kept.reset(token)
         runner.close(busy=False)
-
-
-def share_out(work: Work, items: list[Any]) -> None:
-    """Have the kept workers do parts of a list, without task runs. This process does what they do not."""
-    runner = _kept.get()
-    unshared(work, runner.share_out(work, items) if runner else items)
 
 
 def _kill_programs(worker: int | None) -> None:

@@ -17,7 +17,7 @@ from prefect.settings import PREFECT_API_URL, get_current_settings
 
 from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
-from tasks import Batch, Outcome, Workspace, clear_tally, has_compiled, last_words, steps_counted
+from deslant.tasks import Batch, Outcome, Workspace, clear_tally, has_compiled, last_words, steps_counted
 
 from .dask import DaskRunner
 from .local import local_runner

@@ -59,7 +59,7 @@ def store(workspace: Workspace, stage: Stage, key: str, result: Any) -> None:
 
 
 #: What reading a damaged file can raise.
-DAMAGED = (DeslantError, OSError, pa.ArrowInvalid, pa.ArrowNotImplementedError, LookupError, ValueError, TypeError)
+DAMAGED = (DeslantError, OSError, pa.ArrowException, KeyError, IndexError, UnicodeDecodeError)
 
 
 def read_table(path: Path, columns: list[str] | None = None) -> pa.Table | None:

@@ -4,8 +4,9 @@ from .database import Catalogue
 from .decisions import Decisions
 from .entries import Acceptance, GivenLayout, Kept, KnownFile, KnownPage
 from .identities import Identities, Sketcher
-from .migration import open_catalogue
+from .migration import migrate, open_catalogue
 from .transfer import transfer_work
+from .twins import find_twins
 
 __all__ = [
     "Acceptance",
@@ -17,6 +18,8 @@ __all__ = [
     "KnownFile",
     "KnownPage",
     "Sketcher",
+    "find_twins",
+    "migrate",
     "open_catalogue",
     "transfer_work",
 ]

@@ -1,6 +1,6 @@
 """Opening the catalogue, and making it for an output folder that has none: one of release 0.3.0 or earlier.
 
-This is the one place that knows how those releases stored what the catalogue now holds.
+This is the one place that knows what those releases stored otherwise.
 """
 
 import json
@@ -8,6 +8,8 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats import PageRow, columnar, page_rows, parquet, stored_pages, writing
@@ -16,15 +18,31 @@ from deslant_core.version import __version__
 
 from ..cache import DAMAGED, read_table
 from ..jobs import ScanFile
-from ..output import RunInfo
-from ..workspace import Workspace
+from ..output import RunInfo, rewrite_pages
+from ..workspace import CATALOGUE, Workspace
 from .database import Catalogue
 from .entries import Acceptance, Kept, KnownFile, KnownPage
 
 _OLD_INDEXES = (
-    *(f"cache/{name}.parquet" for name in ("index", "tables", "readings", "layouts")),
+    *(f"cache/{name}.parquet" for name in ("index", "tables", "readings", "layouts", "sketches")),
     "fetched/journal.jsonl",
 )
+#: Releases 0.1.0 and 0.2.0 stored only a warning's text. These words tell its code.
+_CODES = {
+    "layout file": "layout_file",
+    "inside the given regions": "layout_regions",
+    "taken for stains": "pale_marks",
+    "no lines were found": "no_lines",
+    "on its side": "on_its_side",
+    "upside down": "upside_down",
+    "facing page": "facing_page",
+    "strokes stand": "upright_script",
+    "weak evidence": "weak_slant",
+    "outside all lines": "ink_outside",
+    "faint": "faint",
+    "too long": "scroll",
+    "not square": "stretched",
+}
 
 
 @contextmanager
@@ -41,6 +59,18 @@ def open_catalogue(workspace: Workspace) -> Iterator[Catalogue]:
         yield catalogue
 
 
+def migrate(out: Path) -> None:
+    """For a command that only reads. A folder that is read-only or in use is left as it is, and can still be read."""
+    if RunInfo.path(out).exists() and not (out / CATALOGUE).exists():
+        with suppress(DeslantError), (workspace := Workspace(out)).claimed(), open_catalogue(workspace):
+            pass
+
+
+def _with_codes(row: PageRow) -> PageRow:
+    codes = (next((code for words, code in _CODES.items() if words in text), "other") for text in row.warnings)
+    return replace(row, warning_codes=row.warning_codes or tuple(codes))
+
+
 def _migrate(catalogue: Catalogue) -> None:
     out = catalogue.workspace.out
     _take_files(catalogue)
@@ -50,6 +80,8 @@ def _migrate(catalogue: Catalogue) -> None:
         raise
     except DAMAGED:  # a new folder, or one whose tables the run will write again
         return
+    if any(row.warnings and not row.warning_codes for row in rows):
+        rewrite_pages(out, _with_codes)
     for row in rows:
         accepted = Acceptance("yes", row.accepted_sha256) if row.accepted_sha256 else None
         copies = ((row.sha256, row.frame),) if row.sha256 else ()

@@ -1,10 +1,10 @@
 """Which pages a person should look at, and why."""
 
 from dataclasses import dataclass
+from itertools import starmap, zip_longest
 
 from deslant_core.formats import PageRow
-
-from .codes import notices_of
+from deslant_core.results import Notice
 
 # Each measure counts as a reason from its limit on, and ranks pages by its share of that limit.
 #: The expected share of right lines. Set on books that the line model did not learn from, so that
@@ -33,6 +33,11 @@ class Concern:
     weight: float
     code: str
     text: str
+
+
+def notices_of(row: PageRow) -> list[Notice]:
+    """A page's warnings with their codes."""
+    return list(starmap(Notice, zip_longest(row.warning_codes, row.warnings, fillvalue="other")))
 
 
 def is_accepted(row: PageRow) -> bool:

@@ -1,6 +1,6 @@
 """The three tables. They are written anew from the rows that they had and the records of the pages that changed."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import groupby
@@ -44,11 +44,15 @@ def write_tables(workspace: Workspace, pages: Mapping[str, Caption], unchanged: 
 
 def note_lost_texts(out: Path, lost: Mapping[str, int]) -> None:
     """Put these counts in the page table, and so the pages in the queue."""
-    path = out / "pages.parquet"
-    known = read_table(path, ["page_id", "lost_texts"])
+    known = read_table(out / "pages.parquet", ["page_id", "lost_texts"])
     rows = [] if known is None else known.to_pylist()
-    if all(row.get("lost_texts", 0) == lost.get(row["page_id"], 0) for row in rows):
-        return
+    if any(row.get("lost_texts", 0) != lost.get(row["page_id"], 0) for row in rows):
+        rewrite_pages(out, lambda row: replace(row, lost_texts=lost.get(row.page_id, 0)))
+
+
+def rewrite_pages(out: Path, change: Callable[[PageRow], PageRow]) -> None:
+    """Change each row of the page table, and judge the page anew."""
+    path = out / "pages.parquet"
     with (
         replacing(path) as temporary,
         durably(temporary) as stream,
@@ -56,7 +60,7 @@ def note_lost_texts(out: Path, lost: Mapping[str, int]) -> None:
         parquet.writer(stream, _SCHEMAS["pages"]) as writer,
     ):
         for batch in file.iter_batches(_GROUP):
-            pages = [replace(row, lost_texts=lost.get(row.page_id, 0)) for row in columnar.from_table(PageRow, batch)]
+            pages = list(map(change, columnar.from_table(PageRow, batch)))
             writer.write_table(_with_verdicts(columnar.to_table(PageRow, pages)))
 
 

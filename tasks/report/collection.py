@@ -8,7 +8,6 @@ from deslant_core.formats import write_bytes
 from deslant_core.formats.texts import text_counts
 
 from ..catalogue import Catalogue
-from ..sharing import Sharing, unshared
 from ..tabling import update_text
 from . import plots
 from .page_views import write_page_views
@@ -22,13 +21,13 @@ from .summary import PageFacts, Summary, summarise
 _MOST_ROWS = 100
 
 
-def write_report(catalogue: Catalogue, share: Sharing = unshared, *, rebuild: bool = False) -> Summary:
+def write_report(catalogue: Catalogue, *, rebuild: bool = False) -> Summary:
     """Write `report/` in a collection's output folder."""
     update_text(catalogue)
     out = catalogue.workspace.out
     summary, folder = summarise(out), out / "report"
     write_search(out, summary, rebuild=rebuild)
-    write_page_views(out, summary, share, rebuild=rebuild)
+    write_page_views(out, summary, rebuild=rebuild)
     write_review(catalogue, summary)
     copy_static(folder, "report.css", "common.js", "report.js")
     write_bytes(folder / "summary.json", json.dumps(summary.as_json(), indent=2).encode())

@@ -14,7 +14,6 @@ from deslant_core.imaging import Array
 from deslant_core.version import __version__
 
 from ..cache import digest, read_table
-from ..sharing import Sharing
 from ..workspace import preview_paths
 from . import plots
 from .rendering import render
@@ -31,7 +30,7 @@ class _View(NamedTuple):
     stamp: str
 
 
-def write_page_views(out: Path, summary: Summary, share: Sharing, *, rebuild: bool) -> None:
+def write_page_views(out: Path, summary: Summary, *, rebuild: bool) -> None:
     """Unless asked to `rebuild`, a view whose page has not changed is left as it is."""
     folder = out / "report" / "pages"
     shown = [page.page_id for page in summary.pages if page.verdict in _SHOWN]
@@ -57,7 +56,8 @@ def write_page_views(out: Path, summary: Summary, share: Sharing, *, rebuild: bo
         )
         if rebuild or not _has_stamp(f"{folder}/{facts.page_id}.html", stamp):
             stale.append(_View(number, facts, links, stamp))
-    share(partial(_write_all, out, summary.run.name), stale)
+    for page, view in zip(stored_pages(out, [view.number for view in stale]), stale, strict=True):
+        _write(out, page, view.facts, view.links, view.stamp, summary.run.name)
     wanted = {f"{page_id}.html" for page_id in shown} | {f"{page_id}.svg" for page_id in queue}
     with writing(folder):
         for gone in set(os.listdir(folder) if folder.exists() else ()) - wanted:
@@ -78,13 +78,6 @@ def _has_stamp(path: str, stamp: str) -> bool:
             return stamp.encode() in file.read(100)
     except OSError:
         return False
-
-
-def _write_all(out: Path, name: str, views: list[_View], is_wanted: Callable[[], bool]) -> None:
-    for page, view in zip(stored_pages(out, [view.number for view in views]), views, strict=True):
-        if not is_wanted():
-            return
-        _write(out, page, view.facts, view.links, view.stamp, name)
 
 
 def _write(out: Path, page: StoredPage, facts: PageFacts, links: list[str | None], stamp: str, name: str) -> None:

@@ -1,6 +1,6 @@
 """What a run's display costs."""
 
-from flows.monitor import update_pause
+from deslant.flows.monitor import update_pause
 
 
 def test_a_long_run_updates_its_progress_seldom_and_a_short_one_often():

@@ -71,7 +71,7 @@ def test_deployments_run_on_the_units_worker_from_the_wheel(env, installed, unit
         for deployment in (sweep, single):
             assert deployment["global_concurrency_limit"]["limit"] == 1
             assert all(field["description"] for field in deployment["parameter_openapi_schema"]["properties"].values())
-        assert sweep["entrypoint"] == "flows.archive.archive_flow"
+        assert sweep["entrypoint"] == "deslant.archive_flow"
         assert single["parameter_openapi_schema"]["properties"]["scans"]["type"] == "string"
         one = {"scans": str(tmp_path / "root" / "a"), "out": str(tmp_path / "single"), "settings": {"line_height": 32}}
         for deployment, parameters in [(sweep, {"settings": {"settle_s": 0}}), (single, one)]:

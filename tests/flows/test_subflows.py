@@ -7,14 +7,13 @@ import sys
 import pytest
 from support import by_source, documented, start, write_scan
 
-from deslant.relocation import relocated
 
 #: Runs the manual's example, then the other ways in which a flow can end.
 SCRIPT = """
 import json, os, pickle
 from pathlib import Path
 import tasks
-from flows.ingest import ingest
+from deslant.flows.ingest import ingest
 from deslant import ArchiveSummary, RunFailedError, archive_flow
 from deslant_core import DeslantError
 
@@ -70,10 +69,3 @@ def test_a_checkouts_flows_load_beside_a_users_modules_and_only_when_asked_for(b
     )
     printed = subprocess.check_output([sys.executable, "-c", code], env=bare_env, cwd=tmp_path, text=True)
     assert printed.split() == ["deslant-archive", "deslant-collection", "True", "True"]
-
-
-def test_relocation_changes_imports_and_nothing_else():
-    source = b"'''\nfrom tasks import a'''\nfrom .tasks import b\nfrom tasksmith import c\nif b:\n    from %s import d"
-    assert relocated(source % b"tasks.output", "x.py") == source % b"deslant.tasks.output"
-    with pytest.raises(ImportError, match=r"x\.py, line 1"):
-        relocated(b"import tasks.output", "x.py")

@@ -6,7 +6,7 @@ import pytest
 from library import serving
 from moto.server import ThreadedMotoServer
 
-from tasks.sources.access import web
+from deslant.tasks.sources.access import web
 
 
 @pytest.fixture(autouse=True)

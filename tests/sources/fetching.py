@@ -7,7 +7,7 @@ import numpy as np
 from support import catalogue_of
 
 from deslant_core import Settings
-from tasks.sources import Fetcher, Store, Wish, open_source
+from deslant.tasks.sources import Fetcher, Store, Wish, open_source
 
 
 def contents(location, **settings):

@@ -12,9 +12,9 @@ from support import SHARED, needs_shared
 from deslant_core import Settings
 from deslant_core.errors import SettingsError, SourceError
 from deslant_core.formats import iiif
-from tasks import ScanFile
-from tasks.inputs import list_scans
-from tasks.sources import open_source
+from deslant.tasks import ScanFile
+from deslant.tasks.inputs import list_scans
+from deslant.tasks.sources import open_source
 
 REAL = SHARED / "manifests"
 PNG = encoded(picture(60, 40))

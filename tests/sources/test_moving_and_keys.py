@@ -11,8 +11,8 @@ from support import api, deslant, rows
 
 from deslant.cli import main
 from deslant_core.synthetic import draw_page
-from tasks.sources import Link
-from tasks.sources.access import without_keys
+from deslant.tasks.sources import Link
+from deslant.tasks.sources.access import without_keys
 
 
 def leaf(number):

@@ -13,7 +13,7 @@ from werkzeug.serving import make_ssl_devcert
 
 from deslant_core import __version__
 from deslant_core.errors import SettingsError, SourceError
-from tasks.sources.access import Reach, addresses, hosts
+from deslant.tasks.sources.access import Reach, addresses, hosts
 
 PNG, TOKEN = encoded(picture(60, 40)), "s3cr3t-t0ken"
 

@@ -5,12 +5,12 @@ import shutil
 
 import cv2
 import pytest
-from support import by_source, deslant, run_here, write_scan
+from support import catalogue_of, by_source, deslant, run_here, write_scan
 
 from deslant.cli import main
-from tasks import LOCK, Workspace
-from tasks.inputs import list_scans, without_exports
-from tasks.output import find_twins
+from deslant.tasks import LOCK, Workspace
+from deslant.tasks.inputs import list_scans, without_exports
+from deslant.tasks.catalogue import find_twins
 
 
 def listed(scans):
@@ -45,7 +45,8 @@ def test_twins_are_found_by_what_they_show(tmp_path):
         write_scan(scans / name, lines=0)
     run_here(scans, tmp_path / "out")
     for _ in range(2):
-        assert find_twins(Workspace(tmp_path / "out")) == [["again.tif", "tif/2.tif"], ["other/1.jpg", "tif/1.png"]]
+        with catalogue_of(tmp_path / "out") as catalogue:
+            assert find_twins(catalogue) == [["again.tif", "tif/2.tif"], ["other/1.jpg", "tif/1.png"]]
         shutil.rmtree(tmp_path / "out/previews", ignore_errors=True)  # they are not opened again
 
 

@@ -8,8 +8,8 @@ from support import ALTO
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats import read_layout
-from tasks import inputs
-from tasks.inputs import list_scans
+from deslant.tasks import inputs
+from deslant.tasks.inputs import list_scans
 
 
 def match_layouts(given, files, out):

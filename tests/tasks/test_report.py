@@ -12,7 +12,7 @@ from support import by_source, needs_program, rows
 
 from deslant.cli import main
 from deslant_core.formats import PageRow
-from tasks.output.review import concerns_of
+from deslant.tasks.output.review import concerns_of
 
 GOOD = PageRow(
     "a", "a.png", 0, "", "ok", slant_deg=30, confidence=1, residual_slant_deg=0, strength=1, ink_outside=0, line_count=9

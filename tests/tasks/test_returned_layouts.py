@@ -21,7 +21,7 @@ from deslant_core.formats.placing import mover
 from deslant_core.formats.views import view_of_result
 from deslant_core.imaging import apply
 from deslant_core.synthetic import draw_page
-from tasks import prune
+from deslant.tasks import prune
 
 BODY = 14
 BENT = draw_page(slant_deg=30, skew_deg=2, bend=1.5, lines=4, body=BODY).image

@@ -12,10 +12,10 @@ from support import ALTO, catalogue_of, fingerprint, rows, run_here, write_scan,
 from deslant_core.errors import OutputError
 from deslant_core.formats import TABLES, StoredPage
 from deslant_core.formats.texts import TextRow, store
-from tasks import plan_reading, report
-from tasks.cache import records
-from tasks.inputs import given
-from tasks.output import RunInfo, tables
+from deslant.tasks import plan_reading, report
+from deslant.tasks.cache import records
+from deslant.tasks.inputs import given
+from deslant.tasks.output import RunInfo, tables
 
 _GROUP = 3  # so that a few pages fill several row groups
 

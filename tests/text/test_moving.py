@@ -13,7 +13,7 @@ from texts import command, export, give, run, shown
 
 from deslant_core.errors import DeslantError, SettingsError
 from deslant_core.synthetic import draw_page
-from tasks import Workspace
+from deslant.tasks import Workspace
 
 
 @cache

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from support import rows, run_here
 
 from deslant.cli import main
-from tasks.output import RunInfo
+from deslant.tasks.output import RunInfo
 
 PRINTED = (
     "The harbour master kept a full account",

@@ -85,21 +85,6 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
 
 
 @needs_torch
-def test_the_shortcuts_change_results_only_by_rounding(monkeypatch):
-    from deslant.training import quantising
-    from deslant.training.network import from_onnx, to_onnx
-
-    image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
-    with monkeypatch.context() as patch:
-        patch.setattr(quantising, "with_shortcuts", bytes)
-        plain = quantising.quantised(to_onnx(from_onnx(model_bytes(None))), [image])
-    first, second = (LineNetwork(own, "").read(image) for own in (plain, quantising.with_shortcuts(plain)))
-    assert (first.lines[0] > 0).any()
-    np.testing.assert_allclose(first.lines, second.lines, atol=1e-4)
-    np.testing.assert_allclose(first.writing, second.writing, atol=1e-4)
-
-
-@needs_torch
 def test_a_model_of_release_0_2_0_trains_on_and_loses_nothing(pages, tmp_path, capsys):
     old = ROOT / "tests" / "release-0.2.0" / "lines.onnx"
     assert train(pages, tmp_path / "own.onnx", "--line-model", old, "--set-aside", "p[02]*") == 0

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.errors import DeslantError
-from flows import CollectionSummary, of_archive, of_collection
-from tasks import LOCK, locked
-from tasks.output import ArchiveInfo, RunInfo, readable
-from tasks.report import summarise
+from deslant.flows import CollectionSummary, of_archive, of_collection
+from deslant.tasks import LOCK, locked
+from deslant.tasks.catalogue import migrate
+from deslant.tasks.output import ArchiveInfo, RunInfo, readable
+from deslant.tasks.report import summarise
 
 from .results import show
 
@@ -20,6 +21,8 @@ def status(arguments: Namespace) -> int:
     """Counts and failures. The exit status is 0 whatever they are."""
     out = arguments.out
     running = _is_running(out)
+    for run in () if running else (*out.glob("run.json"), *out.glob("*/run.json")):
+        migrate(run.parent)
     first_run = running and not (RunInfo.path(out).exists() or ArchiveInfo.path(out).exists())
     if arguments.json:
         facts = _before_any_run(out.resolve()) if first_run else _facts(out.resolve())

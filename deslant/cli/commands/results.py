@@ -9,10 +9,10 @@ from pathlib import Path
 from deslant_core.errors import DeslantError, SettingsError
 from deslant_core.formats import page_rows, require_finished
 from deslant_core.formats.texts import text_counts
-from tasks import CATALOGUE, OWN_FOLDERS, Workspace, prune as prune_cache
-from tasks.catalogue import open_catalogue
-from tasks.output import ArchiveInfo, RunInfo
-from tasks.report import summarise, write_archive_report, write_report
+from deslant.tasks import CATALOGUE, OWN_FOLDERS, Workspace, prune as prune_cache
+from deslant.tasks.catalogue import migrate, open_catalogue
+from deslant.tasks.output import ArchiveInfo, RunInfo
+from deslant.tasks.report import summarise, write_archive_report, write_report
 
 #: File names in one line of the terminal; the report has them all.
 _MOST_NAMES = 5
@@ -135,6 +135,7 @@ def export(arguments: Namespace) -> int:
         raise DeslantError(f"{out} holds an archive; export each of its collections, such as {out}/NAME")
     info = RunInfo.load(out)
     require_finished(out)
+    migrate(out)
     scans = arguments.scans or Path(info.scans)
     name = form + "-original" * original + "-words" * arguments.words + _FILES.get(form, "")
     target = arguments.to or out / "export" / name
@@ -178,7 +179,7 @@ def export(arguments: Namespace) -> int:
 
 def _bring_back(workspace: Workspace, info: RunInfo, left_out: frozenset[str]) -> None:
     """The pruned scans that an export needs."""
-    from tasks.sources import bring_back, pruned_among
+    from deslant.tasks.sources import bring_back, pruned_among
 
     if names := pruned_among(workspace, (row for row in page_rows(workspace.out) if row.page_id not in left_out)):
         print(f"Fetching {len(names)} pruned scan{'s' * (len(names) != 1)} again", file=sys.stderr)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.errors import DeslantError, SettingsError
-from tasks.output import readable
+from deslant.tasks.output import readable
 
 from ...server import LocalServer, prefect_server
 from ..connection import check_reachable, describe
@@ -34,8 +34,8 @@ def serve(arguments: Namespace) -> int:
         from prefect.schedules import Cron
         from prefect.types.entrypoint import EntrypointType
 
-        from flows import WEBHOOK_VARIABLE, check_webhook
-        from tasks.cache import digest
+        from deslant.flows import WEBHOOK_VARIABLE, check_webhook
+        from deslant.tasks.cache import digest
 
         # Prefect imports a sweep's flow from the working directory first. No flows/ there can hide this name.
         from ... import archive_flow

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from deslant_core.errors import DeslantError, SettingsError
-from tasks.inputs import Matches, layout_files, list_scans, match_layouts
+from deslant.tasks.inputs import Matches, layout_files, list_scans, match_layouts
 
 from ... import training
 from ..flags import absolute, require

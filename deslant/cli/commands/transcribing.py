@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from deslant_core.errors import DeslantError, SettingsError
 from deslant_core.formats.texts import Imported, forget_text, import_text
-from tasks import Workspace
-from tasks.catalogue import open_catalogue
-from tasks.output import ArchiveInfo, RunInfo
-from tasks.report import write_report
+from deslant.tasks import Workspace
+from deslant.tasks.catalogue import open_catalogue
+from deslant.tasks.output import ArchiveInfo, RunInfo
+from deslant.tasks.report import write_report
 
 from ..flags import require, settings_of
 from .results import MOST_FAILURES, collections_in, list_some, show_text, tame

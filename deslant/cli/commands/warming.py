@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from deslant_core.errors import DeslantError
 from deslant_core.imaging import on_compiling, paint, seems_compiled
-from tasks import warm_all_kernels
+from deslant.tasks import warm_all_kernels
 
 
 def warm(_: Namespace) -> int:

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+import pikepdf
 from pikepdf import Name, String
 
-from ...errors import ImageError
 from ...imaging import Affine, apply, compose, invert
 from ...version import __version__
 from ..rows import PageRow
-from ..scans import decoder_of, kind_of
+from ..scans import kind_of
+from ..scans.pdf_objects import MalformedError
 from ..texts import PlacedLine
 from .font import InvisibleFont
 from .pictures import Picture, image_picture
@@ -68,7 +69,7 @@ class Book:
     def _picture(self, row: PageRow, scan: Path, size: tuple[int, int], *, has_text: bool) -> Picture:
         """PDFium draws the pages of a PDF that cannot be taken over as they are, faulty ones too."""
         if kind_of(scan) == "pdf":
-            with suppress(ImageError), decoder_of(scan):
+            with suppress(pikepdf.PdfError, MalformedError):
                 if picture := page_picture(self._writer, scan, row.frame, keep_text=not (has_text or row.black_boxes)):
                     return picture
         return image_picture(self._writer, scan, row.frame, size)

@@ -1,25 +1,5 @@
 """Reading scans, with a decoder for each kind of file."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from ...lazy import on_first_use
-
-if TYPE_CHECKING:
-    from .aspect import squared
-    from .kinds import EXTENSIONS, READ_VERSION, Frame, kind_of
-    from .reading import check_frame, decoder_of, is_plain, list_frames, read_frame
-else:
-    __getattr__ = on_first_use(__name__)
-
-__all__ = [
-    "EXTENSIONS",
-    "READ_VERSION",
-    "Frame",
-    "check_frame",
-    "decoder_of",
-    "is_plain",
-    "kind_of",
-    "list_frames",
-    "read_frame",
-    "squared",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

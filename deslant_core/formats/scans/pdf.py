@@ -15,6 +15,7 @@ from ...imaging import Array, Grey, as_grey
 from .jpeg import check_end
 from .kinds import Frame
 from .pdf_layers import Layer, layers_of, placed
+from .pdf_objects import MalformedError
 from .tones import Tone
 
 #: Pixels to a point for a page without a scan on it: 300 dots an inch.
@@ -144,8 +145,8 @@ def _images(page: Any) -> list[Any]:
 
 def _layers(page: Any, pages: Sequence[pikepdf.Page], index: int) -> list[Layer]:
     """Where pikepdf cannot follow the page, PDFium still draws it, and lists its images without their masks."""
-    with suppress(pikepdf.PdfError, LookupError, TypeError, ValueError, AttributeError):
-        if layers := layers_of(pages[index]):
+    with suppress(pikepdf.PdfError, MalformedError):
+        if pages and (layers := layers_of(pages[index])):
             return layers
     layers = []
     for image in _images(page):

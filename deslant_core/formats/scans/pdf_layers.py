@@ -7,8 +7,8 @@ from typing import Any
 
 import pikepdf
 
-#: Forms within forms are followed this deep, as PDFium's list of a page's objects does.
-_DEEPEST = 15
+from .pdf_objects import DEEPEST, array, dictionary, number, numbers
+
 _OPERANDS = {"cm": 6, "Do": 1, "gs": 1}
 
 
@@ -32,34 +32,33 @@ def placed(matrix: pikepdf.Matrix, width: float, height: float, *, is_mask: bool
 
 def layers_of(page: pikepdf.Page) -> list[Layer]:
     """Images, stencils, masks and soft masks; also those in forms, patterns, transparency groups and annotations."""
-    layers = list(_drawn(page, page.obj.get("/Resources", {}), pikepdf.Matrix(), frozenset()))
-    annotations: Any = page.obj.get("/Annots", ())
-    for annotation in annotations:
-        look = annotation.get("/AP", {}).get("/N") if hasattr(annotation, "get") else None
+    layers = list(_drawn(page, dictionary(page.obj, "/Resources"), pikepdf.Matrix(), frozenset()))
+    for annotation in array(page.obj, "/Annots"):
+        look = dictionary(annotation, "/AP", "/N")
         if isinstance(look, pikepdf.Stream):
-            own, place = _matrix_of(look), _rectangle(annotation.Rect)
-            box = own.transform(_rectangle(look.BBox))
+            own, place = _matrix_of(look), _rectangle(annotation, "/Rect")
+            box = own.transform(_rectangle(look, "/BBox"))
             if box.width and box.height:  # its box is stretched to fill its place
                 fitted = own @ pikepdf.Matrix(place.width / box.width, 0, 0, place.height / box.height, 0, 0)
-                layers += _drawn(look, look.get("/Resources", {}), fitted, frozenset({look.objgen}))
+                layers += _drawn(look, dictionary(look, "/Resources"), fitted, frozenset({look.objgen}))
     return layers
 
 
-def _rectangle(corners: Any) -> pikepdf.Rectangle:
-    return pikepdf.Rectangle(pikepdf.Array(corners))
+def _rectangle(holder: Any, key: str) -> pikepdf.Rectangle:
+    return pikepdf.Rectangle(pikepdf.Array(numbers(array(holder, key), 4)))
 
 
 def _matrix_of(form: Any) -> pikepdf.Matrix:
-    return pikepdf.Matrix(*map(float, form.get("/Matrix", (1, 0, 0, 1, 0, 0))))
+    return pikepdf.Matrix(*numbers(array(form, "/Matrix") or [1, 0, 0, 1, 0, 0], 6))
 
 
 def _drawn(content: Any, resources: Any, start: pikepdf.Matrix, above: frozenset[tuple[int, int]]) -> Iterator[Layer]:
     def inside(form: Any, outer: pikepdf.Matrix) -> Iterator[Layer]:
-        if isinstance(form, pikepdf.Stream) and form.objgen not in above and len(above) < _DEEPEST:
+        if isinstance(form, pikepdf.Stream) and form.objgen not in above and len(above) < DEEPEST:
             yield from _drawn(form, form.get("/Resources", resources), _matrix_of(form) @ outer, above | {form.objgen})
 
     def named(kind: str, name: Any) -> Any:
-        return resources.get(kind, {}).get(str(name), {}) if isinstance(name, pikepdf.Name) else {}
+        return dictionary(resources, kind, str(name)) if isinstance(name, pikepdf.Name) else pikepdf.Dictionary()
 
     matrix, saved = start, []
     for step in pikepdf.parse_content_stream(content, "q Q cm Do gs scn BI ID EI"):
@@ -73,21 +72,19 @@ def _drawn(content: Any, resources: Any, start: pikepdf.Matrix, above: frozenset
         elif len(operands) != _OPERANDS.get(operator, max(len(operands), 1)):
             continue  # a faulty command
         elif operator == "cm":
-            matrix = pikepdf.Matrix(*map(float, operands)) @ matrix
+            matrix = pikepdf.Matrix(*numbers(operands, 6)) @ matrix
         elif operator == "Do":
             drawn = named("/XObject", operands[0])
             yield from _with_masks(drawn, matrix) if "/Width" in drawn else inside(drawn, matrix)
         elif operator == "scn":
             yield from inside(named("/Pattern", operands[-1]), start)
-        elif operator == "gs" and isinstance(
-            mask := named("/ExtGState", operands[0]).get("/SMask"), pikepdf.Dictionary
-        ):
-            yield from inside(mask.get("/G"), matrix)
+        elif operator == "gs":
+            yield from inside(dictionary(named("/ExtGState", operands[0]), "/SMask", "/G"), matrix)
 
 
 def _with_masks(image: Any, matrix: pikepdf.Matrix) -> Iterator[Layer]:
     is_bilevel = bool(image.get("/ImageMask")) or image.get("/BitsPerComponent") == 1
-    yield from placed(matrix, int(image["/Width"]), int(image["/Height"]), is_mask=is_bilevel)
+    yield from placed(matrix, number(image, "/Width"), number(image, "/Height"), is_mask=is_bilevel)
     for mask in map(image.get, ("/Mask", "/SMask")):
         if isinstance(mask, pikepdf.Stream):  # and not a range of colours
-            yield from placed(matrix, int(mask["/Width"]), int(mask["/Height"]), is_mask=True)
+            yield from placed(matrix, number(mask, "/Width"), number(mask, "/Height"), is_mask=True)
