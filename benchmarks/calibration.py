@@ -1,4 +1,4 @@
-"""Fits the judges in deslant_core/line_model/odds.json. Run it whenever the shipped model changes.
+"""Fits the classifiers in deslant_core/line_model/classifiers.json. Run it whenever the shipped model changes.
 
     python benchmarks/calibration.py
 
@@ -15,25 +15,26 @@ import cv2
 import numpy as np
 from common import SHARED, is_set_aside
 
-from deslant.training import Source, matched, read_pages, wear
-from deslant.training.additions import add_glosses, add_note, free_of
-from deslant.training.hands import cut_hand
-from deslant.training.patches import Patches
-from deslant.training.scripts import find_fonts
+from deslant.tasks.output.review import LOW_LINE_QUALITY
+from deslant.training import Source, matched, read_pages
+from deslant.training.line_model import wear
+from deslant.training.line_model.additions import add_glosses, add_note, free_of
+from deslant.training.line_model.hands import cut_hand
+from deslant.training.line_model.patches import Patches
+from deslant.training.line_model.scripts import find_fonts
 from deslant_core.imaging import apply, compose, densified, reduce, scaling
-from deslant_core.line_model import FINE, find_lines, load_network, odds
-from deslant_core.line_model.facing import on_facing_page
+from deslant_core.line_model import FINE, classifiers, find_lines, load_network
+from deslant_core.line_model.facing_page import on_facing_page
 from deslant_core.line_model.joining import possible_joins
+from deslant_core.line_model.orientation import find_orientation
 from deslant_core.line_model.ridges import FINE_SIZE, find_ridges
 from deslant_core.line_model.tracing import candidates
-from deslant_core.line_model.way_up import find_stance
-from deslant_core.stages.write.quality import line_signs
-from deslant.tasks.output.review import LOW_LINE_QUALITY
+from deslant_core.stages.write.verdict import line_signs
 
 #: In sizes of the writing: a point this close to a true baseline lies on it.
 NEAR = 0.3
-#: Hidden units and weight decay of the judge behind `quality`. It has few pages to learn from.
-PAGE_JUDGE = (1, 1e-3)
+#: Hidden units and weight decay of the classifier behind `quality`. It has few pages to learn from.
+PAGE_CLASSIFIER = (1, 1e-3)
 PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*"]
 FONTS = Path("/usr/share/fonts")
 
@@ -48,7 +49,7 @@ def training_pages(*, aside):
 
 
 def fit(cases, units, decay):
-    """A judge with this many hidden units, from (features, answers, weights) for each page."""
+    """A classifier with this many hidden units, from (features, answers, weights) for each page."""
     import torch
 
     names = list(cases[0][0])
@@ -76,11 +77,11 @@ def fit(cases, units, decay):
 
 
 class Seen:
-    """A page's view, with its true lines in pixels of the fine maps."""
+    """A page's view, with its ground-truth lines in pixels of the fine maps."""
 
     def __init__(self, page, network):
-        stance = find_stance(page.image, network, 0)
-        viewer, self.view = stance.viewer, stance.view
+        orientation = find_orientation(page.image, network, 0)
+        viewer, self.view = orientation.viewer, orientation.view
         to_map = compose(scaling(1 / FINE), self.view.from_scan)
         self.truth = [apply(to_map, line.baseline) for line in page.lines]
         self.outline, self.near = apply(to_map, viewer.outline), NEAR * page.size * self.view.scale / FINE
@@ -92,7 +93,7 @@ class Seen:
         )
 
     def owners(self, points):
-        """The true line of each point, or -1."""
+        """The ground-truth line of each point, or -1."""
         close = np.flatnonzero(
             (np.abs(self._points - points.mean(axis=0)) <= np.ptp(points, axis=0) + self.near).all(axis=1)
         )
@@ -120,13 +121,13 @@ class Seen:
         own = self.weight * ~on_facing_page(lines, self.outline, FINE_SIZE, reduce(self.view.image, FINE))
         on_writing = [np.mean(self.owners(line) >= 0) >= 0.6 for line in lines]
         whole = matched(self.truth, lines, self.near)
-        # A long stretch of true lines is writing, however it was cut; a scrap counts only as a line of its own.
+        # A long stretch of ground-truth lines is writing, however it was cut; a scrap counts only as a line of its own.
         writing = whole | (np.array(on_writing, bool) & (features["length"] > np.log(2.5)))
         return (features, writing, own), (features, whole, own)
 
 
 def worn(pages, random):
-    """Copies with pencil, with show-through, dark and blurred, and mirrored: few true pages have any of these."""
+    """Copies with pencil, with show-through, dark and blurred, and mirrored: few ground-truth pages have any of these."""
     for page in pages[::3]:
         yield replace(page, image=wear.fade(page.image, page.lines, page.size, random))
     for page, other in zip(pages[1::6], pages[4::6], strict=False):
@@ -144,7 +145,7 @@ def worn(pages, random):
 
 
 def invented(pages, random):
-    """Copies with insertions, and composed pages with other scripts, dittos and drawings: true pages have few."""
+    """Copies with insertions, and composed pages with other scripts, dittos and drawings: ground-truth pages have few."""
     for page in pages[2::4]:
         if hand := cut_hand(page, random):
             image = page.image.copy()
@@ -206,7 +207,7 @@ def degraded(page, random):
 
 
 def page_cases(page, random):
-    """The signs of each version's quality, with its true line F."""
+    """The signs of each version's quality, with its ground-truth line F."""
     for image in degraded(page, random):
         seen = find_lines(image, load_network(None))
         if found := [line.baseline for line in seen.lines]:
@@ -219,9 +220,9 @@ def show_triage(cases, folds=4):
     rows = []
     for fold in range(folds):
         others = [case for number, own in enumerate(cases) if number * folds // len(cases) != fold for case in own]
-        odds.judges()["page"] = fit(others, *PAGE_JUDGE)
+        classifiers.classifiers()["page"] = fit(others, *PAGE_CLASSIFIER)
         rows += [
-            (version > 0, odds.probability("page", signs)[0], f)
+            (version > 0, classifiers.probability("page", signs)[0], f)
             for number, own in enumerate(cases)
             if number * folds // len(cases) == fold
             for version, (signs, (f,), _) in enumerate(own)
@@ -239,18 +240,18 @@ def show_triage(cases, folds=4):
 
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    network, judges, random = load_network(None), odds.judges(), np.random.default_rng(0)
+    network, classifiers, random = load_network(None), classifiers.classifiers(), np.random.default_rng(0)
     pages = list(training_pages(aside=False))
     learnt = [
         Seen(page, network)
         for page in (*pages, *worn(pages[::2], random), *invented(pages[1::2], random), *empty(pages, random))
     ]
-    judges["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
+    classifiers["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
     writing, whole = zip(*(page.lines() for page in learnt), strict=True)
-    judges["writing"], judges["whole"] = fit(writing, 20, 3e-4), fit(whole, 12, 1e-3)
+    classifiers["writing"], classifiers["whole"] = fit(writing, 20, 3e-4), fit(whole, 12, 1e-3)
     aside, random = list(training_pages(aside=True)), np.random.default_rng(1)
     cases = [list(page_cases(page, random)) for page in aside]
     show_triage(cases)
-    judges["page"] = fit([case for own in cases for case in own], *PAGE_JUDGE)
-    text = re.sub(r"\[[^]]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(judges, indent=2))
-    odds.FILE.write_text(text + "\n")
+    classifiers["page"] = fit([case for own in cases for case in own], *PAGE_CLASSIFIER)
+    text = re.sub(r"\[[^]]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(classifiers, indent=2))
+    classifiers.FILE.write_text(text + "\n")

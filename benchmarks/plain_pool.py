@@ -8,14 +8,13 @@ import multiprocessing
 import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 
 import cv2
 
+from deslant.tasks import STEPS, PageJob, ScanFile, Workspace, stamp_of
 from deslant_core import Settings
 from deslant_core.formats.scans import list_frames
-from deslant.tasks import STEPS, PageJob, ScanFile, Workspace, stamp_of
 
 
 def correct(path: Path, workspace: Workspace) -> str:

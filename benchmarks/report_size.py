@@ -11,10 +11,10 @@ import pyarrow.parquet as pq
 from common import ROOT, table
 from playwright.sync_api import sync_playwright
 
-from deslant_core.formats import PageRow, columnar, page_rows, parquet
 from deslant.tasks import Workspace, preview_paths
 from deslant.tasks.catalogue import open_catalogue
 from deslant.tasks.report import write_report
+from deslant_core.formats import PageRow, columnar, page_rows, parquet
 
 PAGES = 10_000
 

@@ -20,7 +20,7 @@ def variants(scan: Path) -> list[np.ndarray]:
 
 
 def found(grey: np.ndarray, truth: list[dict]) -> dict[int, np.ndarray]:
-    """The images of the true lines that are found whole, by their numbers."""
+    """The images of the ground-truth lines that are found whole, by their numbers."""
     lines = process_page(grey).lines
     forward, reverse = yardstick().coverage(truth, [{"baseline": line.baseline} for line in lines])
     return {n: lines[row.argmax()].image for n, row in enumerate(np.minimum(forward, reverse) >= 0.75) if row.any()}

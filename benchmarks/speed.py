@@ -20,11 +20,11 @@ import numpy as np
 from common import DESLANT, ROOT, SHARED, scans, scratch, table, timed
 from turns import Timed, in_turns
 
+from deslant.flows.workers import WORKER_ENVIRONMENT
 from deslant.server import prefect_server
 from deslant_core import Settings, process_page
 from deslant_core.stages import STAGES
 from deslant_core.synthetic import draw_word
-from deslant.flows.workers import WORKER_ENVIRONMENT
 
 #: As long as a run's periodic calls to its server are apart. In shorter turns it would make more of them.
 _TURN_S = 5.0

@@ -1,6 +1,6 @@
 """PP-OCRv6's character error rate on the corpus, at each strength and with each stage switched off.
 
-Scored as `yardstick.py ocr` does, on every third true line (`--every 1` takes all).
+Scored as `yardstick.py ocr` does, on every third ground-truth line (`--every 1` takes all).
 """
 
 import argparse

@@ -18,9 +18,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from common import DESLANT, scans, scratch, table, timed
 
-from deslant_core.formats import columnar, parquet
-from deslant.tasks import ScanFile, Workspace, stamp_of
-from deslant.tasks.cache import read_table, records
+from deslant.tasks import PageJob, ScanFile, Workspace, stamp_of
+from deslant.tasks.cache import records, stage_keys
+from deslant.tasks.catalogue import open_catalogue
+from deslant_core import Settings
+from deslant_core.formats import parquet
 
 
 def varied(column: pa.Array, names: dict[str, str], random: np.random.Generator) -> pa.Array:
@@ -41,8 +43,9 @@ def varied(column: pa.Array, names: dict[str, str], random: np.random.Generator)
 
 
 def multiply(source: Path, workspace: Workspace, count: int) -> None:
-    index = workspace.cache / "index.parquet"
-    (first,) = columnar.from_table(ScanFile, read_table(index))
+    with open_catalogue(workspace) as catalogue:
+        ((name, known),), (page,) = catalogue.files.items(), catalogue.pages.values()
+    first = ScanFile(name.encode(), **vars(known))
     record, files = records.load(workspace, first.id).combine_chunks(), [first]
     for n in range(1, count):
         files.append(file := replace(first, name=f"{n:06}.jpg".encode()))
@@ -52,9 +55,14 @@ def multiply(source: Path, workspace: Workspace, count: int) -> None:
             os.link(f"{workspace.out}/{name}", f"{workspace.out}/{name.replace(first.id, file.id)}")
         names, random = {first.id: file.id, first.source: file.source}, np.random.default_rng(n)
         columns = [varied(own.chunk(0), names, random) for own in record.columns]
+        columns[0] = pa.array([stage_keys(PageJob(file.id, file, 0, Settings()))["write"]])
         records.record_path(workspace, file.id).write_bytes(parquet.to_bytes(pa.table(columns, schema=record.schema)))
     stamp = stamp_of(first.path(source))
-    index.write_bytes(parquet.to_bytes(columnar.to_table(ScanFile, [replace(file, stamp=stamp) for file in files])))
+    with open_catalogue(workspace) as catalogue:
+        for file in files:
+            catalogue.files[file.source] = replace(known, stamp=stamp)
+            catalogue.pages[file.id] = replace(page, source=file.source, key="")
+        catalogue.commit()
 
 
 def written_since(out: Path, start: float) -> int:

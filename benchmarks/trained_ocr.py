@@ -2,7 +2,8 @@
 
     trained_ocr.py WORK [--steps 3000] [--only NAME...] [--test]
 
-It learns from the true lines of the training pages and reads the books that are set aside from those; with `--test`,
+It learns from the ground-truth lines of the training pages and reads the books that are set aside from those; with
+`--test`,
 also the books of `wide`. All that it makes is kept in the folder WORK, so the same command goes on after an
 interruption, and several can share the folder if each has its own `--only`. Needs the `training` extra.
 """
@@ -17,24 +18,24 @@ from pathlib import Path
 import numpy as np
 from common import SHARED, table, yardstick
 from rapidfuzz.distance import Levenshtein
-from true_lines import TruePage
+from true_lines import LabelledPage
 
 from deslant.training import set_aside
 from deslant_core.formats import write_bytes
 
 #: By name: what it is, how a page's lines are made, and the number of seeds.
-PREPARATIONS: dict[str, tuple[str, Callable[[TruePage], list[np.ndarray]], int]] = {
-    "plain": ("The baseline: straightened, masked and scaled", TruePage.plain, 3),
-    "defaults": ("deslant's defaults", TruePage.corrected, 3),
-    "fitted": ('`line_style = "fitted"`', partial(TruePage.corrected, line_style="fitted"), 1),
-    "slanted": ("No slant removed: `strength = 0`", partial(TruePage.corrected, strength=0), 1),
-    "weaker": ("`strength = 0.75`", partial(TruePage.corrected, strength=0.75), 1),
-    "page": ("No page slant, so only the DP: `slant_deg = 0`", partial(TruePage.corrected, slant_deg=0), 1),
-    "line": ("`line_slant = false`", partial(TruePage.corrected, line_slant=False), 1),
-    "word": ('`word_skew = "none"`', partial(TruePage.corrected, word_skew="none"), 1),
-    "dp": ('`local_slant = "none"`', partial(TruePage.corrected, local_slant="none"), 1),
-    "widen": ("`widen_lines = false`", partial(TruePage.corrected, widen_lines=False), 1),
-    "paper": ("Paper not evened: the baseline's tones", partial(TruePage.corrected, evened=False), 1),
+PREPARATIONS: dict[str, tuple[str, Callable[[LabelledPage], list[np.ndarray]], int]] = {
+    "plain": ("The baseline: straightened, masked and scaled", LabelledPage.plain, 3),
+    "defaults": ("deslant's defaults", LabelledPage.corrected, 3),
+    "fitted": ('`line_style = "fitted"`', partial(LabelledPage.corrected, line_style="fitted"), 1),
+    "slanted": ("No slant removed: `strength = 0`", partial(LabelledPage.corrected, strength=0), 1),
+    "weaker": ("`strength = 0.75`", partial(LabelledPage.corrected, strength=0.75), 1),
+    "page": ("No page slant, so only the DP: `slant_deg = 0`", partial(LabelledPage.corrected, slant_deg=0), 1),
+    "line": ("`line_slant = false`", partial(LabelledPage.corrected, line_slant=False), 1),
+    "word": ('`word_skew = "none"`', partial(LabelledPage.corrected, word_skew="none"), 1),
+    "dp": ('`local_slant = "none"`', partial(LabelledPage.corrected, local_slant="none"), 1),
+    "widen": ("`widen_lines = false`", partial(LabelledPage.corrected, widen_lines=False), 1),
+    "paper": ("Paper not normalised: the baseline's tones", partial(LabelledPage.corrected, normalised=False), 1),
 }
 #: A line that leans this far, or further, is in a slanted hand.
 SLANTED_DEG = 15
@@ -50,7 +51,7 @@ def prepared(work: Path, group: str, name: str) -> list[tuple[np.ndarray, str, f
     if not path.exists():
         aside, lines = set_aside([file.name for file in files]), []
         for file in (file for file, out in zip(files, aside, strict=True) if group != ("learn" if out else "aside")):
-            page = TruePage(file, work / "measured" / f"{file.stem}.pickle")
+            page = LabelledPage(file, work / "measured" / f"{file.stem}.pickle")
             lines += zip(PREPARATIONS[name][1](page), page.texts, page.slants(), strict=True) if page.texts else ()
             page.save()
         write_bytes(path, pickle.dumps(lines))

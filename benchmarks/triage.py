@@ -1,4 +1,4 @@
-"""What each reason for review earns: the good and the bad pages that it queues, by their true line F.
+"""What each reason for review earns: the good and the bad pages that it queues, by their ground-truth line F.
 
     python benchmarks/triage.py
 

@@ -1,4 +1,4 @@
-"""PAGE files with the true lines and text of a set of pages, for `deslant run --layout`.
+"""PAGE files with the ground-truth lines and text of a set of pages, for `deslant run --layout`.
 
 true_layouts.py FOLDER [SET]    SET is `training` unless it is named
 """

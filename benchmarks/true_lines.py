@@ -27,7 +27,7 @@ def label(text: str) -> str:
     return " ".join("".join(c for c in unicodedata.normalize("NFKD", text).lower() if c in ALPHABET).split())
 
 
-class TruePage:
+class LabelledPage:
     """The results of the stages that measure are kept in `store`, since most preparations share them."""
 
     def __init__(self, truth: Path, store: Path) -> None:
@@ -56,10 +56,10 @@ class TruePage:
         """Straightened along the baseline, masked by the outline, and scaled to one height."""
         return [self._plain(line) for line in self._layout.lines]
 
-    def corrected(self, *, evened: bool = True, **options: Any) -> list[np.ndarray]:
-        """deslant's lines. Where the paper is not to be `evened`, they get the plain lines' tones."""
+    def corrected(self, *, normalised: bool = True, **options: Any) -> list[np.ndarray]:
+        """deslant's lines. Where the paper is not to be `normalised`, they get the plain lines' tones."""
         lines = self.result(WRITE.name, Settings(orient=False, line_height=HEIGHT, **options)).lines
-        if evened:
+        if normalised:
             return [line.image for line in lines]
         grids = (line.to_scan(np.indices(line.image.shape)[::-1].transpose(1, 2, 0)) for line in lines)
         return [self._sampled(grid, line.polygon) for grid, line in zip(grids, lines, strict=True)]

@@ -13,7 +13,6 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 
 #: Prefect's UI keeps what was typed into its login form under this key. Should that change, it shows the form.

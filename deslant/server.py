@@ -194,9 +194,7 @@ def _waiting_process(listener: int | None) -> subprocess.Popen[bytes]:
 
 
 @contextmanager
-def _local_server(
-    port: int, schedules: bool, prunes: bool
-) -> Iterator[LocalServer]:
+def _local_server(port: int, schedules: bool, prunes: bool) -> Iterator[LocalServer]:
     with ExitStack() as stack:
         listening = stack.enter_context(_listening(port))
         port, home = int(listening.getsockname()[1]), make_home()

@@ -11,15 +11,15 @@ from typing import Any
 
 from prefect import State, flow, get_run_logger, states
 
-from deslant_core.errors import DeslantError
-from deslant_core.recognisers import recogniser_named
-from deslant_core.settings import Settings
 from deslant.tasks import locked
 from deslant.tasks.catalogue import transfer_work
 from deslant.tasks.inputs import Forgettable, holds_only_exports, is_litter, is_output, natural
 from deslant.tasks.output import ArchiveInfo, RunInfo, readable
 from deslant.tasks.report import write_archive_report
 from deslant.tasks.sources import Link, Member, Members, link_to, listed_by, open_source
+from deslant_core.errors import DeslantError
+from deslant_core.recognisers import recogniser_named
+from deslant_core.settings import Settings
 
 from .collection import collection_flow
 from .endings import cancelled, ended, some_of, state_error, state_summary

@@ -8,9 +8,6 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger
 
-from deslant_core.line_model import load_network, model_hash
-from deslant_core.recognisers import recogniser_named
-from deslant_core.settings import Settings
 from deslant.tasks import (
     COLLECTION_FLOW,
     Opaque,
@@ -25,6 +22,9 @@ from deslant.tasks import (
 from deslant.tasks.catalogue import Catalogue, find_twins, open_catalogue
 from deslant.tasks.inputs import Forgettable, Inputs, inputs_of, is_output
 from deslant.tasks.output import RunInfo, check_writable
+from deslant_core.line_model import load_network, model_hash
+from deslant_core.recognisers import recogniser_named
+from deslant_core.settings import Settings
 
 from .endings import cancelled, concluded
 from .index import Index

@@ -1,14 +1,16 @@
-"""The state in which a flow run ends, and what such a state holds."""
+"""The state in which a flow run ends, what such a state holds, and the events on which users hang automations."""
 
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from prefect import State, states
+from prefect.events import emit_event
 
-from deslant_core.settings import Settings
+from deslant.tasks.cache import digest
+from deslant.tasks.output import readable
 from deslant.tasks.report import Summary
+from deslant_core.settings import Settings
 
-from .events import announce
 from .summaries import ArchiveSummary, CollectionSummary, RunFailedError, of_collection
 
 Gist = TypeVar("Gist", CollectionSummary, ArchiveSummary)
@@ -70,3 +72,14 @@ def state_error(state: State[Any]) -> BaseException | None:
 
 def _data(state: State[Any]) -> Any:
     return getattr(state.data, "result", state.data)
+
+
+def announce(summary: CollectionSummary, message: str) -> None:
+    """The resource stands for the output folder, so it is the same in every run."""
+    resource = {
+        "prefect.resource.id": f"deslant.collection.{digest(readable(str(summary.out)))}",
+        "prefect.resource.name": summary.name,
+    }
+    happened = {"pages-failed": summary.failed, "needs-review": summary.review, "finished": True}
+    for name in filter(happened.get, happened):
+        emit_event(f"deslant.collection.{name}", resource, payload={**summary.as_json(), "message": message})

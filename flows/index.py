@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from deslant_core.formats.scans import READ_VERSION, Frame
-from deslant_core.settings import Settings
 from deslant.tasks import PageJob, ScanFile, sketch_pages, survey_files
 from deslant.tasks.catalogue import Catalogue, KnownFile
+from deslant_core.formats.scans import READ_VERSION, Frame
+from deslant_core.settings import Settings
 
 from .workers import Supervisor
 

@@ -15,9 +15,9 @@ from prefect.runtime import flow_run
 from prefect.settings import get_current_settings
 from prefect.states import Crashed
 
-from deslant_core.errors import DeslantError
 from deslant.tasks import COMPILING, STEPS
 from deslant.tasks.report import Summary
+from deslant_core.errors import DeslantError
 
 from .summaries import ArchiveSummary
 from .workers import Supervisor

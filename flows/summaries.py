@@ -4,9 +4,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from deslant_core.errors import DeslantError
 from deslant.tasks.output import readable
 from deslant.tasks.report import Summary
+from deslant_core.errors import DeslantError
 
 
 @dataclass(frozen=True)

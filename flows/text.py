@@ -5,13 +5,13 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger
 
-from deslant_core.formats import page_rows, require_finished
-from deslant_core.recognisers import Recogniser, recogniser_named
-from deslant_core.settings import Settings
 from deslant.tasks import TEXT_FLOW, Workspace, make_report, plan_reading, read_text
 from deslant.tasks.catalogue import Catalogue, open_catalogue
 from deslant.tasks.output import RunInfo, readable
 from deslant.tasks.sources import bring_back, pruned_among
+from deslant_core.formats import page_rows, require_finished
+from deslant_core.recognisers import Recogniser, recogniser_named
+from deslant_core.settings import Settings
 
 from .endings import cancelled, concluded
 from .monitor import Cancelled, Monitor

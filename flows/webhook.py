@@ -15,8 +15,8 @@ from prefect import Flow, State
 from prefect.client.schemas import FlowRun
 from prefect.logging.loggers import flow_run_logger
 
-from deslant_core.errors import SettingsError
 from deslant.tasks.output import readable
+from deslant_core.errors import SettingsError
 
 from .endings import state_error, state_summary
 

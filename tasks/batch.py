@@ -18,8 +18,7 @@ from deslant_core.imaging import on_compiling
 
 from .jobs import Outcome, PageJob, ScanFile
 from .readings import ReadJob
-from .tally import count_steps, note_compiling
-from .watchdog import watched
+from .watchdog import count_steps, note_compiling, watched
 from .workspace import Workspace
 
 Item = TypeVar("Item", ScanFile, PageJob, ReadJob)

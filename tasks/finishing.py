@@ -6,7 +6,7 @@ from .batch import plain_task
 from .catalogue import Catalogue
 from .planning import Plan
 from .report import Summary, write_report
-from .tabling import update_tables
+from .tables import update_tables
 
 Value = TypeVar("Value")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from deslant_core.errors import ImageError
 from deslant_core.formats import Override, PageRow, overruled
 from deslant_core.formats.scans import check_frame
-from deslant_core.formats.texts import store
+from deslant_core.formats.transcriptions import store
 from deslant_core.settings import Settings
 
 from .cache import digest, read_table, records, stage_keys
@@ -17,7 +17,7 @@ from .catalogue import Acceptance, Catalogue, Decisions, Identities, Sketcher
 from .inputs import GivenLayouts, Inputs, Matches
 from .jobs import Outcome, PageJob, ScanFile
 from .output import Caption
-from .tabling import tables_hold
+from .tables import tables_hold
 from .workspace import Workspace
 
 #: The report writes the second form. It names the scan that the reviewer saw, and ends otherwise if text was lost.

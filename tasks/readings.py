@@ -20,7 +20,7 @@ from deslant_core.formats import (
     writing,
 )
 from deslant_core.formats.scans import read_frame
-from deslant_core.formats.texts import line_image, store, text_row
+from deslant_core.formats.transcriptions import line_image, store, text_row
 from deslant_core.recognisers import Line, Recogniser
 
 from .cache import digest

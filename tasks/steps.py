@@ -20,7 +20,7 @@ from deslant_core.stages import MEASURING, WRITE, Stage
 from . import cache
 from .jobs import PageJob, stamp_of
 from .output import in_own_pixels, publish
-from .returned import laid_on_scan
+from .returned_layouts import laid_on_scan
 from .workspace import Workspace
 
 Results = dict[str, Any]

@@ -1,4 +1,6 @@
-"""Noting what a worker is busy with, and ending the worker if that takes too long.
+"""Noting what a worker is busy with and how far it is, and ending the worker if that takes too long.
+
+Files reach the flow from any machine, and cost neither a task run nor a call to the server.
 
 A timeout in Python cannot interrupt native code. `faulthandler`'s timer is a C thread that needs
 no interpreter: it writes a traceback into the marker file and ends the process.
@@ -8,7 +10,7 @@ import faulthandler
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -71,3 +73,39 @@ def last_words(marker: Path) -> LastWords | None:
         return None
     item, _, stage = first.partition(" ")
     return LastWords(item, stage, rest.startswith("Timeout")) if stage else None
+
+
+def count_steps(marker: Path, steps: int = 1) -> None:
+    """In the worker that has this marker. Progress is not worth a failure."""
+    with suppress(OSError), _tally(marker).open("ab", buffering=0) as file:
+        file.write(b"." * steps)
+
+
+def note_compiling(marker: Path) -> None:
+    """In the worker that has this marker, while it compiles kernels."""
+    with suppress(OSError):
+        marker.with_suffix(".compiling").touch()
+
+
+def has_compiled(marker: Path) -> bool:
+    """Whether that worker has had to compile for its batch."""
+    return marker.with_suffix(".compiling").exists()
+
+
+def steps_counted(marker: Path) -> int:
+    """Reads the file, since a network file system may give a size that is a minute old."""
+    try:
+        return len(_tally(marker).read_bytes())
+    except OSError:
+        return 0
+
+
+def clear_tally(marker: Path) -> None:
+    """Before the next batch."""
+    for path in (_tally(marker), marker.with_suffix(".compiling")):
+        with suppress(OSError):
+            path.unlink()
+
+
+def _tally(marker: Path) -> Path:
+    return marker.with_suffix(".steps")

@@ -200,14 +200,14 @@ def write_scan(path, slant_deg=20, **options):
 
 def run_here(scans, out, layout=None, overrides=None, forget=(), **settings):
     """A run's own steps in this process, without Prefect and without a report. Returns the rows of its pages."""
-    from deslant_core import Settings
-    from deslant_core.formats import sketches
-    from deslant_core.formats.scans import list_frames, read_frame
     from deslant.tasks import STEPS, Planner, Workspace
     from deslant.tasks.catalogue import open_catalogue
     from deslant.tasks.inputs import Inputs, inputs_of, list_scans
     from deslant.tasks.output import scan_previews
-    from deslant.tasks.tabling import update_tables
+    from deslant.tasks.tables import update_tables
+    from deslant_core import Settings
+    from deslant_core.formats import sketches
+    from deslant_core.formats.scans import list_frames, read_frame
 
     def sketcher(frames):
         return [sketches.sketch_of(scan_previews(read_frame(f.path(listing.root), n))["thumb"]) for f, n in frames]

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 from support import ROOT
@@ -17,7 +18,11 @@ import deslant_core
 from deslant.cli.arguments import EXPORT_FORMATS
 from deslant_core.formats.exports import EXPORTS
 
-PACKAGES = ("deslant", "deslant_core", "flows", "tasks")
+PACKAGES = ("deslant", "deslant_core")
+
+
+def package_of(module):
+    return re.match(r"deslant\.(flows|tasks)\b|\w+", module)[0]
 
 
 def modules_of(package):
@@ -26,13 +31,19 @@ def modules_of(package):
     return [import_module(name) for name in (package, *(m.name for m in found)) if not name.startswith(left_out)]
 
 
-@pytest.mark.parametrize("package", ["deslant", "flows", "tasks"])
+@pytest.mark.parametrize("package", ["deslant", "deslant.flows", "deslant.tasks"])
 def test_other_packages_are_used_only_for_what_their_folders_offer(package):
-    nodes = [node for path in (ROOT / package).rglob("*.py") for node in ast.walk(ast.parse(path.read_text()))]
+    nodes = [
+        node
+        for path in (ROOT / package.rpartition(".")[2]).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+    ]
     taken = {(node.module, alias.name) for node in nodes if isinstance(node, ast.ImportFrom) and not node.level
              for alias in node.names}  # fmt: skip
     taken |= {(alias.name, None) for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    foreign = {(module, name) for module, name in taken if module.split(".")[0] in set(PACKAGES) - {package}}
+    foreign = {
+        (module, name) for module, name in taken if module.startswith("deslant") and package_of(module) != package
+    }
     assert foreign
     for module, name in foreign:
         if (ROOT / module.replace(".", "/")).is_dir():
@@ -77,9 +88,16 @@ def test_every_name_that_a_folder_offers_exists_and_is_not_hidden_by_a_module():
     folders = [module for module in modules if hasattr(module, "__path__")]
     assert len(folders) > 5
     for folder in folders:
-        imports = [node for node in ast.walk(ast.parse(inspect.getsource(folder))) if isinstance(node, ast.ImportFrom)]
-        whole = {alias.name for node in imports if node.module is None for alias in node.names}
-        assert {name for name in folder.__all__ if inspect.ismodule(getattr(folder, name))} == whole, folder
+        source = max(Path(folder.__file__).parent.glob("__init__.py*")).read_text()
+        imports = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.ImportFrom)]
+        offered = {name: getattr(folder, name) for name in getattr(folder, "__all__", ())}
+        whole = {alias.name for node in imports for alias in node.names if is_module(folder, node, alias.name)}
+        assert {name for name, own in offered.items() if inspect.ismodule(own)} == whole, folder
+
+
+def is_module(folder, node, name):
+    home = Path(folder.__file__).parent / (node.module or "").replace(".", "/")
+    return node.level == 1 and ((home / f"{name}.py").is_file() or (home / name / "__init__.py").is_file())
 
 
 def test_every_setting_is_documented():

@@ -4,10 +4,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from deslant.tasks.sources import as_parameter, link_to
 from deslant_core.errors import DeslantError
 from deslant_core.formats import load_settings
 from deslant_core.settings import Settings
-from deslant.tasks.sources import as_parameter, link_to
 
 
 def settings_of(arguments: Namespace, **defaults: Any) -> Settings:

@@ -10,9 +10,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from deslant.tasks.output import ArchiveInfo, RunInfo
 from deslant_core.errors import DeslantError
 from deslant_core.formats.scans import EXTENSIONS
-from deslant.tasks.output import ArchiveInfo, RunInfo
 
 from ..server import prefect_server
 from .connection import check_reachable, describe
@@ -82,8 +82,8 @@ def _seem_compiled() -> bool:
 
 def _warm_up_first() -> None:
     """In a worker: compile or load the kernels by running them, and import the flow."""
-    from deslant_core.imaging import on_compiling
     from deslant.tasks import COMPILING, warm_page_kernels
+    from deslant_core.imaging import on_compiling
 
     with on_compiling(cache(partial(print, COMPILING, file=sys.stderr, flush=True))):
         warm_page_kernels()

@@ -4,6 +4,6 @@ Prefect's own runner ends after three calls that fail, tells no one while its se
 it. So the server only schedules, and the sweeps are started here.
 """
 
-from .keeping import keep_schedule
+from .loop import keep_schedule
 
 __all__ = ["keep_schedule"]

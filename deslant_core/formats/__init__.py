@@ -1,4 +1,4 @@
-"""File formats, one to a module. Scans are read by `scans`."""
+"""File formats: `scans`, `layouts`, `sources` and `transcriptions` come in, `stores` are kept, `exports` go out."""
 
 import lazy_loader
 

@@ -1,16 +1,22 @@
-"""Any image array as 8-bit grey."""
+"""Any image array as 8-bit grey, without losing ink that differs from its paper in hue more than in brightness."""
 
 import cv2
 import numpy as np
 
 from ..errors import ImageError
 from .arrays import Array, Grey
-from .colour import ink_grey
+from .jit import kernel
 
 #: Share of the brightest sample. Filters undershoot 0 by less; samples further below it are signed.
 _UNDERSHOOT = 0.1
 #: Filters push floats up to this factor past 1 or 255; that must not double the range.
 _OVERSHOOT = 1.25
+#: Brown ink is up to this many times darker in one channel than in brightness, and grain this much more, of 1.
+_BROWN, _GRAIN = 1.35, 0.04
+#: What a channel shows beyond that counts this many times, up to all that it shows.
+_GAIN = 3.0
+#: The paper's colour is taken from about this many pixels each way, in the middle of the image.
+_SAMPLES = 64
 
 
 def as_grey(image: Array) -> Grey:
@@ -56,3 +62,27 @@ def _eight_bit(samples: Array) -> Array:
         band = (samples[row : row + 256].astype(np.float32) - low) * (255 / white)
         result[row : row + 256] = np.clip(band + 0.5, 0, 255)
     return result
+
+
+def ink_grey(rgb: Array) -> Grey:
+    """The brightness of 8-bit pixels; but faded red, or any such ink, is as dark as its darkest channel."""
+    grey = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
+    middle = tuple(slice(side // 6, side - side // 6, 1 + side // _SAMPLES) for side in grey.shape)
+    shades = grey[middle]
+    paper = np.maximum(np.median(rgb[middle][shades >= np.median(shades)], axis=0), 1)
+    brightness = float(paper @ (0.299, 0.587, 0.114))
+    _deepen(
+        np.ascontiguousarray(rgb).reshape(-1), (brightness / paper).astype(np.float32), brightness, grey.reshape(-1)
+    )
+    return grey
+
+
+@kernel
+def _deepen(rgb: Array, balance: Array, paper: float, grey: Array) -> None:
+    """A pixel that differs much from the paper in brightness needs no help, as in a negative."""
+    red, green, blue, light = balance[0], balance[1], balance[2], np.float32(paper)
+    for i in range(len(grey)):
+        own = np.float32(grey[i])
+        least = min(red * np.float32(rgb[3 * i]), green * np.float32(rgb[3 * i + 1]), blue * np.float32(rgb[3 * i + 2]))
+        more = own - least - np.float32(_BROWN - 1) * abs(light - own) - np.float32(_GRAIN) * light
+        grey[i] = np.int32(own - max(np.float32(0), min(np.float32(_GAIN) * more, own - least)) + np.float32(0.5))

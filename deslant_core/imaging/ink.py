@@ -1,10 +1,11 @@
-"""The ink of a word or line image that comes without its page."""
+"""Whether ink is darker than its paper, and the ink of a word or line image that comes without its page."""
 
 import cv2
 import numpy as np
 
 from .arrays import INK_LEVEL, Array, Grey, Ink
 from .crops import plain_crop
+from .resample import reduce
 
 #: Grey levels. With less between paper and ink, an image is taken to be empty.
 _LEAST_CONTRAST = 12
@@ -46,3 +47,15 @@ def resized(ink: Ink, scale: float) -> Ink:
     """The same ink at another size."""
     size = max(1, round(ink.shape[1] * scale)), max(1, round(ink.shape[0] * scale))
     return cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR)
+
+
+def is_negative(grey: Grey) -> bool:
+    """Whether the marks are lighter than their ground, as on microfilm."""
+    small = reduce(grey, 2 if min(grey.shape) > 600 else 1)
+    ground = cv2.resize(
+        cv2.medianBlur(np.ascontiguousarray(small[1::3, 1::3] if min(small.shape) > 2 else small), 5), small.shape[::-1]
+    )
+    # Clipped, so that a few black or white slivers at the border cannot outvote the writing.
+    light, dark = (np.clip(d, 8, 48).sum(dtype=np.int64) - 8 * d.size
+                   for d in (cv2.subtract(small, ground), cv2.subtract(ground, small)))  # fmt: skip
+    return bool(light > 1.5 * dark and light > 0.02 * small.size)

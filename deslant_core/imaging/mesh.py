@@ -48,7 +48,7 @@ class Mesh:
 
     def draw(self, image: Grey, fill: int, runs: Runs, target: Grey, corner: tuple[int, int], keep: Keep) -> None:
         """The same on a target, in place, with the first row and column at its `[x, y]` `corner`."""
-        places = np.ascontiguousarray(self.knots.transpose(0, 2, 1), np.float32)
+        places: Array = np.ascontiguousarray(self.knots.transpose(0, 2, 1), np.float32)
         if self.across > 1:
             steps = np.arange(self.across, dtype=np.float32) / self.across
             with np.errstate(invalid="ignore", over="ignore"):  # a place that is no number lies in no image
@@ -58,7 +58,7 @@ class Mesh:
         for part in np.split(runs, ends.searchsorted(np.arange(_AT_ONCE, ends[-1], _AT_ONCE))) if len(runs) else ():
             # The runs' pixels lie end to end, in rows of any length that OpenCV takes.
             x, y = np.full((2, int((part[:, 2] - part[:, 1]).sum()) // _ROW + 1, _ROW), _OUTSIDE)
-            _locate(places, self.down, part, *image.shape, x.ravel(), y.ravel())
+            _locate(places, self.down, part, len(image), image.shape[1], x.ravel(), y.ravel())
             _put(sample(image, x, y, fill).ravel(), part, target, *corner, int(keep))
 
 

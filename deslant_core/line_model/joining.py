@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ..imaging import Array, Points
-from .odds import Features, probability
+from .classifiers import Features, probability
 from .ridges import FINE_SIZE, MAY_END, ON_RIDGE, Ridges, means
 from .signals import LOG_SIZE
 

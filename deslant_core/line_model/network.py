@@ -1,21 +1,23 @@
-"""Running the network on an image of any size."""
+"""Loading a line model, and running it on an image of any size. None stands for the one that comes with deslant."""
 
+import hashlib
 import os
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import ModelError
 from ..imaging import Array, Grey
 from .signals import COARSE, FINE, MULTIPLE, UNTOLD, WRITING_CHANNELS, network_input
-from .weights import model_bytes, model_hash, model_name
 
 #: In pixels: the side of the most that goes through at once, and how far the network sees. A tile's result
 #: is used only that far inside it, so it equals the result for the whole image.
 TILE, _SIGHT = 2048, 272
 _CHANNELS = {"lines": (2, FINE), "writing": (WRITING_CHANNELS, COARSE)}
+_SHIPPED = Path(__file__).with_name("lines.onnx")
 
 
 @dataclass(frozen=True)
@@ -98,3 +100,30 @@ def load_network(file: str | None) -> LineNetwork:
 @lru_cache(2)
 def _load(file: str | None, _hash: str) -> LineNetwork:
     return LineNetwork(model_bytes(file), model_name(file))
+
+
+def model_name(file: str | None) -> str:
+    """How errors name a model."""
+    return f"line model {file or _SHIPPED}"
+
+
+def model_bytes(file: str | None) -> bytes:
+    """The ONNX content."""
+    try:
+        return Path(file or _SHIPPED).read_bytes()
+    except OSError as error:
+        raise ModelError(f"cannot read {model_name(file)}: {error.strerror}") from error
+
+
+def model_hash(file: str | None) -> str:
+    """The SHA-256 of the content, which is read again only when the file has changed."""
+    try:
+        status = os.stat(file or _SHIPPED)
+    except OSError as error:
+        raise ModelError(f"cannot read {model_name(file)}: {error.strerror}") from error
+    return _hash(file, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(8)
+def _hash(file: str | None, _stamp: tuple[int, ...]) -> str:
+    return hashlib.sha256(model_bytes(file)).hexdigest()

@@ -1,111 +1,97 @@
-"""Finding the scale and the angle at which the network should see a page: with level lines, either way up."""
+"""Which way up a page is, and whether it is mirrored.
 
-import cv2
-import numpy as np
+The model knows that only for the script of its ground-truth pages. So a page is turned over or flipped only if it then
+reads as
+such writing does, beyond doubt. Any other page stays as it lies, and has come to no harm.
+"""
 
-from ..imaging import Array, Points, apply
-from .signals import COARSE, SIZE
-from .views import View, Viewer
+from dataclasses import dataclass
 
-#: The first look has this many pixels. Each further one, if it shows nothing, is this many times closer.
-_GLANCE_PIXELS, _CLOSER = 1.6e5, 2.45
-#: In pixels: the smallest writing that the network can measure.
-_MEASURABLE = 7.0
-#: Writing that is seen under this share of `SIZE` is taken for up to a third larger than it is.
-_WELL_MEASURED = 0.8
-#: A page is read up to this many times larger than `SIZE`, which finds 0.4% more lines right on the books set aside;
-#: but not with more pixels than this, since a dense page takes long enough.
-_LARGER, _CHEAP_PIXELS = 1.1, 1.3e6
-#: Lines that are turned further than this lie nearer to the next quarter turn.
-HALF_WAY_DEG = 45
-#: Grey levels. Darker marks count no more, so that an edge does not outweigh pale writing.
-_ROUGHEST = 12
-#: Small writing is enlarged no more than this, since that adds nothing to see.
-_MOST_ENLARGED = 3.0
-#: A view is good enough when the right scale is within these factors of its own, and its rows within this angle.
-_SCALE_SLACK, _ANGLE_SLACK_DEG = (0.78, 1.17), 5.0
-#: In sizes: with less writing than this, about a word, a page is taken as it lies.
-LEAST_TO_TURN = 4.0
+from ..imaging import Grey, Points
+from .network import LineNetwork
+from .network_inputs import InputMaker, NetworkInput
+from .scale_and_angle import HALF_WAY_DEG, LEAST_TO_TURN, between, busiest, level_view
+from .signals import TEXT
+
+#: Mean logits that writing is upright, in a familiar script, and not mirrored. Nearly all pages of the books that were
+#: set aside reach them as they are, and none does turned or flipped.
+_UPRIGHT, SURELY_FAMILIAR, _UNMIRRORED = 4.0, 2.5, 4.0
+#: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
+_INVERTED = -1.0
+#: Writing is turned over only if it gains this much in the first. Nine Latin hands in ten gain over 14.
+TURN_GAIN = 10.0
+#: A far backhand looks mirrored, but no longer once it is sheared this much to the right. A mirror image still does.
+_LEAN = 0.45
+#: Mean logits from which a page is perhaps mirrored, and surely; and from which it is not what shows through the leaf.
+_MAYBE_MIRRORED, _SURELY_MIRRORED, _ON_THIS_SIDE = -1.0, 2.0, 2.0
 
 
-def level_view(viewer: Viewer, degrees: float | None) -> View:
-    """The page at the network's own size, with its lines about level. `degrees` is the angle that was given for it."""
-    return _working_view(viewer, _glance(viewer, degrees or 0.0), degrees)
+@dataclass(frozen=True)
+class Orientation:
+    """How a page was taken to lie; and what would be right instead, where doubt or the user kept it from that."""
+
+    viewer: InputMaker
+    view: NetworkInput
+    seems_upside_down: bool = False
+    seems_mirrored: bool = False
 
 
-def between(degrees: float, period: float) -> float:
-    """The equal angle that is nearest to 0."""
-    return (degrees + period / 2) % period - period / 2
+def find_orientation(grey: Grey, network: LineNetwork, quarter_turns: int | None, mirror: str = "no") -> Orientation:
+    """With `mirror` "auto", a mirror image is flipped, unless the turn is given."""
+    viewer = InputMaker(grey, network, mirrored=mirror == "yes")
+    given = None if quarter_turns is None else -90.0 * quarter_turns
+    view = level_view(viewer, given)
+    if view.amount < LEAST_TO_TURN or _reads_right(view):
+        return Orientation(viewer, view)
+    on_its_side = abs(between(view.degrees - (given or 0), 360)) > HALF_WAY_DEG
+    turn, flip = _remedy(viewer, view)
+    if flip and given is None and mirror == "auto" and _stays_mirrored(viewer, view, turn):
+        return Orientation(viewer.flipped(), _tried(viewer, view, turn, flip))
+    if on_its_side and not flip:  # it is turned in any case, so neither way is the careful one
+        return Orientation(viewer, _tried(viewer, view, True, False) if turn or view.uprightness() < 0 else view)
+    if turn and not flip and given is None:
+        other = _tried(viewer, view, turn, flip)
+        # The densest writing may be only a part that lies the other way.
+        return Orientation(viewer, other if other.uprightness() > view.uprightness() + TURN_GAIN else view)
+    return Orientation(
+        viewer, view, seems_upside_down=turn and not flip and view.uprightness() < _INVERTED, seems_mirrored=flip
+    )
 
 
-def _glance(viewer: Viewer, degrees: float) -> View:
-    """A small view in which the writing can be measured, if there is any."""
-    scale = min(float(np.sqrt(_GLANCE_PIXELS / _area(viewer))), 1.0)
-    view = viewer.look(scale, degrees)
-    if view.amount < LEAST_TO_TURN and scale < 1:
-        scale = min(scale * _CLOSER, 1.0)
-        view = viewer.look(scale, degrees)
-    if view.amount >= LEAST_TO_TURN:
-        if view.size * scale >= _MEASURABLE:
-            return view
-        closer = min(SIZE / view.size, _MOST_ENLARGED)
-        return viewer.look(closer, degrees, busiest(view, view.text, closer))
-    # A huge sheet may have writing that is too small to show yet. It would be where the shades change most.
-    rough = cv2.morphologyEx(view.image, cv2.MORPH_BLACKHAT, np.ones((3, 3), np.uint8))
-    rough = cv2.resize(np.minimum(rough, _ROUGHEST), view.text.shape[::-1], interpolation=cv2.INTER_AREA)
-    while scale * _CLOSER <= 1:
-        scale *= _CLOSER
-        close = viewer.look(scale, degrees, busiest(view, rough, scale))
-        if close.amount >= LEAST_TO_TURN:
-            return close
-    return view
+def is_upright(uprightness: float, familiarity: float) -> bool:
+    """Whether writing with these mean logits is known to be."""
+    return uprightness > _UPRIGHT and familiarity > SURELY_FAMILIAR
 
 
-def busiest(view: View, cells: Array, scale: float) -> Points:
-    """The corners, in the scan, of a glance at this scale at the place where the view's coarse cells sum highest."""
-    side = np.sqrt(_GLANCE_PIXELS) / scale
-    count = max(1, round(side * view.scale / COARSE))
-    density = cv2.blur(cells.astype(np.float32), (count, count), borderType=cv2.BORDER_CONSTANT)
-    centre = apply(view.map_to_scan(COARSE), np.array([cv2.minMaxLoc(density)[3]], float))
-    return centre + side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+def _reads_right(view: NetworkInput) -> bool:
+    return is_upright(view.uprightness(), view.familiarity) and view.mirroredness < -_UNMIRRORED
 
 
-def _size(viewer: Viewer, view: View, degrees: float) -> float:
-    """The size of a glance's writing, from a close look at some of it where that is cheaper than the whole page."""
-    scale = min(SIZE / view.size, _MOST_ENLARGED)
-    if view.scale > _WELL_MEASURED * scale or _area(viewer) * scale**2 < _CLOSER * _GLANCE_PIXELS:
-        return view.size
-    close = viewer.look(scale, degrees, busiest(view, view.text, scale))
-    return close.size if close.amount >= LEAST_TO_TURN else view.size
+def _remedy(viewer: InputMaker, view: NetworkInput) -> tuple[bool, bool]:
+    """Whether to turn the view over, and whether to flip it. Each is tried on the page's densest writing."""
+    around, standing = busiest(view, view.text, view.scale), view
+    if view.uprightness() < _UPRIGHT / 2:
+        turned = _tried(viewer, view, True, False, around)
+        if turned.amount >= LEAST_TO_TURN and _reads_right(turned):
+            return True, False
+        if view.uprightness() < _INVERTED:
+            standing = turned
+    turn = standing is not view
+    least = _SURELY_MIRRORED if turn else _MAYBE_MIRRORED
+    if standing.text.any() and standing.mirroredness > least and standing.cells[TEXT].mean() > _ON_THIS_SIDE:
+        flipped = _tried(viewer, view, turn, True, around)
+        if flipped.amount >= LEAST_TO_TURN and _reads_right(flipped):
+            return turn, True
+    return False, False
 
 
-def _area(viewer: Viewer) -> float:
-    return float((np.ptp(viewer.outline, axis=0) + 1).prod())
+def _stays_mirrored(viewer: InputMaker, view: NetworkInput, turn: bool) -> bool:
+    leaning = viewer.look(view.scale, view.degrees + 180 * turn, busiest(view, view.text, view.scale), _LEAN)
+    return (turn or view.mirroredness > _SURELY_MIRRORED) and leaning.mirroredness > _MAYBE_MIRRORED
 
 
-def _reading_scale(viewer: Viewer, size: float) -> float:
-    cheap = float(np.sqrt(_CHEAP_PIXELS / _area(viewer)))
-    return min(max(cheap, SIZE / size), _LARGER * SIZE / size)
-
-
-def _working_view(viewer: Viewer, view: View, given: float | None) -> View:
-    """The whole page at the network's own size, with level lines; perhaps upside down."""
-    for first in (True, False, False):
-        if not view.text.any() and (not first or view.scale >= SIZE / view.size):
-            break
-        size, degrees = view.size, given or 0.0
-        if view.amount >= LEAST_TO_TURN:
-            off = between(view.degrees + view.axis() - degrees, 180)
-            if abs(off) > HALF_WAY_DEG and view.uprightness(degrees + off - view.degrees) < 0:
-                off += 180
-            square = 90 * round(off / 90)
-            degrees += square if abs(off - square) < _ANGLE_SLACK_DEG else off
-            size = _size(viewer, view, degrees) if first else size
-        scale = min(_reading_scale(viewer, size), _MOST_ENLARGED)
-        right_angle = abs(between(degrees - view.degrees, 180)) < 2 * _ANGLE_SLACK_DEG
-        if not first and right_angle and _SCALE_SLACK[0] < scale / view.scale < _SCALE_SLACK[1]:
-            break
-        view = viewer.look(scale, degrees)
-        if view.scale < scale:  # as large as a view may be
-            break
-    return view
+def _tried(
+    viewer: InputMaker, view: NetworkInput, turn: bool, flip: bool, around: Points | None = None
+) -> NetworkInput:
+    side, degrees = (viewer.flipped(), -view.degrees) if flip else (viewer, view.degrees)
+    return side.look(view.scale, degrees + 180 * turn, around)

@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from ..imaging import Array, Points, paired
+from .network_inputs import NetworkInput
 from .signals import COARSE, FINE, SIZE
-from .views import View
 
 #: The size of writing in pixels of the fine maps, in which ridges are measured.
 FINE_SIZE = SIZE / FINE
@@ -30,7 +30,7 @@ class Ridges:
     Points, here and as arguments, are in pixels of the fine maps.
     """
 
-    view: View
+    view: NetworkInput
     baseline: Array
     ends: Array
     pieces: list[Points]
@@ -59,7 +59,7 @@ class Ridges:
         return cv2.morphologyEx(self.view.image, cv2.MORPH_BLACKHAT, np.ones((_STROKE, _STROKE), np.uint8))
 
 
-def find_ridges(view: View) -> Ridges:
+def find_ridges(view: NetworkInput) -> Ridges:
     """Ridges are cut wherever a line may end; joining decides whether it does."""
     baseline, ends = map(_probabilities, view.maps.lines)
     ends = cv2.dilate(ends, np.ones((3, 1), np.uint8))
@@ -72,9 +72,9 @@ def means(values: Array, lengths: Array) -> Array:
 
 
 def _probabilities(logits: Array) -> Array:
-    odds = np.multiply(logits, -1)
-    cv2.exp(np.minimum(odds, 30, out=odds), odds)
-    return np.divide(1, np.add(odds, 1, out=odds), out=odds)
+    classifiers = np.multiply(logits, -1)
+    cv2.exp(np.minimum(classifiers, 30, out=classifiers), classifiers)
+    return np.divide(1, np.add(classifiers, 1, out=classifiers), out=classifiers)
 
 
 def _pieces(baseline: Array, ends: Array) -> list[Points]:

@@ -14,7 +14,7 @@ FINE, COARSE = 2, 8
 MULTIPLE = 16
 #: Channels of `writing`: the logit of lying inside a line; log(size / SIZE); the direction in which
 #: an upright line would be read, as a logit; the cosine and sine of twice that angle; the logits that the script is
-#: one that the model has seen on true pages, and that such writing is mirrored.
+#: one that the model has seen on ground-truth pages, and that such writing is mirrored.
 TEXT, LOG_SIZE, DIRECTION, AXIS, FAMILIAR, MIRRORED = 0, 1, slice(2, 4), slice(4, 6), 6, 7
 WRITING_CHANNELS = 8
 #: What stands for the last two in a model of release 0.2.0, which takes all writing for familiar and unmirrored.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..imaging import Array, Points, apply, evenly, local_fit, paired, weighted_quantile
+from .classifiers import Features, probability
 from .joining import join_pieces
-from .odds import Features, probability
+from .network_inputs import NetworkInput
 from .ridges import FINE_SIZE, MAY_END, Ridges, find_ridges, means
 from .signals import DIRECTION, FAMILIAR, FINE, LOG_SIZE, MIRRORED, SIZE, TEXT
-from .views import View
 
 #: In sizes: anything shorter is less than a figure.
 _SHORTEST = 0.25
@@ -42,13 +42,13 @@ class FoundLine:
 
     baseline: Points
     size: float
-    confidence: float  # the chance that it is a true line, whole and alone
+    confidence: float  # the chance that it is a ground-truth line, whole and alone
     squeezed: float  # how much of it has another baseline close below it
     uprightness: float = 0.0  # mean logits, in the view that it was found in
     familiarity: float = 0.0
 
 
-def lines_in(view: View) -> tuple[list[FoundLine], float]:
+def lines_in(view: NetworkInput) -> tuple[list[FoundLine], float]:
     """The level lines of a view, and the expected number of those that were wrongly left out."""
     lines, features, maps = candidates(view)
     writing, whole = probability("writing", features), probability("whole", features)
@@ -59,7 +59,7 @@ def lines_in(view: View) -> tuple[list[FoundLine], float]:
     return found, float(writing[~kept].sum())
 
 
-def candidates(view: View) -> tuple[list[Points], Features, Array]:
+def candidates(view: NetworkInput) -> tuple[list[Points], Features, Array]:
     """The joined, smoothed ridges in pixels of the fine maps; what is known of each; and its coarse maps, averaged."""
     ridges = find_ridges(view)
     chains = [pair for pair in join_pieces(ridges) if pair[0][-1, 0] - pair[0][0, 0] + 1 >= _SHORTEST * FINE_SIZE]

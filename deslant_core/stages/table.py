@@ -56,7 +56,8 @@ class Stage:
     def fingerprint(self, settings: Settings) -> dict[str, Any]:
         """The same for the cache key, where a model counts by its content, with the classifiers of its maps."""
         return {
-            name: (model_hash(value), classifiers_hash()) if name == "line_model" else value for name, value in self.options(settings).items()
+            name: (model_hash(value), classifiers_hash()) if name == "line_model" else value
+            for name, value in self.options(settings).items()
         }
 
     def run(self, result_of: Callable[[str], Any], settings: Settings) -> Any:

@@ -1,3 +1,3 @@
 from .alignment import INK_BELOW as INK_BELOW, word_spans as word_spans
 from .direction import is_right_to_left as is_right_to_left, left_to_right as left_to_right, shown as shown
-from .following import follow as follow, look_alike as look_alike, look_of as look_of
+from .line_match import follow as follow, look_alike as look_alike, look_of as look_of

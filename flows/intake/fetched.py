@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 from prefect import get_run_logger
 
-from deslant_core.errors import DeslantError
-from deslant_core.formats.scans import READ_VERSION, Frame
-from deslant_core.settings import Settings
 from deslant.tasks import PageJob, ScanFile, Workspace
 from deslant.tasks.cache import read_table
 from deslant.tasks.inputs import Listing, Matches, stamp_or_zero
 from deslant.tasks.output import Caption, SourceInfo
 from deslant.tasks.sources import Arrival, Fetcher, Item, Source, Store, Wish, some, stored_path
+from deslant_core.errors import DeslantError
+from deslant_core.formats.scans import READ_VERSION, Frame
+from deslant_core.settings import Settings
 
 from .arrivals import fetching, wait_for_wave
 from .interface import Run

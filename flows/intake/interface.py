@@ -4,11 +4,11 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from deslant_core.settings import Settings
 from deslant.tasks import PageJob, Planner, ScanFile
 from deslant.tasks.catalogue import Catalogue
 from deslant.tasks.inputs import Listing, Matches
 from deslant.tasks.output import Caption
+from deslant_core.settings import Settings
 
 from ..index import Index
 from ..monitor import Monitor

@@ -15,9 +15,9 @@ from prefect import get_run_logger
 from prefect.context import SettingsContext, SyncClientContext, get_settings_context
 from prefect.settings import PREFECT_API_URL, get_current_settings
 
+from deslant.tasks import Batch, Outcome, Workspace, clear_tally, has_compiled, last_words, steps_counted
 from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
-from deslant.tasks import Batch, Outcome, Workspace, clear_tally, has_compiled, last_words, steps_counted
 
 from .dask import DaskRunner
 from .local import local_runner

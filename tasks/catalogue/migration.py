@@ -13,7 +13,7 @@ from pathlib import Path
 
 from deslant_core.errors import DeslantError
 from deslant_core.formats import PageRow, columnar, page_rows, parquet, stored_pages, writing
-from deslant_core.formats.texts import Sent, keep_layout_text, store
+from deslant_core.formats.transcriptions import Sent, keep_layout_text, store
 from deslant_core.version import __version__
 
 from ..cache import DAMAGED, read_table

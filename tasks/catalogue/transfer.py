@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from deslant_core.formats import Override
-from deslant_core.formats.texts import store
+from deslant_core.formats.transcriptions import store
 
 from ..cache import digest
 from ..workspace import Workspace

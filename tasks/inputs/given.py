@@ -9,7 +9,7 @@ from pathlib import Path
 
 from deslant_core.errors import DeslantError, LayoutError
 from deslant_core.formats import StoredTables, layout_bytes
-from deslant_core.formats.texts import drawn_for
+from deslant_core.formats.transcriptions import drawn_for
 
 from ..catalogue import Catalogue, GivenLayout, KnownFile
 from ..jobs import ScanFile, stamp_of

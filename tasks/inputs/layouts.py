@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from deslant_core.errors import DeslantError, LayoutError
-from deslant_core.formats import PageRow, image_name, is_alto, scan_names, zip_members
+from deslant_core.formats import PageRow, export_names, image_name, is_alto, zip_members
 
 from ..jobs import ScanFile
 from .discovery import is_litter, walk
@@ -65,7 +65,7 @@ def _by_export_name(files: list[ScanFile], paths: set[Path]) -> Matches:
     """Our own exports are named by page id; or, for the editors, with their folders where scans share a name."""
     if not paths:
         return {}
-    names = scan_names.scan_names(PageRow(file.id, file.source, 0, None, "") for file in files)
+    names = export_names.scan_names(PageRow(file.id, file.source, 0, None, "") for file in files)
     firsts = {
         _folded(own): file.name
         for file in files

@@ -5,16 +5,16 @@ from collections import Counter
 from itertools import chain
 
 from deslant_core.formats import write_bytes
-from deslant_core.formats.texts import text_counts
+from deslant_core.formats.transcriptions import text_counts
 
 from ..catalogue import Catalogue
-from ..tabling import update_text
+from ..tables import update_text
 from . import plots
 from .page_views import write_page_views
 from .remedies import title_of
 from .rendering import copy_static, render
-from .reviewing import write_review
-from .searching import write_search
+from .review_page import write_review
+from .search_page import write_search
 from .summary import PageFacts, Summary, summarise
 
 #: Rows of the review queue and of the failures on the front page; the page list has them all.

@@ -1,15 +1,13 @@
 """One HTML file for each page that has an image."""
 
 import os
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from deslant_core.formats import LineRow, StoredPage, stored_pages, writing
-from deslant_core.formats.texts import page_text, store
+from deslant_core.formats.transcriptions import page_text, store
 from deslant_core.imaging import Array
 from deslant_core.version import __version__
 

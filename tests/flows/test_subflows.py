@@ -4,9 +4,7 @@ import json
 import subprocess
 import sys
 
-import pytest
 from support import by_source, documented, start, write_scan
-
 
 #: Runs the manual's example, then the other ways in which a flow can end.
 SCRIPT = """

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from support import catalogue_of
 
-from deslant_core import Settings
 from deslant.tasks.sources import Fetcher, Store, Wish, open_source
+from deslant_core import Settings
 
 
 def contents(location, **settings):

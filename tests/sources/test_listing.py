@@ -9,12 +9,12 @@ from fetching import contents, encoded, fetch, members, picture
 from library import manifest, mets
 from support import SHARED, needs_shared
 
-from deslant_core import Settings
-from deslant_core.errors import SettingsError, SourceError
-from deslant_core.formats import iiif
 from deslant.tasks import ScanFile
 from deslant.tasks.inputs import list_scans
 from deslant.tasks.sources import open_source
+from deslant_core import Settings
+from deslant_core.errors import SettingsError, SourceError
+from deslant_core.formats import iiif
 
 REAL = SHARED / "manifests"
 PNG = encoded(picture(60, 40))

@@ -10,9 +10,9 @@ from library import mets
 from support import api, deslant, rows
 
 from deslant.cli import main
-from deslant_core.synthetic import draw_page
 from deslant.tasks.sources import Link
 from deslant.tasks.sources.access import without_keys
+from deslant_core.synthetic import draw_page
 
 
 def leaf(number):

@@ -11,9 +11,9 @@ from fetching import contents, encoded, fetch, members, picture
 from library import manifest, mets, serving
 from werkzeug.serving import make_ssl_devcert
 
+from deslant.tasks.sources.access import Reach, hosts
 from deslant_core import __version__
 from deslant_core.errors import SettingsError, SourceError
-from deslant.tasks.sources.access import Reach, addresses, hosts
 
 PNG, TOKEN = encoded(picture(60, 40)), "s3cr3t-t0ken"
 
@@ -29,8 +29,8 @@ def for_scans(answer):
 @pytest.fixture
 def public(tmp_path, monkeypatch):
     """A second server on loopback, whose address is taken for a public one."""
-    judge = addresses.reach_needed
-    monkeypatch.setattr(addresses, "reach_needed", lambda own: Reach.PUBLIC if own == "127.0.0.2" else judge(own))
+    judge = hosts.reach_needed
+    monkeypatch.setattr(hosts, "reach_needed", lambda own: Reach.PUBLIC if own == "127.0.0.2" else judge(own))
     with serving(tmp_path / "public", "127.0.0.2") as own:
         yield own
 
@@ -225,9 +225,9 @@ def test_addresses_are_judged_without_connecting():
     private = (
         "10.1.2.3 172.16.0.1 192.168.0.1 100.64.0.1 127.9.9.9 :: fc00::1 fec0::1 64:ff9b::a00:1 2002:7f00:1:: ::7f00:1"
     )
-    assert {addresses.reach_needed(own) for own in private.split()} == {Reach.PRIVATE}
-    assert {addresses.reach_needed(own) for own in ("169.254.1.1", "::ffff:169.254.1.1", "224.0.0.1")} == {Reach.LOCAL}
-    assert {addresses.reach_needed(own) for own in ("1.2.3.4", "2600::1", "64:ff9b::102:304")} == {Reach.PUBLIC}
+    assert {hosts.reach_needed(own) for own in private.split()} == {Reach.PRIVATE}
+    assert {hosts.reach_needed(own) for own in ("169.254.1.1", "::ffff:169.254.1.1", "224.0.0.1")} == {Reach.LOCAL}
+    assert {hosts.reach_needed(own) for own in ("1.2.3.4", "2600::1", "64:ff9b::102:304")} == {Reach.PUBLIC}
 
 
 def test_a_proxy_is_used_for_other_hosts(library, tmp_path, monkeypatch):

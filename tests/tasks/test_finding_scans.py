@@ -5,12 +5,12 @@ import shutil
 
 import cv2
 import pytest
-from support import catalogue_of, by_source, deslant, run_here, write_scan
+from support import by_source, catalogue_of, deslant, run_here, write_scan
 
 from deslant.cli import main
-from deslant.tasks import LOCK, Workspace
-from deslant.tasks.inputs import list_scans, without_exports
+from deslant.tasks import LOCK
 from deslant.tasks.catalogue import find_twins
+from deslant.tasks.inputs import list_scans, without_exports
 
 
 def listed(scans):

@@ -6,10 +6,10 @@ import zipfile
 import pytest
 from support import ALTO
 
-from deslant_core.errors import DeslantError
-from deslant_core.formats import read_layout
 from deslant.tasks import inputs
 from deslant.tasks.inputs import list_scans
+from deslant_core.errors import DeslantError
+from deslant_core.formats import read_layout
 
 
 def match_layouts(given, files, out):

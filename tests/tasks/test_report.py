@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 from support import by_source, needs_program, rows
 
 from deslant.cli import main
-from deslant_core.formats import PageRow
 from deslant.tasks.output.review import concerns_of
+from deslant_core.formats import PageRow
 
 GOOD = PageRow(
     "a", "a.png", 0, "", "ok", slant_deg=30, confidence=1, residual_slant_deg=0, strength=1, ink_outside=0, line_count=9

@@ -10,18 +10,18 @@ from lxml import etree
 from PIL import Image
 from support import by_source, rows, run_here
 
+from deslant.tasks import prune
 from deslant.training import Source, read_pages
 from deslant_core import Settings, process_page
 from deslant_core.errors import LayoutError
-from deslant_core.formats import matching_view, on_scan, read_layout
+from deslant_core.formats import matching_image, on_scan, read_layout
 from deslant_core.formats.exports import EXPORTS, Request
-from deslant_core.formats.layouts.matching_views import Match
+from deslant_core.formats.layouts.image_match import Match
 from deslant_core.formats.layouts.reading import layout_of
-from deslant_core.formats.placing import mover
-from deslant_core.formats.views import view_of_result
+from deslant_core.formats.stores.exported_geometry import geometry_of_result
+from deslant_core.formats.stores.geometry import mover
 from deslant_core.imaging import apply
 from deslant_core.synthetic import draw_page
-from deslant.tasks import prune
 
 BODY = 14
 BENT = draw_page(slant_deg=30, skew_deg=2, bend=1.5, lines=4, body=BODY).image
@@ -155,13 +155,13 @@ def test_lines_that_were_split_redrawn_or_added_land_on_their_ink(tmp_path, kind
 @pytest.mark.parametrize("original", [False, True])
 def test_where_the_sizes_agree_the_lines_tell_the_scan_from_its_image(tmp_path, original):
     result = process_page(BENT)
-    view = view_of_result(result)
+    view = geometry_of_result(result)
     height, width = BENT.shape
     turned = np.array([[-1.0, 0, width - 1], [0, -1, height - 1]])
     page = replace(view.page, to_image=turned, image_width=width, image_height=height)
     view, place = replace(view, page=page), lambda shape: shape if original else apply(turned, shape)
     redrawn = [(place(line.baseline + (5, 2)), place(line.polygon)) for line in result.lines]
-    match = matching_view(layout_of(alto((width, height), redrawn), "a.xml"), (width, height), [[view]], None)
+    match = matching_image(layout_of(alto((width, height), redrawn), "a.xml"), (width, height), [[view]], None)
     assert (match is None) if original else match.view is view
 
 
@@ -228,7 +228,7 @@ def test_every_name_of_an_export_finds_its_scan(tmp_path, form):
 
 @pytest.fixture(scope="module")
 def views():
-    return [view_of_result(process_page(BENT, Settings(page_image=kind))) for kind in KINDS]
+    return [geometry_of_result(process_page(BENT, Settings(page_image=kind))) for kind in KINDS]
 
 
 def test_any_shape_within_a_line_goes_there_and_back(views, random):

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 from support import ALTO, catalogue_of, fingerprint, rows, run_here, write_scan, written
 
-from deslant_core.errors import OutputError
-from deslant_core.formats import TABLES, StoredPage
-from deslant_core.formats.texts import TextRow, store
 from deslant.tasks import plan_reading, report
 from deslant.tasks.cache import records
 from deslant.tasks.inputs import given
 from deslant.tasks.output import RunInfo, tables
+from deslant_core.errors import OutputError
+from deslant_core.formats import TABLES, StoredPage
+from deslant_core.formats.transcriptions import TextRow, store
 
 _GROUP = 3  # so that a few pages fill several row groups
 

@@ -11,9 +11,9 @@ from PIL import Image
 from support import ROOT, by_source, deslant, rows, written
 from texts import command, export, give, run, shown
 
+from deslant.tasks import Workspace
 from deslant_core.errors import DeslantError, SettingsError
 from deslant_core.synthetic import draw_page
-from deslant.tasks import Workspace
 
 
 @cache

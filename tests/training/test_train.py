@@ -12,7 +12,6 @@ from deslant.cli import main
 from deslant.training import matched, set_aside
 from deslant_core import Settings, process_page
 from deslant_core.line_model import load_network, model_bytes
-from deslant_core.line_model.network import LineNetwork
 from deslant_core.synthetic import draw_page
 
 needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the `training` extra is not installed")
@@ -74,8 +73,8 @@ def test_an_interrupted_training_resumes_and_ends_with_the_same_weights(pages, t
 
 @needs_torch
 def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_little(tmp_path):
-    from deslant.training.network import from_onnx, to_onnx
-    from deslant.training.quantising import float_weights
+    from deslant.training.line_model.network import from_onnx, to_onnx
+    from deslant.training.line_model.quantising import float_weights
 
     (tmp_path / "again.onnx").write_bytes(to_onnx(from_onnx(model_bytes(None))))
     np.testing.assert_equal(float_weights((tmp_path / "again.onnx").read_bytes()), float_weights(model_bytes(None)))

@@ -1,8 +1,7 @@
 from .images import compare as compare, image as image
 from .monitoring import status as status
 from .results import export as export, prune as prune, report as report
-from .running import archive as archive, demo as demo, run as run
+from .running import archive as archive, demo as demo, run as run, warm as warm
 from .serving import serve as serve, ui as ui
 from .training import train as train
-from .transcribing import text as text
-from .warming import warm as warm
+from .transcriptions import text as text

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from deslant.tasks.inputs import list_scans
 from deslant_core.errors import DeslantError, ImageError
 from deslant_core.formats import load_settings, png, write_bytes
 from deslant_core.formats.scans import check_frame, list_frames, read_frame, squared
 from deslant_core.imaging import Grey
 from deslant_core.methods import Crop
-from deslant.tasks.inputs import list_scans
 
 #: A word or a line is far smaller; a page that is given by mistake should not take minutes.
 _MOST_MEGAPIXELS = 25

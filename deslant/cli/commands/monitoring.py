@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from deslant_core.errors import DeslantError
 from deslant.flows import CollectionSummary, of_archive, of_collection
 from deslant.tasks import LOCK, locked
 from deslant.tasks.catalogue import migrate
 from deslant.tasks.output import ArchiveInfo, RunInfo, readable
 from deslant.tasks.report import summarise
+from deslant_core.errors import DeslantError
 
 from .results import show
 

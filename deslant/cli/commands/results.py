@@ -6,13 +6,13 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from deslant_core.errors import DeslantError, SettingsError
-from deslant_core.formats import page_rows, require_finished
-from deslant_core.formats.texts import text_counts
 from deslant.tasks import CATALOGUE, OWN_FOLDERS, Workspace, prune as prune_cache
 from deslant.tasks.catalogue import migrate, open_catalogue
 from deslant.tasks.output import ArchiveInfo, RunInfo
 from deslant.tasks.report import summarise, write_archive_report, write_report
+from deslant_core.errors import DeslantError, SettingsError
+from deslant_core.formats import page_rows, require_finished
+from deslant_core.formats.transcriptions import text_counts
 
 #: File names in one line of the terminal; the report has them all.
 _MOST_NAMES = 5

@@ -1,7 +1,12 @@
-"""`deslant run`, `archive` and `demo`."""
+"""`deslant run`, `archive`, `demo` and `warm`."""
 
+import time
 from argparse import Namespace
 from pathlib import Path
+
+from deslant.tasks import warm_all_kernels
+from deslant_core.errors import DeslantError
+from deslant_core.imaging import on_compiling, paint, seems_compiled
 
 from ..flags import absolute, require, settings_of
 from ..session import run_flow
@@ -54,3 +59,15 @@ def _show(out: Path) -> int:
     from .results import MOST_FAILURES, show
 
     return show(out, most_failures=MOST_FAILURES)
+
+
+def warm(_: Namespace) -> int:
+    """Compile every kernel that is not on disk yet."""
+    start, compiled = time.monotonic(), list[bool]()
+    with on_compiling(lambda: compiled.append(True)):
+        warm_all_kernels()
+    if not seems_compiled(paint):
+        raise DeslantError("no folder can keep the compiled kernels; name a writable one in NUMBA_CACHE_DIR")
+    took = f"Compiled {len(compiled)} kernels in {time.monotonic() - start:.0f} s."
+    print(took if compiled else "All kernels were compiled already.")
+    return 0

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from deslant_core.errors import DeslantError, SettingsError
 from deslant.tasks.output import readable
+from deslant_core.errors import DeslantError, SettingsError
 
 from ...server import LocalServer, prefect_server
 from ..connection import check_reachable, describe

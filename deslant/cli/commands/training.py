@@ -10,8 +10,8 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-from deslant_core.errors import DeslantError, SettingsError
 from deslant.tasks.inputs import Matches, layout_files, list_scans, match_layouts
+from deslant_core.errors import DeslantError, SettingsError
 
 from ... import training
 from ..flags import absolute, require

@@ -5,15 +5,11 @@ from functools import partial
 
 from ..layouts import to_alto, to_page_xml
 from .editors import export_escriptorium, export_kraken, export_transkribus
-from .fulltext import export_fulltext
-from .hugging_face import export_dataset
+from .fulltext import export_fulltext, export_pdf, export_text
 from .iiif_annotations import export_iiif
-from .lines import export_lines
 from .mets_fulltext import export_mets
-from .plain_text import export_text
-from .pylaia import export_pylaia
 from .request import Request
-from .searchable_pdf import export_pdf
+from .training_sets import export_dataset, export_lines, export_pylaia
 from .xml_pages import export_pages
 
 __all__ = ["EXPORTS", "PAGE_EXPORTS", "SOURCE_EXPORTS", "TEXT_EXPORTS", "Request"]

@@ -14,9 +14,9 @@ from pathlib import Path
 from ...errors import SettingsError, TextError
 from ..atomic import UNFINISHED, replacing, writing
 from ..decoding import decoded
-from ..export_marks import Receipt, mark_exported, receipts_for, save_receipts
 from ..scans import EXTENSIONS
-from ..stored import require_finished
+from ..stores.receipts import Receipt, mark_exported, receipts_for, save_receipts
+from ..stores.tables import require_finished
 from .request import Request
 
 Put = Callable[[str, bytes], None]

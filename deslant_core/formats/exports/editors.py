@@ -8,14 +8,14 @@ from pathlib import PurePosixPath
 from ...errors import DeslantError, SettingsError
 from .. import images
 from ..layouts import Document, Part, to_alto, to_page_xml
-from ..rows import PageRow
-from ..scan_files import naming, unchanged_scan
-from ..scan_names import KINDS, scan_names
 from ..scans import is_plain, kind_of, read_frame
-from ..stored import page_rows
+from ..stores.export_names import KINDS, scan_names
+from ..stores.rows import PageRow
+from ..stores.scan_files import naming, unchanged_scan
+from ..stores.tables import page_rows
 from .destination import folder_or_zip
 from .request import Request, read_file
-from .xml_pages import document_of, export_pages, remember_views
+from .xml_pages import document_of, export_pages, remember_geometry
 
 
 def export_escriptorium(request: Request) -> int:
@@ -38,7 +38,7 @@ def _export(request: Request, folder: str, to_xml: Callable[[Document], bytes]) 
     layouts = {name: f"{folder}{PurePosixPath(name).stem}.xml" for name in names.values()}
     if request.target.resolve() in {path.parent for path in request.inputs if path.suffix.lower() in KINDS}:
         raise SettingsError(f"--to {request.target} would write over the scans; name another folder")
-    remember_views(request)
+    remember_geometry(request)
     with folder_or_zip(request) as put:
         for page in request.pages():
             name = names[page.row.page_id]

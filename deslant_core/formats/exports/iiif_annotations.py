@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from ...errors import DeslantError, SettingsError
-from .. import iiif
-from ..stored import StoredPage
+from ..sources import iiif
+from ..stores.tables import StoredPage
 from .destination import folder_or_zip
 from .request import Request
 from .source_copy import name_of_copy, skipped_in, source_document, stems

@@ -11,8 +11,8 @@ from lxml import etree
 
 from ...errors import DeslantError
 from ..layouts import to_alto, unique
-from ..mets import HREF, NAMESPACE, Element, Mets, Page, read_mets
 from ..scans import EXTENSIONS
+from ..sources.mets import HREF, NAMESPACE, Element, Mets, Page, read_mets
 from .destination import folder_or_zip
 from .fulltext import with_word_boxes
 from .request import Request, read_file

@@ -8,10 +8,10 @@ from functools import cached_property
 from pathlib import Path
 
 from ...errors import DeslantError
-from ..rows import LineRow, PageRow
-from ..scan_files import scan_path
-from ..stored import StoredPage, page_rows, stored_pages
-from ..texts import PageText, page_text
+from ..stores.rows import LineRow, PageRow
+from ..stores.scan_files import scan_path
+from ..stores.tables import StoredPage, page_rows, stored_pages
+from ..transcriptions import PageText, page_text
 
 
 @dataclass(frozen=True)

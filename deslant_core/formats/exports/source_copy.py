@@ -4,8 +4,8 @@ import hashlib
 from pathlib import Path, PurePosixPath
 
 from ...errors import DeslantError
-from ..scan_names import scan_names
-from ..stored import page_rows
+from ..stores.export_names import scan_names
+from ..stores.tables import page_rows
 from .request import Request, read_file
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from .. import images
 from ..layouts import Document, Reading, describe
-from ..rows import PageRow
-from ..scan_files import naming, unchanged_scan
 from ..scans import is_plain, kind_of, read_frame
-from ..stored import StoredPage, stored_pages
-from ..texts import XML, TextRow, note_sent
-from ..views import remember, view_of_rows
+from ..stores.exported_geometry import geometry_of_rows, remember
+from ..stores.rows import PageRow
+from ..stores.scan_files import naming, unchanged_scan
+from ..stores.tables import StoredPage, stored_pages
+from ..transcriptions import XML, TextRow, note_sent
 from .destination import folder_or_zip
 from .request import Request, read_file
 
@@ -17,7 +17,7 @@ from .request import Request, read_file
 def export_pages(to_xml: Callable[[Document], bytes], request: Request) -> int:
     """Returns the number of pages."""
     count = 0
-    remember_views(request)
+    remember_geometry(request)
     with folder_or_zip(request) as put:
         for page in request.pages():
             suffix, data = _image(request, page.row)
@@ -28,11 +28,11 @@ def export_pages(to_xml: Callable[[Document], bytes], request: Request) -> int:
     return count
 
 
-def remember_views(request: Request) -> None:
+def remember_geometry(request: Request) -> None:
     """Lines that are corrected on these images will come back, also those that the export leaves out."""
     for page in stored_pages(request.out) if request.scans is None else ():
         if page.row.image and page.row.page_id not in request.without_pages:
-            remember(request.out, page.row.page_id, view_of_rows(page.row, page.lines()))
+            remember(request.out, page.row.page_id, geometry_of_rows(page.row, page.lines()))
 
 
 def document_of(request: Request, page: StoredPage, image_name: str) -> Document:

@@ -11,7 +11,7 @@ from .alto_reading import SPACES
 from .document import Document, Part
 from .elements import Element, adopted, attributes, children, name_of, new_root, serialised
 from .names import unique
-from .references import prune
+from .rewriting import prune
 from .vocabulary import MARKUP_TAG
 
 _NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"

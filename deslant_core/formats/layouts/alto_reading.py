@@ -6,9 +6,8 @@ import numpy as np
 
 from ...imaging import Points
 from . import custom
-from .coordinates import number, points, tried, whole
 from .document import Document, Part
-from .elements import Element, children, name_of
+from .elements import Element, children, name_of, number, points, tried, whole
 from .vocabulary import MARKUP_TAG, REGION_KINDS
 
 SPACES = ("TopMargin", "LeftMargin", "RightMargin", "BottomMargin", "PrintSpace")

@@ -5,15 +5,15 @@ import threading
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
 from ...errors import LayoutError
-from ..zip_names import member_name
 
 #: Bytes. A page with every glyph outlined takes a twentieth of this; a member that unpacks to more is no layout.
 _LARGEST = 256 * 2**20
+_UTF8_FLAG = 0x800
 
 
 def zip_members(path: Path) -> list[Path]:
@@ -56,3 +56,12 @@ def _listed(path: Path) -> tuple[zipfile.ZipFile, dict[str, zipfile.ZipInfo]]:
 def _opened(path: Path, _version: tuple[int, ...]) -> tuple[zipfile.ZipFile, dict[str, zipfile.ZipInfo]]:
     archive = zipfile.ZipFile(path)
     return archive, {member_name(member): member for member in archive.infolist() if not member.is_dir()}
+
+
+def member_name(member: zipfile.ZipInfo) -> str:
+    """A relative path that stays inside. Windows writes backslashes, and macOS writes UTF-8 without saying so."""
+    name = member.filename
+    if not member.flag_bits & _UTF8_FLAG:
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode()
+    return "/".join(part for part in name.replace("\\", "/").split("/") if part not in ("", ".", ".."))

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from ...imaging import Points
 from . import custom
-from .coordinates import number, points, tried, whole
 from .document import Document, Part
-from .elements import Element, attributes, children, name_of
+from .elements import Element, attributes, children, name_of, number, points, tried, whole
 from .vocabulary import DIRECTIONS, LANGUAGE_CODES
 
 _SHORT_DIRECTIONS = {long: short for short, long in DIRECTIONS.items()}

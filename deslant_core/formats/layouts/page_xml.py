@@ -9,13 +9,12 @@ from lxml.builder import ElementMaker
 from ...imaging import Array
 from ...version import __version__
 from . import custom
-from .coordinates import whole
 from .document import Document, Part
-from .elements import Element, adopted, attributes, children, name_of, new_root, serialised
+from .elements import Element, adopted, attributes, children, name_of, new_root, serialised, whole
 from .names import unique
 from .nesting import around, nested
 from .page_versions import as_2013, as_2019
-from .references import prune
+from .rewriting import prune
 from .vocabulary import DIRECTIONS, LANGUAGE_NAMES, TEXT_TYPES
 
 #: Attributes of Transkribus's `TableCell` that a text region cannot have.

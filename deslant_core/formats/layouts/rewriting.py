@@ -1,4 +1,4 @@
-"""Changing the geometry of a layout file in place, so that all else in it stays as it is."""
+"""Changing a layout file's geometry and references in place, so that all else in it stays as it is."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,13 +7,16 @@ import numpy as np
 from lxml import etree
 
 from ...imaging import Array, Points
-from .coordinates import number, points
 from .document import Document, Part
-from .elements import Element, children, name_of
+from .elements import Element, children, name_of, number, points
 
 #: Takes a polyline or, if closed, an outline.
 Move = Callable[[Points, bool], Points]
 _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
+_MEMBERS = ("RegionRef", "RegionRefIndexed", "ElementRef", "SourceRegionRef", "TargetRegionRef")
+#: Elements that make no sense without members.
+_HOLDERS = ("ReadingOrder", "Layers", "Layer", "Relations", "Relation")
+_REMARKS = ("UserDefined", "Labels")
 
 
 def rewrite(document: Document, size: tuple[int, int], move: Move, move_of: Callable[[Part], Move]) -> None:
@@ -78,3 +81,21 @@ def _write_alto(part: Part, element: Element, outline: Array, baseline: Array) -
 
 def _joined(shape: Array, comma: str) -> str:
     return " ".join(f"{x}{comma}{y}" for x, y in shape.tolist())
+
+
+def prune(root: Element, key: str) -> None:
+    """Remove them, and the groups and relations that they leave empty."""
+    known = {element.get(key) for element in root.iter("{*}*")}
+    for element in reversed(list(root.iter("{*}*"))):  # children first
+        name, is_lost = name_of(element), False
+        for reference in {"regionRef", "REF", "IDNEXT"}.intersection(element.keys()):
+            if names := [each for each in element.get(reference, "").split() if each in known]:
+                element.set(reference, " ".join(names))
+            else:
+                del element.attrib[reference]
+                is_lost = name in _MEMBERS
+        if name in _HOLDERS or "rderedGroup" in name:
+            members = [child for child in children(element, "*") if name_of(child) not in _REMARKS]
+            is_lost = len(members) < (2 if name == "Relation" else 1)
+        if is_lost and (parent := element.getparent()) is not None:
+            parent.remove(element)

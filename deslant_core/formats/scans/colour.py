@@ -14,9 +14,8 @@ from PIL import Image
 from ...errors import ImageError
 from ...imaging import Array, as_grey
 from . import jpeg, pdf, pnm, single, tiff
-from .aspect import aspect_of
 from .kinds import kind_of
-from .orientation import TAG, oriented
+from .orientation import TAG, aspect_of, oriented
 from .reading import decoder_of, read_frame
 from .tiff_pixels import decoded
 from .tones import eight_bit, on_white

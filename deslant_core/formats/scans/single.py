@@ -20,9 +20,8 @@ from PIL import (
 from ...errors import MissingCodecError
 from ...imaging import Array, Grey, as_grey
 from . import jpeg
-from .aspect import aspect_of
 from .kinds import Frame, kind_of
-from .orientation import TAG, oriented
+from .orientation import TAG, aspect_of, oriented
 
 
 def _open_heic(path: Path) -> ImageFile.ImageFile:

@@ -14,10 +14,9 @@ import tifffile
 
 from ...errors import ImageError
 from ...imaging import Grey
-from .aspect import aspect_of
 from .copies import is_smaller_alike, show_the_same
 from .kinds import Frame
-from .orientation import TAG, oriented
+from .orientation import TAG, aspect_of, oriented
 from .tiff_pixels import decoded
 
 # What tifffile only logs about damage is found and reported below.

@@ -38,9 +38,8 @@ def intensity(real: Array, imaginary: Array) -> Array:
     every stroke and still favours long ones.
     """
     cubes = np.empty(len(real))
-    _sum_cubes(
-        *(cv2.copyMakeBorder(own, 0, 0, 3, 3, cv2.BORDER_CONSTANT, value=(0,)) for own in (real, imaginary)), cubes
-    )
+    re, im = (cv2.copyMakeBorder(own, 0, 0, 3, 3, cv2.BORDER_CONSTANT, value=(0,)) for own in (real, imaginary))
+    _sum_cubes(re, im, cubes)
     return np.cbrt(cubes)
 
 

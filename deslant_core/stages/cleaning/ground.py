@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ...imaging import Array, Grey, Points, reduce
-from .writing import Written, pixels_at
+from .text_area import Written, pixels_at
 
 #: The maps here have about this many cells to a main body.
 _CELLS_PER_BODY = 4

@@ -6,7 +6,7 @@ import numpy as np
 from ...imaging import INK_LEVEL, Array, Ink, Runs, connect, kernel, paint, runs_of, weighted_quantile
 from .paper import Paper
 from .rules import find_rules
-from .writing import Writing
+from .text_area import Writing
 
 #: Shares of the page's contrast. A mark is writing if it reaches `_DARK` somewhere, or if it
 #: reaches `_PALE` and is as sharp as the writing: pencil is, show-through and stains are not.

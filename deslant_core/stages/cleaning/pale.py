@@ -7,7 +7,7 @@ import numpy as np
 
 from ...imaging import Array, Grey, box_of, kernel, smoothed, stretches
 from .paper import Paper
-from .writing import ABOVE, BELOW, Written, pixels_at
+from .text_area import ABOVE, BELOW, Written, pixels_at
 
 #: Shares of the page's contrast: strokes are pale below the first, and are deepened to the second.
 _PALE, _DEEPENED = 0.62, 0.9

@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from ...imaging import Array, Grey, box_of, kernel, scaling, warp, weighted_quantile
-from .furniture import lift_furniture
 from .ground import BLACK, Ground, find_ground
-from .writing import Writing, pixels_at
+from .non_text import remove_non_text
+from .text_area import Writing, pixels_at
 
 #: In main bodies. Anything dark and narrower than this is a mark on the paper.
 _WIDEST_STROKE = 1.6
@@ -27,8 +27,8 @@ class Paper:
     grain: Array  # darkness by which `closed` rides on top of the paper's grain
     darkness: Array
     noise: Array  # darkness that the grain alone can reach
-    furniture: Grey  # the darkness of rules and frames, which `darkness` is without; empty if there are none
-    furniture_deg: float  # the skew at which it was found, to a few degrees
+    non_text: Grey  # the darkness of rules and frames, which `darkness` is without; empty if there are none
+    ruling_deg: float  # the skew at which it was found, to a few degrees
     ground: Ground
     contrast: float  # typical darkness of a stroke; 0 when nothing stands out
 
@@ -55,7 +55,7 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
         pixels_at(points, grey.shape),
     )
     _depth(closed, grey, ground.spread(grey.shape), depth)
-    furniture, furniture_deg = lift_furniture(depth, writing)
+    non_text, ruling_deg = remove_non_text(depth, writing)
 
     block = max(12, round(_BLOCK * body))
     grain, deepest, busyness = _block_statistics(depth, block)
@@ -80,8 +80,8 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
         grain=offset,
         darkness=cv2.subtract(depth, offset),
         noise=spread((_GRAIN_FACTOR - 1) * grain + _LEAST_DEPTH),
-        furniture=furniture,
-        furniture_deg=furniture_deg,
+        non_text=non_text,
+        ruling_deg=ruling_deg,
         ground=ground,
         contrast=contrast,
     )

@@ -2,7 +2,7 @@
 
 Such rules are straight and parallel, and the ink lies on top of them. So the share of light that a rule lets through
 can be read off between the strokes, and dividing by it gives the writing back as on plain paper. Whatever that leaves,
-such as black, dotted or crooked rules, is found as furniture.
+such as black, dotted or crooked rules, is found as non-text marks.
 """
 
 from dataclasses import dataclass, replace
@@ -37,7 +37,7 @@ _TRIED = np.array(sorted(np.arange(-50, 51) / 50, key=abs))
 _STEP, _BARE_WITHIN, _WIDEST = 0.12, 8.0, 0.5
 #: Of 255: a rule lets less light through than the first. Under the second, too little of the writing is left.
 _PALEST, _DARKEST = 247, 70
-#: Share of a row's rule that must have been found as furniture. The others are underlines.
+#: Share of a row's rule that must have been found as non-text marks. The others are underlines.
 _CONFIRMED = 0.5
 #: So many steps are kept as one.
 _KEPT_EVERY = 8
@@ -65,9 +65,9 @@ class Ruling:
         return Mesh.of(invert(matrix), height, width).cut(self.light, height, width, 255, runs)
 
 
-def find_ruling(grey: Grey, furniture: Grey, factor: float, body: float) -> tuple[Ruling, ...]:
-    """In a scan with dark ink, whose `furniture` is known at a size that is `factor` times smaller."""
-    found = (_along(grey, furniture, factor, body, np.eye(2, 3)[::way]) for way in (1, -1))
+def find_ruling(grey: Grey, non_text: Grey, factor: float, body: float) -> tuple[Ruling, ...]:
+    """In a scan with dark ink, whose `non_text` is known at a size that is `factor` times smaller."""
+    found = (_along(grey, non_text, factor, body, np.eye(2, 3)[::way]) for way in (1, -1))
     rulings = tuple(ruling for ruling in found if ruling)
     return (rulings[0], replace(rulings[1], at_once=True)) if _printed_at_once(grey, rulings, body) else rulings
 
@@ -103,10 +103,10 @@ def _printed_at_once(grey: Grey, rulings: tuple[Ruling, ...], body: float) -> bo
     return bool(left_over**2 > np.median(paler[crossing]) / 255)
 
 
-def _along(grey: Grey, furniture: Grey, factor: float, body: float, axes: Affine) -> Ruling | None:
+def _along(grey: Grey, non_text: Grey, factor: float, body: float, axes: Affine) -> Ruling | None:
     """`axes` leads from the scan to the directions along the rules and across them."""
     step, (length, height) = max(1, round(_STEP * body)), (axes[:, :2] @ grey.shape[::-1]).astype(int).tolist()
-    slope = _slope(grey, furniture, factor, body) if axes[0, 0] else _slope(grey.T, furniture.T, factor, body)
+    slope = _slope(grey, non_text, factor, body) if axes[0, 0] else _slope(grey.T, non_text.T, factor, body)
     rise = int(np.ceil(abs(slope) * length))
     to_rows = compose(np.array([[1 / step, 0, 0], [-slope, 1, rise * (slope > 0)]]), axes)
     size = length // step + 1, height + rise
@@ -116,7 +116,7 @@ def _along(grey: Grey, furniture: Grey, factor: float, body: float, axes: Affine
     to_rows[0] /= _KEPT_EVERY
     paper = cv2.morphologyEx(bare, cv2.MORPH_CLOSE, np.ones((_across(body), 1), np.uint8))
     light = cv2.divide(bare, np.maximum(paper, 1), scale=255)
-    known = warp(furniture, compose(to_rows, scaling(factor)), (light.shape[1], len(light)), 0) > 0
+    known = warp(non_text, compose(to_rows, scaling(factor)), (light.shape[1], len(light)), 0) > 0
     ruled = light < _PALEST
     rows = (ruled & known).sum(axis=1) > np.maximum(
         _CONFIRMED * ruled.sum(axis=1), _BARE_WITHIN * body / step / _KEPT_EVERY
@@ -128,20 +128,20 @@ def _along(grey: Grey, furniture: Grey, factor: float, body: float, axes: Affine
     return Ruling(np.pad(light, ((0, 0), (0, 1)), mode="edge"), invert(to_rows))
 
 
-def _slope(grey: Grey, furniture: Grey, factor: float, body: float) -> float:
-    """That at which the furniture's pixels, in a few of the scan's columns, line up best."""
-    step = THIRDS * max(1, furniture.shape[1] // _COLUMNS // THIRDS)
-    known = furniture[np.minimum(np.arange(len(grey)) / factor, len(furniture) - 1).astype(int), ::step] > 0
+def _slope(grey: Grey, non_text: Grey, factor: float, body: float) -> float:
+    """That at which the non-text marks' pixels, in a few of the scan's columns, line up best."""
+    step = THIRDS * max(1, non_text.shape[1] // _COLUMNS // THIRDS)
+    known = non_text[np.minimum(np.arange(len(grey)) / factor, len(non_text) - 1).astype(int), ::step] > 0
     columns = np.ascontiguousarray(grey[:, :: round(step * factor)])
     darkness = cv2.morphologyEx(columns, cv2.MORPH_BLACKHAT, np.ones((_across(body), 1), np.uint8))
     y, x = (known[: len(darkness), : darkness.shape[1]] & (darkness[: len(known), : known.shape[1]] > 0)).nonzero()
     return _lined_up([(x * step * factor, y, darkness[y, x])], 0.0)
 
 
-def skew_of_rules(furniture: Grey, about_deg: float) -> float:
+def skew_of_rules(non_text: Grey, about_deg: float) -> float:
     """In degrees, from those that run across the page and those that run down it together."""
     points = []
-    for image, way in ((furniture, 1), (furniture.T, -1)):
+    for image, way in ((non_text, 1), (non_text.T, -1)):
         step = max(1, image.shape[1] // _COLUMNS)
         y, x = image[:, ::step].nonzero()
         points.append((way * step * x, y, image[y, step * x]))

@@ -2,11 +2,10 @@
 
 from .extraction import extract_lines
 from .given import adopt_lines
-from .leftovers import leftovers
+from .leftovers import crowded_share, leftovers, ragged_share
 from .line import Line, PageLines
 from .order import LEVEL
 from .regions import lines_in_regions
-from .regularity import crowded_share, ragged_share
 from .slants import first_slant, with_slants
 
 __all__ = [

@@ -7,11 +7,10 @@ from ...line_model import Found, FoundLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
 from .baselines import follow_baseline
-from .components import find_components
 from .line import Line, line_along
 from .order import reading_order
 from .outlines import trace_outline
-from .ownership import assign_ink
+from .ownership import assign_ink, find_components
 
 #: A line whose size is within this factor of the page's is expected to have the page's main body.
 _SAME_SIZE = 1.15

@@ -9,10 +9,9 @@ from ...layout import Layout, LayoutLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
 from .baselines import Course, follow_baseline, settle
-from .components import find_components
 from .line import Line, line_along
 from .outlines import trace_outline
-from .ownership import assign_ink
+from .ownership import assign_ink, find_components
 
 
 def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:

@@ -1,15 +1,26 @@
-"""Which line each pixel of ink belongs to."""
+"""The connected components of a page's ink, and which line each pixel belongs to."""
+
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ...imaging import Array, LineFrame, Points, Runs, box_of, kernel, paint
+from ...imaging import INK_LEVEL, Array, Ink, LineFrame, Points, Runs, box_of, connect, kernel, paint, runs_of
 from .baselines import Course
-from .components import Components
 
 #: In main bodies: how far a loose mark (dot, accent, broken loop) may lie above the middle of a
 #: line's body and below it, and beyond its ends.
 _ABOVE, _BELOW, _BEYOND = 3.2, 2.2, 1.5
+
+
+@dataclass(frozen=True)
+class Components:
+    """Numbered from 1; 0 is paper."""
+
+    runs: Runs
+    labels: Array  # of each run
+    inked: Array  # whether a pixel belongs to any
+    centres: Points  # of each number
 
 
 def assign_ink(components: Components, courses: list[Course]) -> Array:
@@ -83,3 +94,13 @@ def _spread(owner: Array, runs: Runs, inked: Array, bodies: Array, queue: Array)
                 if inked[row, column] and not owner[row, column]:
                     owner[row, column], queue[tail, 0], queue[tail, 1] = owner[y, x], row, column
                     tail += 1
+
+
+def find_components(ink: Ink) -> Components:
+    """Pixels belong together if they touch, at a corner too."""
+    inked = ink >= INK_LEVEL
+    runs = runs_of(inked)
+    labels, count = connect(runs)
+    rows, starts, ends = runs.T
+    area, x, y = (np.bincount(labels, (ends - starts) * value, count) for value in (1, (starts + ends - 1) / 2, rows))
+    return Components(runs, labels, inked, np.c_[x, y] / np.maximum(area, 1)[:, None])

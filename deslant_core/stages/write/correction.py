@@ -17,12 +17,9 @@ from ..page_slant import SlantMeasure
 from ..words import LineWords
 from .checks import lost_writing, residual_slant
 from .framing import STYLES
-from .page_image import level_canvas, render_page, sheared_canvas
-from .page_kind import shear_would_harm
-from .quality import line_quality, page_quality
-from .rendering import deepened, render_line, two_tone
-from .straightening import plan_line
-from .verdict import is_blank, notices_of
+from .line_image import deepened, plan_line, render_line, two_tone
+from .page_image import level_canvas, render_page, shear_would_harm, sheared_canvas
+from .verdict import is_blank, line_quality, notices_of, page_quality
 
 #: Darkness, of 255, that becomes black on a blank page, so that its stains are not deepened into ink.
 _BLANK_CONTRAST = 200
@@ -52,7 +49,7 @@ def correct_page(
 ) -> PageResult:
     """Render the page and its lines, and say what deserves a second look."""
     blank = is_blank(clean, lines)
-    evened = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).evened(scan, with_ruling=False)
+    normalised = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).normalised(scan, with_ruling=False)
     framings = STYLES[line_style](lines.lines, words, clean, detect.familiar)
     plans = [
         plan_line(
@@ -70,10 +67,10 @@ def correct_page(
     too_long = not (chosen or blank) and canvas.bloats(clean)
     in_place = chosen or too_long
     canvas = level_canvas(clean) if in_place or blank else canvas
-    image = render_page(evened, clean, canvas, placed if in_place else [])
-    evened = clean.evened(scan) if keep_furniture else evened
-    images = [deepened(render_line(evened, *line)) for line in placed]
-    del evened
+    image = render_page(normalised, clean, canvas, placed if in_place else [])
+    normalised = clean.normalised(scan) if keep_furniture else normalised
+    images = [deepened(render_line(normalised, *line)) for line in placed]
+    del normalised
     widening = float(np.median([framing.widening for framing in framings])) if widen_lines and framings else 1.0
     residual = residual_slant(images, widening)
     results = [

@@ -1,6 +1,8 @@
-"""Whether a page is blank, and what its user should be told about it."""
+"""Whether a page is blank, how right its lines and slant are likely to be, and what its user should be told."""
 
-from ...line_model import Found
+import numpy as np
+
+from ...line_model import Features, Found, probability
 from ...results import Notice
 from ..cleaning import CleanPage
 from ..lines import PageLines
@@ -12,6 +14,8 @@ _MUCH_INK_OUTSIDE = 0.15
 _FAINT = 35
 #: Pixels. With a lower main body, strokes are too few pixels long to show their slant.
 _LEAST_BODY = 5.0
+#: From this confidence on, the page slant takes nothing from the quality; with none, it takes half.
+_SURE_SLANT = 0.6
 
 
 def is_blank(clean: CleanPage, lines: PageLines) -> bool:
@@ -54,3 +58,28 @@ def notices_of(
         (body < _LEAST_BODY, "low_resolution", f"the resolution is too low: small letters are {body:.0f} pixels high"),
     )
     return [Notice(code, text) for applies, code, text in checks if applies]
+
+
+def line_signs(found: Found) -> Features:
+    """For a page with lines: the errors that their own confidence leads one to expect, and how they crowd."""
+    chances, squeezed = np.array([(line.confidence, line.squeezed) for line in found.lines]).T
+    lengths = [np.hypot(*(line.baseline[-1] - line.baseline[0])) for line in found.lines]
+    return {
+        "expected_errors": np.log([1.02 - 2 * chances.sum() / (2 * len(chances) + found.missed)]),
+        "crowding": np.array([np.average(squeezed, weights=lengths)]),
+    }
+
+
+def line_quality(found: Found, lines: PageLines) -> float | None:
+    """The expected line F; None for lines from a layout, which are taken as right."""
+    if not lines.lines:
+        return 0.0
+    if lines.given:
+        return None
+    return round(float(probability("page", line_signs(found))[0]), 4)
+
+
+def page_quality(of_lines: float | None, lines: PageLines, slant_confidence: float) -> float:
+    """That of the lines, less a share for a doubtful slant."""
+    sure = 1.0 if lines.slant_source == "set" else min(slant_confidence / _SURE_SLANT, 1.0)
+    return round((1.0 if of_lines is None else of_lines) * (0.5 + 0.5 * sure), 4)

@@ -1,4 +1,4 @@
-"""One web server: its addresses, its connections, and how soon it may be asked again."""
+"""One web server: which of its addresses a document may lead to, its connections, and its pace."""
 
 import socket
 import ssl
@@ -7,7 +7,7 @@ import time
 import urllib.request
 from dataclasses import replace
 from functools import cache
-from ipaddress import ip_address
+from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
 
 import httpx
 
@@ -15,7 +15,6 @@ from deslant_core.errors import SettingsError
 from deslant_core.settings import Settings
 from deslant_core.version import __version__
 
-from . import addresses
 from .faults import FetchError, Stopped
 from .links import Link, Reach
 
@@ -24,6 +23,9 @@ USER_AGENT = f"deslant/{__version__} (prepares manuscript scans for OCR) python-
 _MOST_FAILURES, _LEFT_ALONE_S = 6, 60.0
 #: The longest `Retry-After` that is waited for. A host that asks for more is left alone for that long.
 _LONGEST_WAIT_S = 300.0
+_NAT64 = IPv6Network("64:ff9b::/96")
+#: Where clouds keep a machine's credentials, outside the link-local ranges.
+_METADATA = {ip_address("fd00:ec2::254"), ip_address("100.100.100.200")}
 
 
 class Host:
@@ -87,7 +89,7 @@ class Host:
         The connection goes to the very address that was judged, so that a second look-up cannot give another.
         """
         known = self._resolved()
-        allowed = [own for own in known if addresses.reach_needed(own) <= link.reach]
+        allowed = [own for own in known if reach_needed(own) <= link.reach]
         is_allowed = bool(allowed)
         if self._proxy:  # it chooses among the addresses, and may know names that are unknown here
             is_allowed = allowed == known and (bool(known) or "." in self._name or link.reach > Reach.PUBLIC)
@@ -95,11 +97,11 @@ class Host:
             whose = "a public host's document" if link.reach == Reach.PUBLIC else "a remote document"
             raise FetchError(link.shown, f"{whose} may not lead to this private address")
         if self._proxy:
-            reach = min(map(addresses.reach_needed, known), default=Reach.PUBLIC)
+            reach = min(map(reach_needed, known), default=Reach.PUBLIC)
             response = self.client.send(self.client.build_request("GET", url, headers=headers), stream=True)
         else:
             response, address = self._send_to(allowed, url, headers)
-            reach = addresses.reach_needed(address)
+            reach = reach_needed(address)
         return response, replace(link, reach=min(link.reach, reach, Reach.PRIVATE), bucket=None)
 
     def _send_to(self, allowed: list[str], url: httpx.URL, headers: dict[str, str]) -> tuple[httpx.Response, str]:
@@ -153,3 +155,18 @@ def _proxy_for(url: httpx.URL) -> str | None:
     if "://" in proxy and not proxy.lower().startswith(("http://", "https://")):
         raise SettingsError(f"the proxy for {url.scheme}:// must be an HTTP one, not {proxy.partition(':')[0]}")
     return proxy if "://" in proxy else f"http://{proxy}"
+
+
+def reach_needed(address: str) -> Reach:
+    """How far a document must be trusted to lead here. No remote one leads to a link-local address.
+
+    >>> [reach_needed(own).name for own in ("8.8.8.8", "10.0.0.1", "::ffff:127.0.0.1", "fe80::1")]
+    ['PUBLIC', 'PRIVATE', 'PRIVATE', 'LOCAL']
+    """
+    own = ip_address(address)
+    if isinstance(own, IPv6Address):
+        own = own.ipv4_mapped or own.sixtofour or (IPv4Address(own.packed[-4:]) if own in _NAT64 else own)
+    if own.is_link_local or own.is_multicast or own in _METADATA:
+        return Reach.LOCAL
+    is_site_local = isinstance(own, IPv6Address) and own.is_site_local
+    return Reach.PUBLIC if own.is_global and not (own.is_reserved or is_site_local) else Reach.PRIVATE

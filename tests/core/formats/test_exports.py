@@ -16,11 +16,11 @@ from PIL import Image
 from support import ROOT, SHARED, by_source, deslant, needs_shared, rows, write_scan
 
 from deslant.cli import main
+from deslant.tasks import Workspace, cache
+from deslant.tasks.cache import records
 from deslant_core import DeslantError, open_results
 from deslant_core.formats import read_layout
 from deslant_core.stages import MEASURING
-from deslant.tasks import Workspace, cache
-from deslant.tasks.cache import records
 
 SCHEMAS = {"page": "page-2019-07-15.xsd", "page2013": "page-2013-07-15.xsd", "alto": "alto-4-3.xsd"}
 

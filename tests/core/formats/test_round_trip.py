@@ -17,7 +17,7 @@ from deslant_core.formats import PageRow
 from deslant_core.formats.exports import EXPORTS, Request
 from deslant_core.formats.layouts.reading import read_document
 from deslant_core.formats.layouts.vocabulary import LANGUAGE_CODES, SCRIPTS
-from deslant_core.formats.scan_names import scan_names
+from deslant_core.formats.stores.export_names import scan_names
 
 MARKUP = "readingOrder {index:0;} unclear {offset:2; length:3;} structure {type:Heading;}"
 TRANSKRIBUS = """<PcGts xmlns="http://schema.primaresearch.org/PAGE/gts/pagecontent/2013-07-15" pcGtsId="pc">

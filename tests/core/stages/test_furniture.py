@@ -9,7 +9,7 @@ from deslant_core import Settings, process_page
 from deslant_core.imaging import apply, framed, levelling
 from deslant_core.stages import STAGES
 from deslant_core.stages.cleaning import clean_page
-from deslant_core.stages.cleaning.evening import whiten
+from deslant_core.stages.cleaning.background import whiten
 from deslant_core.stages.cleaning.ruling import find_ruling, without_ruling
 from deslant_core.synthetic import draw_page, draw_word
 
@@ -142,6 +142,6 @@ def test_furniture_is_whitened_in_bands_as_if_its_map_were_enlarged_whole(factor
     lightest = np.uint8(255 * (np.random.default_rng(1).random((150, 420)) < 0.0005))
     lightest[32:34, 100:200] = lightest[:, 0] = lightest[-1] = 255
     expected = cv2.resize(lightest, None, fx=factor, fy=factor)[:-1, :-2]
-    evened = np.zeros(expected.shape, np.uint8)
-    whiten(evened, lightest, factor)
-    assert cv2.absdiff(evened, expected).max() <= 1
+    normalised = np.zeros(expected.shape, np.uint8)
+    whiten(normalised, lightest, factor)
+    assert cv2.absdiff(normalised, expected).max() <= 1

@@ -9,8 +9,8 @@ import pytest
 from deslant_core.imaging import ABOVE, BODY
 from deslant_core.stages.blanks import split_at_blanks
 from deslant_core.stages.cleaning import furniture
-from deslant_core.stages.cleaning.evening import even_out, tone_of
-from deslant_core.stages.cleaning.lifting import lift
+from deslant_core.stages.cleaning.background import even_out, tone_of
+from deslant_core.stages.cleaning.rule_removal import lift
 from deslant_core.stages.lines import outlines
 
 
@@ -52,7 +52,7 @@ def test_a_lifted_rule_leaves_the_strokes_that_cross_it(random, upright):
     assert not lifted[:, ~strokes].any() and (lifted[10:50, strokes] > 0.8 * darkness[10:50, strokes]).all()
 
 
-def test_a_scan_is_evened_by_dividing_it_by_its_paper(random):
+def test_a_scan_is_normalised_by_dividing_it_by_its_paper(random):
     cell, level = int(random.integers(1, 9)), random.integers(120, 256, (6, 9), np.uint8)
     grey = random.integers(0, 256, (6 * cell - int(random.integers(cell)), 9 * cell - 1), np.uint8)
     paper = cv2.resize(level.astype(np.float32), None, fx=cell, fy=cell)[: len(grey), : grey.shape[1]]
