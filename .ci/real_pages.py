@@ -16,7 +16,7 @@ FLOORS = {"lines": 0.0, "order": 0.0, "words found": 0.0}
 #: Degrees: the most error in following a known shear.
 SLANT_CEILING = 9.0
 #: The cases of lost_writing.py that are run, each a way to lose writing in silence.
-LOSSES = ("plain", "shadow", "dark_slip", "insertions")
+LOSSES = ("plain", "shadow_from_the_edge", "darker_slip", "postscript_upside_down", "insertions")
 
 
 def call(*words, check=True):
@@ -49,7 +49,7 @@ def main(work):
     deslant("export", out, "--format", "text", "--to", work / "text")
     figures = {
         "lines": score("yardstick.py", "lines", out, "--corpus", pages)["f"],
-        "order": next(iter(score("yardstick.py", "order", out, "--corpus", pages).values())),
+        "order": score("yardstick.py", "order", out, "--corpus", pages)["in_order"],
         "words found": score("text_back.py", "found", work / "text", "--corpus", pages)["recall"],
     }
     for name, figure in figures.items():

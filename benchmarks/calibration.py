@@ -127,7 +127,7 @@ class Seen:
 
 
 def worn(pages, random):
-    """Copies with pencil, with show-through, dark and blurred, and mirrored: few ground-truth pages have any of these."""
+    """Copies with pencil, with show-through, dark and blurred, and mirrored: few real pages have any of these."""
     for page in pages[::3]:
         yield replace(page, image=wear.fade(page.image, page.lines, page.size, random))
     for page, other in zip(pages[1::6], pages[4::6], strict=False):
@@ -145,7 +145,7 @@ def worn(pages, random):
 
 
 def invented(pages, random):
-    """Copies with insertions, and composed pages with other scripts, dittos and drawings: ground-truth pages have few."""
+    """Copies with insertions, and composed pages with other scripts, dittos and drawings: real pages have few."""
     for page in pages[2::4]:
         if hand := cut_hand(page, random):
             image = page.image.copy()

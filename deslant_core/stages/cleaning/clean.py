@@ -86,7 +86,7 @@ class CleanPage:
             cv2.multiply(image, cv2.LUT(light, tone_of(255 - np.arange(256), self.contrast)), image, scale=1 / 255)
 
     def clear(self, normalised: Grey) -> None:
-        """Take the other non-text marks from a scan normalised without ruling, in place. Strokes across it stay whole."""
+        """Take the other non-text marks from a scan without ruling, in place. Strokes across them stay whole."""
         whiten(normalised, self.only_writing, self.factor)
 
 

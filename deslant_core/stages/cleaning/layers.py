@@ -1,4 +1,4 @@
-"""What the write stage needs to know of the non-text marks: whether they are among the lines, and how to part the two."""
+"""For the write stage: whether non-text marks lie among the lines, and how to part them from the writing."""
 
 import cv2
 import numpy as np
