@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from deslant_core.errors import ImageError, MissingCodecError
-from deslant_core.formats import sketches
 from deslant_core.formats.scans import READ_VERSION, Frame, list_frames, read_frame
+from deslant_core.formats.stores import sketches
 
 from .batch import Batch, plain_task, retrying_task
 from .jobs import Outcome, PageJob, ScanFile

@@ -206,8 +206,8 @@ def run_here(scans, out, layout=None, overrides=None, forget=(), **settings):
     from deslant.tasks.output import scan_previews
     from deslant.tasks.tables import update_tables
     from deslant_core import Settings
-    from deslant_core.formats import sketches
     from deslant_core.formats.scans import list_frames, read_frame
+    from deslant_core.formats.stores import sketches
 
     def sketcher(frames):
         return [sketches.sketch_of(scan_previews(read_frame(f.path(listing.root), n))["thumb"]) for f, n in frames]

@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from deslant_core.formats import sketches
+from deslant_core.formats.stores import sketches
 
 from ..jobs import ScanFile
 from ..workspace import preview_paths

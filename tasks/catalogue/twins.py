@@ -3,8 +3,8 @@
 import re
 from collections import defaultdict
 
-from deslant_core.formats import sketches
 from deslant_core.formats.scans import EXTENSIONS
+from deslant_core.formats.stores import sketches
 
 from ..cache import read_table
 from .database import Catalogue

@@ -8,7 +8,7 @@ import pytest
 
 from deslant_core.imaging import ABOVE, BODY
 from deslant_core.stages.blanks import split_at_blanks
-from deslant_core.stages.cleaning import furniture
+from deslant_core.stages.cleaning import non_text
 from deslant_core.stages.cleaning.background import even_out, tone_of
 from deslant_core.stages.cleaning.rule_removal import lift
 from deslant_core.stages.lines import outlines
@@ -19,8 +19,8 @@ def test_a_path_opening_keeps_what_lies_on_a_long_enough_path(random):
     least = np.zeros((steps, width + 2 + 64), np.uint8)
     least[:, 1 : width + 1] = random.integers(0, 256, (steps, width))
     found = np.zeros((2, *least.shape), np.uint8)
-    furniture._open_paths(least, width, random.integers(0, 256, (steps + 2, count, least.shape[1]), np.uint8), *found)
-    for length, own in zip((count, furniture._NEARBY), found, strict=True):
+    non_text._open_paths(least, width, random.integers(0, 256, (steps + 2, count, least.shape[1]), np.uint8), *found)
+    for length, own in zip((count, non_text._NEARBY), found, strict=True):
         expected, moves = np.zeros_like(least), list(product([0], *[(-1, 0, 1)] * (length - 1)))
         for first, start in product(range(steps - length + 1), range(1, width + 1)):
             rows, columns = first + np.arange(length), np.maximum(start + np.cumsum(moves, axis=1), 0)
@@ -36,7 +36,7 @@ def test_the_steps_of_rules_are_spread_as_a_linear_resize_does_it(random, transp
     )
     width = 12 * step + int(random.integers(step))
     result = np.zeros((9, width), np.uint8, "F" if transposed else "C")
-    furniture._spread(steps, step, result)
+    non_text._spread(steps, step, result)
     longer = cv2.dilate(np.pad(steps, ((0, 0), (0, 1))), np.ones((1, 3), np.uint8))
     assert np.abs(result.astype(int) - cv2.resize(longer, (13 * step, 9))[:, :width]).max() <= 1
 
