@@ -11,7 +11,7 @@ SCRIPT = """
 import json, os, pickle
 from pathlib import Path
 import tasks
-from deslant.flows.ingest import ingest
+from flows.ingest import ingest
 from deslant import ArchiveSummary, RunFailedError, archive_flow
 from deslant_core import DeslantError
 
