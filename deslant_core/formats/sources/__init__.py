@@ -1,1 +1,5 @@
 """The documents that list scans: IIIF and METS. They know no network. `formats` offers them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+from . import iiif as iiif, mets as mets
