@@ -34,7 +34,7 @@ class OutputError(DeslantError):
 
 
 class ModelError(SettingsError):
-    """A line model is missing, damaged or of the wrong shape."""
+    """A model is missing, damaged or of the wrong shape."""
 
 
 class TextError(DeslantError, ValueError):

@@ -91,7 +91,8 @@ class Settings(BaseModel):
     recogniser: str | None = Field(
         default=None,
         min_length=1,
-        description="Read the lines with `ppocr`, `tesseract:LANGS` or `kraken:MODEL`. Unset: no text is read.",
+        description="Read the lines with `builtin`, `builtin:FILE`, `ppocr`, `tesseract:LANGS`, `kraken:MODEL` or "
+        "`huggingface:MODEL`. Unset: no text is read.",
     )
 
     encoding: str | None = Field(

@@ -22,8 +22,8 @@ from deslant.tasks import (
 from deslant.tasks.catalogue import Catalogue, find_twins, open_catalogue
 from deslant.tasks.inputs import Forgettable, Inputs, inputs_of, is_output
 from deslant.tasks.output import RunInfo, check_writable
+from deslant.tasks.readers import Checked, chosen_readers
 from deslant_core.line_model import load_network, model_hash
-from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
 
 from .endings import cancelled, concluded
@@ -68,8 +68,7 @@ def collection_flow(
     if settings.line_model:  # the workers may have another working directory
         settings = settings.model_copy(update={"line_model": str(Path(settings.line_model).resolve())})
         load_network(settings.line_model)
-    recogniser = recogniser_named(settings.recogniser) if settings.recogniser else None
-    version = recogniser.check() if recogniser else ""
+    reader = Checked.of(settings.recogniser, settings.model_dump()) if settings.recogniser else None
     paths = [Path(own).resolve() if own else None for own in (layout, overrides)]
     given = Inputs(paths[0], paths[1], settings.mets_layout)
     with ExitStack() as held:
@@ -80,6 +79,7 @@ def collection_flow(
         listing, settings, monitor = intake.listing, intake.settings, Monitor(intake.name)
         catalogue = catalogue or held.enter_context(_claimed(workspace))
         inputs = inputs_of(workspace.out, catalogue.facts, given, forget or ())
+        chosen = chosen_readers(catalogue, settings.model_dump())
         try:
             with Supervisor(listing.root, workspace, settings, dask, monitor.tick) as supervisor:
                 index = Index(listing.files, catalogue, supervisor)
@@ -108,10 +108,10 @@ def collection_flow(
         )
         make_tables(catalogue, Opaque(plan))
         info.twins = find_twins(catalogue)
-        if recogniser:
+        if reader or chosen:
             info.save(workspace.out)  # the pages can be exported, however the reading ends
             try:
-                read_lines(catalogue, info, recogniser, version, settings, dask, swept=True)
+                read_lines(catalogue, info, reader, settings, dask, swept=True)
             except Cancelled as error:
                 return cancelled(str(error))
         info.seconds = round(time.monotonic() - clock, 1)

@@ -1,16 +1,17 @@
 """Having a recogniser read a collection's stored lines: as the last step of a run, or as a flow of its own."""
 
+from collections.abc import Set
 from functools import partial
 from pathlib import Path
 
 from prefect import flow, get_run_logger
 
-from deslant.tasks import TEXT_FLOW, Workspace, make_report, plan_reading, read_text
+from deslant.tasks import TEXT_FLOW, ReadJob, Workspace, make_report, plan_reading, read_text
 from deslant.tasks.catalogue import Catalogue, open_catalogue
 from deslant.tasks.output import RunInfo, readable
+from deslant.tasks.readers import Checked, choose_reader, chosen_readers, pages_by_reader
 from deslant.tasks.sources import bring_back, pruned_among
 from deslant_core.formats import page_rows, require_finished
-from deslant_core.recognisers import Recogniser, recogniser_named
 from deslant_core.settings import Settings
 
 from .endings import cancelled, concluded
@@ -24,20 +25,23 @@ _PAGES_IN_BATCH = 36
 
 
 @flow(name=TEXT_FLOW, flow_run_name=named_for("out"), persist_result=False)
-def text_flow(out: Location, settings: Settings) -> CollectionSummary:
+def text_flow(out: Location, settings: Settings, pages: list[str] | None = None) -> CollectionSummary:
     """Read the lines of a collection that was run before, and write its report again.
 
     Args:
         out: The output folder of that run.
         settings: The recogniser, and how the work is carried out.
+        pages: Ids, scans, folders or patterns. This recogniser reads only those, now and in later runs.
     """
-    workspace, recogniser = Workspace(Path(out).resolve()), recogniser_named(str(settings.recogniser))
-    version = recogniser.check()
+    workspace = Workspace(Path(out).resolve())
     with workspace.claimed(), open_catalogue(workspace) as catalogue:
         require_finished(workspace.out)
         info = RunInfo.load(workspace.out)
+        reader = Checked.of(str(settings.recogniser), info.settings)
+        if pages:
+            choose_reader(catalogue, reader.recogniser, pages)
         try:
-            read_lines(catalogue, info, recogniser, version, settings, None, swept=False)
+            read_lines(catalogue, info, None if pages else reader, settings, None, swept=False)
         except Cancelled as error:
             return cancelled(str(error))
         info.save(workspace.out)
@@ -46,25 +50,32 @@ def text_flow(out: Location, settings: Settings) -> CollectionSummary:
 
 
 def read_lines(
-    catalogue: Catalogue,
-    info: RunInfo,
-    recogniser: Recogniser,
-    version: str,
-    settings: Settings,
-    dask: str | None,
-    *,
-    swept: bool,
+    catalogue: Catalogue, info: RunInfo, reader: Checked | None, settings: Settings, dask: str | None, *, swept: bool
 ) -> None:
-    """Read the pages that need it, and note in `info` how that went. `version` is from the recogniser's check."""
-    workspace = catalogue.workspace
-    plan = partial(plan_reading, catalogue, Path(info.scans), recogniser, version, swept=swept)
-    jobs, log = plan(), get_run_logger()
-    lacking = {job.id for job in jobs if not job.with_scan} if recogniser.wants_scan and info.source else set()
+    """Read the pages that need it, and note in `info` how that went. `reader` takes those for which none was chosen."""
+    chosen = chosen_readers(catalogue, info.settings)
+    info.read, info.read_without_scan, info.unread = 0, 0, {}
+    for name, pages in pages_by_reader(catalogue).items():
+        if own := chosen[name] if name else reader:
+            jobs = _plan(catalogue, info, own, pages, swept=swept)
+            info.read_without_scan += sum(own.recogniser.wants_scan and not job.with_scan for job in jobs)
+            _read(catalogue.workspace, info, jobs, settings, dask)
+
+
+def _plan(catalogue: Catalogue, info: RunInfo, reader: Checked, pages: Set[str], *, swept: bool) -> list[ReadJob]:
+    """Pruned scans that the recogniser wants are fetched again."""
+    plan = partial(plan_reading, catalogue, Path(info.scans), reader, pages, swept=swept)
+    workspace, jobs, log = catalogue.workspace, plan(), get_run_logger()
+    lacking = {job.id for job in jobs if not job.with_scan} if reader.recogniser.wants_scan and info.source else set()
     if lacking and (pruned := pruned_among(workspace, page_rows(workspace.out, lacking))):
         for fault in bring_back(catalogue, info, pruned):
             log.warning("%s", fault)
         jobs = plan()
-    log.info("%s has %d pages to read", recogniser.origin, len(jobs))
+    log.info("%s has %d pages to read", reader.recogniser.origin, len(jobs))
+    return jobs
+
+
+def _read(workspace: Workspace, info: RunInfo, jobs: list[ReadJob], settings: Settings, dask: str | None) -> None:
     monitor, sources = Monitor(f"{info.name}: text", steps=1), {job.id: job.source for job in jobs}
     monitor.start(len(jobs))
     unread = {}
@@ -72,8 +83,8 @@ def read_lines(
         for outcome in supervisor.run(read_text, jobs, _PAGES_IN_BATCH):
             if outcome.error:
                 unread[outcome.id] = readable(f"{sources[outcome.id]}: {outcome.error}")
-                log.error("%s", unread[outcome.id])
+                get_run_logger().error("%s", unread[outcome.id])
             monitor.advance()
-    info.read, info.unread = len(jobs) - len(unread), {job.id: unread[job.id] for job in jobs if job.id in unread}
-    info.read_without_scan = sum(recogniser.wants_scan and not job.with_scan for job in jobs)
-    monitor.finish_reading(info.unread, supervisor.crashed)
+    info.read += len(jobs) - len(unread)
+    info.unread |= {job.id: unread[job.id] for job in jobs if job.id in unread}
+    monitor.finish_reading(unread, supervisor.crashed)

@@ -9,7 +9,7 @@ from .finishing import (
 from .jobs import Outcome as Outcome, PageJob as PageJob, ScanFile as ScanFile, stamp_of as stamp_of
 from .planning import Planner as Planner, record_failure as record_failure
 from .pruning import prune as prune
-from .readings import plan_reading as plan_reading
+from .readings import ReadJob as ReadJob, plan_reading as plan_reading
 from .recognition import read_text as read_text
 from .stages import correct as correct
 from .steps import STEPS as STEPS

@@ -2,9 +2,10 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
 
 from deslant_core.formats import (
@@ -20,11 +21,12 @@ from deslant_core.formats import (
     writing,
 )
 from deslant_core.formats.scans import read_frame
-from deslant_core.formats.transcriptions import line_image, store, text_row
-from deslant_core.recognisers import Line, Recogniser
+from deslant_core.formats.transcriptions import TextRow, fingerprints, line_image, page_text, store, text_row
+from deslant_core.recognisers import Line, Read, Recogniser, why_junk
 
 from .cache import digest
 from .catalogue import Catalogue
+from .readers import Checked
 from .workspace import Workspace
 
 #: Bytes that a worker holds for each pixel of a scan while it decodes it, and for the recogniser itself.
@@ -44,16 +46,16 @@ class ReadJob:
     memory: int
 
 
-def plan_reading(
-    catalogue: Catalogue, scans: Path, recogniser: Recogniser, version: str, *, swept: bool
-) -> list[ReadJob]:
-    """The pages whose newest reading is not by this `version` of the recogniser, or not of the lines as they are.
+def plan_reading(catalogue: Catalogue, scans: Path, reader: Checked, pages: Set[str], *, swept: bool) -> list[ReadJob]:
+    """Those of the `pages` whose newest reading is not by this recogniser as it is, or not of the lines as they are.
 
     If the collection has just been `swept`, the catalogue tells which pages are as the last such plan found them.
     """
-    out, jobs = catalogue.workspace.out, []
+    out, recogniser, version, jobs = catalogue.workspace.out, reader.recogniser, reader.version, []
     tables = cache(partial(StoredTables, out))
     for number, row in enumerate(page_rows(out)):
+        if row.page_id not in pages:
+            continue
         page = catalogue.pages[row.page_id]
         stamp = digest(version, page.key, page.footprint, store.stamp(out, row.page_id))
         if not row.line_count or (swept and stamp == page.read):
@@ -93,21 +95,28 @@ def read_pages(
     with writing(workspace.scratch), tempfile.TemporaryDirectory(dir=workspace.scratch) as folder:
         results = zip(lines, recogniser.read(lines, Path(folder), seconds), strict=True)
     for job, page in zip(jobs, pages, strict=True):
-        new = [
-            text_row(
-                page.row,
-                row,
-                line.image,
-                read.text,
-                recogniser.origin,
-                confidence=read.confidence,
-                columns=read.columns,
-                key=job.key,
-            )
-            for row, (line, read) in zip(page.lines(), results, strict=False)
-        ]
+        new = _rows(workspace.out, page, recogniser, list(islice(results, page.row.line_count)), job.key)
         workspace.check_claim()
         store.save(workspace.out, "read", job.id, [*store.load(workspace.out, "read", job.id), *new])
+
+
+def _rows(
+    out: Path, page: StoredPage, recogniser: Recogniser, results: list[tuple[Line, Read]], key: str
+) -> list[TextRow]:
+    lines, power, learnt = page.lines(), recogniser.power, recogniser.learnt()
+    junk = why_junk([read for _, read in results], power, other_script=page.row.other_script)
+    shown = page_text(out, page.row, lines).shown if learnt else {}
+    peoples = {line_id: row.text for line_id, row in shown.items() if row.by_person}
+    return [
+        replace(
+            text_row(page.row, row, line.image, read.text, recogniser.origin, columns=read.columns, key=key),
+            confidence=read.confidence,
+            found=round(read.found(power), 3) if power else None,
+            junk=junk,
+            learnt=not learnt.isdisjoint(fingerprints(page.row, peoples.get(row.line_id, ""))),
+        )
+        for row, (line, read) in zip(lines, results, strict=True)
+    ]
 
 
 def _size(path: Path) -> int:
@@ -131,4 +140,4 @@ def _lines(scans: Path, out: Path, job: ReadJob, page: StoredPage) -> Iterator[L
     words = page.words()
     for row in page.lines():
         outlines = [word.polygon for word in words if word.line_id == row.line_id]
-        yield Line.of(line_image(out, row), line_map(row), row.slant_deg, outlines, scan)
+        yield Line.of(line_image(out, row), line_map(row), row.slant_deg, outlines, scan, page.row.other_script)

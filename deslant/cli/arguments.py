@@ -77,8 +77,10 @@ def parse(words: list[str]) -> argparse.Namespace:
     export = command("export", "write stored results for recognisers and editors, or as searchable text")
     text = command("text", "take text for the lines, from files or from a recogniser")
     cache = command("cache", "look after the cache").add_subparsers(required=True, metavar="ACTION")
+    adapt = command("adapt", "teach the built-in recogniser a hand, from the text that people gave the lines")
+    score = command("score", "measure the machines' readings against people's text")
     prune = command("prune", "drop cache entries that nothing uses", cache)
-    for each in (status, report, export, text, prune):
+    for each in (status, report, export, text, adapt, score, prune):
         each.add_argument("out", type=Path, metavar="OUT", help="the output folder of a run")
     prune.add_argument(
         "--outputs", action="store_true", help="also delete images and XML that the tables no longer list"
@@ -104,6 +106,13 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
 
     _text(text)
+    _adapting(adapt)
+    score.add_argument("--json", action="store_true", help="print the figures as JSON")
+    for each in (text, adapt, score):
+        each.add_argument(
+            "--pages", action="append", default=[], metavar="PAGES",
+            help="only these: a page's id, a scan, a folder of the collection, or a pattern such as 'box3/*.tif'",
+        )  # fmt: skip
 
     image = command("image", "correct word or line images")
     image.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="files, or folders of them")
@@ -116,7 +125,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     compare.add_argument("image", type=Path, metavar="IMAGE", help="a word or line image")
     compare.add_argument("--out", type=Path, metavar="FILE.png", help="the sheet (default: NAME-compare.png here)")
 
-    _training(command("train", "fine-tune the line model on your own pages, or make one from nothing"))
+    _training(command("train", "train the line model or the built-in recogniser on labelled pages"))
     command("warm", "compile the image kernels now, so that the first run need not")
 
     # The settings model would make up most of the time of `deslant --help`, which shows nothing of it.
@@ -132,26 +141,38 @@ def _text(parser: argparse.ArgumentParser) -> None:
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument(
         "--from", dest="source", type=Path, metavar="PATH",
-        help="a folder or ZIP of .txt, ALTO or PAGE files; the output of PyLaia or Loghi; a table of ids and text",
+        help="the file that the report saves; a folder or ZIP of .txt, ALTO or PAGE files; the output of PyLaia or "
+        "Loghi; a table of ids and text",
     )  # fmt: skip
     what.add_argument(
-        "--recogniser", default=argparse.SUPPRESS, metavar="NAME", help="ppocr, tesseract:LANGS or kraken:MODEL"
-    )
+        "--recogniser", default=argparse.SUPPRESS, metavar="NAME",
+        help="builtin, builtin:FILE, ppocr, tesseract:LANGS, kraken:MODEL or huggingface:MODEL",
+    )  # fmt: skip
     what.add_argument("--forget", metavar="ORIGIN", help="remove all text of this origin, by its name or its path")
     parser.add_argument(
         "--by", choices=("person", "machine"), help="who wrote it (default: a person for .gt.txt and edited XML)"
     )
 
 
+def _adapting(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--to", type=Path, required=True, metavar="FILE.onnx", help="the model to write")
+    parser.add_argument("--start", type=Path, metavar="FILE.onnx", help="go on from this model, not the shipped one")
+    parser.add_argument("--steps", type=_from(1), metavar="N", help="default: by the number of lines")
+    parser.add_argument("--threads", type=_from(1), metavar="N", help="cores to use (default: all)")
+
+
 def _training(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("pages", type=Path, metavar="PAGES", help="a folder of scans with their ALTO or PAGE files")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE.onnx", help="the model to write")
     parser.add_argument("--layout", type=Path, metavar="DIR", help="the ALTO or PAGE files, if they lie elsewhere")
+    parser.add_argument("--kind", choices=("lines", "recogniser"), default="lines", help="the model (default: lines)")
     start = parser.add_mutually_exclusive_group()
     start.add_argument("--line-model", type=Path, metavar="FILE", help="start from this model, not the shipped one")
     start.add_argument("--from-scratch", action="store_true", help="start from random weights")
-    parser.add_argument("--steps", type=_from(1), metavar="N", help="default: 1500, or 24000 from scratch")
-    parser.add_argument("--rate", type=float, metavar="R", help="of learning; default: 0.0002, or 0.004 from scratch")
+    parser.add_argument(
+        "--steps", type=_from(1), metavar="N", help="default: 1500, or 24000 from scratch; 7000 for a recogniser"
+    )
+    parser.add_argument("--rate", type=float, metavar="R", help="of learning; default: by the model and its start")
     parser.add_argument("--seed", type=_from(0), default=0, metavar="N", help="default: 0")
     parser.add_argument("--threads", type=_from(1), default=1, metavar="N", help="cores to use (default: 1)")
     parser.add_argument(

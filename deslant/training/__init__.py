@@ -1,4 +1,4 @@
-"""Makes and fine-tunes the line model. `deslant train` is its interface; `train` needs the `training` extra."""
+"""Trains the line model and the recogniser, for `deslant train` and `adapt`. Needs the `training` extra."""
 
 import lazy_loader
 

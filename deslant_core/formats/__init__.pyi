@@ -46,6 +46,7 @@ from .stores.parquet import FORMAT_VERSION as FORMAT_VERSION
 from .stores.receipts import exported_in as exported_in
 from .stores.rows import TABLES as TABLES, LineRow as LineRow, PageRow as PageRow, WordRow as WordRow
 from .stores.scan_files import scan_path as scan_path, unchanged_scan as unchanged_scan
+from .stores.selection import chosen_pages as chosen_pages, is_named as is_named
 from .stores.tables import (
     UNFINISHED_RUN as UNFINISHED_RUN,
     StoredPage as StoredPage,

@@ -20,7 +20,11 @@ def load_settings(config: Path | None, flags: dict[str, Any]) -> Settings:
     if config and "line_model" in values:
         values["line_model"] = str(config.parent / Path(values["line_model"]).expanduser())
     kind, _, model = values.get("recogniser", "").partition(":")
-    if config and kind == "kraken" and model:
+    if (
+        config
+        and model
+        and (kind in ("builtin", "kraken") or ((config.parent / model).is_dir() and kind == "huggingface"))
+    ):
         values["recogniser"] = f"{kind}:{config.parent / Path(model).expanduser()}"
     settings = _validate(values | flags, "")
     encoding_named(settings.encoding or "utf-8")

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..imaging import Array, Grey
+from ..inference import onnx_session
 from .signals import COARSE, FINE, MULTIPLE, UNTOLD, WRITING_CHANNELS, network_input
 
 #: In pixels: the side of the most that goes through at once, and how far the network sees. A tile's result
@@ -32,18 +33,7 @@ class LineNetwork:
     """A model that was tried on a small image and gave maps of the right shapes."""
 
     def __init__(self, content: bytes, name: str) -> None:
-        # Unless told before it loads, ONNX Runtime reports its use to its maker.
-        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-        import onnxruntime
-
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1  # the workers already fill the cores
-        options.enable_mem_pattern = False  # no two pages have one size
-        options.log_severity_level = 4  # errors are raised, not printed
-        try:
-            self._session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
-        except Exception as error:  # its errors have no base class of their own
-            raise ModelError(f"{name} is damaged, or is not an ONNX file") from error
+        self._session = onnx_session(content, name)
         self._check(name)
 
     def _check(self, name: str) -> None:

@@ -1,16 +1,25 @@
-"""Other people's recognisers, one to a module, behind one interface. Each takes what follows its name and a colon."""
+"""The recognisers, one to a module, behind one interface. Each takes what follows its name and a colon."""
 
 from collections.abc import Callable
 
 from ..errors import SettingsError
+from .builtin import Builtin
+from .huggingface import HuggingFace
 from .interface import Line, Read, Recogniser
+from .junk import why_junk
 from .kraken import Kraken
 from .ppocr import PpOcr
 from .tesseract import Tesseract
 
-__all__ = ["RECOGNISERS", "Line", "Read", "Recogniser", "recogniser_named"]
+__all__ = ["RECOGNISERS", "Builtin", "Line", "Read", "Recogniser", "recogniser_named", "why_junk"]
 
-RECOGNISERS: dict[str, Callable[[str], Recogniser]] = {"ppocr": PpOcr, "tesseract": Tesseract, "kraken": Kraken}
+RECOGNISERS: dict[str, Callable[[str], Recogniser]] = {
+    "builtin": Builtin,
+    "ppocr": PpOcr,
+    "tesseract": Tesseract,
+    "kraken": Kraken,
+    "huggingface": HuggingFace,
+}
 
 
 def recogniser_named(name: str) -> Recogniser:

@@ -15,17 +15,15 @@ from lxml import etree
 
 from ..errors import DeslantError, RecogniserError, SettingsError
 from ..imaging import Grey
-from .interface import Line, Read, Word
+from .interface import Line, Read, Recogniser, Word
 from .programs import CHECK_S, program, run, write_images
 
 #: hOCR has the words' places and confidences, which its plain text lacks. Each image is one line.
 _BEFORE, _AFTER = ("--raise-on-error", "--hocr", "-I", "*.png", "-o", ".html"), ("ocr", "--no-segmentation")
 
 
-class Kraken:
+class Kraken(Recogniser):
     """It takes seconds to start, so it gets many lines at a time."""
-
-    wants_scan = False
 
     def __init__(self, model: str) -> None:
         if not model:

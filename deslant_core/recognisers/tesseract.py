@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RecogniserError, SettingsError
-from .interface import Line, Read, Word
+from .interface import Line, Read, Recogniser, Word
 from .programs import CHECK_S, program, run, write_images
 
 #: Pixels of paper around a line. Tesseract drops ink that touches the edge.
@@ -17,10 +17,10 @@ _OPTIONS = ("--psm", "7", "-c", "tessedit_do_invert=0", "-c", "tessedit_create_t
 _PAGE_LEVEL, _WORD_LEVEL, _CELLS = "1", "5", 12
 
 
-class Tesseract:
+class Tesseract(Recogniser):
     """It takes a list of images as the pages of one document."""
 
-    wants_scan = False
+    power = 4.0
 
     def __init__(self, languages: str) -> None:
         if not languages:

@@ -2,7 +2,7 @@
 
 from .database import Catalogue
 from .decisions import Decisions
-from .entries import Acceptance, GivenLayout, Kept, KnownFile, KnownPage
+from .entries import Acceptance, GivenLayout, Kept, KnownFile, KnownPage, Reader
 from .identities import Identities, Sketcher
 from .migration import migrate, open_catalogue
 from .transfer import transfer_work
@@ -17,6 +17,7 @@ __all__ = [
     "Kept",
     "KnownFile",
     "KnownPage",
+    "Reader",
     "Sketcher",
     "find_twins",
     "migrate",

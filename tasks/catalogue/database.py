@@ -19,7 +19,7 @@ from deslant_core.errors import DeslantError, OutputError
 from deslant_core.formats import FORMAT_VERSION
 
 from ..workspace import CATALOGUE, Workspace
-from .entries import Kept, KnownFile, KnownPage
+from .entries import Kept, KnownFile, KnownPage, Reader
 
 Entry = TypeVar("Entry")
 
@@ -92,6 +92,11 @@ class Catalogue:
     def decisions(self) -> Shelf[tuple[str, ...]]:
         """For each cell of the overrides whose row names a file: the ids of the pages that it was meant for."""
         return self._shelf("decision", tuple[str, ...])
+
+    @cached_property
+    def readers(self) -> Shelf[Reader]:
+        """By a page's id, a folder or a pattern."""
+        return self._shelf("reader", Reader)
 
     @cached_property
     def facts(self) -> Shelf[str]:

@@ -51,6 +51,15 @@ class Acceptance:
 
 
 @dataclass(frozen=True)
+class Reader:
+    """The recogniser that was chosen for some pages, by its name, and the origin of its text."""
+
+    name: str
+    origin: str
+    number: int  # of two choices for one page, the higher holds
+
+
+@dataclass(frozen=True)
 class KnownPage:
     """A page that the collection has or had. Its id is never given to another."""
 

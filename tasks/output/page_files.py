@@ -91,6 +91,7 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure) -> PageRow:
         warnings=result.warnings,
         warning_codes=result.warning_codes,
         mirrored=result.mirrored,
+        other_script=result.other_script,
         width=result.width,
         height=result.height,
         main_body_px=result.main_body_px,

@@ -3,5 +3,6 @@
 from .archive import write_archive_report
 from .collection import write_report
 from .summary import Summary, summarise
+from .text_advice import outlook
 
-__all__ = ["Summary", "summarise", "write_archive_report", "write_report"]
+__all__ = ["Summary", "outlook", "summarise", "write_archive_report", "write_report"]

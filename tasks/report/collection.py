@@ -5,7 +5,6 @@ from collections import Counter
 from itertools import chain
 
 from deslant_core.formats import write_bytes
-from deslant_core.formats.transcriptions import text_counts
 
 from ..catalogue import Catalogue
 from ..tables import update_text
@@ -16,6 +15,7 @@ from .rendering import copy_static, render
 from .review_page import write_review
 from .search_page import write_search
 from .summary import PageFacts, Summary, summarise
+from .text_advice import outlook, worth_typing
 
 #: Rows of the review queue and of the failures on the front page; the page list has them all.
 _MOST_ROWS = 100
@@ -29,7 +29,7 @@ def write_report(catalogue: Catalogue, *, rebuild: bool = False) -> Summary:
     write_search(out, summary, rebuild=rebuild)
     write_page_views(out, summary, rebuild=rebuild)
     write_review(catalogue, summary)
-    copy_static(folder, "report.css", "common.js", "report.js")
+    copy_static(folder, "report.css", "common.js", "report.js", "typing.js")
     write_bytes(folder / "summary.json", json.dumps(summary.as_json(), indent=2).encode())
     write_bytes(folder / "pages.csv", summary.as_csv())
     slants = [page.slant_deg for page in summary.pages]
@@ -52,7 +52,10 @@ def write_report(catalogue: Catalogue, *, rebuild: bool = False) -> Summary:
         failures=summary.failures()[:_MOST_ROWS],
         charts=[chart for chart in charts if chart],
         listed=listed,
-        text=text_counts(out),
+        text=summary.text,
+        outlook=None if summary.text.searchable is None else outlook(summary.text.searchable),
+        worth_typing=worth_typing(summary),
+        unreadable=summary.unreadable(),
         codes=sorted((title_of(code), code, count) for code, count in Counter(chain(*codes)).items()),
     )
     return summary

@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from deslant_core.formats import replacing, writing
-from deslant_core.formats.transcriptions import text_counts, text_table, text_table_path
+from deslant_core.formats.transcriptions import text_table, text_table_path
 
 from .rendering import copy_static, render
 from .summary import Summary
@@ -16,7 +16,7 @@ _FILES = ("search.html", "search.js", "text.js")
 
 def write_search(out: Path, summary: Summary, *, rebuild: bool) -> None:
     """The text is a script, since a page that is opened from a disk may fetch nothing."""
-    folder, counts = out / "report", text_counts(out)
+    folder, counts = out / "report", summary.text
     if not (counts.lines or counts.lost):
         with writing(folder):
             for name in _FILES:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.formats import PageRow, page_rows
+from deslant_core.formats.transcriptions import PageCounts, TextCounts, text_counts
 
 from ..output import RunInfo, concerns_of, is_accepted, needs_review, notices_of, reason_codes, reasons_among
 from .remedies import remedy
@@ -49,6 +50,8 @@ class PageFacts:
     mirrored: bool
     label: str | None
     url: str | None
+    searchable: float | None
+    unreadable: str | None
 
     @property
     def title(self) -> str:
@@ -73,6 +76,7 @@ class Summary:
 
     run: RunInfo
     pages: list[PageFacts]
+    text: TextCounts
 
     def counts(self) -> dict[str, int]:
         """Pages for each verdict."""
@@ -88,6 +92,10 @@ class Summary:
     def failures(self) -> list[PageFacts]:
         """In page order."""
         return [page for page in self.pages if page.verdict == "failed"]
+
+    def unreadable(self) -> list[PageFacts]:
+        """In page order."""
+        return [page for page in self.pages if page.unreadable]
 
     def queue(self) -> list[PageFacts]:
         """The pages to review, worst first."""
@@ -116,6 +124,7 @@ class Summary:
             "words": sum(page.words for page in self.pages),
             "slant_before_deg": typical("slant_deg"),
             "slant_after_deg": typical("residual_slant_deg"),
+            "searchable": self.text.searchable,
         }
 
     def as_json(self) -> dict[str, Any]:
@@ -132,6 +141,7 @@ class Summary:
                 {"page_id": p.page_id, "source": p.source, "error": p.error, "advice": p.advice}
                 for p in self.failures()
             ],
+            "unreadable": [{"page_id": p.page_id, "source": p.source, "why": p.unreadable} for p in self.unreadable()],
         }
 
     def as_csv(self) -> bytes:
@@ -141,8 +151,10 @@ class Summary:
 
 def summarise(out: Path) -> Summary:
     """Read a collection's stored results."""
-    run = RunInfo.load(out)
-    return Summary(run, [_facts(number, row) for number, row in enumerate(page_rows(out), 1)])
+    run, text = RunInfo.load(out), text_counts(out)
+    return Summary(
+        run, [_facts(at, row, text.pages.get(row.page_id)) for at, row in enumerate(page_rows(out), 1)], text
+    )
 
 
 def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
@@ -159,7 +171,7 @@ def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
-def _facts(number: int, row: PageRow) -> PageFacts:
+def _facts(number: int, row: PageRow, text: PageCounts | None) -> PageFacts:
     """Small concerns add up in the ranking, but give no reason."""
     concerns, notices = concerns_of(row), notices_of(row)
     measures = ("slant_deg", "residual_slant_deg", "confidence", "main_body_px", "skew_deg", "ink_outside")
@@ -185,4 +197,6 @@ def _facts(number: int, row: PageRow) -> PageFacts:
         mirrored=row.mirrored,
         label=row.label,
         url=row.url,
+        searchable=round(text.found / text.words, 2) if text and text.words else None,
+        unreadable=(text.unreadable or None) if text else None,
     )

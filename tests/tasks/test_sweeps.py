@@ -13,6 +13,7 @@ from deslant.tasks import plan_reading, report
 from deslant.tasks.cache import records
 from deslant.tasks.inputs import given
 from deslant.tasks.output import RunInfo, tables
+from deslant.tasks.readers import Checked
 from deslant_core.errors import OutputError
 from deslant_core.formats import TABLES, StoredPage
 from deslant_core.formats.transcriptions import TextRow, store
@@ -144,7 +145,7 @@ def test_a_plan_of_reading_opens_the_lines_and_text_of_changed_pages_only(swept,
         """The pages to be read, which then count as read, and those that were opened."""
         opened.clear()
         with catalogue_of(out) as catalogue:
-            jobs = plan_reading(catalogue, scans, recogniser, version, swept=swept)
+            jobs = plan_reading(catalogue, scans, Checked(recogniser, version), set(catalogue.pages), swept=swept)
         for job in jobs:
             store.save(out, "read", job.id, [TextRow("", "", "", False, None, None, np.zeros((2, 2)), key=job.key)])
         return {job.id[:3] for job in jobs}, set(opened)

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 import psutil
 import pytest
 from support import all_gone, api, deslant, fingerprint, last_run, needs_program, rows, start, wait_for, written
-from texts import PRINTED, alto_words, command, export, give, on_the_word, printed_page, shown
+from texts import PRINTED, alto_words, command, export, give, on_the_word, printed_page, read_here, shown
 
 needs_ppocr = pytest.mark.skipif(not find_spec("rapidocr"), reason="rapidocr is not installed")
 KRAKEN = """#!{python}
@@ -118,7 +118,11 @@ def test_a_hung_program_is_stopped_and_ends_with_its_run(leaf, env, kraken):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("easyocr", "no known kind: ppocr, tesseract, kraken"),
+        ("easyocr", "no known kind: builtin, ppocr, tesseract, kraken"),
+        ("builtin:absent.onnx", "absent.onnx: No such file"),
+        ("builtin:{}/junk", "is not an ONNX file"),
+        ("huggingface", "needs a model"),
+        ("huggingface:/absent", "huggingface" if not find_spec("torch") else "is no folder"),
         ("ppocr:fr", "takes nothing"),
         ("tesseract", "needs its languages"),
         pytest.param("tesseract:eng+xyz", "no language 'xyz'", marks=needs_program("tesseract")),
@@ -137,3 +141,50 @@ def test_a_missing_program_is_named(leaf, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(leaf.scans))
     command("text", leaf.out, "--recogniser", "tesseract:eng", status=2)
     assert "tesseract, which is not on the PATH" in capsys.readouterr().err
+
+
+def test_a_recogniser_that_was_chosen_for_some_pages_keeps_them_in_later_runs(leaf, env, kraken):
+    (leaf.scans / "box").mkdir()
+    printed_page(PRINTED[:2]).image.save(leaf.scans / "box" / "1.png")
+    env, run = env | {"PATH": os.environ["PATH"]}, ("run", leaf.scans, "--out", leaf.out, "--workers", 1)
+    (model := kraken / "hand").write_text("1")
+    choose = ("text", leaf.out, "--recogniser", f"kraken:{model}", "--workers", 1, "--pages")
+    deslant(*run, env=env)
+    assert "'bo' names no page" in deslant(*choose, "bo", env=env, status=2)
+    deslant(*choose, "box/", env=env)
+    assert shown(leaf.out) == ["a& é1"] * 2 + [None] * 4
+
+    printed_page(PRINTED[1:]).image.save(leaf.scans / "box" / "2.png")
+    deslant(*run, "--recogniser", "builtin", env=env)
+    assert [row["origin"] for row in rows(leaf.out, "text")] == ["kraken:hand"] * 5 + ["builtin"] * 4
+    model.unlink()
+    before = written(leaf.out, "*.parquet")
+    assert "--forget kraken:hand" in deslant(*run, env=env, status=1) and written(leaf.out, "*.parquet") == before
+    command("text", leaf.out, "--forget", "kraken:hand")
+    deslant(*run, env=env)
+    assert shown(leaf.out)[:5] == [None] * 5
+
+
+def test_a_model_like_trocr_reads_from_a_folder(leaf, tmp_path):
+    torch, hub = pytest.importorskip("torch"), pytest.importorskip("transformers")
+    from tokenizers import Tokenizer, models
+
+    words = Tokenizer(models.WordLevel({"<s>": 0, "</s>": 1, "tide": 2}, unk_token="<s>"))
+    tokenizer = hub.PreTrainedTokenizerFast(tokenizer_object=words, bos_token="<s>", eos_token="</s>")
+    sizes = {"hidden_size": 8, "num_hidden_layers": 1, "num_attention_heads": 1}
+    decoder = hub.TrOCRConfig(vocab_size=3, decoder_ffn_dim=8, tie_word_embeddings=False, **sizes)
+    parts = hub.ViTConfig(image_size=32, intermediate_size=8, **sizes), decoder
+    network = hub.VisionEncoderDecoderModel(hub.VisionEncoderDecoderConfig.from_encoder_decoder_configs(*parts))
+    with torch.no_grad():  # whatever it sees, it writes "tide"
+        network.decoder.model.decoder.layers[-1].final_layer_norm.weight.zero_()
+        network.decoder.model.decoder.layers[-1].final_layer_norm.bias.fill_(1)
+        network.decoder.output_projection.weight.copy_(torch.tensor([[0.0], [0.0], [1.0]]).expand(3, 8))
+    network.generation_config.update(decoder_start_token_id=0, eos_token_id=1, pad_token_id=1)
+    network.save_pretrained(folder := tmp_path / "model")
+    hub.TrOCRProcessor(hub.ViTImageProcessor(size={"height": 32, "width": 32}), tokenizer).save_pretrained(folder)
+
+    read_here(leaf, f"huggingface:{folder}")
+    assert {word for text in shown(leaf.out) for word in text.split()} == {"tide"}
+    assert {(row["origin"], round(row["confidence"], 2)) for row in rows(leaf.out, "text")} == {
+        ("huggingface:model", 1)
+    }

@@ -6,10 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 from lxml import etree
 from PIL import Image, ImageDraw, ImageFont
-from support import rows, run_here
+from support import catalogue_of, rows, run_here
 
 from deslant.cli import main
 from deslant.tasks.output import RunInfo
+from deslant.tasks.readers import Checked
+from deslant.tasks.readings import plan_reading, read_pages
 
 PRINTED = (
     "The harbour master kept a full account",
@@ -35,10 +37,19 @@ def printed_page(texts=PRINTED):
 def run(scans, out, *given, **settings):
     """Without Prefect. Returns the ids of the lines."""
     run_here(scans, out, *given, **settings)
-    stated = {"strength": 1, "local_slant": "dp"}
+    stated = {"strength": 1, "local_slant": "dp"} | settings
     facts = {"scans": str(scans), "settings": stated, "processed": 0, "waiting": [], "ignored": [], "notes": []}
     RunInfo(name=scans.name, started="2026-01-01T00:00:00+00:00", seconds=0, **facts).save(out)
     return [line["line_id"] for line in rows(out, "lines")]
+
+
+def read_here(collection, name):
+    """Have a recogniser read it, without Prefect."""
+    with catalogue_of(collection.out) as catalogue:
+        reader = Checked.of(name, RunInfo.load(collection.out).settings)
+        jobs = plan_reading(catalogue, collection.scans, reader, set(catalogue.pages), swept=False)
+        read_pages(collection.scans, catalogue.workspace, reader.recogniser, jobs, 60)
+    command("report", collection.out)
 
 
 def command(*words, status=0):

@@ -3,5 +3,5 @@ from .monitoring import status as status
 from .results import export as export, prune as prune, report as report
 from .running import archive as archive, demo as demo, run as run, warm as warm
 from .serving import serve as serve, ui as ui
-from .training import train as train
-from .transcriptions import text as text
+from .training import adapt as adapt, train as train
+from .transcriptions import score as score, text as text

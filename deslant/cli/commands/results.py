@@ -9,7 +9,7 @@ from pathlib import Path
 from deslant.tasks import CATALOGUE, OWN_FOLDERS, Workspace, prune as prune_cache
 from deslant.tasks.catalogue import migrate, open_catalogue
 from deslant.tasks.output import ArchiveInfo, RunInfo
-from deslant.tasks.report import summarise, write_archive_report, write_report
+from deslant.tasks.report import outlook, summarise, write_archive_report, write_report
 from deslant_core.errors import DeslantError, SettingsError
 from deslant_core.formats import page_rows, require_finished
 from deslant_core.formats.transcriptions import text_counts
@@ -64,6 +64,15 @@ def show_text(out: Path, indent: str, most_failures: int | None = 0) -> int:
     counts, run = text_counts(out), RunInfo.load(out)
     if counts.lines or counts.lost:
         print(f"{indent}Lines with text: {counts.lines}; with a person's: {counts.by_person}")
+    if counts.searchable is not None:
+        print(f"{indent}{outlook(counts.searchable)}")
+    if unreadable := counts.unreadable():
+        reasons = [
+            f"{row.source}{f', frame {row.frame}' * bool(row.frame)}: {unreadable[row.page_id]}"
+            for row in page_rows(out, unreadable)
+        ]
+        print(f"{indent}Unreadable pages: {len(reasons)}")
+        _list_errors(f"{indent}  unreadable", reasons, most_failures)
     if counts.lost:
         print(f"{indent}Texts that have lost their line: {counts.lost}; the report and text.parquet list them")
     if counts.withheld:
@@ -131,9 +140,7 @@ def export(arguments: Namespace) -> int:
         raise SettingsError(f"--base-url does not apply to --format {form}")
     if arguments.base_url and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", arguments.base_url):
         raise SettingsError(f"--base-url {arguments.base_url!r} is not the http:// or https:// address of a folder")
-    if ArchiveInfo.path(out).exists():
-        raise DeslantError(f"{out} holds an archive; export each of its collections, such as {out}/NAME")
-    info = RunInfo.load(out)
+    info = one_collection(out)
     require_finished(out)
     migrate(out)
     scans = arguments.scans or Path(info.scans)
@@ -187,6 +194,13 @@ def _bring_back(workspace: Workspace, info: RunInfo, left_out: frozenset[str]) -
             faults = bring_back(catalogue, info, names)
         if faults:
             raise DeslantError(tame(faults[0]) + f"; and {len(faults) - 1} more" * (len(faults) > 1))
+
+
+def one_collection(out: Path) -> RunInfo:
+    """Its last run, for a command that takes no archive."""
+    if ArchiveInfo.path(out).exists():
+        raise DeslantError(f"{out} holds an archive; name one of its collections, such as {out}/NAME")
+    return RunInfo.load(out)
 
 
 def collections_in(out: Path) -> list[Path]:

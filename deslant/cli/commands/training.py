@@ -1,9 +1,12 @@
-"""`deslant train`."""
+"""`deslant train` and `adapt`."""
 
+import os
 import sys
 import time
 from argparse import Namespace
 from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,10 +14,15 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from deslant.tasks.inputs import Matches, layout_files, list_scans, match_layouts
-from deslant_core.errors import DeslantError, SettingsError
+from deslant_core.errors import DeslantError, ModelError, SettingsError
+from deslant_core.formats import require_finished, write_bytes
+from deslant_core.formats.transcriptions import typed_lines
+from deslant_core.recognisers.builtin import LINE_SETTINGS, Builtin, load_model
+from deslant_core.settings import Settings
 
 from ... import training
 from ..flags import absolute, require
+from .results import one_collection
 
 #: Where the bar cannot be redrawn, as in a log file, a line is printed this often.
 _LINE_S = 30.0
@@ -23,13 +31,14 @@ _LOSS_STEPS = 100
 
 
 def train(arguments: Namespace) -> int:
-    """Make a line model, or fine-tune one, and say how well it does."""
-    if missing := [name for name in ("torch", "onnx") if not find_spec(name)]:
-        raise DeslantError(f"training needs {' and '.join(missing)}: install deslant with its `training` extra")
+    """Make a line model or a recogniser, or fine-tune one, and say how well it does."""
+    _require_extra()
     require(arguments.pages, arguments.layout, *arguments.fonts)
     out, start = arguments.out, absolute(arguments.line_model)
     if out.suffix.lower() != ".onnx" or out.is_dir():
         raise SettingsError(f"--out {out} must name an .onnx file")
+    if arguments.kind == "recogniser" and (start or arguments.partly_labelled):
+        raise SettingsError("--line-model and --partly-labelled do not apply to --kind recogniser")
     if arguments.rate is not None and not 0 < arguments.rate < 1:
         raise SettingsError(f"--rate {arguments.rate} must lie between 0 and 1")
     if start == absolute(out):
@@ -40,7 +49,74 @@ def train(arguments: Namespace) -> int:
         arguments.rate, tuple(arguments.set_aside),
     )  # fmt: skip
     sources = _sources(arguments.pages.resolve(), arguments.layout, out.resolve())
+    if arguments.kind == "recogniser":
+        _require_replaceable(out)
+        with _progress_bar() as advance:
+            score = training.train_recogniser(sources, out, recipe, _say, advance)
+        print(f"On the pages set aside: {score}\nWrote {out}; use it with --recogniser builtin:{out}")
+        return 0
+    with _progress_bar() as advance:
+        scores = training.train(sources, out, recipe, _say, advance)
+    before = "" if scores.before is None else f"{scores.before:.3f} before, "
+    print(f"Line F on the pages set aside: {before}{scores.after:.3f} after")
+    if scores.before is not None and scores.after <= scores.before:
+        print(f"Wrote {out}, but it is no better than the model that it started from.")
+    else:
+        print(f"Wrote {out}; use it with --line-model")
+    return 0
 
+
+def adapt(arguments: Namespace) -> int:
+    """Teach the built-in recogniser the hand of the lines that have a person's text."""
+    _require_extra()
+    out, to, start = arguments.out, arguments.to, load_model(arguments.start)
+    settings = Settings().model_dump() | one_collection(out).settings
+    require_finished(out)
+    if to.suffix.lower() != ".onnx" or to.is_dir():
+        raise SettingsError(f"--to {to} must name an .onnx file")
+    _require_replaceable(to)
+    if arguments.start:
+        Builtin(str(arguments.start)).require_lines(settings)
+    lines = list(typed_lines(out, arguments.pages))
+    own = {name: settings[name] for name in LINE_SETTINGS}
+    with _progress_bar() as advance:
+        done = training.adapt(start, lines, own, arguments.steps, arguments.threads, advance)
+    print(f"Learnt from {done.learnt} lines, and held out {done.after.lines}.")
+    if done.new_characters:
+        print(f"New characters: {done.new_characters}")
+    print(f"Before: {done.before}\nAfter:  {done.after}")
+    if done.after.cer >= done.before.cer:
+        raise DeslantError(f"the adapted model reads no better, so {to} was not written; check the text, or type more")
+    _require_replaceable(to)
+    write_bytes(to, done.model.content)
+    print(f"Wrote {to}; use it with --recogniser builtin:{to}")
+    return 0
+
+
+def _require_extra() -> None:
+    if missing := [name for name in ("torch", "onnx") if not find_spec(name)]:
+        raise DeslantError(f"training needs {' and '.join(missing)}: install deslant with its `training` extra")
+
+
+def _require_replaceable(path: Path) -> None:
+    """Only a recogniser's model gives way, and not the shipped one. Its folder is tried before the training."""
+    if not os.access(next(folder for folder in path.absolute().parents if folder.exists()), os.W_OK):
+        raise DeslantError(f"cannot write {path}: its folder is read-only")
+    try:
+        is_ours = not os.path.lexists(path) or load_model(path).sha256 != load_model(None).sha256
+    except ModelError:
+        is_ours = False
+    if not is_ours:
+        raise SettingsError(f"{path} exists, and is no recogniser that you made with deslant; choose another name")
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int, float], None]]:
+    """Gives a function that is told the step, the number of steps and the loss."""
     console = Console(stderr=True)
     columns = (
         BarColumn(),
@@ -62,15 +138,7 @@ def train(arguments: Namespace) -> int:
                 printed = time.monotonic()
                 console.print(progress.make_tasks_table(progress.tasks))
 
-        scores = training.train(sources, out, recipe, lambda text: print(text, file=sys.stderr), advance)
-
-    before = "" if scores.before is None else f"{scores.before:.3f} before, "
-    print(f"Line F on the pages set aside: {before}{scores.after:.3f} after")
-    if scores.before is not None and scores.after <= scores.before:
-        print(f"Wrote {out}, but it is no better than the model that it started from.")
-    else:
-        print(f"Wrote {out}; use it with --line-model")
-    return 0
+        yield advance
 
 
 def _sources(pages: Path, layout: Path | None, out: Path) -> "list[training.Source]":

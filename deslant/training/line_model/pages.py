@@ -1,19 +1,25 @@
 """A page with its ground-truth lines, at the size that training needs."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from functools import cached_property
 
 import cv2
 import numpy as np
 
-from deslant_core.imaging import Array, Grey, Points
+from deslant_core.imaging import Array, Grey, Points, is_negative, reduce
 from deslant_core.line_model import SIZE
+
+from ..ground_truth import Source, labelled_frames
 
 #: Pages are kept with writing of at most this size in pixels; patches rarely need more.
 _KEPT_SIZE = 1.45 * SIZE
 #: Lines further apart than this many times their height are not neighbours in one block.
 _WIDEST_PITCH = 2.5
 _SAMPLES = 24
+#: A page is reduced to about this side, in pixels, to tell whether it is a negative.
+_POLARITY_SIDE = 800
 
 
 @dataclass(frozen=True)
@@ -113,3 +119,12 @@ def _median(values: Array, weights: Array) -> float:
 
 def _band(baseline: Points, height: float) -> Points:
     return np.vstack([baseline - (0, 0.7 * height), baseline[::-1] + (0, 0.25 * height)])
+
+
+def read_pages(source: Source, partly_labelled: Sequence[str]) -> Iterator[LabelledPage]:
+    """Those of a file's pages that have baselines. Names that match a pattern have unlabelled writing too."""
+    complete = not any(fnmatch(source.name, pattern) for pattern in partly_labelled)
+    for grey, lines in labelled_frames(source):
+        if shapes := [(line.baseline, line.polygon) for line in lines if length_of(line.baseline) >= 1]:
+            negative = is_negative(reduce(grey, max(1, min(grey.shape) // _POLARITY_SIDE)))
+            yield measured_page(source.name, 255 - grey if negative else grey, shapes, complete=complete)

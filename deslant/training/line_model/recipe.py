@@ -4,43 +4,28 @@ import hashlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatch
 from pathlib import Path
 
 import cv2
 import torch
 
-from deslant_core.errors import DeslantError, ModelError
+from deslant_core.errors import ModelError
 from deslant_core.formats import replacing, write_bytes
 from deslant_core.line_model import LineNetwork, load_network, model_bytes, model_hash
 
+from ..ground_truth import Source, validation_pages
+from ..options import Recipe
 from .learning import Learner
 from .network import Network, from_onnx
-from .pages import LabelledPage
+from .pages import LabelledPage, read_pages
 from .patches import Patches
 from .scoring import line_f
 from .scripts import find_fonts
-from .sources import Source, read_pages, set_aside
 
 #: Steps and learning rate: from nothing, and for fine-tuning.
 _FROM_SCRATCH, _FINE_TUNING = (24_000, 4e-3), (1_500, 2e-4)
 #: Seconds between checkpoints.
 _SAVE_EVERY_S = 60
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """`start` is the model to fine-tune; None is the shipped one. `set_aside` holds patterns of scans' names."""
-
-    from_scratch: bool = False
-    start: str | None = None
-    steps: int | None = None
-    seed: int = 0
-    fonts: tuple[Path, ...] = ()
-    partly_labelled: tuple[str, ...] = ()
-    threads: int = 1
-    rate: float | None = None
-    set_aside: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -103,12 +88,7 @@ def _starting_network(file: str | None) -> Network:
 
 
 def _split(pages: list[LabelledPage], patterns: Sequence[str]) -> tuple[list[LabelledPage], list[LabelledPage]]:
-    if len(pages) < 2:
-        raise DeslantError(f"training needs two or more pages with baselines, to set one aside; found {len(pages)}")
-    names = [page.name for page in pages]
-    aside = [any(fnmatch(name, pattern) for pattern in patterns) for name in names] if patterns else set_aside(names)
-    if all(aside) or not any(aside):
-        raise DeslantError(f"--set-aside must match some of the pages, and matches {sum(aside)} of {len(aside)}")
+    aside = validation_pages([page.name for page in pages], patterns)
     return [p for p, out in zip(pages, aside, strict=True) if not out], [
         p for p, out in zip(pages, aside, strict=True) if out
     ]

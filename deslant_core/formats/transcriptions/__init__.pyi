@@ -1,5 +1,11 @@
 from . import store as store
 from .edited_xml import drawn_for as drawn_for
+from .ground_truth import (
+    TypedLine as TypedLine,
+    fingerprints as fingerprints,
+    scores as scores,
+    typed_lines as typed_lines,
+)
 from .imports import Imported as Imported, import_text as import_text
 from .layout_text import keep_layout_text as keep_layout_text
 from .line_images import line_image as line_image, text_row as text_row
@@ -8,6 +14,7 @@ from .sent import XML as XML, Sent as Sent, note_sent as note_sent
 from .shown import PageText as PageText, page_text as page_text
 from .store import TextRow as TextRow
 from .table import (
+    PageCounts as PageCounts,
     TextCounts as TextCounts,
     text_counts as text_counts,
     text_table as text_table,

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import TextError
+from ...text import follow
 from ..stores import parquet
 from ..stores.tables import StoredPage, StoredTables, page_rows, require_finished
 from . import store
 from .edited_xml import PageNames, Places, drawn_for, edited_lines
-from .files import Entry, LineIds, read_source
+from .files import Entry, LineIds, TypedText, read_source
 from .line_images import line_image, text_row
 from .origins import origin_for
 from .sent import XML, Sent
@@ -29,6 +32,7 @@ class Imported:
     outranked: int = 0  # of those taken: they go on showing a person's text
     unedited: int = 0  # came back as they were exported
     outdated: int = 0  # were taken or exported before, and a person has corrected them since
+    known: int = 0  # were typed in the report, and imported before
     empty: int = 0
     unmatched: list[str] = field(default_factory=list)
     lineless: list[str] = field(default_factory=list)  # kept, until the page has such a line
@@ -55,16 +59,23 @@ def import_text(
             layouts[page_id].append(layout)
         else:
             result.unmatched.append(layout.name)
-    if not entries and not layouts:
+    typed = defaultdict[str, list[TypedText]](list)
+    for own in source.typed:
+        if own.page_id in tables.numbers:
+            typed[own.page_id].append(own)
+        else:
+            result.unmatched.append(own.line_id)
+    if not (entries or layouts or typed):
         such = f", such as {result.unmatched[0]!r}," if result.unmatched else ""
         raise TextError(f"no name in {path}{such} is that of a line or a page of {out}")
     sent, changed = Sent(out), {}
-    for page in tables.pages({*entries, *layouts}):
+    for page in tables.pages({*entries, *layouts, *typed}):
         merger = _Merger(out, page, sent, by_person, result)
         for entry in entries[page.row.page_id]:
             merger.add(entry, Path(entry.where) if source.form == "lines" else path, source.form)
         for layout in layouts[page.row.page_id]:
             merger.add_layout(layout)
+        merger.add_typed(typed[page.row.page_id])
         changed[page.row.page_id] = merger.rows()
     tables.close()
     for page_id, rows in changed.items():
@@ -126,13 +137,32 @@ class _Merger:
             else:
                 self._result.unmatched.append(f"{path.name}: {edited.id}")
 
+    def add_typed(self, texts: list[TypedText]) -> None:
+        """From the report, whose file holds all that was typed in a browser, also what was imported before."""
+        lines, newest = list(self._lines.values()), dict[str, Entry]()
+        baselines, bodies = [line.baseline for line in lines], [line.main_body_px for line in lines]
+        by_person = self._by_person is not False
+        for own in texts:
+            baseline, words = np.array(own.baseline), " ".join(own.text.split())
+            at = follow(baseline, baselines, bodies)
+            # Another scan may show another line in nearly the same place.
+            if at is None or not (own.sha256 == self._page.sha256 or np.array_equal(baseline, baselines[at])):
+                self._result.lineless.append(own.line_id)
+                row = TextRow("", words, self._result.origin, by_person, None, own.sha256, baseline, typed=own.time)
+                self._lineless += [row] * bool(words)
+            elif any(row.typed >= own.time for row in self._text.all.get(lines[at].line_id, ())):
+                self._result.known += 1
+            else:
+                newest[lines[at].line_id] = Entry(lines[at].line_id, words, own.line_id, None, by_person, own.time)
+        self._entries += newest.values()
+
     def rows(self) -> list[TextRow]:
         """The page's stored rows, with the new ones after them."""
         result, shown, new, taken = self._result, self._text.shown, list(self._lineless), dict[str, bool]()
         for entry in _one_each(self._entries):
             line = self._lines[entry.name]
             row = text_row(self._page, line, line_image(self._out, line), entry.text, result.origin)
-            new.append(replace(row, by_person=entry.by_person, confidence=entry.confidence))
+            new.append(replace(row, by_person=entry.by_person, confidence=entry.confidence, typed=entry.typed))
             taken[entry.name] = taken.get(entry.name, False) or entry.by_person
         result.taken += len(taken)
         result.by_person += sum(taken.values())

@@ -43,7 +43,6 @@ def text_row(
     origin: str,
     *,
     by_person: bool = False,
-    confidence: float | None = None,
     columns: Array | None = None,
     key: str = "",
 ) -> TextRow:
@@ -57,7 +56,7 @@ def text_row(
         text,
         origin,
         by_person,
-        confidence,
+        None,
         page.sha256,
         line.baseline,
         look,

@@ -29,12 +29,14 @@ class PageText:
     """By line id: the text that is `shown`, and `all` that the line has, the shown one last. `lost` has no line.
 
     The `withheld` lines run under a black box, and show nothing: their text may hold the words that it hides.
+    `junk` says why the recogniser's reading is not shown.
     """
 
     shown: dict[str, TextRow]
     all: dict[str, list[TextRow]]
     lost: list[TextRow]
     withheld: list[str]
+    junk: str
     _by_machines: dict[str, TextRow]
 
     def machine_row(self, text: str) -> TextRow | None:
@@ -58,8 +60,8 @@ def page_text(out: Path, page: PageRow, lines: Sequence[LineRow]) -> PageText:
     given = [line for line in lines if (line.text or "").strip()]
     # Until a run has kept a layout's text, it counts as the oldest.
     unkept = [] if any(row.key == LAYOUT for row in imported) else [_given(page, line, machines) for line in given]
-    newest = [row for row in read if row.key == read[-1].key and row.text]
-    finder, found, lost = _LineFinder(out, page, lines), dict[str, list[TextRow]](), {}
+    newest = [row for row in read if row.key == read[-1].key and row.text and not row.junk]
+    finder, found, lost = LineFinder(out, page, lines), dict[str, list[TextRow]](), {}
     for row in sorted(
         [*newest, *unkept, *imported], key=lambda row: (row.by_person, row.by_person or row.key != LAYOUT)
     ):
@@ -71,7 +73,7 @@ def page_text(out: Path, page: PageRow, lines: Sequence[LineRow]) -> PageText:
     # A reading of this very scan holds only what can be seen.
     unsafe = {name for name in covered & set(found) if not _is_reading_beside_boxes(page, found[name][-1])}
     shown = {name: rows[-1] for name, rows in found.items() if name not in unsafe}
-    return PageText(shown, found, list(lost.values()), sorted(unsafe), machines)
+    return PageText(shown, found, list(lost.values()), sorted(unsafe), read[-1].junk if read else "", machines)
 
 
 def _given(page: PageRow, line: LineRow, machines: dict[str, TextRow]) -> TextRow:
@@ -97,7 +99,7 @@ def _is_reading_beside_boxes(page: PageRow, row: TextRow) -> bool:
     return not any(words.intersects(shapely.Polygon(box)) for box in page.black_boxes)
 
 
-class _LineFinder:
+class LineFinder:
     """Finds the line that a text was given for, after its page was redone or scanned again."""
 
     def __init__(self, out: Path, page: PageRow, lines: Sequence[LineRow]) -> None:

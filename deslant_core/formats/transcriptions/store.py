@@ -42,6 +42,10 @@ class TextRow:
     key: str = ""  # of the recogniser and the line images that it read; or LAYOUT
     path: str = ""  # of the imported file or folder
     superseded: bool = False  # of a layout that now words the line otherwise
+    found: float | None = None  # how many of a reading's words a search is expected to find
+    junk: str = ""  # why the reading of this page is not shown
+    learnt: bool = False  # the recogniser was adapted on this page, or on this very text
+    typed: int = 0  # when it was typed in the report, in milliseconds since 1970
 
 
 def path_of(out: Path, kind: Kind, page_id: str) -> Path:

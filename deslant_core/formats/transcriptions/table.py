@@ -7,18 +7,24 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from ...errors import DeslantError
+from ...text import searchable
 from ...version import __version__
 from ..atomic import replacing, writing
 from ..stores import columnar, parquet
 from ..stores.rows import LineRow, PageRow
 from ..stores.tables import stored_pages
 from . import store
-from .shown import page_text
+from .shown import PageText, page_text
 
 #: Rows to a row group, and so the most that are held in memory.
 _GROUP = 4096
+#: A page is unreadable if a search is expected to find less than this share of its words.
+_UNREADABLE = 0.1
+#: About this share of all words is long enough for a search.
+_LONG_WORDS = 0.55
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,21 @@ class ShownText:
     confidence: float | None
 
 
+class PageCounts(NamedTuple):
+    """A page's words that are long enough for a search, and how many it is expected to find. People's are all found."""
+
+    words: int
+    found: float
+    junk: str
+
+    @property
+    def unreadable(self) -> str:
+        """Why a search is of little use on this page, if so."""
+        if self.junk:
+            return f"it got no text, since {self.junk}"
+        return "a search finds less than a tenth of its words" if self.found < _UNREADABLE * self.words else ""
+
+
 @dataclass
 class TextCounts:
     """Lines that show text, those of them that show a person's, and texts without a line."""
@@ -42,6 +63,17 @@ class TextCounts:
     lost: int = 0
     withheld: int = 0  # lines under a black box
     lost_by_page: dict[str, int] = field(default_factory=dict)  # only people's
+    pages: dict[str, PageCounts] = field(default_factory=dict)  # those that a machine has read
+
+    @property
+    def searchable(self) -> float | None:
+        """The share of the machine-read pages' words that a search is expected to find, if that can be told."""
+        words = sum(page.words for page in self.pages.values())
+        return round(sum(page.found for page in self.pages.values()) / words, 3) if words else None
+
+    def unreadable(self) -> dict[str, str]:
+        """Why, by page id."""
+        return {page_id: page.unreadable for page_id, page in self.pages.items() if page.unreadable}
 
 
 def text_table_path(out: Path) -> Path:
@@ -83,7 +115,9 @@ def update_text_table(out: Path) -> None:
 
 def text_counts(out: Path) -> TextCounts:
     """As of the last update."""
-    return TextCounts(**json.loads(_notes(out).get(b"counts", b"{}")))
+    counts = TextCounts(**json.loads(_notes(out).get(b"counts", b"{}")))
+    counts.pages = {page_id: PageCounts(*own) for page_id, own in counts.pages.items()}
+    return counts
 
 
 def text_table(out: Path) -> Iterator[ShownText]:
@@ -115,7 +149,21 @@ def _rows(out: Path, numbers: list[int], gone: set[str], counts: TextCounts) -> 
         counts.by_person += sum(row.by_person for _, row in shown)
         counts.lost += len(text.lost)
         counts.withheld += len(text.withheld)
+        if own := _page_counts(page, text):
+            counts.pages[page.page_id] = own
         if peoples := sum(row.by_person for row in text.lost):
             counts.lost_by_page[page.page_id] = peoples
         for line_id, row in (*shown, *((None, row) for row in text.lost)):
             yield ShownText(page.page_id, line_id, row.text, row.origin, row.by_person, row.confidence)
+
+
+def _page_counts(page: PageRow, text: PageText) -> PageCounts | None:
+    """Of a page whose reading is junk, the words that were measured on the scan count as not found."""
+    rated = [row for row in text.shown.values() if row.by_person or row.found is not None]
+    unread = (page.line_count - len(text.shown)) if text.junk else 0
+    if not unread and all(row.by_person for row in rated):
+        return None
+    sizes = [searchable(row.text).total() for row in rated]
+    found = sum(size if row.found is None else row.found for row, size in zip(rated, sizes, strict=True))
+    missing = round(_LONG_WORDS * page.word_count * unread / page.line_count) if unread else 0
+    return PageCounts(sum(sizes) + missing, round(found, 1), text.junk if unread else "")

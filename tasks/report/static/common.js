@@ -13,6 +13,10 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+function download(name, text, type) {
+  element("a", { href: URL.createObjectURL(new Blob([text], { type })), download: name }).click();
+}
+
 // A long list that is built a screenful at a time, and is as it was when the reader comes back to it.
 // `matching` gives the items that the form `controls` lets through, and `build` makes an element of one.
 function pagedList(list, step, matching, build) {

@@ -138,8 +138,7 @@ const ACTIONS = {
   mirror: () => choose({ mirror: !now().mirror }),
   undo,
   save() {
-    const file = new Blob([overridesCsv(data, choices)], { type: "text/csv" });
-    Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: "overrides.csv" }).click();
+    download("overrides.csv", overridesCsv(data, choices), "text/csv");
     stored.saved = choices;
   },
 };

@@ -16,11 +16,10 @@ from PIL import Image
 from support import ROOT, SHARED, by_source, deslant, needs_shared, rows, write_scan
 
 from deslant.cli import main
-from deslant.tasks import Workspace, cache
+from deslant.tasks import Workspace
 from deslant.tasks.cache import records
 from deslant_core import DeslantError, open_results
 from deslant_core.formats import read_layout
-from deslant_core.stages import MEASURING
 
 SCHEMAS = {"page": "page-2019-07-15.xsd", "page2013": "page-2013-07-15.xsd", "alto": "alto-4-3.xsd"}
 
@@ -167,12 +166,10 @@ def test_results_of_format_1_still_open(tmp_path):
     assert open_results(out).line_to_scan(line["line_id"], [0, 0]).tolist() == line["map_top"][0]
 
 
-def test_the_cache_of_format_1_still_opens():
+def test_the_cache_of_format_1_is_passed_over_so_that_its_pages_are_redone():
     workspace = Workspace(ROOT / "tests" / "format-1")
-    record = records.load(workspace, rows(workspace.out)[0]["page_id"])
-    released = [stage for stage in MEASURING if stage.name != "detect"]
-    for stage, key in zip(released, record["entries"][0].as_py()[:-1], strict=True):
-        assert cache.load(workspace, stage, key) is not None
+    assert any((workspace.out / "cache").rglob("*.parquet"))
+    assert records.load(workspace, rows(workspace.out)[0]["page_id"]) is None
 
 
 def test_results_of_a_later_format_are_refused_and_left_alone(collection, copy, env):

@@ -2,5 +2,6 @@
 
 from .entries import Entry, LineIds
 from .reading import Source, read_source
+from .typed import TypedText
 
-__all__ = ["Entry", "LineIds", "Source", "read_source"]
+__all__ = ["Entry", "LineIds", "Source", "TypedText", "read_source"]

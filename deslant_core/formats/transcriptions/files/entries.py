@@ -19,6 +19,7 @@ class Entry:
     where: str
     confidence: float | None = None
     by_person: bool = False
+    typed: int = 0
 
 
 class LineIds:

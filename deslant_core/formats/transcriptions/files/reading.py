@@ -13,6 +13,7 @@ from ...layouts import is_layout, layout_bytes, zip_members
 from .entries import Entry, LineIds, as_confidence
 from .pylaia import read_decoded
 from .tables import read_parquet, read_separated
+from .typed import TypedText, read_typed
 
 #: Bytes that tell Parquet and XML from other files.
 _HEAD = 256
@@ -25,6 +26,7 @@ class Source:
     entries: list[Entry] = field(default_factory=list)
     layouts: list[Path] = field(default_factory=list)
     form: str | None = None
+    typed: list[TypedText] = field(default_factory=list)  # in the report
 
 
 def read_source(path: Path, ids: LineIds, encoding: str | None = None) -> Source:
@@ -70,6 +72,8 @@ def _one(path: Path, ids: LineIds, encoding: str | None) -> Source:
         return _many(path.parent, [path], ids, encoding)
     if head.replace(b"\0", b"").lstrip(codecs.BOM_UTF8 + codecs.BOM_UTF16 + b" \t\r\n").startswith(b"<"):
         return Source(layouts=[path])
+    if head.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{"):
+        return Source(typed=read_typed(decoded(path.read_bytes(), path, None), str(path)))
     text, name = decoded(path.read_bytes(), path, encoding), str(path)
     entries = read_separated(text, name, ids)
     return Source(read_decoded(text, name, ids), form="pylaia") if entries is None else Source(entries)
