@@ -95,10 +95,10 @@ def test_the_report_shows_and_searches_the_text(leaf, browser):
     browser.fill("#query", "ete script")
     assert browser.inner_text("#count") == "1 of 2 lines" and browser.inner_text("#hits .text") == odd
     browser.click("#hits a")
-    assert browser.inner_text("li:target .text") == f"{odd} by a machine: read"
+    assert browser.input_value("li:target input") == odd and "by a machine: read" in browser.inner_text("li:target")
     give(leaf.out, ["changed"])
     browser.reload()
-    assert browser.locator(".lines .text bdi").first.inner_text() == "changed"
+    assert browser.locator(".lines input").first.input_value() == "changed"
     browser.go_back()
     browser.reload()
     browser.fill("#query", "CHANGED")
