@@ -50,9 +50,7 @@ def test_filter_open_a_page_and_switch_an_overlay_by_keyboard(browser, collectio
     box = outline.evaluate("path => (b => [b.x, b.y, b.x + b.width, b.y + b.height])(path.getBBox())")
     assert box == np.floor([*points.min(axis=0), *points.max(axis=0)]).tolist()
     expect(browser.locator(".lines li")).to_have_count(4)
-    expect(browser.locator(".rows")).to_contain_text(
-        f"{by_source(collection.out)[collection.odd_name]['page_id']},40,,"
-    )
+    expect(browser.get_by_text("Accept this page")).to_have_attribute("href", f"../review.html#{own}")
     assert fits()
 
 
