@@ -33,8 +33,10 @@ class Decisions:
             for page_id in page_ids:
                 self._by_page[page_id][key] = None
         self._decided: defaultdict[Place, list[str]] = defaultdict(list)
-        for page_id in catalogue.pages.keys() & {*self._by_page, *self.sheet.overrides}:
-            for copy in catalogue.pages[page_id].copies:
+        unbound = {name for name, cells in self._cells.items() if not all(map(self._bound.get, cells))}
+        for page_id, page in catalogue.pages.items() if self.sheet.overrides else ():
+            is_named = page_id in self.sheet.overrides or (unbound and page_name(page.source) in unbound)
+            for copy in page.copies if is_named or page_id in self._by_page else ():
                 self._decided[copy].append(page_id)
 
     def meet(self, file: ScanFile, page_ids: Sequence[str], new: Collection[str]) -> None:

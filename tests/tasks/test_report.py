@@ -71,7 +71,7 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         shutil.rmtree(copy / folder)
     assert main(["report", str(copy)]) == 0
     files = [path for path in (collection.out / "report").rglob("*") if path.is_file()]
-    assert len(files) == 13 and all(
+    assert len(files) == 15 and all(
         (copy / path.relative_to(collection.out)).read_bytes() == path.read_bytes() for path in files
     )
 
@@ -85,7 +85,7 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         ({"confidence": 0.1, "slant_source": "none"}, None),
         ({"slant_source": "none", "slant_deg": 0, "residual_slant_deg": 20}, "+20° is left"),
         ({"given_layout": "given/a.xml", "ink_outside": 0.3, "ragged_share": 0.5}, None),
-        ({"warnings": ("the writing is very faint",)}, "very faint"),
+        ({"warnings": ("the writing is very faint",), "warning_codes": ("faint",)}, "very faint"),
         ({"warnings": ("faint.xml was flipped",), "warning_codes": ("turned",)}, None),
         ({"warnings": ("2 lines are black",), "warning_codes": ("black_lines",)}, "2 lines are black"),
         ({"ink_outside": 0.3}, "30% of the ink"),
@@ -95,8 +95,8 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         ({"line_quality": 0.95, "ink_outside": 0.3, "ragged_share": 0.5}, None),
         ({"line_quality": 0.95, "ink_outside": 0.6}, "60% of the ink"),
         ({"line_quality": 0.6, "ink_outside": 0.3}, "About 40% of the lines may be wrong or missing. 30% of the ink"),
-        ({"warnings": ("its tall strokes stand upright",), "residual_slant_deg": 30, "slant_source": "none"}, None),
-        ({"line_count": 0, "warnings": ("no lines were found",)}, "No lines"),
+        ({"warnings": ("upright",), "warning_codes": ("upright_script",), "residual_slant_deg": 30}, None),
+        ({"line_count": 0, "warnings": ("no lines were found",), "warning_codes": ("no_lines",)}, "No lines"),
     ],
 )
 def test_reasons_for_review(changes, reason):

@@ -339,7 +339,7 @@ def test_an_export_writes_over_an_earlier_one_but_never_over_the_users_files(run
         assert EXPORTS[form](Request(run.out, tmp_path / "export", scan_folder=run.scans)) == 4
     with pytest.raises(SettingsError, match="over the scans"):
         EXPORTS[form](Request(run.out, tmp_path / "export", scan_folder=tmp_path / "export"))
-    with pytest.raises(SettingsError, match="no earlier export"):
+    with pytest.raises(SettingsError, match="no export of this collection wrote"):
         EXPORTS[form](Request(run.out, shutil.copytree(run.scans, tmp_path / "copy"), scan_folder=run.scans))
 
 
