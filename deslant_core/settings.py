@@ -105,7 +105,10 @@ class Settings(BaseModel):
         default=None, min_length=1, description="The group of a METS file that holds the scans. Unset: the best."
     )
     mets_layout: str | None = Field(
-        default=None, min_length=1, description="The group of a METS file whose ALTO or PAGE is the given layout."
+        default=None,
+        min_length=1,
+        description="The group of a METS file whose ALTO or PAGE is the given layout. "
+        "For IIIF, any name takes the linked ALTO.",
     )
     connections: int = Field(default=2, ge=1, le=64, description="Files that are fetched at a time from one host.")
     request_interval_s: float = Field(

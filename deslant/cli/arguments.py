@@ -79,8 +79,9 @@ def parse(words: list[str]) -> argparse.Namespace:
     cache = command("cache", "look after the cache").add_subparsers(required=True, metavar="ACTION")
     adapt = command("adapt", "teach the built-in recogniser a hand, from the text that people gave the lines")
     score = command("score", "measure the machines' readings against people's text")
+    search = command("search", "find words in a collection or an archive, also where a letter or two were misread")
     prune = command("prune", "drop cache entries that nothing uses", cache)
-    for each in (status, report, export, text, adapt, score, prune):
+    for each in (status, report, export, text, adapt, score, search, prune):
         each.add_argument("out", type=Path, metavar="OUT", help="the output folder of a run")
     prune.add_argument(
         "--outputs", action="store_true", help="also delete images and XML that the tables no longer list"
@@ -99,6 +100,11 @@ def parse(words: list[str]) -> argparse.Namespace:
     )
     export.add_argument("--scans", type=Path, metavar="DIR", help="where the original scans are, if they have moved")
     export.add_argument("--base-url", metavar="URL", help="for iiif and mets: where the export will be published")
+    export.add_argument("--access", action="store_true", help="for pdf: a small copy, of about 300 kB a page")
+    export.add_argument(
+        "--volumes", action="store_true", help="for pdf: a file for each folder and each file of several pages"
+    )
+    export.add_argument("--language", metavar="CODE", help="for pdf: such as fr or de-AT (default: as the source says)")
     export.add_argument("--words", action="store_true", help="word images instead of line images")
     export.add_argument("--only-ready", action="store_true", help="leave out the pages that need review")
     export.add_argument(
@@ -107,6 +113,10 @@ def parse(words: list[str]) -> argparse.Namespace:
 
     _text(text)
     _adapting(adapt)
+    search.add_argument("words", nargs="+", metavar="WORD", help="a line must hold them all")
+    search.add_argument("--exact", action="store_true", help="allow no wrong letter")
+    search.add_argument("--most", type=_from(1), default=50, metavar="N", help="hits to show (default: %(default)s)")
+    search.add_argument("--json", action="store_true", help="print the hits as JSON")
     score.add_argument("--json", action="store_true", help="print the figures as JSON")
     for each in (text, adapt, score):
         each.add_argument(

@@ -12,6 +12,8 @@ from ..imaging import Grey, Points
 _NEAR = 0.8
 #: Share of each baseline that must run along the other. A line that has gained or lost more has other words.
 _SAME_LINE = 0.85
+#: Share of their joint height that two boxes of one line have in common. Those of neighbours have less.
+_SAME_HEIGHT = 0.45
 #: Stretches of a line whose darkness is compared, and the correlation from which it is the same writing.
 _STRETCHES, _ALIKE = 64, 0.85
 
@@ -33,6 +35,16 @@ def follow(old: Points, now: Sequence[Points], bodies: Sequence[float], likely: 
         return likely
     found = list(filter(is_same, range(len(now))))
     return found[0] if len(found) == 1 else None
+
+
+def boxed(outline: Points, outlines: Sequence[Points]) -> int | None:
+    """The index of the line whose box is most like that of an outline without a baseline, if it is like it at all."""
+    low, high = np.array([[own.min(axis=0), own.max(axis=0)] for own in outlines]).reshape(-1, 2, 2).swapaxes(0, 1)
+    shared = (np.minimum(high, outline.max(axis=0)) - np.maximum(low, outline.min(axis=0))).clip(0)
+    shares = shared / (np.maximum(high, outline.max(axis=0)) - np.minimum(low, outline.min(axis=0))).clip(1)
+    along = np.ptp(outline, axis=0).argmax()
+    fits = (shares[:, along] >= _SAME_LINE) * (shares[:, 1 - along] >= _SAME_HEIGHT) * shares.prod(axis=1)
+    return int(fits.argmax()) if fits.any() else None
 
 
 def look_of(image: Grey, first: float, last: float) -> bytes:

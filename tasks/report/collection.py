@@ -1,6 +1,7 @@
 """The report of a collection, built from stored results alone."""
 
 import json
+import posixpath
 from collections import Counter
 from itertools import chain
 
@@ -33,10 +34,13 @@ def write_report(catalogue: Catalogue, *, rebuild: bool = False) -> Summary:
     write_bytes(folder / "summary.json", json.dumps(summary.as_json(), indent=2).encode())
     write_bytes(folder / "pages.csv", summary.as_csv())
     slants = [page.slant_deg for page in summary.pages]
+    folders = ["" if page.url else posixpath.dirname(page.source) or summary.run.name for page in summary.pages]
     charts = (
         plots.histogram("Distribution of slant", "slant (°)", [slant for slant in slants if slant is not None]),
-        plots.in_page_order("Slant in page order", "slant (°)", slants),
-        plots.in_page_order("Main-body height in page order", "pixels", [page.main_body_px for page in summary.pages]),
+        plots.in_page_order("Slant by folder and page", "slant (°)", slants, folders),
+        plots.in_page_order(
+            "Main-body height by folder and page", "pixels", [page.main_body_px for page in summary.pages], folders
+        ),
     )
     codes = [sorted({*page.reason_codes, *page.warning_codes}) for page in summary.pages]
     listed = [

@@ -1,9 +1,11 @@
 """The geometry of the report's charts. `chart.html` draws them as SVG."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 WIDTH, HEIGHT = 440, 220
 LEFT, RIGHT, TOP, BOTTOM = 46, WIDTH - 14, 10, HEIGHT - 40
@@ -36,6 +38,7 @@ class Chart:
     bars: list[tuple[float, float, float]] = field(default_factory=list)  # left, width, top
     curve: list[tuple[float, float]] = field(default_factory=list)
     mark: float | None = None
+    spans: list[tuple[str, float, float, float]] = field(default_factory=list)  # title, left, right, height
 
 
 def histogram(title: str, label: str, values: Sequence[float], width: float = 2.0) -> Chart | None:
@@ -47,13 +50,19 @@ def histogram(title: str, label: str, values: Sequence[float], width: float = 2.
     return Chart(title, x, y, bars=[(x.at(a), x.at(a + width) - x.at(a), y.at(n)) for a, n in sorted(counts.items())])
 
 
-def in_page_order(title: str, label: str, values: Sequence[float | None]) -> Chart | None:
-    """A dot for each page. Dots that fall on the same pixel are drawn once."""
+def in_page_order(title: str, label: str, values: Sequence[float | None], folders: Sequence[str]) -> Chart | None:
+    """A dot for each page, and a bar at the median of each of several folders. What shares a pixel is drawn once."""
     points = [(number, value) for number, value in enumerate(values, 1) if value is not None]
     if not points:
         return None
     x, y = _axes("page", [0, len(values)], label, [0, *(value for _, value in points)])
-    return Chart(title, x, y, dots=sorted({(round(x.at(a)), round(y.at(b))) for a, b in points}))
+    spans = {}
+    for folder, group in groupby(points, lambda point: folders[point[0] - 1]) if len(set(folders)) > 1 else ():
+        numbers, own = zip(*group, strict=True)
+        left, right, usual = x.at(numbers[0] - 0.5), x.at(numbers[-1] + 0.5), statistics.median(own)
+        spans[round(left)] = f"{folder}: {usual:.0f}", left, right, y.at(usual)
+    dots: list[tuple[float, float]] = sorted({(round(x.at(a)), round(y.at(b))) for a, b in points})
+    return Chart(title, x, y, dots=dots, spans=list(spans.values()))
 
 
 def score_curve(angles: Sequence[float], scores: Sequence[float], chosen: float | None) -> Chart | None:

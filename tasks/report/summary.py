@@ -18,6 +18,7 @@ from ..output import RunInfo, concerns_of, is_accepted, needs_review, notices_of
 from .remedies import remedy
 
 VERDICTS = ("ready", "review", "blank", "failed", "skipped")
+_SLANT_SOURCES = {"fragments": "measured", "lines": "lines", "set": "set by hand", "none": "not corrected"}
 
 
 @dataclass(slots=True)
@@ -52,6 +53,7 @@ class PageFacts:
     url: str | None
     searchable: float | None
     unreadable: str | None
+    slant_from: str | None
 
     @property
     def title(self) -> str:
@@ -197,6 +199,7 @@ def _facts(number: int, row: PageRow, text: PageCounts | None) -> PageFacts:
         mirrored=row.mirrored,
         label=row.label,
         url=row.url,
+        slant_from=_SLANT_SOURCES.get(str(row.slant_source)) if row.slant_deg is not None else None,
         searchable=round(text.found / text.words, 2) if text and text.words else None,
         unreadable=(text.unreadable or None) if text else None,
     )

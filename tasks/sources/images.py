@@ -22,6 +22,8 @@ _LARGEST_PIECE, _USUAL_TILE = 2048, 512
 _MOST_TILES = 25_000
 #: After these answers, asking in another way is of no use.
 _FINAL = (HTTPStatus.UNAUTHORIZED, HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
+#: What servers answer for a region that lies outside the image.
+_OUTSIDE = (HTTPStatus.BAD_REQUEST, HTTPStatus.INTERNAL_SERVER_ERROR)
 
 
 class _DegradedError(FetchError):
@@ -96,7 +98,7 @@ class _Image:
         self._box = painting.region.within(*self._size) if painting.region else self._whole
         self._format = service.format_for("png" if painting.media_type == "image/png" else "jpg")
         self._faults: list[FetchError] = []
-        self._piece_side = _LARGEST_PIECE
+        self._piece_side, self._came_smaller = _LARGEST_PIECE, False
         self._elsewhere: Link | None = None  # where a request was redirected to, outside the service
 
     def fetch(self) -> Receipt:
@@ -105,7 +107,7 @@ class _Image:
             raise FetchError(self._link.shown, "the region that the manifest names lies outside the image")
         _check_size(self._access, self._link, Frame(*box[2:]))
         receipt = self._at_once()
-        for tile in () if receipt else self._tiles():
+        for tile in () if receipt or self._is_overstated() else self._tiles():
             if receipt := self._stitched(tile, 1):
                 break
         # A small copy is no answer to a fault that may pass.
@@ -128,10 +130,25 @@ class _Image:
             return None
         _, size, receipt = found
         if size[0] < box[2] - 1 or size[1] < box[3] - 1:  # capped in silence
-            self._piece_side = min(_LARGEST_PIECE, *size)
+            self._piece_side, self._came_smaller = min(_LARGEST_PIECE, *size), True
             return None
         self._keep(size, box)
         return receipt
+
+    def _is_overstated(self) -> bool:
+        """Whether the whole came smaller because its stated size is wrong. Then its last corner is missing."""
+        service, side = self._service, min(self._piece_side, *self._size, _USUAL_TILE) // 2
+        if not (self._came_smaller and service.any_region and side):
+            return False
+        last, first = ((x, y, side, side) for x, y in ((service.width - side, service.height - side), (0, 0)))
+        if found := self._first(service.requests(iiif.Piece(last, last[2:]), self._format)):
+            return not _agree(found[1], last[2:])
+        if self._faults[-1].status in _OUTSIDE and self._first(
+            service.requests(iiif.Piece(first, first[2:]), self._format)
+        ):
+            self._faults.clear()
+            return True
+        return False
 
     def _tiles(self) -> Iterator[tuple[int, int]]:
         """Large pieces spare the server requests. Its own tiles are the surest."""
@@ -176,7 +193,9 @@ class _Image:
         if service.tile and service.scale > 1 and width > listed[0]:
             receipt = self._stitched(service.tile, service.scale)
         if not receipt:
-            capped = [f"full/{own}/0/{service.quality}.{self._format}" for own in ("max", "full")]
+            capped = [
+                f"full/{own}/0/{quality}.{self._format}" for quality in service.qualities for own in ("max", "full")
+            ]
             sized = service.requests(iiif.Piece(self._whole, listed), self._format) if listed[0] else []
             if not (found := self._first(capped + sized if service.any_region else sized + capped)):
                 return None

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from fetching import encoded, fetch, picture, pixels
 from iiif.static import IIIFStatic
+from library import mets
 
 from deslant_core.formats import Mosaic, iiif
 
@@ -163,3 +164,52 @@ def test_a_box_on_the_canvas_holds_what_a_viewer_paints_there(random):
     root = json.dumps({"items": [{"id": "c", "width": 400, "height": 400, "items": [{"items": [painting]}]}]})
     (canvas,) = iiif.read_manifest(iiif.parse(root.encode())).canvases
     assert canvas.box_around(corners, width, height) == pytest.approx(cv2.boundingRect(painted), abs=2)
+
+
+def test_a_quality_that_the_service_offers_is_asked_for(library, get):
+    def rule(request):
+        if request.path.endswith("native.png"):
+            return library.unruled(request.path.replace("native", "default"))
+        facts = stating(library, profile=[{"qualities": ["native"], "formats": ["png"]}])
+        return ("", 400) if "default" in request.path else facts(request)
+
+    library.rule = rule
+    assert (pixels(get(library.image("a", 2))) == IMAGE).all() and len(library.paths()) == 3
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_stated_size_that_is_wrong_does_no_harm(library, get, factor):
+    library.rule = stating(library, width=int(WIDTH * factor), height=int(HEIGHT * factor))
+    assert (pixels(get(library.image("a", 2))) == IMAGE).all()
+
+
+def test_a_mets_link_to_a_reduced_copy_leads_to_the_whole_image(library, tmp_path):
+    library.put("images/a.png", encoded(IMAGE))
+    url = library.put("mets.xml", mets({"DEFAULT": [f"{library.url}/v2/a/full/100,/0/default.jpg"]}))
+    assert is_like(pixels(fetch(url, tmp_path / "out")[0]), IMAGE)
+
+
+def test_a_cookie_with_a_domain_is_sent_back(library, tmp_path):
+    def rule(request):
+        if request.path == "/m.json":
+            (answer := library.unruled(request.path)).set_cookie("pass", "yes", domain="localhost")
+            return answer
+        return None if request.cookies.get("pass") else ("", 403)
+
+    library.put("a.png", encoded(IMAGE))
+    url, library.rule = library.manifest("m.json", ["a.png"]).replace("127.0.0.1", "localhost"), rule
+    assert (pixels(fetch(url, tmp_path / "out")[0]) == IMAGE).all()
+
+
+def test_ranges_of_either_version_become_sections():
+    def named(sections):
+        return [(own.title, own.pages, named(own.sections)) for own in sections]
+
+    inner = {"@id": "r2", "label": "Letter", "canvases": ["c2#xywh=0,0,9,9"]}
+    nested = {"type": "Range", "label": {"en": ["Letter"]}, "items": [{"id": "c2", "type": "Canvas"}]}
+    for structures in (
+        [inner, {"@id": "r1", "label": "Box", "canvases": ["c1"], "ranges": ["r2"]}],
+        [{"@id": "r1", "label": "Box", "canvases": ["c1"]}, inner | {"within": "r1", "ranges": ["r2"]}],
+        [{"type": "Range", "label": {"en": ["Box"]}, "items": [{"id": "c1", "type": "Canvas"}, nested]}],
+    ):
+        assert named(iiif.read_ranges({"structures": structures})) == [("Box", ("c1",), [("Letter", ("c2",), [])])]

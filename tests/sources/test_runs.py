@@ -13,7 +13,9 @@ import boto3
 import flask
 import httpx
 import numpy as np
+import pypdfium2 as pdfium
 import pytest
+from fetching import encoded, fetch, picture
 from library import manifest, mets, serving
 from lxml import etree
 from support import (
@@ -377,3 +379,30 @@ def test_serve_sweeps_each_manifest_of_a_collection_which_leads_no_further(env, 
     assert (
         scans_asked_for(library) == ["a.png"] and not json.loads((folder / "run.json").read_text())["read_without_scan"]
     )
+
+
+def test_our_alto_is_linked_to_its_canvas_and_such_a_link_is_a_given_layout(swept, tmp_path):
+    assert main(["export", str(swept.new), "--format", "iiif", "--to", str(tmp_path), "--base-url", "http://x"]) == 0
+    with serving(tmp_path) as library:
+        copy = json.loads((tmp_path / "manifest.json").read_text().replace("http://x", library.url))
+        for canvas in copy["items"]:
+            canvas["items"][0]["items"][0]["body"] = {"id": library.put("a.png", encoded(picture())), "type": "Image"}
+        url = library.put("again.json", copy | {"items": copy["items"][:1]})
+        fetch(url, tmp_path / "plain")
+        fetch(url, tmp_path / "out", mets_layout="ALTO")
+    (given,) = (tmp_path / "out").glob("fetched/**/*.xml")
+    assert given.read_bytes() in [own.read_bytes() for own in tmp_path.glob("alto/*")]
+    assert not list((tmp_path / "plain").glob("fetched/**/*.xml"))
+
+
+def test_a_pdf_has_the_labels_and_sections_of_its_mets(swept, tmp_path):
+    out = shutil.copytree(swept.web, tmp_path / "out")
+    logical = (
+        '<m:structMap TYPE="LOGICAL"><m:div ID="all" TYPE="file"><m:div ID="two" LABEL="Reply"/></m:div></m:structMap>'
+        '<m:structLink><m:smLink xlink:from="two" xlink:to="PHYS_1"/></m:structLink></m:mets>'
+    )
+    (copy := out / "fetched" / "mets.xml").write_text(copy.read_text().replace("</m:mets>", logical))
+    assert main(["export", str(out), "--format", "pdf"]) == 0
+    document = pdfium.PdfDocument(next(out.glob("export/Briefe*.pdf")))
+    assert [document.get_page_label(at) for at in range(2)] == [row["label"] for row in rows(out)]
+    assert [(own.get_title(), own.get_dest().get_index()) for own in document.get_toc()] == [("file", 1), ("Reply", 1)]

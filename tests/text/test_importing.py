@@ -2,11 +2,12 @@
 
 import zipfile
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from support import rows, written
-from texts import command, give, shown
+from support import ALTO, rows, written
+from texts import command, give, printed_page, shown
 
 A, B = "Ça a été, très", 'il dit "où"'
 
@@ -140,3 +141,17 @@ def test_ambiguous_folders(leaf, tmp_path, file, capsys, second, cause):
     file("other" if "0" in second else "two\nlines", name=f"in/{second.format(*leaf.ids)}")
     command("text", leaf.out, "--from", tmp_path / "in", status=1)
     assert cause in capsys.readouterr().err and shown(leaf.out) == [None] * 4
+
+
+def test_alto_lines_that_are_only_boxes_go_by_their_places(leaf, file):
+    boxes = np.array([box for _, box in printed_page().boxes])
+    lines = ""
+    for number, text in ((2, "third"), (0, "fir-")):
+        own = boxes[(boxes[:, 1] - 70) // 70 == number]
+        (x, y), (right, bottom) = own[:, :2].min(axis=0), own[:, 2:].max(axis=0)
+        place = f'HPOS="{x}" VPOS="{y}" WIDTH="{right - x}" HEIGHT="{bottom - y}" BASELINE=""'
+        hyphen = '<HYP CONTENT="-"/>' * text.endswith("-")
+        lines += f'<TextLine ID="x{number}" {place}><String CONTENT="{text}" HPOS=""/>{hyphen}</TextLine>'
+    alto = ALTO.format(version=3, image="leaf.jpg", lines=lines).replace('"200"', '""').replace('"100"', '""')
+    command("text", leaf.out, "--from", file(alto, name="leaf.xml"))
+    assert shown(leaf.out) == ["fir-", None, "third", None]

@@ -1,6 +1,7 @@
 """The PDF, as qpdf, poppler and PDFium see it."""
 
 import io
+import shutil
 import subprocess
 
 import imagecodecs
@@ -10,6 +11,7 @@ import pypdfium2 as pdfium
 import pytest
 import tifffile
 from lxml import etree
+from pikepdf import Name
 from PIL import Image, ImageCms
 from support import needs_program, rows
 from texts import PRINTED, command, export, give, on_the_word, poppler, printed_page, run
@@ -24,6 +26,16 @@ def checked(out):
     path = export(out, "pdf")
     subprocess.run(["qpdf", "--check", path], check=True, capture_output=True)
     return path
+
+
+def assert_pdfa(*paths):
+    """By veraPDF, where that is installed."""
+    for path in paths:
+        with pikepdf.open(path) as pdf:
+            assert pdf.open_metadata().pdfa_status == "2B", path
+    if shutil.which("verapdf"):
+        done = subprocess.run(["verapdf", "--flavour", "2b", *paths], capture_output=True, text=True)
+        assert done.stdout.count('isCompliant="true"') == len(paths), done.stdout + done.stderr
 
 
 def hit(page, word):
@@ -132,7 +144,8 @@ def test_every_form_of_scan_is_upright_in_colour_and_of_its_true_size(tmp_path, 
         if name != "cmyk.jpg":  # readers turn inks into colours each in its own way
             assert_shows_the_page(page)
         assert on_the_word(dict(PAGE.boxes)["timber"], hit(page, "timber")), name
-        assert ((scans / name).read_bytes() in streams) == name.endswith((".jpg", ".jp2", ".j2k")), name
+        is_kept = any(own.endswith((scans / name).read_bytes()) for own in streams)
+        assert is_kept == name.endswith((".jpg", ".jp2", ".j2k")), name
     with pikepdf.open(scans / "turned.pdf") as source:
         assert all(image.read_raw_bytes() in streams for image in source.pages[0].Resources.XObject.values())
     assert PROFILE in streams and "stale" not in poppler(path)
@@ -140,6 +153,12 @@ def test_every_form_of_scan_is_upright_in_colour_and_of_its_true_size(tmp_path, 
     for drawn in tmp_path.glob("drawn-*.png"):
         red, _, blue = np.median(Image.open(drawn).convert("RGB"), axis=(0, 1))
         assert red > 200 and red - blue > 25, drawn
+    access = export(out, "pdf", "--access", name="access.pdf")
+    for row, page in zip(rows(out), pdfium.PdfDocument(access), strict=True):
+        assert on_the_word(dict(PAGE.boxes)["timber"], hit(page, "timber")), row["source"]
+        if row["source"] != "cmyk.jpg":
+            assert_shows_the_page(page)
+    assert_pdfa(path, access)
 
 
 @pytest.mark.parametrize(
@@ -159,10 +178,102 @@ def test_a_page_stands_as_the_run_turned_it(tmp_path, change, settings):
     give(out, PRINTED)
     page = pdfium.PdfDocument(path := checked(out))[0]
     assert_shows_the_page(page, bilevel)
-    assert on_the_word(dict(PAGE.boxes)["harbour"], hit(page, "harbour")) and path.stat().st_size < 20_000
+    assert on_the_word(dict(PAGE.boxes)["harbour"], hit(page, "harbour")) and path.stat().st_size < 12_000
 
 
 def test_a_changed_scan_leaves_no_half_pdf(leaf, capsys):
     (leaf.scans / "leaf.jpg").write_bytes(b"other")
     command("export", leaf.out, "--format", "pdf", status=1)
     assert "leaf.jpg has changed" in capsys.readouterr().err and not list(leaf.out.glob("export/*"))
+
+
+def scan_page(pdf, before="", after="", **resources):
+    """The printed page as a JPEG, between these commands."""
+    PAGE.image.save(data := io.BytesIO(), "PDF", resolution=72)
+    with pikepdf.open(data) as source:
+        image = next(iter(source.pages[0].Resources.XObject.values()))
+        own = pdf.make_stream(image.read_raw_bytes(), {key: value for key, value in image.items() if key != "/Length"})
+    own.Interpolate = True
+    page, font = pdf.add_blank_page(page_size=PAGE.image.size), {"/Subtype": Name.Type1, "/BaseFont": Name.Helvetica}
+    page.Resources = pikepdf.Dictionary(XObject={"/Scan": own}, Font={"/F": font | {"/Type": Name.Font}}, **resources)
+    page.Contents = pdf.make_stream(f"{before} q 900 0 0 410 0 0 cm /Scan Do Q {after}".encode())
+
+
+def test_earlier_text_goes_however_it_was_hidden_and_a_file_claims_only_what_it_is(tmp_path, capsys):
+    (scans := tmp_path / "scans").mkdir()
+    old, stamp = "BT /F 14 Tf 40 180 Td (outdated) Tj ET", "BT /F 14 Tf 40 10 Td (Digitised) Tj ET"
+    with pikepdf.new() as pdf:
+        scan_page(pdf, before=old)
+        scan_page(pdf, after=f"/Clear gs {old}", ExtGState={"/Clear": {"/ca": 0}})
+        scan_page(pdf, after=f"0 0 1 1 re W n /Span <</ActualText (outdated)>> BDC {old} EMC")
+        pdf.save(scans / "a.pdf")
+        scan_page(pdf, before=f"{old} {old} {old}", after=stamp)
+        del pdf.pages[:3]
+        pdf.save(scans / "b.pdf")
+    run(scans, out := tmp_path / "out")
+    give(out, [f"new {line['line_id']}" for line in rows(out, "lines")])
+    folder = export(out, "pdf", "--volumes", name="volumes")
+    assert "b.pdf has text in fonts of its own" in capsys.readouterr().out
+    assert "outdated" not in poppler(folder / "a.pdf") + (stamped := poppler(folder / "scans.pdf"))
+    assert "Digitised" in stamped and not pikepdf.open(folder / "scans.pdf").open_metadata().pdfa_status
+    assert (folder / "a.pdf").stat().st_size < (scans / "a.pdf").stat().st_size / 2  # its one image is stored once
+    assert_pdfa(folder / "a.pdf")
+
+
+def test_labels_and_bookmarks_come_from_folders_and_pdfs_without_those_of_pages_that_are_left_out(tmp_path, file):
+    (scans := tmp_path / "Letters: 1750").mkdir()
+    for name in ("box 1/f1r.jpg", "box 1/in/f2.jpg"):
+        (scans / name).parent.mkdir()
+        PAGE.image.save(scans / name, quality=60 + len(name))
+    with pikepdf.new() as pdf:
+        for _ in range(3):
+            scan_page(pdf)
+        with pdf.open_outline() as outline:
+            outline.root += [pikepdf.OutlineItem("Secret", 0), part := pikepdf.OutlineItem("Part", 1)]
+            part.children.append(pikepdf.OutlineItem("Chapter", 2))
+        pdf.Root.PageLabels, pdf.Root.Lang = pikepdf.Dictionary(Nums=[0, pikepdf.Dictionary(S=Name.r)]), "he"
+        pdf.save(scans / "book.pdf")
+    run(scans, out := tmp_path / "out", direction="rtl")
+    run(scans, out, None, file(f"page,skip\n{rows(out)[0]['page_id']},yes"), direction="rtl")
+    command("export", out, "--format", "pdf")
+    document = pdfium.PdfDocument(path := out / "export" / "Letters_ 1750.pdf")
+    assert [document.get_page_label(at) for at in range(4)] == ["ii", "iii", "f1r", "f2"]
+    marks = [(own.level, own.get_title(), own.get_dest().get_index()) for own in document.get_toc()]
+    assert marks == [(0, "book", 0), (1, "Part", 0), (2, "Chapter", 1), (0, "box 1", 2), (1, "in", 3)]
+    with pikepdf.open(path) as pdf:
+        assert (pdf.Root.Lang, pdf.Root.ViewerPreferences.Direction) == ("he", Name.R2L)
+        assert pdf.open_metadata()["dc:title"] == "Letters: 1750"
+    volumes = export(out, "pdf", "--volumes", name="volumes").glob("*.pdf")
+    assert sorted(own.name for own in volumes) == ["book.pdf", "box 1.pdf", "box 1_in.pdf"]
+
+
+def test_an_access_copy_is_small_and_keeps_pale_writing(tmp_path):
+    (scans := tmp_path / "scans").mkdir()
+    pale = np.asarray(printed_page(PRINTED * 4).image.resize((2700, 3750))) * 0.15 + 195
+    noisy = pale + np.random.default_rng(0).normal(0, 4, pale.shape)
+    Image.fromarray(noisy.clip(0, 255).astype(np.uint8)).save(scans / "pale.jpg", quality=95)
+    run(scans, out := tmp_path / "out")
+    path = export(out, "pdf", "--access")
+    assert path.stat().st_size < 320_000 < (scans / "pale.jpg").stat().st_size / 4
+    page = pdfium.PdfDocument(path)[0]
+    drawn = np.asarray(page.render(900 / page.get_width()).to_pil().convert("L").resize((900, 1250)))
+    assert np.corrcoef(drawn.ravel(), pale.mean(axis=2).reshape(1250, 3, 900, 3).mean(axis=(1, 3)).ravel())[0, 1] > 0.9
+
+
+def test_broken_words_are_whole_and_text_is_composed(leaf):
+    texts = ["The ge\u0301ne\u0301ral Recrui\u00ac", "ting, at Saint-", "Denis q\u0303 12-", "14 and"]
+    give(leaf.out, texts)
+    path = checked(leaf.out)
+    wanted = ["The", "général", "Recruiting,", "at", "Saint-Denis", "q\u0303", "12-", "14", "and"]
+    assert (
+        poppler(path, "-raw").split() == pdfium.PdfDocument(path)[0].get_textpage().get_text_range().split() == wanted
+    )
+    assert "q\u0303" in poppler(path).split()
+    assert_pdfa(path)
+    alto = etree.parse(export(leaf.out, "fulltext") / "leaf.xml")
+    parts = [
+        [own.get(key) for key in ("CONTENT", "SUBS_TYPE", "SUBS_CONTENT")] for own in alto.iterfind(".//*[@SUBS_TYPE]")
+    ]
+    assert parts[:2] == [["Recrui", "HypPart1", "Recruiting,"], ["ting,", "HypPart2", "Recruiting,"]]
+    assert [own.get("CONTENT") for own in alto.iterfind(".//{*}HYP")] == ["\u00ac", "-"]
+    assert (export(leaf.out, "text") / "leaf.txt").read_text().startswith("The général Recrui\u00ac\nting")

@@ -12,6 +12,7 @@ from deslant.tasks.output import ArchiveInfo, RunInfo
 from deslant.tasks.report import outlook, summarise, write_archive_report, write_report
 from deslant_core.errors import DeslantError, SettingsError
 from deslant_core.formats import page_rows, require_finished
+from deslant_core.formats.stores.export_names import file_name
 from deslant_core.formats.transcriptions import text_counts
 
 #: File names in one line of the terminal; the report has them all.
@@ -130,7 +131,7 @@ def prune(arguments: Namespace) -> int:
 
 def export(arguments: Namespace) -> int:
     """Write one collection's results in another form."""
-    from deslant_core.formats.exports import EXPORTS, PAGE_EXPORTS, SOURCE_EXPORTS, TEXT_EXPORTS, Request
+    from deslant_core.formats.exports import EXPORTS, LANGUAGE, PAGE_EXPORTS, SOURCE_EXPORTS, TEXT_EXPORTS, Request
 
     out, form = arguments.out, arguments.format
     original, of_pages = arguments.image == "original" and form not in TEXT_EXPORTS, form in PAGE_EXPORTS | TEXT_EXPORTS
@@ -140,11 +141,19 @@ def export(arguments: Namespace) -> int:
         raise SettingsError(f"--base-url does not apply to --format {form}")
     if arguments.base_url and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", arguments.base_url):
         raise SettingsError(f"--base-url {arguments.base_url!r} is not the http:// or https:// address of a folder")
+    if form != "pdf" and (arguments.access or arguments.volumes or arguments.language):
+        raise SettingsError("--access, --volumes and --language apply only to --format pdf")
+    if arguments.language and not LANGUAGE.fullmatch(arguments.language):
+        raise SettingsError(f"--language {arguments.language!r} is no code such as fr or de-AT")
+    if arguments.volumes and arguments.to and arguments.to.suffix.lower() in (".pdf", ".zip"):
+        raise SettingsError(f"--volumes writes several files, so --to {arguments.to} must name a folder")
     info = one_collection(out)
     require_finished(out)
     migrate(out)
     scans = arguments.scans or Path(info.scans)
-    name = form + "-original" * original + "-words" * arguments.words + _FILES.get(form, "")
+    name = file_name(info.name.removesuffix(".pdf")) if form == "pdf" else form
+    name += "-original" * original + "-words" * arguments.words + "-access" * arguments.access
+    name += "" if arguments.volumes else _FILES.get(form, "")
     target = arguments.to or out / "export" / name
     tables = (f"{table}.parquet" for table in ("pages", "lines", "words", "text"))
     own = [out / part for part in (*OWN_FOLDERS, *tables, CATALOGUE, "run.json", "overrides.csv")]
@@ -158,6 +167,9 @@ def export(arguments: Namespace) -> int:
         _bring_back(Workspace(out.resolve()), info, queue)
     kind = form + "-words" * arguments.words
     request = Request(out, target, scans if original else None, arguments.words, queue, least, scans, kind)
+    request = replace(
+        request, title=info.name, access=arguments.access, volumes=arguments.volumes, language=arguments.language
+    )
     if source := info.source:
         copy = Workspace(out).fetched / source.document if source.document else None
         request = replace(

@@ -5,14 +5,15 @@ from functools import partial
 
 from ..layouts import to_alto, to_page_xml
 from .editors import export_escriptorium, export_kraken, export_transkribus
-from .fulltext import export_fulltext, export_pdf, export_text
+from .fulltext import export_fulltext, export_text
 from .iiif_annotations import export_iiif
 from .mets_fulltext import export_mets
+from .pdf import LANGUAGE, export_pdf
 from .request import Request
 from .training_sets import export_dataset, export_lines, export_pylaia
 from .xml_pages import export_pages
 
-__all__ = ["EXPORTS", "PAGE_EXPORTS", "SOURCE_EXPORTS", "TEXT_EXPORTS", "Request"]
+__all__ = ["EXPORTS", "LANGUAGE", "PAGE_EXPORTS", "SOURCE_EXPORTS", "TEXT_EXPORTS", "Request"]
 
 #: Those of whole pages, which can also describe the original scans.
 PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {

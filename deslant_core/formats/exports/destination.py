@@ -49,7 +49,11 @@ def single_file(request: Request) -> Iterator[Path]:
 def folder_or_zip(request: Request) -> Iterator[Put]:
     """A function that stores a file by its name. None appears before all are made."""
     if request.target.suffix.lower() != ".zip":
-        with _folder(request) as put:
+        with folder(request) as place:
+
+            def put(name: str, data: bytes) -> None:
+                place(name).write_bytes(data)
+
             yield put
         return
     with single_file(request) as temporary, zipfile.ZipFile(temporary, "w") as archive:
@@ -59,18 +63,15 @@ def folder_or_zip(request: Request) -> Iterator[Put]:
 
 
 @contextmanager
-def _folder(request: Request) -> Iterator[Put]:
+def folder(request: Request) -> Iterator[Callable[[str], Path]]:
+    """A function that says where to write the file of a name. None appears before all are made."""
     target, staged = request.target, dict[Path, Path]()
     with writing(target):
         target.mkdir(parents=True, exist_ok=True)
         for leftover in target.glob(f".*{UNFINISHED}"):
             shutil.rmtree(leftover, ignore_errors=True)
         with tempfile.TemporaryDirectory(UNFINISHED, ".", target) as stage:
-
-            def put(name: str, data: bytes) -> None:
-                staged.setdefault(target / name, Path(stage, str(len(staged)))).write_bytes(data)
-
-            yield put
+            yield lambda name: staged.setdefault(target / name, Path(stage, str(len(staged))))
             require_finished(request.out)
             _move_in(request, staged)
 

@@ -1,13 +1,17 @@
 """The lines and their text as IIIF annotations, and a copy of the manifest that links them."""
 
 import json
+import unicodedata
 from dataclasses import dataclass
 from urllib.parse import quote
 
 from ...errors import DeslantError, SettingsError
+from ..layouts import to_alto
 from ..sources import iiif
 from ..stores.tables import StoredPage
+from ..transcriptions import TextRow
 from .destination import folder_or_zip
+from .fulltext import with_word_boxes
 from .request import Request
 from .source_copy import name_of_copy, skipped_in, source_document, stems
 
@@ -37,7 +41,8 @@ def export_iiif(request: Request) -> int:
             if page.row.source_id not in canvases:
                 raise DeslantError(f"{request.document} has no canvas for {page.row.source}; run again first")
             canvas, node = canvases[page.row.source_id]
-            lines, name = _lines(request, page, canvas), f"{names[page.row.page_id]}.json"
+            shown = request.text_of(page.row, page.lines()).shown
+            lines, name = _lines(page, shown, canvas), f"{names[page.row.page_id]}.json"
             url = f"{base}/annotations/{quote(name)}"
             put(f"annotations/{name}", _json(_page(url, iiif.id_of(node), lines)))
             _link(node, "annotations", {"id": url, "type": "AnnotationPage", "label": {"en": [_LABEL]}})
@@ -45,6 +50,10 @@ def export_iiif(request: Request) -> int:
                 url = f"{base}/annotations-v2/{quote(name)}"
                 put(f"annotations-v2/{name}", _json(_list(url, iiif.id_of(canvas.node), lines)))
                 _link(canvas.node, "otherContent", {"@id": url, "@type": "sc:AnnotationList", "label": _LABEL})
+            if shown:
+                path = f"alto/{names[page.row.page_id]}.xml"
+                put(path, to_alto(with_word_boxes(request, page, shown)))
+                _link_alto(f"{base}/{quote(path)}", node, canvas.node if given.version == 2 else None)
             count += 1
         hidden = [canvases[key] for key in skipped_in(request) if key in canvases]
         for name, copy in copies.items():
@@ -67,14 +76,13 @@ def _base(request: Request, root: iiif.Node) -> str:
     raise SettingsError(f"{request.source} has no web address for its id; say where to link with --base-url")
 
 
-def _lines(request: Request, page: StoredPage, canvas: iiif.Canvas) -> list[_Line]:
+def _lines(page: StoredPage, texts: dict[str, TextRow], canvas: iiif.Canvas) -> list[_Line]:
     row, lines = page.row, page.lines()
-    texts = request.text_of(row, lines).shown
     return [
         _Line(
             line.line_id.removeprefix(f"{row.page_id}_"),
             ",".join(map(str, canvas.box_around(line.polygon, row.width or 1, row.height or 1))),
-            texts[line.line_id].text if line.line_id in texts else None,
+            unicodedata.normalize("NFC", texts[line.line_id].text) if line.line_id in texts else None,
         )
         for line in lines
     ]
@@ -112,6 +120,15 @@ def _list(url: str, canvas: str | None, lines: list[_Line]) -> iiif.Node:
 def _link(canvas: iiif.Node, key: str, link: iiif.Node) -> None:
     """In place of the link of an earlier export, and after all others."""
     canvas[key] = [*(own for own in iiif.many(canvas.get(key)) if _LABEL not in str(own)), link]
+
+
+def _link_alto(url: str, canvas: iiif.Node, old: iiif.Node | None) -> None:
+    """Viewers offer a `rendering` for download, and their text overlays look in `seeAlso`. `old` is of version 2."""
+    facts = {"format": "application/xml", "profile": "http://www.loc.gov/standards/alto/"}
+    for key, kind in (("rendering", "Text"), ("seeAlso", "Dataset")):
+        _link(canvas, key, {"id": url, "type": kind, "label": {"en": [f"{_LABEL}, as ALTO"]}} | facts)
+    if old:
+        _link(old, "seeAlso", {"@id": url, "label": f"{_LABEL}, as ALTO"} | facts)
 
 
 def _drop(root: iiif.Node, canvases: list[iiif.Node]) -> None:

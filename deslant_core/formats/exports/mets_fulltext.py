@@ -41,7 +41,8 @@ def export_mets(request: Request) -> int:
             if page.row.source_id not in pages:
                 raise DeslantError(f"{request.document} has no page for {page.row.source}; run again first")
             path, (number, div), done = f"{folder}/{names[page.row.page_id]}.xml", pages[page.row.source_id], done + 1
-            put(path, to_alto(replace(with_word_boxes(request, page), number=number)))
+            document = with_word_boxes(request, page, request.text_of(page.row, page.lines()).shown)
+            put(path, to_alto(replace(document, number=number)))
             _add_file(request, group, div, unique(f"{_OURS}_{number:04}", used), path)
         _copy(request, linked, put)
         put(name, _serialised(book.root))
@@ -92,7 +93,7 @@ def _new_group(request: Request, root: Element) -> Element:
 
 def _add_file(request: Request, group: Element, div: Element, file_id: str, path: str) -> None:
     """OCR-D takes a path only as a FILE, and the DFG Viewer only a URL."""
-    file = _inserted(group, len(group), "file", {"ID": file_id, "MIMETYPE": "application/alto+xml"})
+    file = _inserted(group, len(group), "file", {"ID": file_id, "MIMETYPE": "text/xml"})
     if request.base_url:
         _inserted(file, 0, "FLocat", {"LOCTYPE": "URL", HREF: f"{request.base_url.rstrip('/')}/{quote(path)}"})
     else:

@@ -30,6 +30,10 @@ class Request:
     document_sha256: str | None = None  # of the document itself; the copy lacks the keys in its addresses
     source: str = ""  # where that came from: a URL or a path
     base_url: str | None = None  # where the export will be published
+    title: str = ""  # of the collection
+    access: bool = False  # a PDF is to be small
+    volumes: bool = False  # and one for each volume
+    language: str | None = None
     remarks: list[str] = field(default_factory=list)  # for the user, added by the export
     left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines", "imageless" and "covered"
     with_text: set[str] = field(default_factory=set)  # the ids of the pages for which `text_of` found any
@@ -48,17 +52,23 @@ class Request:
         self.left_out["covered"] += len(text.withheld)
         return text
 
+    def wants(self, row: PageRow) -> bool:
+        """Whether the page has an image and is wanted. One that is not is counted as left out."""
+        if row.page_id in self.without_pages or not row.image:
+            self.left_out["pages" if row.page_id in self.without_pages else "imageless"] += 1
+            return False
+        return True
+
     def pages(self) -> Iterator[StoredPage]:
-        """The pages that have an image and are wanted, read a little at a time."""
-        for page in stored_pages(self.out):
-            if page.row.page_id in self.without_pages:
-                self.left_out["pages"] += 1
-            elif page.row.image:
-                kept = page.sure_lines(self.min_line_confidence) if self.min_line_confidence else page
-                self.left_out["lines"] += page.row.line_count - kept.row.line_count
-                yield kept
-            else:
-                self.left_out["imageless"] += 1
+        """Those that it wants, read a little at a time."""
+        return self.pages_at([at for at, row in enumerate(page_rows(self.out)) if self.wants(row)])
+
+    def pages_at(self, numbers: Sequence[int]) -> Iterator[StoredPage]:
+        """Without their unsure lines."""
+        for page in stored_pages(self.out, numbers):
+            kept = page.sure_lines(self.min_line_confidence) if self.min_line_confidence else page
+            self.left_out["lines"] += page.row.line_count - kept.row.line_count
+            yield kept
 
 
 def read_file(path: Path) -> bytes:

@@ -8,9 +8,9 @@ from ...imaging import Array
 from ...version import __version__
 from . import custom
 from .alto_reading import SPACES
-from .document import Document, Part
+from .document import Document, Part, Reading
 from .elements import Element, adopted, attributes, children, name_of, new_root, serialised
-from .names import unique
+from .names import unique, xml_text
 from .rewriting import prune
 from .vocabulary import MARKUP_TAG
 
@@ -111,6 +111,7 @@ class _Writer:
             sure = _sureness(line.reading.confidence)
             read = [_E.String(_box(word.outline), sure, ID=word.id, CONTENT=word.text) for word in words]
             strings = _spaced(read or [_E.String(_box(line.outline), sure, CONTENT=line.text)])
+            strings += _hyphenated(read, line.reading) if read else []
         elif self._own(line) is not None and words:
             strings = [self._word(part) for part in line.parts]
             if len(line.parts) == 1 and strings[0].find("{*}Shape") is None:  # the line's text, not a word
@@ -168,6 +169,17 @@ class _Writer:
 
 def _spaced(strings: list[Element]) -> list[Element]:
     return [each for string in strings for each in (string, _E.SP())][:-1]
+
+
+def _hyphenated(words: list[Element], reading: Reading) -> list[Element]:
+    """Gives the parts of broken words their whole. Returns the hyphen, which the last word gives up."""
+    for word, kind, found in ((words[0], "HypPart2", reading.begun), (words[-1], "HypPart1", reading.broken)):
+        if found:
+            word.attrib.update({"SUBS_TYPE": kind, "SUBS_CONTENT": xml_text(found.whole)})
+    if not reading.broken:
+        return []
+    words[-1].set("CONTENT", words[-1].get("CONTENT", "").removesuffix(reading.broken.mark))
+    return [_E.HYP(CONTENT=reading.broken.mark)]
 
 
 def _sureness(confidence: float | None) -> dict[str, str]:

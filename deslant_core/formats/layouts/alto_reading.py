@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...imaging import Points
+from ...text import MARKS
 from . import custom
 from .document import Document, Part
 from .elements import Element, children, name_of, number, points, tried, whole
@@ -25,6 +26,9 @@ _ROUND = 32
 
 def read_alto(root: Element, page: Element) -> Document:
     """One page of the file."""
+    for element in page.iter("{*}*"):  # an empty attribute is a missing one
+        for name in [name for name, value in element.items() if not value.strip() and name != "CONTENT"]:
+            del element.attrib[name]
     tags = root.findall("{*}Tags/{*}*")
     labels = {tag.get("ID"): tag.get("LABEL") for tag in tags if tag.get("TYPE") != "language"}
     spoken = {tag.get("ID"): tag.get("LABEL") for tag in tags if tag.get("TYPE") == "language"}  # kraken's way
@@ -78,7 +82,8 @@ def read_alto(root: Element, page: Element) -> Document:
 
 def _text(parts: tuple[Part, ...]) -> str | None:
     words = " ".join(part.text for part in parts if part.kind == "Word" and part.text)
-    return words + "".join(part.text or "" for part in parts if part.kind == "HYP") or None
+    hyphen = "".join(part.text or "" for part in parts if part.kind == "HYP")
+    return (words if words.endswith(tuple(MARKS)) else words + hyphen) or None  # some write it in both places
 
 
 def _facts(root: Element, page: Element) -> Iterator[tuple[str, str]]:

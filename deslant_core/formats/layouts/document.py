@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...imaging import Array
+from ...text import Break
 from .elements import Element, name_of
 
 
@@ -26,6 +27,8 @@ class Reading:
     confidence: float | None = None
     words: tuple[tuple[str, Array], ...] = ()
     direction: str | None = None
+    begun: Break | None = None  # the word that its first one ends
+    broken: Break | None = None  # the word that its last one begins
 
 
 @dataclass(frozen=True)

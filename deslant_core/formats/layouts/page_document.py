@@ -145,7 +145,8 @@ class _Placer:
             return line
         own = [word for word in line.parts if word.kind == "Word"]
         is_same = (line.text or "").split() == reading.text.split()
-        if is_same and (not reading.words or (len(own) > 1 and all(len(word.outline) for word in own))):
+        has_boxes = len(own) > 1 and all(len(word.outline) for word in own)
+        if is_same and (not reading.words or (has_boxes and not (reading.begun or reading.broken))):
             return line
         words = [
             Part(

@@ -3,7 +3,8 @@
 import ctypes
 import io
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -42,6 +43,36 @@ _LOCKED = {
     pdfium.raw.FPDF_ERR_PASSWORD: "the PDF file needs a password; save a copy without one",
     pdfium.raw.FPDF_ERR_SECURITY: "the PDF file is encrypted for certain readers only; save a copy without that",
 }
+#: Reads after which a file that is kept open is opened anew, since PDFium holds on to all that it has read.
+_MOST_READS = 100
+_Opened = tuple[Any, Sequence[pikepdf.Page]]
+
+
+class _Keeper(ExitStack):
+    """Holds the file that was read last."""
+
+    _path, _reads = None, 0
+
+    def opened(self, path: Path) -> _Opened:
+        if path != self._path or self._reads == _MOST_READS:
+            self.close()
+            self._path, self._reads, self._file = path, 0, self.enter_context(_opened(path))
+        self._reads += 1
+        return self._file
+
+
+_keeper = ContextVar[_Keeper | None]("keeper", default=None)
+
+
+@contextmanager
+def pdfs_kept_open() -> Iterator[None]:
+    """For reading page after page: opening a file takes a time that grows with its number of pages."""
+    with _Keeper() as keeper:
+        token = _keeper.set(keeper)
+        try:
+            yield
+        finally:
+            _keeper.reset(token)
 
 
 def frames(path: Path) -> Iterator[Frame]:
@@ -82,8 +113,12 @@ def render(path: Path, index: int, tone: Tone) -> tuple[Array, float]:
         return pixels, 72 * width / page.get_width()
 
 
+def _document(path: Path) -> AbstractContextManager[_Opened]:
+    return nullcontext(keeper.opened(path)) if (keeper := _keeper.get()) is not None else _opened(path)
+
+
 @contextmanager
-def _document(path: Path) -> Iterator[tuple[Any, Sequence[pikepdf.Page]]]:
+def _opened(path: Path) -> Iterator[_Opened]:
     """The file in PDFium; and its pages in pikepdf, or none where that makes less of a faulty file."""
     with path.open("rb") as file, ExitStack() as stack:
         if b"%%EOF" not in _tail(file):

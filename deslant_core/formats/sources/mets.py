@@ -1,6 +1,7 @@
 """Reading METS: the physical pages, and their files by group. Entities and DTDs are not resolved."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -11,10 +12,12 @@ from lxml import etree
 from ...errors import SourceError
 from ..scans import EXTENSIONS
 from .labels import as_label, distinct
+from .sections import Section
 
 Element: TypeAlias = etree._Element
 
-NAMESPACE, HREF = "{http://www.loc.gov/METS/}", "{http://www.w3.org/1999/xlink}href"
+_XLINK = "{http://www.w3.org/1999/xlink}"
+NAMESPACE, HREF = "{http://www.loc.gov/METS/}", f"{_XLINK}href"
 #: The DFG Viewer's media type for a reference to a IIIF image service.
 _SERVICE = "application/vnd.kitodo.iiif"
 #: Names of groups, from masters down. The first pattern that fits counts; a name that fits none has `_UNKNOWN`.
@@ -100,6 +103,25 @@ class Mets:
     def layout_groups(self) -> list[str]:
         """Those that give a page an XML file."""
         return list(dict.fromkeys(group for page in self.pages for group in page.files if page.layout(group)))
+
+    def sections(self) -> tuple[Section, ...]:
+        """The logical structure, with the pages that it is linked to."""
+        linked = defaultdict[str | None, list[str]](list)
+        for link in self.root.iter(f"{NAMESPACE}smLink"):
+            linked[link.get(f"{_XLINK}from")].append(link.get(f"{_XLINK}to", ""))
+
+        def below(parent: Element) -> tuple[Section, ...]:
+            return tuple(
+                Section(as_label(div.get("LABEL") or div.get("TYPE")) or "", tuple(linked[div.get("ID")]), below(div))
+                for div in parent.iterfind(f"{NAMESPACE}div")
+            )
+
+        maps = self.root.iterfind(f"{NAMESPACE}structMap")
+        return next((below(own) for own in maps if own.get("TYPE", "").upper() == "LOGICAL"), ())
+
+    def language(self) -> str | None:
+        """The code of the first that its description names."""
+        return self.root.findtext(".//{*}mods/{*}language/{*}languageTerm[@type='code']")
 
 
 def is_too_small(group: str) -> bool:

@@ -61,3 +61,13 @@ def _numbered(stem: str, used: set[str]) -> str:
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def file_name(title: str) -> str:
+    """A stem that any file system takes.
+
+    >>> file_name('../Letters: 1750/51?')
+    'Letters_ 1750_51'
+    """
+    plain = _FORBIDDEN.sub("_", title).encode(errors="replace")[:_LONGEST].decode(errors="ignore")
+    return plain.strip(" ._") or "collection"

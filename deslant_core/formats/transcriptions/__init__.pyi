@@ -10,6 +10,7 @@ from .imports import Imported as Imported, import_text as import_text
 from .layout_text import keep_layout_text as keep_layout_text
 from .line_images import line_image as line_image, text_row as text_row
 from .origins import forget_text as forget_text
+from .search import Hit as Hit, hits as hits, whole_words as whole_words
 from .sent import XML as XML, Sent as Sent, note_sent as note_sent
 from .shown import PageText as PageText, page_text as page_text
 from .store import TextRow as TextRow

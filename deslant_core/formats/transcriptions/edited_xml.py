@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import TextError
 from ...imaging import Points
-from ...text import follow
+from ...text import boxed, follow
 from ..layouts import Document, Part, layout_bytes, read_document
 from ..stores.export_names import all_stems, scan_names
 from ..stores.exported_geometry import ImageGeometry, recall
@@ -115,8 +115,9 @@ def _document(path: Path) -> Document:
 def _on_the_scan(
     out: Path, document: Document, parts: list[Part], page: PageRow, lines: Sequence[LineRow]
 ) -> Iterator[list[Points]]:
-    """The baselines, for each image that the file could describe."""
-    drawn, size = [part.baseline for part in parts], np.array([document.width, document.height])
+    """The baselines, or the outlines of lines that have none, for each image that the file could describe."""
+    drawn = [part.baseline if len(part.baseline) > 1 else part.outline for part in parts]
+    size = np.array([document.width, document.height])
     if not (page.width and page.height):
         return
     earlier = [view for view in recall(out, page.page_id) if view.scan_size == (page.width, page.height)]
@@ -129,10 +130,16 @@ def _on_the_scan(
         yield [each * scale for each in drawn]
 
 
-def _matched(parts: list[Part], baselines: list[Points], lines: Sequence[LineRow]) -> Iterator[EditedLine]:
-    """By where they lie, since ids come back on other lines when a page is redone. Without a baseline, by the id."""
+def _matched(parts: list[Part], shapes: list[Points], lines: Sequence[LineRow]) -> Iterator[EditedLine]:
+    """By where they lie, since ids come back on other lines when a page is redone. Without any shape, by the id."""
     numbers = {line.xml_id: at for at, line in enumerate(lines)}
     now, bodies = [line.baseline for line in lines], [line.main_body_px for line in lines]
-    for part, baseline in zip(parts, baselines, strict=True):
-        at = follow(baseline, now, bodies, numbers.get(part.id)) if len(baseline) > 1 else numbers.get(part.id)
+    for part, shape in zip(parts, shapes, strict=True):
+        if len(part.baseline) > 1:
+            baseline, at = shape, follow(shape, now, bodies, numbers.get(part.id))
+        else:
+            baseline, at = (
+                shape[:0],
+                boxed(shape, [line.polygon for line in lines]) if len(shape) else numbers.get(part.id),
+            )
         yield EditedLine(part.id, " ".join(str(part.text).split()), baseline, None if at is None else lines[at])

@@ -1,13 +1,14 @@
 """Each word of a page's text, with the box of its ink in the scan."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ...imaging import Array, Grey, Points, paired
-from ...text import INK_BELOW, is_right_to_left, left_to_right, word_spans
+from ...text import INK_BELOW, Break, is_right_to_left, left_to_right, word_break, word_spans
 from ..layouts import read_document
 from ..stores.geometry import line_map
 from ..stores.rows import LineRow, PageRow
@@ -25,12 +26,22 @@ class PlacedWord:
 
 @dataclass(frozen=True)
 class PlacedLine:
-    """`words` are in reading order, and `order` lists their indices from left to right."""
+    """`words` are in reading order, and `order` lists their indices from left to right.
+
+    Its first word may be the end of one that was `begun` on the line before, and its last one be `broken`.
+    """
 
     row: LineRow
     rtl: bool
     words: tuple[PlacedWord, ...]
     order: tuple[int, ...]
+    begun: Break | None = None
+    broken: Break | None = None
+
+    @property
+    def text(self) -> str:
+        """With single spaces."""
+        return " ".join(word.text for word in self.words)
 
 
 def stated_directions(out: Path, page: PageRow, lines: Sequence[LineRow]) -> dict[str, str | None]:
@@ -41,13 +52,25 @@ def stated_directions(out: Path, page: PageRow, lines: Sequence[LineRow]) -> dic
     return {line.line_id: stated.get(line.xml_id) or stated.get(line.region_id) or page.direction for line in lines}
 
 
-def placed_lines(out: Path, page: PageRow, lines: Sequence[LineRow], texts: dict[str, TextRow]) -> Iterator[PlacedLine]:
-    """Those lines that have text."""
+def placed_lines(out: Path, page: PageRow, lines: Sequence[LineRow], texts: dict[str, TextRow]) -> list[PlacedLine]:
+    """Those lines that have text, which is composed (NFC) for publishing."""
+    placed, numbers = list(_placed(out, page, lines, texts)), {line.line_id: at for at, line in enumerate(lines)}
+    for at, (line, following) in enumerate(zip(placed, placed[1:], strict=False)):
+        is_next = numbers[following.row.line_id] == numbers[line.row.line_id] + 1
+        # Another region may be the next column, or else a note or a heading.
+        goes_on = following.row.region_id == line.row.region_id or following.text[0].islower()
+        is_free = len(line.words) > 1 or not placed[at].begun
+        if is_next and goes_on and is_free and (found := word_break(line.text, following.text)):
+            placed[at], placed[at + 1] = replace(placed[at], broken=found), replace(following, begun=found)
+    return placed
+
+
+def _placed(out: Path, page: PageRow, lines: Sequence[LineRow], texts: dict[str, TextRow]) -> Iterator[PlacedLine]:
     directions, limit = stated_directions(out, page, lines), (page.width or 1, page.height or 1)
     for line in lines:
         if (row := texts.get(line.line_id)) is None:
             continue
-        words, image = row.text.split(), line_image(out, line)
+        words, image = unicodedata.normalize("NFC", row.text).split(), line_image(out, line)
         rtl = is_right_to_left(row.text, directions[line.line_id])
         order = left_to_right(words, rtl)
         places = None

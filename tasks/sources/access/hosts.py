@@ -7,6 +7,7 @@ import time
 import urllib.request
 from dataclasses import replace
 from functools import cache
+from http.cookiejar import Cookie, CookieJar, DefaultCookiePolicy
 from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
 
 import httpx
@@ -28,10 +29,22 @@ _NAT64 = IPv6Network("64:ff9b::/96")
 _METADATA = {ip_address("fd00:ec2::254"), ip_address("100.100.100.200")}
 
 
+class _CookiePolicy(DefaultCookiePolicy):
+    def return_ok_domain(self, cookie: Cookie, request: urllib.request.Request) -> bool:
+        """Python would not send a cookie with a `Domain` back to a host whose name has no dot."""
+        return cookie.domain == f".{httpx.URL(request.full_url).host}" or super().return_ok_domain(cookie, request)
+
+
+def new_cookies() -> httpx.Cookies:
+    """For all the hosts of a sweep."""
+    return httpx.Cookies(CookieJar(_CookiePolicy()))
+
+
 class Host:
     """Shared by all threads that ask it."""
 
-    def __init__(self, url: httpx.URL, settings: Settings) -> None:
+    def __init__(self, url: httpx.URL, settings: Settings, cookies: httpx.Cookies) -> None:
+        self.cookies = cookies  # of all hosts. The client would keep them by the address that it connects to
         self._name, self._interval = url.raw_host.decode(), settings.request_interval_s
         self._proxy = _proxy_for(url)
         self.client = httpx.Client(
@@ -96,12 +109,16 @@ class Host:
         if not is_allowed:
             whose = "a public host's document" if link.reach == Reach.PUBLIC else "a remote document"
             raise FetchError(link.shown, f"{whose} may not lead to this private address")
+        self.cookies.set_cookie_header(named := httpx.Request("GET", url))
+        headers = headers | {"Cookie": named.headers["Cookie"]} if "Cookie" in named.headers else headers
         if self._proxy:
             reach = min(map(reach_needed, known), default=Reach.PUBLIC)
             response = self.client.send(self.client.build_request("GET", url, headers=headers), stream=True)
         else:
             response, address = self._send_to(allowed, url, headers)
             reach = reach_needed(address)
+        self.client.cookies.clear()
+        self.cookies.extract_cookies(httpx.Response(response.status_code, headers=response.headers, request=named))
         return response, replace(link, reach=min(link.reach, reach, Reach.PRIVATE), bucket=None)
 
     def _send_to(self, allowed: list[str], url: httpx.URL, headers: dict[str, str]) -> tuple[httpx.Response, str]:

@@ -17,7 +17,7 @@ from deslant_core.formats import as_label
 from deslant_core.settings import Settings
 
 from .faults import FetchError
-from .hosts import Host
+from .hosts import Host, new_cookies
 from .links import Link
 from .tokens import Token, origin_of
 
@@ -176,7 +176,8 @@ class Web:
             raise FetchError(link.shown, "it is no valid address")
         with self._lock:
             if origin_of(url) not in self._hosts:
-                self._hosts[origin_of(url)] = Host(url, self._settings)
+                cookies = next((own.cookies for own in self._hosts.values()), new_cookies())
+                self._hosts[origin_of(url)] = Host(url, self._settings, cookies)
         return url, self._hosts[origin_of(url)]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -38,7 +39,7 @@ class IiifSource(Source):
         if not any(canvas.painting for canvas in manifest.canvases):
             raise SourceError(f"{self.link.shown} is a IIIF manifest without images")
         items = [
-            self._item(own.painting, own.label, own.key)
+            replace(self._item(own.painting, own.label, own.key), layout=self._layout(own))
             if own.painting
             else Item(f"no-image/{digest(own.key)[:12]}", None, label=own.label, source_id=own.key)
             for own in manifest.canvases
@@ -60,7 +61,8 @@ class IiifSource(Source):
         return Members(iiif.read_collection(self._root).label or self.title, list(found.values()), self.access.home)
 
     def fetch(self, item: Item, target: Path) -> Receipt:
-        assert item.painting
+        if not item.painting:
+            return super().fetch(item, target)
         return fetch_painting(self.access, self.place.document.link, item.painting, target)
 
     @cached_property
@@ -95,6 +97,13 @@ class IiifSource(Source):
             name = name_for_link(link, suffix, part)
         version = digest(self.access.version(link), painting.size, part)
         return Item(name, link, version, label, key, painting=painting)
+
+    def _layout(self, canvas: iiif.Canvas) -> Item | None:
+        """A manifest has no groups, so any name in the setting asks for its ALTO."""
+        if not (canvas.alto and self.access.settings.mets_layout):
+            return None
+        link = self.place.document.link.follow(canvas.alto)
+        return Item("", link, digest(self.access.version(link)), is_scan=False)
 
     def _listed(self, root: iiif.Node | None, link: Link, depth: int, seen: set[str]) -> Iterator[Member]:
         """The manifests of the collection at `link`, unless it is at hand as `root`. No document is read twice."""

@@ -1,6 +1,7 @@
 """A METS file, as Kitodo, Goobi and OCR-D hand it over."""
 
 import posixpath
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -123,6 +124,13 @@ class MetsSource(Source):
             name = name_for_link(Link(file.references[0]), ".jpg")
         else:
             name = name_for_path(posixpath.normpath(unquote(file.references[0]).replace("\\", "/")))
+        if (
+            not painting
+            and link.is_web
+            and iiif.service_in(link.address)
+            and not re.search("/full/(full|max)/", link.address)
+        ):
+            painting, version = iiif.Painting(link.address), digest(version, "whole")  # its service has a larger copy
         return Item(name, link, version, page.label, page.key, given, painting=painting)
 
     def _located(self, file: mets.File) -> tuple[Link, str]:

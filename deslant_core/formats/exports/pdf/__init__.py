@@ -1,5 +1,6 @@
 """Writing a PDF of scans with invisible text. PDF scans are read by `scans`."""
 
-from .book import Book
+from .navigation import LANGUAGE
+from .volumes import export_pdf
 
-__all__ = ["Book"]
+__all__ = ["LANGUAGE", "export_pdf"]

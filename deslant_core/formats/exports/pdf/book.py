@@ -4,21 +4,24 @@ import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import pikepdf
 from pikepdf import Name, String
 
 from ....imaging import Affine, apply, compose, invert
-from ....version import __version__
+from ...layouts import xml_text
 from ...scans import kind_of
 from ...scans.pdf_objects import MalformedError
+from ...sources.labels import as_label
 from ...stores.rows import PageRow
 from ...transcriptions import PlacedLine
+from .conformance import PRODUCER, metadata, output_intent
 from .font import InvisibleFont
-from .pictures import Picture, image_picture
-from .source_pages import page_picture
+from .navigation import Bookmark, Navigation
+from .pictures import Picture, access_picture, image_picture
+from .source_pages import SourcePages
 from .streaming import ObjectWriter, Reference
 from .text_layer import text_commands
 
@@ -27,31 +30,59 @@ _LONGEST_SIDE = 14_400
 
 
 class Book:
-    """Holds one page at a time, and a few numbers for each earlier one. The file is whole once the block has ended."""
+    """Holds one page at a time, and a few numbers for each earlier one. `doubts` are why it cannot claim PDF/A."""
 
-    def __init__(self, file: BinaryIO, title: str) -> None:
-        self._writer, self._title = ObjectWriter(file), title
+    def __init__(self, file: BinaryIO, *, access: bool) -> None:
+        self._writer, self._access, self._sources = ObjectWriter(file), access, SourcePages()
         self._tree, self._font = self._writer.reserve(), InvisibleFont(self._writer)
         self._pages: list[Reference] = []
+        self.doubts: list[str] = []
 
-    def __enter__(self) -> "Book":
-        return self
+    def close(self) -> None:
+        """Let go of the scans."""
+        self._sources.close()
 
-    def __len__(self) -> int:
-        return len(self._pages)
+    def finish(self, title: str, navigation: Navigation) -> None:
+        """Make the file whole."""
+        writer = self._writer
+        self._font.write()
+        writer.add({"/Type": Name.Pages, "/Kids": self._pages, "/Count": len(self._pages)}, number=self._tree)
+        title = xml_text(title)
+        xmp = metadata(title, navigation.language, conforms=not self.doubts)
+        labels = [own for at, label in enumerate(navigation.labels) for own in (at, {"/P": _string(label)})]
+        catalogue = {
+            "/Type": Name.Catalog,
+            "/Pages": self._tree,
+            "/Lang": String(navigation.language),
+            "/PageLabels": {"/Nums": labels},
+            "/ViewerPreferences": {
+                "/DisplayDocTitle": True,
+                "/Direction": Name.R2L if navigation.right_to_left else Name.L2R,
+            },
+            "/Metadata": writer.add({"/Type": Name.Metadata, "/Subtype": Name.XML}, xmp),
+            "/OutputIntents": [output_intent(writer)],
+        }
+        if navigation.bookmarks:
+            outline = catalogue["/Outlines"] = writer.reserve()
+            facts = {"/Type": Name.Outlines, "/Count": len(navigation.bookmarks)}
+            writer.add(facts | self._outline(navigation.bookmarks, outline), number=outline)
+        writer.finish(writer.add(catalogue), writer.add({"/Title": String(title), "/Producer": String(PRODUCER)}))
 
-    def __exit__(self, failure: object, *_: object) -> None:
-        if failure is None:
-            self._font.write()
-            self._writer.add({"/Type": Name.Pages, "/Kids": self._pages, "/Count": len(self)}, number=self._tree)
-            title = String(self._title.encode("utf-8", "replace").decode())
-            info = self._writer.add({"/Title": title, "/Producer": String(f"deslant {__version__}")})
-            self._writer.finish(self._writer.add({"/Type": Name.Catalog, "/Pages": self._tree}), info)
+    def _outline(self, bookmarks: Sequence[Bookmark], parent: Reference) -> dict[str, Any]:
+        """Writes them, closed. Returns their parent's links to them."""
+        numbers = [self._writer.reserve() for _ in bookmarks]
+        for at, own in enumerate(bookmarks):
+            item = {"/Title": _string(own.title), "/Parent": parent, "/Dest": [self._pages[own.page], Name.Fit]}
+            item |= {key: numbers[to] for key, to in (("/Prev", at - 1), ("/Next", at + 1)) if 0 <= to < len(numbers)}
+            item |= {"/Count": -len(own.inner)} | self._outline(own.inner, numbers[at]) if own.inner else {}
+            self._writer.add(item, number=numbers[at])
+        return {"/First": numbers[0], "/Last": numbers[-1]}
 
     def add(self, row: PageRow, scan: Path, lines: Sequence[PlacedLine]) -> None:
         """The scan, turned as the run found it upright, and its lines in their order."""
         width, height = row.width or 1, row.height or 1
         picture = self._picture(row, scan, (width, height), has_text=bool(lines))
+        self.doubts += [f"page {row.frame + 1} of {row.source} {picture.doubt}"] * bool(picture.doubt)
         unit = max(1.0, max(picture.points) / _LONGEST_SIDE)
         to_page, size = _upright(row, picture.points[0] / unit, picture.points[1] / unit)
         matrix = " ".join(f"{value:.6f}" for value in compose(to_page, picture.to_scan).T.ravel())
@@ -68,11 +99,18 @@ class Book:
 
     def _picture(self, row: PageRow, scan: Path, size: tuple[int, int], *, has_text: bool) -> Picture:
         """PDFium draws the pages of a PDF that cannot be taken over as they are, faulty ones too."""
+        if self._access:
+            return access_picture(self._writer, scan, row.frame, size, row.main_body_px)
         if kind_of(scan) == "pdf":
-            with suppress(pikepdf.PdfError, MalformedError):
-                if picture := page_picture(self._writer, scan, row.frame, keep_text=not (has_text or row.black_boxes)):
+            with suppress(pikepdf.PdfError, MalformedError, RecursionError):
+                keep_text = not (has_text or row.black_boxes)
+                if picture := self._sources.picture(self._writer, scan, row.frame, keep_text=keep_text):
                     return picture
         return image_picture(self._writer, scan, row.frame, size)
+
+
+def _string(text: str) -> String:
+    return String(as_label(text) or "")
 
 
 def _upright(row: PageRow, width: float, height: float) -> tuple[Affine, list[float]]:

@@ -1,6 +1,7 @@
 """A font that draws nothing, and has a code for every character that it is asked for."""
 
 import io
+import unicodedata
 import zlib
 from typing import Any
 
@@ -24,6 +25,11 @@ endcmap CMapName currentdict /CMap defineresource pop end end
 """
 
 
+def width_of(text: str) -> float:
+    """In font sizes. A combining mark takes no room, and so stays with its letter."""
+    return WIDTH * sum(unicodedata.category(letter) != "Mn" for letter in text)
+
+
 class InvisibleFont:
     """It is written last, when all its characters are known."""
 
@@ -39,7 +45,7 @@ class InvisibleFont:
         return "<" + "".join(f"{self._codes.get(letter, 1):04X}" for letter in text) + ">"
 
     def write(self) -> None:
-        """Every code leads to the same empty glyph."""
+        """Every code leads to one of two empty glyphs, of which that for marks has no width."""
         pairs = [f"<{code:04X}> <{letter.encode('utf-16-be').hex()}>" for letter, code in self._codes.items()]
         blocks = [pairs[at : at + _BLOCK] for at in range(0, len(pairs), _BLOCK)]
         meanings = "\n".join("\n".join([f"{len(block)} beginbfchar", *block, "endbfchar"]) for block in blocks)
@@ -56,7 +62,10 @@ class InvisibleFont:
             "/CIDSystemInfo": {"/Registry": String("Adobe"), "/Ordering": String("Identity"), "/Supplement": 0},
             "/DW": width,
             "/FontDescriptor": self._writer.add(descriptor),
-            "/CIDToGIDMap": self._stream(b"\0\1" * (len(pairs) + 1), {}),
+            "/CIDToGIDMap": self._stream(
+                b"\0\1" + b"".join(b"\0\1" if width_of(own) else b"\0\2" for own in self._codes), {}
+            ),
+            "/W": [each for letter, code in self._codes.items() if not width_of(letter) for each in (code, [0])],
         }
         font = named | {
             "/Subtype": Name.Type0,
@@ -76,11 +85,11 @@ def _program(width: int, ascent: int, descent: int) -> bytes:
     pen.moveTo((0, descent))
     pen.lineTo((width, ascent))
     pen.closePath()
-    builder, names = FontBuilder(_UNITS), [".notdef", "blank"]
+    builder, names = FontBuilder(_UNITS), [".notdef", "blank", "mark"]
     builder.setupGlyphOrder(names)
     builder.setupCharacterMap({0x20: "blank"})
-    builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "blank": pen.glyph()})
-    builder.setupHorizontalMetrics(dict.fromkeys(names, (width, 0)))
+    builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "blank": pen.glyph(), "mark": TTGlyphPen(None).glyph()})
+    builder.setupHorizontalMetrics(dict.fromkeys(names, (width, 0)) | {"mark": (0, 0)})
     builder.setupHorizontalHeader(ascent=ascent, descent=descent)
     builder.setupNameTable({"familyName": _NAME, "styleName": "Regular", "psName": _NAME})
     builder.setupOS2(fsType=0)

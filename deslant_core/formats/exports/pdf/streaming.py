@@ -19,8 +19,8 @@ class ObjectWriter:
 
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._offsets, self._hash = file, array("Q", [0]), hashlib.sha256()
-        self._copied: dict[tuple[int, int], Reference] = {}
-        self._waiting: list[tuple[Reference, Any]] = []
+        self._copied: dict[tuple[int, int], Reference | None] = {}  # None while it is being copied
+        self._shared: dict[bytes, Reference] = {}  # by their content's hash
         file.write(b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n")
 
     def reserve(self) -> Reference:
@@ -29,18 +29,8 @@ class ObjectWriter:
         return Reference(len(self._offsets) - 1)
 
     def add(self, value: Any, data: bytes | None = None, number: Reference | None = None) -> Reference:
-        """With `data` it is a stream, which `value` describes."""
-        number = number or self.reserve()
-        self._write(number, value, data)
-        while self._waiting:
-            other, copied = self._waiting.pop()
-            if isinstance(copied, pikepdf.Stream):
-                self._write(other, dict(copied.stream_dict.items()), copied.read_raw_bytes())
-            else:
-                self._write(
-                    other, dict(copied.items()) if isinstance(copied, pikepdf.Dictionary) else list(copied), None
-                )
-        return number
+        """With `data` it is a stream, which `value` describes. Equal streams are stored once."""
+        return self._store(self._head(value, data), data, number, shared=data is not None)
 
     def change_source(self) -> None:
         """From now on, pikepdf's objects are of another document."""
@@ -52,15 +42,24 @@ class ObjectWriter:
         self._offsets[number] = start
         table = b"".join(bytes([offset > 0]) + offset.to_bytes(_OFFSET_BYTES) + b"\0" for offset in self._offsets)
         trailer = {"/Type": pikepdf.Name.XRef, "/Size": number + 1, "/W": [1, _OFFSET_BYTES, 1], "/ID": [name, name]}
-        self._write(number, trailer | {"/Root": root, "/Info": info}, table)
+        self.add(trailer | {"/Root": root, "/Info": info}, table, number)
         self._file.write(b"startxref\n%d\n%%%%EOF\n" % start)
 
-    def _write(self, number: Reference, value: Any, data: bytes | None) -> None:
-        head = self._text(value if data is None else value | {"/Length": len(data)})
+    def _head(self, value: Any, data: bytes | None) -> bytes:
+        return self._text(value if data is None else value | {"/Length": len(data)})
+
+    def _store(self, head: bytes, data: bytes | None, number: Reference | None, *, shared: bool) -> Reference:
+        key = hashlib.sha256(head + hashlib.sha256(data or b"").digest()).digest()
+        if number is None and shared and key in self._shared:
+            return self._shared[key]
+        number = number or self.reserve()
+        if shared:
+            self._shared[key] = number
         self._offsets[number] = self._file.tell()
-        self._hash.update(head)
+        self._hash.update(key)
         body = () if data is None else (b"\nstream\n", data, b"\nendstream")
         self._file.writelines([b"%d 0 obj\n" % number, head, *body, b"\nendobj\n"])
+        return number
 
     def _text(self, value: Any) -> bytes:
         if isinstance(value, pikepdf.Stream | pikepdf.Dictionary | pikepdf.Array) and value.is_indirect:
@@ -68,7 +67,11 @@ class ObjectWriter:
         if isinstance(value, Reference):
             return b"%d 0 R" % value
         if isinstance(value, dict | pikepdf.Dictionary):
-            pairs = (self._text(pikepdf.Name(key)) + b" " + self._text(each) for key, each in value.items())
+            pairs = (
+                self._text(pikepdf.Name(key)) + b" " + self._text(each)
+                for key, each in sorted(value.items())
+                if each is not None
+            )
             return b"<<" + b" ".join(pairs) + b">>"
         if isinstance(value, list | pikepdf.Array):
             return b"[" + b" ".join(map(self._text, value)) + b"]"
@@ -80,7 +83,11 @@ class ObjectWriter:
         """A link back to a page would bring the whole source along."""
         if isinstance(value, pikepdf.Dictionary) and value.get("/Type") in ("/Page", "/Pages", "/Catalog"):
             return None
-        if value.objgen not in self._copied:
-            self._copied[value.objgen] = self.reserve()
-            self._waiting.append((self._copied[value.objgen], value))
-        return self._copied[value.objgen]
+        if value.objgen in self._copied:  # one that leads back to itself needs its number before it is written
+            number = self._copied[value.objgen] = self._copied[value.objgen] or self.reserve()
+            return number
+        self._copied[value.objgen] = None
+        data = value.read_raw_bytes() if isinstance(value, pikepdf.Stream) else None
+        head = self._head(list(value) if isinstance(value, pikepdf.Array) else dict(value.items()), data)
+        number = self._copied[value.objgen] = self._store(head, data, self._copied[value.objgen], shared=True)
+        return number

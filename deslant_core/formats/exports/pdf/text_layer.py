@@ -11,7 +11,7 @@ import numpy as np
 from ....imaging import Affine, Array, Points, apply
 from ....text import shown
 from ...transcriptions import PlacedLine
-from .font import WIDTH, InvisibleFont
+from .font import InvisibleFont, width_of
 
 #: The font's size in main bodies, so that a selection covers most ascenders and descenders.
 _SIZE = 3.0
@@ -25,6 +25,8 @@ _MOST_TRIM = 0.3
 #: In font sizes: poppler breaks a line whose words' baselines differ by more than the first. So a line that rises or
 #: falls by less than the second is drawn that level.
 _LEVEL, _MOST_DRIFT = 0.48, 1.1
+#: In font sizes. At a wider gap or a higher step pdf.js parts a line, and turns each part round on its own.
+_WIDEST_GAP, _HIGHEST_STEP = 0.5, 0.2
 
 
 def text_commands(lines: Sequence[PlacedLine], to_page: Affine, font: InvisibleFont) -> str:
@@ -52,15 +54,25 @@ def _line(
     if (drift := np.ptp(heights)) < _MOST_DRIFT * size:
         middle = (heights.min() + heights.max()) / 2
         heights = middle + (heights - middle) * (_LEVEL * size / drift if drift > _LEVEL * size else 0)
+    if line.rtl:
+        excess = np.maximum(lefts[1:] - rights[:-1] - _WIDEST_GAP * size, 0) / 2
+        lefts, rights = lefts - np.r_[0, excess], rights + np.r_[excess, 0]
+        steps = np.r_[0, np.diff(heights).clip(-_HIGHEST_STEP * size, _HIGHEST_STEP * size).cumsum()]
+        heights = heights.mean() + steps - steps.mean()
     yield f"/Text {size:.3f} Tf"
+
+    # Readers join the parts of a broken word each in its own way, or not at all. So it stands whole on its first part.
+    texts = [word.text for word in line.words[:-1]] + [line.broken.whole if line.broken else line.words[-1].text]
     for place, at in enumerate(line.order):
-        letters = shown(line.words[at].text, line.rtl)
-        stretch = 100 * (rights[place] - lefts[place]) / (WIDTH * size * len(letters))
+        if line.begun and not at:
+            continue
+        letters = shown(texts[at], line.rtl)
+        stretch = 100 * (rights[place] - lefts[place]) / (size * (width_of(letters) or width_of(" ")))
         x, y = np.array([lefts[place], heights[place]]) @ turn
         yield f"{cos:.0f} {sin:.0f} {-sin:.0f} {cos:.0f} {x:.3f} {y:.3f} Tm {stretch:.3f} Tz {font.encoded(letters)} Tj"
         if place + 1 < len(lefts):
             gap = max(lefts[place + 1] - rights[place], _GAP * size)
-            yield f"{100 * gap / (WIDTH * size):.3f} Tz {font.encoded(' ')} Tj"
+            yield f"{100 * gap / (width_of(' ') * size):.3f} Tz {font.encoded(' ')} Tj"
 
 
 def _pitch(baseline: Points, others: list[Points]) -> float:

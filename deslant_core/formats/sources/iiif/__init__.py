@@ -1,6 +1,7 @@
 """IIIF documents: manifests and collections (Presentation 2 and 3), and image services (Image API 1 to 3)."""
 
 from .manifest import Canvas, Collection, Manifest, Painting, read_collection, read_manifest
+from .ranges import read_ranges
 from .regions import Box
 from .service import Piece, Service, read_service, service_in
 from .upgrade import CONTEXT, upgraded
@@ -22,6 +23,7 @@ __all__ = [
     "parse",
     "read_collection",
     "read_manifest",
+    "read_ranges",
     "read_service",
     "service_in",
     "upgraded",

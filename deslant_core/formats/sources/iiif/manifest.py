@@ -41,6 +41,7 @@ class Canvas:
     painting: Painting | None
     other_paintings: int
     node: Node
+    alto: str | None  # the address of its text
 
     def box_around(self, points: Points, width: int, height: int) -> Box:
         """The whole canvas units that hold these pixels of the painted image, which was fetched at this size."""
@@ -91,8 +92,10 @@ def _canvas(node: Node, key: str) -> Canvas:
         box = painting.place.within(width, height) if painting.place else (0, 0, width, height)
         return box[2] * box[3]
 
+    linked = (own for key in ("rendering", "seeAlso") for own in nodes(node.get(key)))
+    alto = next((id_of(own) for own in linked if "alto" in f"{own.get('format')} {own.get('profile')}".lower()), None)
     best = max(paintings, key=area, default=None)
-    return Canvas(key, label_of(node), width, height, best, max(len(paintings) - 1, 0), node)
+    return Canvas(key, label_of(node), width, height, best, max(len(paintings) - 1, 0), node, alto)
 
 
 def _images(body: Node) -> Iterator[Painting]:

@@ -11,6 +11,8 @@ from .values import Node, id_of, many, nodes, number, type_of
 
 #: The request for a whole, unturned image, at any size.
 _REQUEST = re.compile(r"(.+)/full/(?:full|max|pct:[\d.]+|[!^]*\d*,\d*)/0/(?:default|native|colou?r|gr[ae]y)(?:\.\w+)?")
+#: The qualities that keep the tones, from the best down.
+_QUALITIES = ("default", "native", "color", "gray", "grey")
 #: The formats that are worth asking for.
 _FORMATS = ("jpg", "png", "tif", "webp")
 
@@ -39,11 +41,7 @@ class Service:
     formats: tuple[str, ...]
     preferred: tuple[str, ...]
     offers_login: bool
-
-    @property
-    def quality(self) -> str:
-        """Its word for the image as it is."""
-        return "native" if self.version == 1 else "default"
+    qualities: tuple[str, ...]  # its words for the image as it is, the likelier one first
 
     def allows(self, width: int, height: int) -> bool:
         """Whether an answer of this size is within the stated limits."""
@@ -67,7 +65,7 @@ class Service:
         unscaled = [] if piece.size != piece.box[2:] else ["max"] if self.version == 3 else ["full"]
         region = "full" if whole else ",".join(map(str, piece.box))
         sizes = unscaled + scaled if whole else scaled + unscaled
-        return [f"{region}/{size}/0/{self.quality}.{extension}" for size in sizes]
+        return [f"{region}/{size}/0/{quality}.{extension}" for quality in self.qualities for size in sizes]
 
     def grid(self, box: Box, tile: tuple[int, int], scale: int = 1) -> Iterator[Piece]:
         """The tiles that the box touches, row by row. Those at the image's edges are smaller."""
@@ -117,7 +115,15 @@ def read_service(root: Node) -> Service:
         (*_words(facts, "formats", "extraFormats"), *["png"] * (level == 2)),
         _words(facts, "preferredFormats"),
         bool(re.search(r"iiif\.io/api/auth/|Auth\w*Service", str(root.get("service")))),
+        _qualities("native" if version == 1 else "default", _words(facts, "qualities", "extraQualities")),
     )
+
+
+def _qualities(standard: str, listed: tuple[str, ...]) -> tuple[str, ...]:
+    """Most list only those that they offer besides the standard one. `native` is listed in its place."""
+    if standard in listed or not (best := next((own for own in _QUALITIES if own in listed), None)):
+        return (standard,)
+    return (best, standard) if best in _QUALITIES[:2] else (standard, best)
 
 
 def service_in(url: str) -> str | None:
