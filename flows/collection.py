@@ -10,10 +10,12 @@ from prefect import flow, get_run_logger
 
 from deslant.tasks import (
     COLLECTION_FLOW,
+    Checked,
     Opaque,
     PageJob,
     Planner,
     Workspace,
+    chosen_readers,
     correct,
     make_report,
     make_tables,
@@ -22,7 +24,6 @@ from deslant.tasks import (
 from deslant.tasks.catalogue import Catalogue, find_twins, open_catalogue
 from deslant.tasks.inputs import Forgettable, Inputs, inputs_of, is_output
 from deslant.tasks.output import RunInfo, check_writable
-from deslant.tasks.readers import Checked, chosen_readers
 from deslant_core.line_model import load_network, model_hash
 from deslant_core.settings import Settings
 

@@ -6,10 +6,20 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger
 
-from deslant.tasks import TEXT_FLOW, ReadJob, Workspace, make_report, plan_reading, read_text
+from deslant.tasks import (
+    TEXT_FLOW,
+    Checked,
+    ReadJob,
+    Workspace,
+    choose_reader,
+    chosen_readers,
+    make_report,
+    pages_by_reader,
+    plan_reading,
+    read_text,
+)
 from deslant.tasks.catalogue import Catalogue, open_catalogue
 from deslant.tasks.output import RunInfo, readable
-from deslant.tasks.readers import Checked, choose_reader, chosen_readers, pages_by_reader
 from deslant.tasks.sources import bring_back, pruned_among
 from deslant_core.formats import page_rows, require_finished
 from deslant_core.settings import Settings

@@ -9,6 +9,13 @@ from .finishing import (
 from .jobs import Outcome as Outcome, PageJob as PageJob, ScanFile as ScanFile, stamp_of as stamp_of
 from .planning import Planner as Planner, record_failure as record_failure
 from .pruning import prune as prune
+from .readers import (
+    Checked as Checked,
+    choose_reader as choose_reader,
+    chosen_readers as chosen_readers,
+    forget_reader as forget_reader,
+    pages_by_reader as pages_by_reader,
+)
 from .readings import ReadJob as ReadJob, plan_reading as plan_reading
 from .recognition import read_text as read_text
 from .stages import correct as correct

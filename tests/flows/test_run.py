@@ -93,7 +93,10 @@ def test_a_second_run_opens_no_scan_and_recomputes_nothing(collection, copy, env
 def test_a_dp_setting_recomputes_only_dp_and_the_output_and_prune_drops_the_old(collection, copy, env):
     before = written(copy)
     deslant("run", collection.scans, "--out", copy, "--dp-evidence", 2, "--workers", 1, env=env, status=3)
-    assert {name.split("/")[1] for name in changed(copy, before) if name.startswith("cache/")} == {"local_slant", "write"}
+    assert {name.split("/")[1] for name in changed(copy, before) if name.startswith("cache/")} == {
+        "local_slant",
+        "write",
+    }
     assert "Would remove 5 files" in deslant("cache", "prune", copy, "--dry-run")
     kept = written(copy)
     deslant("cache", "prune", copy, "--outputs")

@@ -169,7 +169,8 @@ def test_the_iiif_export_has_each_line_in_canvas_coordinates(swept, tmp_path):
     copy, given = (json.loads((own / "manifest.json").read_text()) for own in (tmp_path, swept.library.folder / "new"))
     annotations = []
     for canvas, page in zip(copy["items"], rows(swept.new), strict=True):
-        (link,) = canvas.pop("annotations")
+        (link,), (alto,), (same,) = map(canvas.pop, ("annotations", "rendering", "seeAlso"))
+        assert alto["id"] == same["id"] and (tmp_path / alto["id"].removeprefix("https://example.org/t/")).is_file()
         own = json.loads((tmp_path / link["id"].removeprefix("https://example.org/t/")).read_text())
         lines = [line for line in rows(swept.new, "lines") if line["page_id"] == page["page_id"]]
         for annotation, line in zip(own["items"], lines, strict=True):
@@ -382,7 +383,7 @@ def test_serve_sweeps_each_manifest_of_a_collection_which_leads_no_further(env, 
 
 
 def test_our_alto_is_linked_to_its_canvas_and_such_a_link_is_a_given_layout(swept, tmp_path):
-    assert main(["export", str(swept.new), "--format", "iiif", "--to", str(tmp_path), "--base-url", "http://x"]) == 0
+    command("export", swept.new, "--format", "iiif", "--to", tmp_path, "--base-url", "http://x")
     with serving(tmp_path) as library:
         copy = json.loads((tmp_path / "manifest.json").read_text().replace("http://x", library.url))
         for canvas in copy["items"]:
@@ -402,7 +403,7 @@ def test_a_pdf_has_the_labels_and_sections_of_its_mets(swept, tmp_path):
         '<m:structLink><m:smLink xlink:from="two" xlink:to="PHYS_1"/></m:structLink></m:mets>'
     )
     (copy := out / "fetched" / "mets.xml").write_text(copy.read_text().replace("</m:mets>", logical))
-    assert main(["export", str(out), "--format", "pdf"]) == 0
+    command("export", out, "--format", "pdf")
     document = pdfium.PdfDocument(next(out.glob("export/Briefe*.pdf")))
     assert [document.get_page_label(at) for at in range(2)] == [row["label"] for row in rows(out)]
     assert [(own.get_title(), own.get_dest().get_index()) for own in document.get_toc()] == [("file", 1), ("Reply", 1)]

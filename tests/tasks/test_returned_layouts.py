@@ -8,7 +8,7 @@ import pytest
 import shapely
 from lxml import etree
 from PIL import Image
-from support import by_source, rows, run_here
+from support import by_source, rows, run_here, write_scan
 
 from deslant.tasks import prune
 from deslant.training import Source, read_pages
@@ -98,11 +98,13 @@ def test_it_still_does_once_the_page_was_redone_and_the_cache_deleted(tmp_path, 
 def test_and_once_its_scan_was_away_while_the_folder_was_pruned(tmp_path):
     before, path = exported(tmp_path, page_image="layout", strength=0.5, quarter_turns=2)
     edit(path)
-    (tmp_path / "scans" / "a.png").rename(tmp_path / "scans" / "b.png")
+    (tmp_path / "scans" / "a.png").rename(tmp_path / "away.png")
+    write_scan(tmp_path / "scans" / "b.png", lines=2, seed=9)
     run_here(tmp_path / "scans", tmp_path / "out")
     prune(tmp_path / "out", outputs=True, dry_run=False)
     assert not list((tmp_path / "out").glob("pages/a-*"))
-    (tmp_path / "scans" / "b.png").rename(tmp_path / "scans" / "a.png")
+    (tmp_path / "scans" / "b.png").unlink()
+    (tmp_path / "away.png").rename(tmp_path / "scans" / "a.png")
     assert apart(before, given_back(tmp_path)) < 2.5
 
 

@@ -11,8 +11,7 @@ from deslant.tasks.catalogue import migrate, open_catalogue
 from deslant.tasks.output import ArchiveInfo, RunInfo
 from deslant.tasks.report import outlook, summarise, write_archive_report, write_report
 from deslant_core.errors import DeslantError, SettingsError
-from deslant_core.formats import page_rows, require_finished
-from deslant_core.formats.stores.export_names import file_name
+from deslant_core.formats import file_name, page_rows, require_finished
 from deslant_core.formats.transcriptions import text_counts
 
 #: File names in one line of the terminal; the report has them all.

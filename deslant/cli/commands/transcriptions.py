@@ -4,10 +4,9 @@ import json
 from argparse import Namespace
 from dataclasses import asdict
 
-from deslant.tasks import Workspace
+from deslant.tasks import Workspace, forget_reader
 from deslant.tasks.catalogue import Catalogue, open_catalogue
 from deslant.tasks.output import RunInfo
-from deslant.tasks.readers import forget_reader
 from deslant.tasks.report import write_report
 from deslant_core.errors import DeslantError, SettingsError, TextError
 from deslant_core.formats import require_finished

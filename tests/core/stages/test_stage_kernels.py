@@ -14,18 +14,14 @@ from deslant_core.stages.cleaning.rule_removal import lift
 from deslant_core.stages.lines import outlines
 
 
-def test_a_path_opening_keeps_what_lies_on_a_long_enough_path(random):
+def test_the_darkest_path_of_each_length_is_found(random):
     steps, width, count = 7, int(random.choice([1, 5, 66])), 5
-    least = np.zeros((steps, width + 2 + 64), np.uint8)
-    least[:, 1 : width + 1] = random.integers(0, 256, (steps, width))
-    found = np.zeros((2, *least.shape), np.uint8)
-    non_text._open_paths(least, width, random.integers(0, 256, (steps + 2, count, least.shape[1]), np.uint8), *found)
-    for length, own in zip((count, non_text._NEARBY), found, strict=True):
+    least = np.pad(random.integers(0, 256, (steps, width), np.uint8), ((0, 0), (count, count)))
+    for length, found in enumerate(non_text._darkest_paths(least, count), 1):
         expected, moves = np.zeros_like(least), list(product([0], *[(-1, 0, 1)] * (length - 1)))
-        for first, start in product(range(steps - length + 1), range(1, width + 1)):
-            rows, columns = first + np.arange(length), np.maximum(start + np.cumsum(moves, axis=1), 0)
-            np.maximum.at(expected, (rows, columns), least[rows, columns].min(axis=1, keepdims=True))
-        assert np.array_equal(own[:, 1 : width + 1], expected[:, 1 : width + 1])
+        for last, end in product(range(length - 1, steps), range(count, count + width)):
+            expected[last, end] = least[last - np.arange(length), end + np.cumsum(moves, axis=1)].min(axis=1).max()
+        assert np.array_equal(found, expected)
 
 
 @pytest.mark.parametrize("transposed", [False, True])
