@@ -106,9 +106,12 @@ class Identities:
         places = [place for place in lot.open if lot.drawn.get(place)]
         if recent and places:
             best = sketches.most_alike([lot.drawn[place] for place in places], [known[own] for own in recent])
+            last = lot.last_at()
             for (likeness, at), place in sorted(zip(best, places, strict=True), reverse=True):
-                if likeness >= sketches.ALIKE and recent[at] in self._free:
-                    lot.take(place, recent[at])
+                # Of twins, the one that lay there.
+                page_id = last[place] if known.get(last.get(place, "")) == known[recent[at]] else recent[at]
+                if likeness >= sketches.ALIKE and page_id in self._free:
+                    lot.take(place, page_id)
         for place, page_id in lot.by_place():
             old, new = known.get(page_id), lot.drawn.get(place)
             if page_id in self._free and (not (old and new) or sketches.is_new_scan(old, new)):

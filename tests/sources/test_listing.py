@@ -80,7 +80,7 @@ def test_real_collections_and_services():
         members(REAL / "iiif/v2-collection-paged-bsb.json")
     paged = iiif.read_collection(iiif.parse((REAL / "iiif/v3-collection-northwestern.json").read_bytes()))
     assert len(paged.entries) == 10 and paged.more.endswith("page=2")  # its eleventh member is its next page
-    assert (service("info1-gallica.json").version, service("info1-gallica.json").quality) == (1, "native")
+    assert (service("info1-gallica.json").version, service("info1-gallica.json").qualities[0]) == (1, "native")
     assert service("info2-maxarea.json").largest_square(2048) == 512
     assert not service("info2-maxwidth-sbb.json").allows(11458, 17014)
     assert service("info2-level0-tiles.json").tile == (512, 512) and not service("info2-level0-tiles.json").any_region

@@ -187,6 +187,7 @@ def test_a_manifest_of_version_2_is_also_given_back_in_its_own(swept, tmp_path):
     command("export", swept.old, "--format", "iiif", "--to", tmp_path)
     copy = json.loads((tmp_path / "manifest-v2.json").read_text())
     links = [canvas.pop("otherContent")[0]["@id"] for canvas in copy["sequences"][0]["canvases"]]
+    assert all(canvas.pop("seeAlso")[0]["@id"].endswith(".xml") for canvas in copy["sequences"][0]["canvases"])
     assert copy == json.loads((swept.library.folder / "old/manifest.json").read_text())
     last = json.loads((tmp_path / links[1].removeprefix(f"{swept.library.url}/old/")).read_text())["resources"][-1]
     assert last["resource"]["chars"] == "<b>Zoë</b> & 6" and last["on"].startswith(

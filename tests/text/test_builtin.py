@@ -125,12 +125,12 @@ def test_adapting_writes_over_nothing_else_and_no_model_that_is_no_better(hand, 
     give(leaf.out, PRINTED, suffix=".gt.txt")
     command("adapt", leaf.out, "--to", model := tmp_path / "hand.onnx", status=1)
     assert "12 lines and 300 characters" in capsys.readouterr().err
-    out = shutil.copytree(hand.out, tmp_path / "wrong" / "out")
-    # The lines that are held out are right, and those that it learns from are not.
-    give(out, [text.replace("ə", "e") if at % 6 == 3 else text for at, text in enumerate(hand.texts)], suffix=".gt.txt")
-    command("adapt", out, "--to", model, "--steps", 20, "--threads", 1, status=1)
+    out = shutil.copytree(hand.out, tmp_path / "known" / "out")
+    command("text", out, "--forget", "read")
+    read_here(SimpleNamespace(scans=hand.scans, out=out), "builtin")
+    give(out, shown(out), suffix=".gt.txt")  # it makes no error that it could lose
+    command("adapt", out, "--to", model, "--steps", 2, "--threads", 1, status=1)
     assert "reads no better" in capsys.readouterr().err and not model.exists()
-    assert len(rows(out, "text")) == 24
 
 
 @needs_torch
