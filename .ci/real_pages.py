@@ -45,7 +45,7 @@ def sample(folder, truths):
 def main(work):
     truths = [path for name in ("corpus", "wide") for path in sorted((SHARED / name / "truth").glob("*.json"))[::3]]
     pages, out, faults = sample(work / "pages", truths), work / "out", []
-    deslant("run", pages / "scans", "--out", out, "--recogniser", "ppocr")
+    deslant("run", pages / "scans", "--out", out, "--recogniser", "builtin")
     deslant("export", out, "--format", "text", "--to", work / "text")
     figures = {
         "lines": score("yardstick.py", "lines", out, "--corpus", pages)["f"],

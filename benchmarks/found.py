@@ -24,7 +24,7 @@ from deslant_core.text import searchable
 def lines_of(path: Path) -> list[Line]:
     page = process_page(scan := read_frame(path, 0))
     return [
-        Line.of(line.image, line._map, line.slant_deg, [word.polygon for word in line.words], scan, page.other_script)
+        Line.of(line.image, line._map, line.slant_deg, [word.polygon for word in line.words], scan, page._familiarity)
         for line in page.lines
     ]
 
@@ -36,7 +36,7 @@ def measure(name: str, pages: dict[str, list[Line]], sample: Path) -> list[str]:
         for page, lines in pages.items():
             with scratch() as folder:
                 reads = recogniser.read(lines, folder, 600) if lines else []
-            is_shown = bool(lines) and not why_junk(reads, recogniser.power, other_script=lines[0].other_script)
+            is_shown = bool(lines) and not why_junk(reads, recogniser.power, lines[0].familiarity)
             (texts / f"{page}.txt").write_text("\n".join(read.text for read in reads) * is_shown, encoding="utf-8")
             for read in reads:
                 estimate += read.found(recogniser.power or 1) * is_shown, searchable(read.text).total()

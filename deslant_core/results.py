@@ -83,7 +83,7 @@ class PageResult:
     _image_kind: str = field(default="sheared", repr=False)
     mirrored: bool = False  # flipped from left to right, before it was turned
     warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
-    other_script: bool = False  # most lines do not seem to be in the Latin script
+    _familiarity: float | None = field(default=None, repr=False)
 
 
 def warned(page: PageResult, *notices: Notice, first: bool = False) -> PageResult:

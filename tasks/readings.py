@@ -104,7 +104,7 @@ def _rows(
     out: Path, page: StoredPage, recogniser: Recogniser, results: list[tuple[Line, Read]], key: str
 ) -> list[TextRow]:
     lines, power, learnt = page.lines(), recogniser.power, recogniser.learnt()
-    junk = why_junk([read for _, read in results], power, other_script=page.row.other_script)
+    junk = why_junk([read for _, read in results], power, page.row.familiarity)
     shown = page_text(out, page.row, lines).shown if learnt else {}
     peoples = {line_id: row.text for line_id, row in shown.items() if row.by_person}
     return [
@@ -140,4 +140,4 @@ def _lines(scans: Path, out: Path, job: ReadJob, page: StoredPage) -> Iterator[L
     words = page.words()
     for row in page.lines():
         outlines = [word.polygon for word in words if word.line_id == row.line_id]
-        yield Line.of(line_image(out, row), line_map(row), row.slant_deg, outlines, scan, page.row.other_script)
+        yield Line.of(line_image(out, row), line_map(row), row.slant_deg, outlines, scan, page.row.familiarity)

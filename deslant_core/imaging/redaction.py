@@ -7,18 +7,22 @@ from .arrays import Grey, Points
 
 #: Grey level up to which a pixel is a box's black, after JPEG.
 _BLACK = 48
-#: In main bodies: the least height of a box, and its least length. No pen is that broad.
-_HEIGHT, _LENGTH = 0.9, 1.8
+#: In main bodies: the least height of a box, and its least length along the lines. No pen is that broad.
+_HEIGHT, _LENGTH = 0.9, 2.5
+#: In main bodies: what is taller than the first, and on average narrower than the second, is a frame or an edge.
+_TALL, _NARROW = 12, 5
 #: Share of its bounding rectangle that a box fills. A blot or a painted initial fills less.
 _FILLED = 0.85
 #: A larger share of the page is a picture, or the scanner's bed.
 _LARGEST = 0.6
 
 
-def black_boxes(image: Grey, body: float) -> list[Points]:
+def black_boxes(image: Grey, body: float, *, sideways: bool) -> list[Points]:
     """The corners of each. `body` is the main body in pixels. Black that runs along the page's edge is its border."""
-    side = max(3, round(_HEIGHT * body)) | 1
-    solid = cv2.morphologyEx((image <= _BLACK).view(np.uint8), cv2.MORPH_OPEN, np.ones((side, side), np.uint8))
+    if sideways:
+        return [box[:, ::-1] for box in black_boxes(np.ascontiguousarray(image.T), body, sideways=False)]
+    side, length = (max(3, round(share * body)) | 1 for share in (_HEIGHT, _LENGTH))
+    solid = cv2.morphologyEx((image <= _BLACK).view(np.uint8), cv2.MORPH_OPEN, np.ones((side, length), np.uint8))
     if solid.mean() > _LARGEST:  # a negative
         return []
     boxes = []
@@ -27,7 +31,11 @@ def black_boxes(image: Grey, body: float) -> list[Points]:
         x, y, width, height = cv2.boundingRect(outline)
         edges = (x == 0) + (y == 0) + (x + width == image.shape[1]) + (y + height == len(image))
         is_hole, is_border = nesting[0, number, 3] >= 0, edges > 1
-        if is_hole or is_border or max(width, height) < _LENGTH * body:
+        inside = cv2.drawContours(np.zeros((height, width), np.uint8), [outline - (x, y)], 0, (1,), cv2.FILLED)
+        is_frame = (
+            height > _TALL * body and (inside & solid[y : y + height, x : x + width]).sum() < _NARROW * body * height
+        )
+        if is_hole or is_border or is_frame:
             continue
         # Boxes over several lines join into one shape, whose sides are still level or upright.
         steps = np.abs(np.diff(outline[:, 0], axis=0, append=outline[:1, 0]))

@@ -28,7 +28,7 @@ class Line:
     slant_deg: float
     gaps: Array  # columns of the image between the measured words
     scan: Grey | None = None  # for a recogniser that wants it, if it is at hand
-    other_script: bool = False  # its page does not seem to be in the Latin script
+    familiarity: float | None = None  # of its page: the log of the odds that its script is Latin
 
     @classmethod
     def of(
@@ -38,12 +38,12 @@ class Line:
         slant_deg: float,
         words: Sequence[Points],
         scan: Grey | None,
-        other_script: bool = False,
+        familiarity: float | None = None,
     ) -> "Line":
         """`words` are the outlines of the measured ones, in the scan."""
         columns = [own.from_scan(outline)[:, 0] for outline in words]
         ends = np.array(sorted((x.min(), x.max()) for x in columns)).reshape(-1, 2)
-        return cls(image, own, slant_deg, (ends[:-1, 1] + ends[1:, 0]) / 2, scan, other_script)
+        return cls(image, own, slant_deg, (ends[:-1, 1] + ends[1:, 0]) / 2, scan, familiarity)
 
     def cut(self, height: int, strength: float) -> tuple[Grey, float, float]:
         """From the plain scan, with this share of the slant removed; without the scan, the image at this height.

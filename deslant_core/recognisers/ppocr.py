@@ -14,6 +14,7 @@ from ..errors import SettingsError
 from ..imaging import Array
 from ..inference import onnx_session
 from .interface import Line, Read, Recogniser, Word
+from .junk import LIKELY_LATIN
 
 #: Raise this when the same weights read a line otherwise.
 _VERSION = 2
@@ -58,7 +59,7 @@ class PpOcr(Recogniser):
     def _line(self, line: Line) -> Read:
         network, symbols, narrow = _network(self._model)
         image, first, step = line.cut(_HEIGHT, _STRENGTH)
-        allowed = np.arange(len(symbols)) if line.other_script else narrow
+        allowed = np.arange(len(symbols)) if (line.familiarity or 0) < LIKELY_LATIN else narrow
         frames = []
         for part in np.array_split(image, math.ceil(image.shape[1] / _WIDEST), axis=1):
             pixels = np.repeat(part[None, None].astype(np.float32) / 127.5 - 1, 3, axis=1)

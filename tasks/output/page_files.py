@@ -77,7 +77,8 @@ def _black_boxes(scan: Grey, result: PageResult) -> tuple[Points, ...]:
     if not result.main_body_px:
         return ()
     factor = max(1, int(result.main_body_px / _BOX_BODY))
-    return tuple((box + 0.5) * factor for box in black_boxes(reduce(scan, factor), result.main_body_px / factor))
+    boxes = black_boxes(reduce(scan, factor), result.main_body_px / factor, sideways=bool(result.quarter_turns % 2))
+    return tuple((box + 0.5) * factor for box in boxes)
 
 
 def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure) -> PageRow:
@@ -91,7 +92,7 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure) -> PageRow:
         warnings=result.warnings,
         warning_codes=result.warning_codes,
         mirrored=result.mirrored,
-        other_script=result.other_script,
+        familiarity=result._familiarity,
         width=result.width,
         height=result.height,
         main_body_px=result.main_body_px,

@@ -62,17 +62,17 @@ def test_a_page_in_another_script_gets_no_text_and_says_why(tmp_path, capsys, na
 
 
 @pytest.mark.parametrize(
-    ("text", "confidence", "other_script", "is_junk"),
+    ("text", "confidence", "familiarity", "is_junk"),
     [
-        ("lettre", 0.1, False, False),
-        ("lettre", 0.01, False, True),
-        ("lettre", 0.1, True, True),
-        ("lettre", 0.8, True, False),
-        ("שלום", 0.1, True, False),
+        ("lettre", 0.1, 8, False),
+        ("lettre", 0.01, 8, True),
+        ("lettre", 0.1, 1, True),
+        ("lettre", 0.8, -3, False),
+        ("שלום", 0.1, 1, False),
     ],
 )
-def test_junk_is_told_by_confidence_and_script(text, confidence, other_script, is_junk):
-    assert bool(why_junk([Read([Word(text, confidence, 0, 1)])], 1.0, other_script=other_script)) == is_junk
+def test_junk_is_told_by_confidence_and_script(text, confidence, familiarity, is_junk):
+    assert bool(why_junk([Read([Word(text, confidence, 0, 1)])], 1.0, familiarity)) == is_junk
 
 
 def test_the_language_model_settles_doubt_but_overrules_nothing_that_is_plain_to_see():

@@ -128,3 +128,14 @@ def test_a_page_that_is_left_out_leaves_every_export_and_the_report(tmp_path, ca
     assert (
         "confession" not in (out / "report" / "text.js").read_text() and by_source(out)["in.pdf"]["status"] == "skipped"
     )
+
+
+def test_a_frame_or_the_edge_of_a_film_beside_the_lines_withholds_nothing(tmp_path):
+    (scans := tmp_path / "scans").mkdir()
+    pen = ImageDraw.Draw(image := PAGE.image.copy())
+    pen.rectangle((10, 10, 50, HEIGHT - 10), "black")
+    pen.rectangle((740, 60, 762, 130), "black")
+    image.save(scans / "a.png")
+    run(scans, out := tmp_path / "out")
+    give(out, PRINTED, suffix=".gt.txt")
+    assert shown(out) == list(PRINTED) and not by_source(out)["a.png"]["black_boxes"]

@@ -62,7 +62,7 @@ class PageRow:
     predecessors: tuple[str, ...] = ()
     lost_texts: int = 0
     accepted_lost_texts: int = 0
-    other_script: bool = False
+    familiarity: float | None = None
 
 
 @dataclass(frozen=True)

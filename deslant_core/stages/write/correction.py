@@ -103,7 +103,7 @@ def correct_page(
         _line_quality=of_lines,
         _image_kind="layout" if in_place else "sheared",
         mirrored=detect.mirrored,
-        other_script=detect.foreign,
+        _familiarity=round(float(np.median([line.familiarity for line in detect.lines])), 1) if detect.lines else None,
     )
     notices = notices_of(detect, clean, main_body.height / clean.scale, page_slant, lines)
     return warned(
