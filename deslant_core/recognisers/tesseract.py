@@ -20,7 +20,7 @@ _PAGE_LEVEL, _WORD_LEVEL, _CELLS = "1", "5", 12
 class Tesseract(Recogniser):
     """It takes a list of images as the pages of one document."""
 
-    power = 4.0
+    power = 5.0
 
     def __init__(self, languages: str) -> None:
         if not languages:

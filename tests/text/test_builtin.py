@@ -68,11 +68,14 @@ def test_a_page_in_another_script_gets_no_text_and_says_why(tmp_path, capsys, na
         ("lettre", 0.01, 8, True),
         ("lettre", 0.1, 1, True),
         ("lettre", 0.8, -3, False),
+        ("12", 0.9, 8, False),
+        ("l", 0.8, 1, True),
         ("שלום", 0.1, 1, False),
     ],
 )
 def test_junk_is_told_by_confidence_and_script(text, confidence, familiarity, is_junk):
-    assert bool(why_junk([Read([Word(text, confidence, 0, 1)])], 1.0, familiarity)) == is_junk
+    line = SimpleNamespace(image=np.zeros((64, 128)), familiarity=familiarity)
+    assert bool(why_junk([line], [Read([Word(text, confidence, 0, 1)])], 1.0)) == is_junk
 
 
 def test_the_language_model_settles_doubt_but_overrules_nothing_that_is_plain_to_see():

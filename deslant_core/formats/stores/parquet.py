@@ -11,7 +11,7 @@ from ...errors import DeslantError
 #: Of the tables, the cache and `run.json`. A reader must keep opening every earlier version.
 FORMAT_VERSION = 1
 _VERSION_KEY = b"deslant.format_version"
-_OPTIONS: dict[str, Any] = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
+_OPTIONS: dict[str, Any] = {"compression": "zstd", "write_page_checksum": True}
 
 
 def versioned(schema: pa.Schema) -> pa.Schema:
@@ -23,7 +23,7 @@ def to_bytes(table: pa.Table) -> bytes:
     """A small table as a whole file."""
     sink = pa.BufferOutputStream()
     table = table.replace_schema_metadata(versioned(table.schema).metadata)
-    pq.write_table(table, sink, write_statistics=False, **_OPTIONS)
+    pq.write_table(table, sink, write_statistics=False, use_dictionary=False, **_OPTIONS)
     return bytes(sink.getvalue())
 
 
