@@ -36,7 +36,7 @@ def measure(name: str, pages: dict[str, list[Line]], sample: Path) -> list[str]:
         for page, lines in pages.items():
             with scratch() as folder:
                 reads = recogniser.read(lines, folder, 600) if lines else []
-            is_shown = bool(lines) and not why_junk(lines, reads, recogniser.power)
+            is_shown = bool(lines) and not why_junk(lines, reads, recogniser)
             (texts / f"{page}.txt").write_text("\n".join(read.text for read in reads) * is_shown, encoding="utf-8")
             for read in reads:
                 estimate += read.found(recogniser.power or 1) * is_shown, searchable(read.text).total()

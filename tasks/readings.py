@@ -104,7 +104,7 @@ def _rows(
     out: Path, page: StoredPage, recogniser: Recogniser, results: list[tuple[Line, Read]], key: str
 ) -> list[TextRow]:
     lines, power, learnt = page.lines(), recogniser.power, recogniser.learnt()
-    junk = why_junk([line for line, _ in results], [read for _, read in results], power)
+    junk = why_junk([line for line, _ in results], [read for _, read in results], recogniser)
     shown = page_text(out, page.row, lines).shown if learnt else {}
     peoples = {line_id: row.text for line_id, row in shown.items() if row.by_person}
     return [

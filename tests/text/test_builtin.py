@@ -12,7 +12,7 @@ from support import SHARED, needs_shared, rows
 from texts import PRINTED, alto_words, command, export, give, on_the_word, printed_page, read_here, run, shown
 
 from deslant_core.errors import SettingsError
-from deslant_core.recognisers import Read, why_junk
+from deslant_core.recognisers import Builtin, Read, why_junk
 from deslant_core.recognisers.builtin import LanguageModel, load_model
 from deslant_core.recognisers.builtin.decoding import decode
 from deslant_core.recognisers.interface import Word
@@ -64,9 +64,9 @@ def test_a_page_in_another_script_gets_no_text_and_says_why(tmp_path, capsys, na
 @pytest.mark.parametrize(
     ("text", "confidence", "familiarity", "is_junk"),
     [
-        ("lettre", 0.1, 8, False),
-        ("lettre", 0.01, 8, True),
-        ("lettre", 0.1, 1, True),
+        ("lettre", 0.25, 8, False),
+        ("lettre", 0.1, 8, True),
+        ("lettre", 0.25, 1, True),
         ("lettre", 0.8, -3, False),
         ("12", 0.9, 8, False),
         ("l", 0.8, 1, True),
@@ -75,7 +75,7 @@ def test_a_page_in_another_script_gets_no_text_and_says_why(tmp_path, capsys, na
 )
 def test_junk_is_told_by_confidence_and_script(text, confidence, familiarity, is_junk):
     line = SimpleNamespace(image=np.zeros((64, 128)), familiarity=familiarity)
-    assert bool(why_junk([line], [Read([Word(text, confidence, 0, 1)])], 1.0)) == is_junk
+    assert bool(why_junk([line], [Read([Word(text, confidence, 0, 1)])], Builtin(""))) == is_junk
 
 
 def test_the_language_model_settles_doubt_but_overrules_nothing_that_is_plain_to_see():

@@ -22,7 +22,7 @@ from .validation import validated
 _LEAST_LINES, _LEAST_CHARACTERS, _ONE_IN, _MOST_HELD = 12, 300, 6, 300
 #: Steps: for each line, and the least and the most. A step takes `_ROWS` rows, of about four lines each.
 _STEPS_PER_LINE, _LEAST_STEPS, _MOST_STEPS, _ROWS = 4, 150, 3000, 4
-_RATE = 5e-4
+_RATE = 1.5e-3
 #: How many times the hand's own text counts in the language model.
 _TEXT_WEIGHT = 10
 

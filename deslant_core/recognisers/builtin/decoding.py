@@ -1,6 +1,5 @@
 """CTC prefix beam search with a language model (Hannun et al., 2014)."""
 
-import heapq
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,9 +10,11 @@ from ...imaging import Array
 from .language import LanguageModel
 
 #: Hypotheses that are kept, and the least chance that the network must give a symbol for it to be tried.
-_BEAM, _LEAST = 12, 2e-3
+_BEAM, _LEAST = 32, 2e-3
+#: A hypothesis is dropped with less than this share of the best one's weight.
+_FAINT = 0.01
 #: The language model's weight against the network's, and the gain for each symbol that offsets its taste for few.
-_WEIGHT, _GAIN = 0.4, 1.0
+_WEIGHT, _GAIN = 0.5, 1.25
 
 
 class Letter(NamedTuple):
@@ -24,7 +25,7 @@ class Letter(NamedTuple):
     expected: float
 
 
-@dataclass
+@dataclass(slots=True)
 class _Hypothesis:
     """The weights of its paths that end in a blank and in its last symbol."""
 
@@ -33,9 +34,9 @@ class _Hypothesis:
     blank: float = 0.0
     open: float = 0.0
 
-    @property
-    def weight(self) -> float:
-        return self.blank + self.open
+
+#: By their symbols, as characters.
+_Beam = dict[str, _Hypothesis]
 
 
 def decode(chances: Array, language: LanguageModel, space: int) -> tuple[Letter, ...]:
@@ -43,24 +44,44 @@ def decode(chances: Array, language: LanguageModel, space: int) -> tuple[Letter,
     beam = {"": _Hypothesis((), space, 1.0)}
     for frame, own in enumerate(chances):
         tried = {int(symbol): float(own[symbol]) for symbol in np.flatnonzero(own >= min(_LEAST, own.max()))}
-        blank, total = tried.pop(0, 0.0), sum(old.weight for old in beam.values())
-        grown = {
-            text: _Hypothesis(
-                old.letters,
-                old.context,
-                blank * old.weight / total,
-                tried.get(ord(text[-1]), 0.0) * old.open / total if text else 0.0,
-            )
-            for text, old in beam.items()
-        }
-        for text, old in beam.items():
-            for symbol, chance in tried.items():
-                context, expected = language.after(old.context, symbol)
-                before = old.blank if text.endswith(chr(symbol)) else old.weight  # a double letter needs a blank
-                weight = before / total * chance * math.exp(_WEIGHT * expected + _GAIN)
-                new = grown.setdefault(text + chr(symbol), _Hypothesis((), context))
-                if weight >= new.weight:
-                    new.letters = (*old.letters, Letter(symbol, frame, expected))
-                new.open += weight
-        beam = dict(heapq.nlargest(_BEAM, grown.items(), key=lambda item: item[1].weight))
+        blank = tried.pop(0, 0.0)
+        if tried:
+            beam = _pruned(_grown(beam, frame, blank, tried, language))
+        else:  # most frames
+            for old in beam.values():
+                old.blank, old.open = old.blank + old.open, 0.0
     return next(iter(beam.values())).letters
+
+
+def _grown(beam: _Beam, frame: int, blank: float, tried: dict[int, float], language: LanguageModel) -> _Beam:
+    grown = {
+        text: _Hypothesis(
+            old.letters, old.context, blank * (old.blank + old.open), old.open * tried.get(ord(text[-1:] or "\0"), 0.0)
+        )
+        for text, old in beam.items()
+    }
+    least = _FAINT * max(blank, *tried.values())
+    for text, old in beam.items():
+        for symbol, chance in tried.items():
+            # A double letter needs a blank between.
+            weight = chance * (old.blank if text.endswith(chr(symbol)) else old.blank + old.open)
+            if weight < least:
+                continue
+            context, expected = language.after(old.context, symbol)
+            weight *= math.exp(_WEIGHT * expected + _GAIN)
+            if (new := grown.get(longer := text + chr(symbol))) is None:
+                new = grown[longer] = _Hypothesis((), context)
+            if weight >= new.blank + new.open:
+                new.letters = (*old.letters, Letter(symbol, frame, expected))
+            new.open += weight
+    return grown
+
+
+def _pruned(beam: _Beam) -> _Beam:
+    """The best first, with a weight of 1."""
+    weights = sorted(((own.blank + own.open, text) for text, own in beam.items()), reverse=True)[:_BEAM]
+    best = weights[0][0]
+    kept = {text: beam[text] for weight, text in weights if weight >= _FAINT * best}
+    for own in kept.values():
+        own.blank, own.open = own.blank / best, own.open / best
+    return kept

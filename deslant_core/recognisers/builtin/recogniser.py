@@ -14,6 +14,7 @@ class Builtin(Recogniser):
     """The shipped model, or one that was adapted to a hand."""
 
     power = 1.0  # its training calibrates the confidences
+    junk = 0.18  # its language model makes likely words of any strokes
 
     def __init__(self, file: str) -> None:
         self._file = Path(file).expanduser().resolve() if file else None
