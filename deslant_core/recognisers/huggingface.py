@@ -20,7 +20,7 @@ _HEIGHT, _MOST_TOKENS = 96, 128
 class HuggingFace(Recogniser):
     """Such models have learnt slanted writing, so they get each line as it stands in the scan."""
 
-    wants_scan, power = True, 2.0
+    wants_scan, power = True, 4.0
 
     def __init__(self, model: str) -> None:
         if not model:

@@ -116,7 +116,7 @@ class Recogniser(ABC):
     origin: str  # what its text is labelled with
     wants_scan = False  # if so it gets a page at a time, and else all the lines of a batch at once
     power: float | None = None  # a word's confidence to this power is its chance to be right, if that was measured
-    junk = 0.04  # the share of a page that it expects to have read right, where it could read nothing
+    junk = 0.02  # the share of a page that it expects to have read right, where it could read nothing
 
     @abstractmethod
     def check(self) -> str:
