@@ -12,9 +12,9 @@ import tempfile
 from pathlib import Path
 
 SHARED = Path(os.environ.get("DESLANT_SHARED", Path(__file__).parents[2] / "shared"))
-FLOORS = {"lines": 0.0, "order": 0.0, "words found": 0.0}
+FLOORS = {"lines": 0.945, "order": 0.89, "words found": 0.48}
 #: Degrees: the most error in following a known shear.
-SLANT_CEILING = 9.0
+SLANT_CEILING = 0.7
 #: The cases of lost_writing.py that are run, each a way to lose writing in silence.
 LOSSES = ("plain", "shadow_from_the_edge", "darker_slip", "postscript_upside_down", "insertions")
 
@@ -75,4 +75,5 @@ if __name__ == "__main__":
         print(f"No real pages in {SHARED}, so they are not checked; set DESLANT_SHARED.")
         sys.exit(0)
     with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(PREFECT_API_URL="", PREFECT_HOME=folder, DESLANT_HOME=folder)  # a server of its own
         sys.exit(main(Path(folder)))

@@ -33,7 +33,7 @@ def black_boxes(image: Grey, body: float, *, sideways: bool) -> list[Points]:
         is_hole, is_border = nesting[0, number, 3] >= 0, edges > 1
         inside = cv2.drawContours(np.zeros((height, width), np.uint8), [outline - (x, y)], 0, (1,), cv2.FILLED)
         is_frame = (
-            height > _TALL * body and (inside & solid[y : y + height, x : x + width]).sum() < _NARROW * body * height
+            height > _TALL * body and solid[y : y + height, x : x + width][inside > 0].sum() < _NARROW * body * height
         )
         if is_hole or is_border or is_frame:
             continue

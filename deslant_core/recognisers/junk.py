@@ -9,7 +9,7 @@ from .interface import Line, Read, Recogniser
 
 #: A page's familiarity. The first is that of nearly all Latin print, and the second of nearly all Latin handwriting.
 LIKELY_LATIN, _SURELY_LATIN = 2.5, 6.0
-#: The share of its writing that is expected to be read right, from which a page in a doubtful script is Latin after all.
+#: The share of its writing that is expected to be read right, from which a doubtful page is Latin after all.
 _KNOWN = 0.4
 #: Letters to a line's height, in the widest writing. A recogniser that writes fewer has passed over some.
 _FEWEST_LETTERS = 1.5
