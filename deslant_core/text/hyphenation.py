@@ -4,11 +4,11 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-#: Hyphens, the double hyphens of older hands, and the not sign that transcribers write for any of them.
-MARKS = "-\u00ad\u2010\u2011\u2013\u00ac\u2e17\u2e40="
+#: Hyphens, the double hyphens of older hands, and what transcribers write for those: a not sign, = or a low quote.
+MARKS = "-\u00ad\u2010\u2011\u2013\u00ac\u2e17\u2e40=\u201e"
 #: A letter, perhaps with an accent of its own, before the mark. Some hands repeat a mark at the start of the next line.
 _FIRST = re.compile(rf"(.*(?:[^\W\d_]|[\u0300-\u036f]))([{MARKS}]+)")
-_SECOND = re.compile(rf"[{MARKS}\u201e]?([^\W\d_].*)")
+_SECOND = re.compile(rf"[{MARKS}]?([^\W\d_].*)")
 
 
 class Break(NamedTuple):
