@@ -1,22 +1,25 @@
 """Fits the classifiers in deslant_core/line_model/classifiers.json. Run it whenever the shipped model changes.
 
-    python benchmarks/calibration.py
+    python benchmarks/calibration.py PAGES
 
-Those of ridges and lines learn from training pages. The one behind `quality` learns only from the
-books that were set aside, which neither they nor the line model have seen.
+PAGES is the folder that the model learnt from. Those of ridges and lines learn from some pages of each book. The one
+behind `quality` learns only from the books that were set aside, which neither they nor the line model have seen.
 """
 
 import json
 import re
+import sys
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
 import cv2
 import numpy as np
-from common import SHARED, is_set_aside
+from common import is_set_aside
 
 from deslant.tasks.output.review import LOW_LINE_QUALITY
 from deslant.training import Source, matched, read_pages
+from deslant.training.ground_truth import book_of
 from deslant.training.line_model import wear
 from deslant.training.line_model.additions import add_glosses, add_note, free_of
 from deslant.training.line_model.hands import cut_hand
@@ -35,15 +38,19 @@ from deslant_core.stages.write.verdict import line_signs
 NEAR = 0.3
 #: Hidden units and weight decay of the classifier behind `quality`. It has few pages to learn from.
 PAGE_CLASSIFIER = (1, 1e-3)
-PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*"]
+PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*", "*catalogue-dac*"]
+#: Of one book. Registers are rare, and count for more.
+MOST_PAGES, MOST_OF_A_REGISTER = 2, 24
 FONTS = Path("/usr/share/fonts")
 
 
-def training_pages(*, aside):
-    """The fully labelled ones that are set aside, or the others."""
-    scans = sorted((SHARED / "training" / "scans").glob("*.jpg"))
-    chosen = [scan for scan in scans if is_set_aside(scan.name) == aside]
-    for scan in chosen:
+def training_pages(folder, *, aside):
+    """The fully labelled ones that are set aside, or some of the others."""
+    taken = Counter()
+    for scan in (own for own in sorted((folder / "scans").glob("*.jpg")) if is_set_aside(own.name) == aside):
+        taken[book := book_of(scan.name)] += 1
+        if not aside and taken[book] > (MOST_OF_A_REGISTER if book.startswith("register") else MOST_PAGES):
+            continue
         source = Source(scan.name, scan, scan.parents[1] / "truth" / f"{scan.stem}.json")
         yield from (page for page in read_pages(source, PARTLY_LABELLED) if page.complete)
 
@@ -152,7 +159,8 @@ def invented(pages, random):
             yield replace(
                 page, image=image, lines=(*page.lines, *add_glosses(image, page.lines, page.size, hand, random))
             )
-    for page in Patches(pages[::3], find_fonts([FONTS]), seed=1).composed:
+    patches = Patches(pages[::3], (), find_fonts([FONTS]), seed=1)
+    for page in (*patches.composed, *patches.registers):
         # What is upside down or far too large is judged in a view of its own.
         if all(
             line.baseline[-1, 0] - line.baseline[0, 0] > -page.size and line.size < 2 * page.size for line in page.lines
@@ -240,18 +248,18 @@ def show_triage(cases, folds=4):
 
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    network, classifiers, random = load_network(None), classifiers.classifiers(), np.random.default_rng(0)
-    pages = list(training_pages(aside=False))
+    network, fitted, random = load_network(None), classifiers.classifiers(), np.random.default_rng(0)
+    pages = list(training_pages(Path(sys.argv[1]), aside=False))
     learnt = [
         Seen(page, network)
         for page in (*pages, *worn(pages[::2], random), *invented(pages[1::2], random), *empty(pages, random))
     ]
-    classifiers["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
+    fitted["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
     writing, whole = zip(*(page.lines() for page in learnt), strict=True)
-    classifiers["writing"], classifiers["whole"] = fit(writing, 20, 3e-4), fit(whole, 12, 1e-3)
-    aside, random = list(training_pages(aside=True)), np.random.default_rng(1)
+    fitted["writing"], fitted["whole"] = fit(writing, 20, 3e-4), fit(whole, 12, 1e-3)
+    aside, random = list(training_pages(Path(sys.argv[1]), aside=True)), np.random.default_rng(1)
     cases = [list(page_cases(page, random)) for page in aside]
     show_triage(cases)
-    classifiers["page"] = fit([case for own in cases for case in own], *PAGE_CLASSIFIER)
-    text = re.sub(r"\[[^]]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(classifiers, indent=2))
+    fitted["page"] = fit([case for own in cases for case in own], *PAGE_CLASSIFIER)
+    text = re.sub(r"\[[^]]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(fitted, indent=2))
     classifiers.FILE.write_text(text + "\n")

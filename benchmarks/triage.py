@@ -1,10 +1,11 @@
 """What each reason for review earns: the good and the bad pages that it queues, by their ground-truth line F.
 
-    python benchmarks/triage.py
+    python benchmarks/triage.py PAGES
 
-It runs the books that were set aside from training, and the three test sets.
+It runs the books of PAGES that were set aside from training, and the three test sets.
 """
 
+import sys
 from argparse import Namespace
 from collections import Counter
 from pathlib import Path
@@ -15,10 +16,10 @@ from common import DESLANT, SHARED, is_set_aside, scratch, table, timed, yardsti
 GOOD, BAD = 0.9, 0.7
 
 
-def set_aside_in(folder):
+def set_aside_in(pages, folder):
     for part in ("scans", "truth"):
         (folder / part).mkdir(parents=True)
-        for file in (SHARED / "training" / part).iterdir():
+        for file in (pages / part).iterdir():
             if is_set_aside(file.name):
                 (folder / part / file.name).symlink_to(file)
     return folder
@@ -46,7 +47,10 @@ if __name__ == "__main__":
     yardstick()
     with scratch() as work:
         pages = []
-        for corpus in (set_aside_in(work / "aside"), *(SHARED / name for name in ("corpus", "wide", "others"))):
+        for corpus in (
+            set_aside_in(Path(sys.argv[1]).resolve(), work / "aside"),
+            *(SHARED / name for name in ("corpus", "wide", "others")),
+        ):
             timed(DESLANT, "run", corpus / "scans", "--out", work / f"{corpus.name}-out")
             pages += judged(corpus, work / f"{corpus.name}-out")
         show(pages)

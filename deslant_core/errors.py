@@ -43,3 +43,7 @@ class TextError(DeslantError, ValueError):
 
 class RecogniserError(DeslantError):
     """A recogniser could not read its lines. Trying again may help."""
+
+
+class UnknownOriginError(TextError):
+    """No stored text has the origin that was named."""

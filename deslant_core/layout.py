@@ -29,6 +29,8 @@ class LayoutLine:
     polygon: Points
     text: str | None
     drawn_leftwards: bool = False
+    zone: str | None = None  # SegmOnto's name for the type of its region, if that has one
+    cell: tuple[int, int] | None = None  # its row and column in a table, counted over the page
 
     @property
     def as_drawn(self) -> Points:
@@ -50,6 +52,8 @@ class LayoutRegion:
 
     id: str
     polygon: Points
+    zone: str | None = None
+    cell: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ class Layout:
             else:
                 corners = np.vstack([line.baseline, line.polygon]) * factors
                 lost[line.id] = "no area" if ((corners > 0) & (corners < size)).all() else "off the scan"
-        regions = [LayoutRegion(r.id, imaging.ring_within(_area(r.polygon) * factors, *size)) for r in self.regions]
+        regions = [replace(r, polygon=imaging.ring_within(_area(r.polygon) * factors, *size)) for r in self.regions]
         return replace(
             self,
             width=size[0],

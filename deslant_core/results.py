@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from .imaging import Affine, Array, Grey, LineMap, Points
+from .zones import MAIN
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class LineResult:
     image: Grey = field(repr=False)
     _map: LineMap = field(repr=False)
     confidence: float | None = None  # that it is a whole, single line; None for a line from a layout
+    leaf: int = 0
+    zone: str = MAIN
+    row: int | None = None
+    column: int | None = None
 
     def to_scan(self, points: Points) -> Points:
         """Where points of `image` lie in the scan."""
@@ -84,6 +89,9 @@ class PageResult:
     mirrored: bool = False  # flipped from left to right, before it was turned
     warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
     _familiarity: float | None = field(default=None, repr=False)
+    leaves: tuple[Points, ...] = field(default=(), repr=False)  # their outlines, in reading order
+    leaf_to_page: tuple[Affine, ...] = field(default=(), repr=False)  # empty where `to_page` holds for all
+    _grid: tuple[Points, ...] = field(default=(), repr=False)
 
 
 def warned(page: PageResult, *notices: Notice, first: bool = False) -> PageResult:

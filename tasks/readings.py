@@ -66,7 +66,7 @@ def plan_reading(catalogue: Catalogue, scans: Path, reader: Checked, pages: Set[
         )
         with_scan = recogniser.wants_scan and scan_path(scans, row).is_file()
         if newest not in (with_it, with_it if with_scan else without):  # a reading of the scan stands without it
-            source = row.source + (f", frame {row.frame}" if row.frame else "")
+            source = row.name
             memory = _RECOGNISER_BYTES + with_scan * _BYTES_PER_PIXEL * (row.width or 0) * (row.height or 0)
             key = with_it if with_scan else without
             jobs.append(ReadJob(row.page_id, source, number, recogniser.name, key, with_scan, memory))

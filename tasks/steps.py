@@ -80,7 +80,7 @@ def _write(root: Path, workspace: Workspace, job: PageJob, results: Results) -> 
 
 def _about(layout: Layout | None) -> list[Notice]:
     if layout is None:
-        return [Notice("layout_file", "no layout file for this page; its lines were extracted")]
+        return [Notice("no_layout", "no layout file for this page; its lines were extracted")]
     faults = [Notice("layout_file", text) for text in layout.warnings]
     if layout.lines:
         return faults

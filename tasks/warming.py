@@ -33,7 +33,6 @@ def warm_all_kernels() -> None:
         reduce(page.ravel()[:9].reshape(3, 3), 3)
     ruled = page.copy()
     ruled[::40] = ruled[:, ::40] = 90
-    ruled[:, 20:24] = 0  # too black to be divided out with the others
     process_page(ruled)
     word = draw_word("harbour", slant_deg=20)
     for estimate, family in ((estimate_slant, slant), (estimate_skew, skew), (estimate_local_slant, local_slant)):

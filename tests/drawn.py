@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from deslant.training import matched
+from deslant_core.imaging import apply, levelling
+from deslant_core.synthetic import TEXT, draw_page, draw_word
 
 BODY, PITCH, SLANT = 14, 3.9 * 14, 25
 
@@ -58,3 +60,45 @@ def hanging_script(seed, rows=10):
                     cv2.line(image, (left + 12, y - 2), (left + 5, y - 10), 40, 2, cv2.LINE_AA)
             x += 17 * count + 12
     return image
+
+
+def write(image, words, x, baseline, body=BODY):
+    word = draw_word(words, slant_deg=15, body=body)[:, 2 * body : -2 * body]
+    stamp(image, word, x - body, baseline - round(2.2 * body))
+
+
+def register(*, ruled, heights=(1, 2, 1, 3, 1, 2, 2, 1, 1, 2), seed=0):
+    """Entries of so many lines in four columns. With the image come the row, column, x and y of each line."""
+    edges, random, cells = (60, 170, 400, 1010, 1130), np.random.default_rng(seed), []
+    image = np.full((200 + 52 * sum(heights), edges[-1] + 60), 215, np.uint8)
+    short, middling = ([word for word in TEXT if least <= len(word) <= least + 1] for least in (3, 6))
+    for row, (top, height) in enumerate(zip(130 + 52 * np.r_[0, np.cumsum(heights)], heights, strict=False), 1):
+        texts = [[random.choice(short)], [random.choice(middling)], [], [random.choice(short)]]
+        texts[2] = [" ".join(random.choice(middling, 4)) for _ in range(height)]
+        for column, lines in enumerate(texts):
+            for y, words in zip(range(top, top + 999, 52), lines, strict=False):
+                write(image, words, edges[column] + 18, y)
+                cells.append((row, column, edges[column] + 18, y))
+    for x in edges if ruled else ():
+        image[80:-70, x : x + 2] = 70
+    return image, cells
+
+
+def laid(size, *parts, bed=40):
+    """Images on a scanner bed, each given with the place of its middle and its skew."""
+    scan = np.full(size[::-1], bed, np.uint8)
+    for image, middle, skew in parts:
+        turn = levelling(-skew)
+        turn[:, 2] = middle - apply(turn, np.array(image.shape[::-1]) / 2)
+        cv2.warpAffine(image, turn, size, scan, borderMode=cv2.BORDER_TRANSPARENT)
+    return scan
+
+
+def open_book(skews=(0, 0), lines=16):
+    """Two leaves on a dark bed, with the shadow of a fold in the middle of the scan."""
+    leaves = [draw_page(slant_deg=SLANT, skew_deg=0, lines=lines, body=BODY, seed=seed).image for seed in (1, 2)]
+    height, width = leaves[0].shape
+    size = 2 * width + 160, height + 160
+    scan = laid(size, *((leaf, (size[0] / 2 + way * width / 2, size[1] / 2), skew)
+                        for leaf, way, skew in zip(leaves, (-1, 1), skews, strict=True)))  # fmt: skip
+    return np.uint8(scan * (1 - 0.4 * np.exp(-np.abs(np.arange(size[0]) - size[0] / 2) / 15)))

@@ -10,7 +10,7 @@ from deslant_core.version import __version__
 #: The names in `deslant_core.formats.exports.EXPORTS`, which is too slow to import for a help text.
 EXPORT_FORMATS = (
     "page", "page2013", "alto", "escriptorium", "transkribus", "kraken", "lines", "pylaia", "parquet",
-    "text", "fulltext", "pdf", "iiif", "mets",
+    "text", "fulltext", "rows", "pdf", "iiif", "mets",
 )  # fmt: skip
 #: The settings that bear on reading stored lines.
 _READING = ("workers", "memory_gb", "page_timeout_s", "encoding")
@@ -93,7 +93,7 @@ def parse(words: list[str]) -> argparse.Namespace:
         "--to",
         type=Path,
         metavar="PATH",
-        help="a folder or a .zip; a file for parquet and pdf (default: in OUT/export)",
+        help="a folder or a .zip; a file for parquet, pdf and rows (default: in OUT/export)",
     )
     export.add_argument(
         "--image", choices=("deslanted", "original"), default="deslanted", help="which image the XML describes"
@@ -105,6 +105,8 @@ def parse(words: list[str]) -> argparse.Namespace:
         "--volumes", action="store_true", help="for pdf: a file for each folder and each file of several pages"
     )
     export.add_argument("--language", metavar="CODE", help="for pdf: such as fr or de-AT (default: as the source says)")
+    export.add_argument("--split", action="store_true", help="a page for each leaf of an open book, and for each slip")
+    export.add_argument("--crop", action="store_true", help="cut away what lies around the leaves")
     export.add_argument("--words", action="store_true", help="word images instead of line images")
     export.add_argument("--only-ready", action="store_true", help="leave out the pages that need review")
     export.add_argument(
@@ -188,6 +190,7 @@ def _training(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fonts", type=Path, action="append", default=[], metavar="DIR", help="also draw pages in the fonts found here"
     )
+    parser.add_argument("--upright", type=Path, metavar="DIR", help="upright scans in other scripts, without lines")
     parser.add_argument(
         "--partly-labelled", action="append", default=[], metavar="PATTERN",
         help="scans with names like this, such as 'box3/*', also hold writing that has no lines",

@@ -79,8 +79,8 @@ def _lines(path: Path, frame: int, stored: Grey, grey: Grey) -> list[LayoutLine]
 def _json_line(name: str, line: dict[str, Any]) -> LayoutLine:
     baseline = _points(line["baseline"])
     leftwards = len(baseline) > 1 and bool(baseline[0, 0] > baseline[-1, 0])
-    outline = _points(line.get("polygon", []))
-    return LayoutLine(name, "r", baseline[::-1] if leftwards else baseline, outline, line.get("text"), leftwards)
+    baseline, outline = baseline[::-1] if leftwards else baseline, _points(line.get("polygon", []))
+    return LayoutLine(name, "r", baseline, outline, line.get("text"), leftwards, line.get("zone"))
 
 
 def _points(pairs: object) -> Points:

@@ -17,3 +17,4 @@ class Recipe:
     threads: int = 1
     rate: float | None = None
     set_aside: tuple[str, ...] = ()
+    upright: tuple[Path, ...] = ()  # scans in other scripts, without lines

@@ -34,6 +34,7 @@ from .overrides import (
 from .scans.mosaic import Mosaic as Mosaic
 from .sources import iiif as iiif, mets as mets
 from .sources.labels import as_label as as_label
+from .spreadsheet import spreadsheet as spreadsheet
 from .stores import columnar as columnar, export_names as export_names, parquet as parquet, sketches as sketches
 from .stores.export_names import file_name as file_name
 from .stores.exported_geometry import (

@@ -28,7 +28,8 @@ from .ink import (
 )
 from .jit import kernel as kernel, on_compiling as on_compiling, part as part, seems_compiled as seems_compiled
 from .line_map import LineMap as LineMap, thinned as thinned
-from .mesh import Keep as Keep, Mesh as Mesh
+from .mesh import Mesh as Mesh
+from .page_map import PageMap as PageMap
 from .polygons import path_within as path_within, ring_within as ring_within, untangled as untangled
 from .projections import project as project
 from .redaction import black_boxes as black_boxes

@@ -1,24 +1,16 @@
 """Reading an image through a mesh of its points, which is what straightens and shears a line."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
-from .arrays import Affine, Array, Grey
-from .geometry import apply
+from .arrays import Array, Grey
 from .jit import kernel
 from .resample import sample
 from .runs import Runs
 
 #: Pixels that are read at a time, the length of their rows, and a place whose neighbours all lie outside an image.
 _AT_ONCE, _ROW, _OUTSIDE = 1 << 18, 512, np.float32(-2)
-
-
-class Keep(IntEnum):
-    """Which of two pixels stays where one is drawn on another."""
-
-    NEW, DARKER, LIGHTER = range(3)
 
 
 @dataclass(frozen=True)
@@ -32,21 +24,16 @@ class Mesh:
     across: int
     down: int
 
-    @classmethod
-    def of(cls, back: Affine, height: int, width: int) -> "Mesh":
-        """That of an affine map from a result of this size to the image."""
-        return cls(apply(back, np.array([[[0, 0], [width, 0]], [[0, height], [width, height]]])), width, height)
-
     def cut(self, image: Grey, height: int, width: int, fill: int, runs: Runs | None = None) -> Grey:
         """Bilinearly. `fill` outside the `runs`, if they are given, and where no four pixels surround the place."""
         result = np.empty((height, width), np.uint8) if runs is None else np.full((height, width), fill, np.uint8)
         if runs is None:
             runs = np.zeros((height, 3), np.int64)
             runs[:, 0], runs[:, 2] = np.arange(height), width
-        self.draw(image, fill, runs, result, (0, 0), Keep.NEW)
+        self.draw(image, fill, runs, result, (0, 0), darken=False)
         return result
 
-    def draw(self, image: Grey, fill: int, runs: Runs, target: Grey, corner: tuple[int, int], keep: Keep) -> None:
+    def draw(self, image: Grey, fill: int, runs: Runs, target: Grey, corner: tuple[int, int], *, darken: bool) -> None:
         """The same on a target, in place, with the first row and column at its `[x, y]` `corner`."""
         places: Array = np.ascontiguousarray(self.knots.transpose(0, 2, 1), np.float32)
         if self.across > 1:
@@ -59,7 +46,7 @@ class Mesh:
             # The runs' pixels lie end to end, in rows of any length that OpenCV takes.
             x, y = np.full((2, int((part[:, 2] - part[:, 1]).sum()) // _ROW + 1, _ROW), _OUTSIDE)
             _locate(places, self.down, part, len(image), image.shape[1], x.ravel(), y.ravel())
-            _put(sample(image, x, y, fill).ravel(), part, target, *corner, int(keep))
+            _put(sample(image, x, y, fill).ravel(), part, target, *corner, darken)
 
 
 @kernel
@@ -79,11 +66,10 @@ def _locate(places: Array, down: int, runs: Runs, rows: int, columns: int, xs: A
 
 
 @kernel
-def _put(values: Array, runs: Runs, target: Grey, left: int, top: int, keep: int) -> None:
-    at, least, most = np.uint64(0), np.uint8(255 * (keep == Keep.LIGHTER)), np.uint8(255 * (keep != Keep.DARKER))
+def _put(values: Array, runs: Runs, target: Grey, left: int, top: int, darken: bool) -> None:
+    at, lightest = np.uint64(0), np.uint8(0 if darken else 255)
     for run in range(len(runs)):
         y, x, count = top + runs[run, 0], np.uint64(left + runs[run, 1]), np.uint64(runs[run, 2] - runs[run, 1])
         for n in range(count):
-            old = target[y, x + n]
-            target[y, x + n] = min(max(values[at + n], np.uint8(old & least)), np.uint8(old | most))
+            target[y, x + n] = min(values[at + n], np.uint8(target[y, x + n] | lightest))
         at += count

@@ -12,28 +12,43 @@ import numpy as np
 from ..errors import ModelError
 from ..imaging import Array, Grey
 from ..inference import onnx_session
-from .signals import COARSE, FINE, MULTIPLE, UNTOLD, WRITING_CHANNELS, network_input
+from .signals import (
+    COARSE,
+    FINE,
+    LAYOUT_CHANNELS,
+    MULTIPLE,
+    NO_IMAGE,
+    NO_OVERVIEW,
+    UNTOLD,
+    WRITING_CHANNELS,
+    network_input,
+)
 
 #: In pixels: the side of the most that goes through at once, and how far the network sees. A tile's result
 #: is used only that far inside it, so it equals the result for the whole image.
 TILE, _SIGHT = 2048, 272
-_CHANNELS = {"lines": (2, FINE), "writing": (WRITING_CHANNELS, COARSE)}
+_CHANNELS = {"lines": (2, FINE), "writing": (WRITING_CHANNELS, COARSE), "ruling": (2, FINE)}
 _SHIPPED = Path(__file__).with_name("lines.onnx")
 
 
 @dataclass(frozen=True)
 class Maps:
-    """The network's outputs, which `signals` describes. Both hold logits, not probabilities."""
+    """The network's outputs, which `signals` describes. All hold logits, not probabilities."""
 
     lines: Array
     writing: Array
+    ruling: Array
 
 
 class LineNetwork:
-    """A model that was tried on a small image and gave maps of the right shapes."""
+    """A model that was tried on a small image and gave maps of the right shapes.
+
+    One of release 0.2.0 or 0.3.0 has no `ruling` and no `layout`, which the shipped model then gives.
+    """
 
     def __init__(self, content: bytes, name: str) -> None:
         self._session = onnx_session(content, name)
+        self._is_whole = len(self._session.get_inputs()) > 1
         self._check(name)
 
     def _check(self, name: str) -> None:
@@ -41,11 +56,14 @@ class LineNetwork:
         for height, width in ((2 * MULTIPLE, 3 * MULTIPLE), (3 * MULTIPLE, MULTIPLE)):
             try:
                 outputs = self._run(np.full((height, width), 200, np.uint8))
+                layout = self.layout(NO_OVERVIEW[0])
             except Exception as error:
                 raise ModelError(wrong) from error
+            if layout.shape != (LAYOUT_CHANNELS, *(side // 2 for side in NO_OVERVIEW.shape[2:])):
+                raise ModelError(wrong)
             if [x.shape for x in outputs] != [(n, height // step, width // step) for n, step in _CHANNELS.values()]:
                 raise ModelError(wrong)
-            if not all(np.isfinite(x).all() for x in outputs):
+            if not all(np.isfinite(x).all() for x in (*outputs, layout)):
                 raise ModelError(f"{name} is damaged: its results are not numbers")
 
     def read(self, grey: Grey, tile: int = TILE) -> Maps:
@@ -63,11 +81,20 @@ class LineNetwork:
                 own[:] = inner[:, : own.shape[1], : own.shape[2]]
         return Maps(*maps)
 
+    def layout(self, overview: Array) -> Array:
+        """The logits of leaves, tables and zones, for what `overview_input` gives."""
+        if not self._is_whole:
+            return load_network(None).layout(overview)
+        return self._session.run(["layout"], {"image": NO_IMAGE, "overview": overview[None]})[0][0]
+
     def _run(self, grey: Grey) -> list[Array]:
-        lines, writing = (x[0] for x in self._session.run(list(_CHANNELS), {"image": network_input(grey)[None]}))
+        inputs = {"image": network_input(grey)[None]}
+        if self._is_whole:
+            return [x[0] for x in self._session.run(list(_CHANNELS), inputs | {"overview": NO_OVERVIEW})]
+        lines, writing = (x[0] for x in self._session.run(["lines", "writing"], inputs))
         if len(writing) == WRITING_CHANNELS - len(UNTOLD):
             writing = np.concatenate([writing, [np.full_like(writing[0], logit) for logit in UNTOLD]])
-        return [lines, writing]
+        return [lines, writing, load_network(None).read(grey).ruling]
 
 
 def _spans(height: int, width: int, tile: int) -> list[list[range]]:
@@ -87,7 +114,7 @@ def load_network(file: str | None) -> LineNetwork:
     return _load(file, model_hash(file))
 
 
-@lru_cache(2)
+@lru_cache(3)
 def _load(file: str | None, _hash: str) -> LineNetwork:
     return LineNetwork(model_bytes(file), model_name(file))
 

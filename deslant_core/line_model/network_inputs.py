@@ -1,7 +1,7 @@
 """The network's input: a page, or part of one, at a chosen scale and angle."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cv2
@@ -77,6 +77,12 @@ class NetworkInput:
         """The mean logit that writing along this angle of the view is upright, not upside down."""
         logits = _along(self.cells[DIRECTION], degrees)[_along(self.cells[AXIS], 2 * degrees) > 0]
         return float(logits.mean()) if len(logits) else 0.0
+
+    def within(self, cells: Array) -> "NetworkInput":
+        """The same view, as if it had writing only in these cells of the coarse map."""
+        writing = self.maps.writing.copy()
+        writing[TEXT][~cells] = -1
+        return replace(self, maps=replace(self.maps, writing=writing))
 
     def map_to_scan(self, stride: int) -> Affine:
         """The way to the scan from a map with this stride."""

@@ -18,8 +18,8 @@ from .signals import TEXT
 _UPRIGHT, SURELY_FAMILIAR, _UNMIRRORED = 4.0, 2.5, 4.0
 #: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
 _INVERTED = -1.0
-#: Writing is turned over only if it gains this much in the first. Nine Latin hands in ten gain over 14.
-TURN_GAIN = 10.0
+#: Writing is turned over only if it gains this much in the first. Nine Latin hands in ten gain over 10.
+TURN_GAIN = 6.0
 #: A far backhand looks mirrored, but no longer once it is sheared this much to the right. A mirror image still does.
 _LEAN = 0.45
 #: Mean logits from which a page is perhaps mirrored, and surely; and from which it is not what shows through the leaf.

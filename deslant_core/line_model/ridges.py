@@ -1,4 +1,4 @@
-"""The ridges of the network's baseline map, and what lies along them."""
+"""The ridges of the network's maps of baselines and of rules, and what lies along them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +7,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from ..imaging import Array, Points, paired
+from ..imaging import Array, Points, apply, local_fit, paired, simplified
 from .network_inputs import NetworkInput
 from .signals import COARSE, FINE, SIZE
 
@@ -17,6 +17,10 @@ FINE_SIZE = SIZE / FINE
 ON_RIDGE, MAY_END = 0.25, 0.15
 #: In sizes: how far above its baseline a line's writing lies.
 INSIDE = 0.2
+#: A rule is this many sizes long, with this mean probability. It is followed over so many pixels that do not show it.
+_LEAST_RULE, _SURE_RULE, _BRIDGED = 2.0, 0.45, 9
+#: It may be hidden for this many sizes, and then go on within this many pixels of where it was heading.
+_HIDDEN, _OFF_LINE = 8.0, 1.2
 #: In pixels of a view: strokes are narrower than this.
 _STROKE = 9
 #: In pixels of a view above the baseline: rows that cross the main body.
@@ -63,7 +67,44 @@ def find_ridges(view: NetworkInput) -> Ridges:
     """Ridges are cut wherever a line may end; joining decides whether it does."""
     baseline, ends = map(_probabilities, view.maps.lines)
     ends = cv2.dilate(ends, np.ones((3, 1), np.uint8))
-    return Ridges(view, baseline, ends, _pieces(baseline, ends))
+    whole = (ends < MAY_END) | (ends < cv2.dilate(ends, np.ones((1, 5), np.uint8)))
+    return Ridges(view, baseline, ends, _pieces(baseline, whole))
+
+
+def find_rules(view: NetworkInput) -> list[Points]:
+    """The courses, in the scan, of ruling, frames, edges, creases and scratches."""
+    rules = []
+    for way, logits in ((1, view.maps.ruling[0]), (-1, cv2.transpose(view.maps.ruling[1]))):
+        chances = cv2.blur(_probabilities(logits), (_BRIDGED, 1))
+        sure = (piece for piece in _pieces(chances, True) if len(piece) > FINE_SIZE)
+        limit = np.subtract(chances.shape[::-1], 1)
+        sure = (
+            own for own in sure if chances[tuple(np.minimum(own + 0.5, limit).astype(int).T[::-1])].mean() > _SURE_RULE
+        )
+        for course in _in_line(
+            [paired(own[:, 0], local_fit(own[:, 1], np.ones(len(own)), FINE_SIZE / 2, 0.0)) for own in sure]
+        ):
+            if len(course) >= _LEAST_RULE * FINE_SIZE:
+                rules.append(apply(view.map_to_scan(FINE), simplified(course, 0.15)[:, ::way]))
+    return rules
+
+
+def _in_line(pieces: list[Points]) -> list[Points]:
+    """Each with those that carry it on, since dense writing hides a faint rule for a while."""
+    rules: list[Points] = []
+    tips = np.zeros((len(pieces), 3))  # where each rule ends so far, and its slope
+    for piece in sorted(pieces, key=lambda piece: piece[0, 0]):
+        gaps, steps = (piece[0] - tips[: len(rules), :2]).T
+        off = np.abs(steps - gaps * tips[: len(rules), 2]) + _OFF_LINE * ((gaps <= 0) | (gaps > _HIDDEN * FINE_SIZE))
+        if off.min(initial=_OFF_LINE) < _OFF_LINE:
+            at = int(off.argmin())
+            rules[at] = np.vstack([rules[at], piece])
+        else:
+            at = len(rules)
+            rules.append(piece)
+        along, across = rules[at][-1] - rules[at][0]
+        tips[at] = *rules[at][-1], across / (along + FINE_SIZE)
+    return rules
 
 
 def means(values: Array, lengths: Array) -> Array:
@@ -72,15 +113,15 @@ def means(values: Array, lengths: Array) -> Array:
 
 
 def _probabilities(logits: Array) -> Array:
-    classifiers = np.multiply(logits, -1)
-    cv2.exp(np.minimum(classifiers, 30, out=classifiers), classifiers)
-    return np.divide(1, np.add(classifiers, 1, out=classifiers), out=classifiers)
+    odds = np.multiply(logits, -1)
+    cv2.exp(np.minimum(odds, 30, out=odds), odds)
+    return np.divide(1, np.add(odds, 1, out=odds), out=odds)
 
 
-def _pieces(baseline: Array, ends: Array) -> list[Points]:
-    soft = cv2.GaussianBlur(baseline, (5, 3), 1.2, sigmaY=0.6)
-    crest = (soft > ON_RIDGE) & (soft >= cv2.dilate(soft, np.ones((5, 1), np.uint8)))
-    crest &= (ends < MAY_END) | (ends < cv2.dilate(ends, np.ones((1, 5), np.uint8)))
+def _pieces(chances: Array, whole: Array | bool) -> list[Points]:
+    """The crests that run across a map, where it is `whole`."""
+    soft = cv2.GaussianBlur(chances, (5, 3), 1.2, sigmaY=0.6)
+    crest = (soft > ON_RIDGE) & (soft >= cv2.dilate(soft, np.ones((5, 1), np.uint8))) & whole
     labels = cv2.connectedComponents(crest.view(np.uint8))[1]
     y, x = np.divmod(np.flatnonzero(crest), crest.shape[1])
     if not len(x):

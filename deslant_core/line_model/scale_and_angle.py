@@ -62,7 +62,7 @@ def _low_resolution_pass(viewer: InputMaker, degrees: float) -> NetworkInput:
 
 
 def busiest(view: NetworkInput, cells: Array, scale: float) -> Points:
-    """The corners, in the scan, of a glance at this scale at the place where the view's coarse cells sum highest."""
+    """The corners, in the scan, of a low-resolution pass at this scale, where the view's coarse cells sum highest."""
     side = np.sqrt(_COARSE_PASS_PIXELS) / scale
     count = max(1, round(side * view.scale / COARSE))
     density = cv2.blur(cells.astype(np.float32), (count, count), borderType=cv2.BORDER_CONSTANT)
@@ -71,7 +71,7 @@ def busiest(view: NetworkInput, cells: Array, scale: float) -> Points:
 
 
 def _size(viewer: InputMaker, view: NetworkInput, degrees: float) -> float:
-    """The size of a glance's writing, from a close look at some of it where that is cheaper than the whole page."""
+    """The size of a view's writing, from a close look at some of it where that is cheaper than the whole page."""
     scale = min(SIZE / view.size, _MOST_ENLARGED)
     if view.scale > _WELL_MEASURED * scale or _area(viewer) * scale**2 < _CLOSER * _COARSE_PASS_PIXELS:
         return view.size

@@ -1,14 +1,17 @@
 """What goes into the network and what comes out. Training and detection share these."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
-from ..imaging import Array, Grey
+from ..imaging import Array, Grey, Points, evenly
 
 #: The size of writing, in pixels, that the network reads best. Size is about the distance between
 #: lines that are written close: the geometric mean of the line pitch and the height of a line.
 SIZE = 26.0
-#: Input pixels to a pixel of the output `lines` (baseline, line end), and of the output `writing`.
+#: Input pixels to a pixel of the outputs `lines` (baseline, line end) and `ruling` (rules across, rules down); and to
+#: one of the output `writing`.
 FINE, COARSE = 2, 8
 #: The sides of an input are multiples of this.
 MULTIPLE = 16
@@ -19,6 +22,15 @@ TEXT, LOG_SIZE, DIRECTION, AXIS, FAMILIAR, MIRRORED = 0, 1, slice(2, 4), slice(4
 WRITING_CHANNELS = 8
 #: What stands for the last two in a model of release 0.2.0, which takes all writing for familiar and unmirrored.
 UNTOLD = (6.0, -6.0)
+#: The side of the input `overview`, which shows a whole scan and its lines. The output `layout` has half of that.
+OVERVIEW = 256
+#: Channels of `layout`: the logits of lying on a leaf, on the fold between two, and in a table; one for each zone.
+LEAF, FOLD, IN_TABLE, ZONES = 0, 1, 2, slice(3, 8)
+OVERVIEW_CHANNELS, LAYOUT_CHANNELS = 6, 8
+#: One branch of the model takes each input. These stand in for the other, while only its outputs are wanted.
+NO_IMAGE, NO_OVERVIEW = (np.zeros((1, channels, 32, 32), np.float32) for channels in (2, OVERVIEW_CHANNELS))
+#: The points that stand for a line in the overview.
+_LINE_POINTS = 7
 
 #: In pixels: the neighbourhood that a pixel's darkness is compared with.
 _AROUND = 31
@@ -36,3 +48,39 @@ def network_input(grey: Grey) -> Array:
     cv2.LUT(grey, _SHADES, planes[0])
     cv2.LUT(ratio, _CONTRASTS, planes[1])
     return planes
+
+
+def line_middles(baselines: Sequence[Points], sizes: Array) -> Array:
+    """Shape (lines, points, 2): places in the main body of each line, from end to end."""
+    middles = np.zeros((len(baselines), _LINE_POINTS, 2))
+    for own, baseline in zip(middles, baselines, strict=True):
+        reached = np.r_[0, np.hypot(*np.diff(baseline, axis=0).T).cumsum()]
+        at = evenly(reached[-1], _LINE_POINTS)
+        own[:, 0], own[:, 1] = np.interp(at, reached, baseline[:, 0]), np.interp(at, reached, baseline[:, 1])
+    chords = middles[:, -1] - middles[:, 0]
+    up = chords[:, ::-1] * (1, -1) / np.maximum(np.hypot(*chords.T), 1e-6)[:, None]
+    return middles + (0.15 * sizes[:, None] * up)[:, None]
+
+
+def overview_input(grey: Grey, middles: Array, sizes: Array) -> Array:
+    """The scan squeezed into a square; where its lines are, and how large and long; and its true proportions."""
+    factors, drawn = OVERVIEW / np.array(grey.shape[::-1]), np.zeros((OVERVIEW, OVERVIEW, 3), np.uint8)
+    lengths = np.hypot(*(middles[:, -1] - middles[:, 0]).T) + 1e-6
+    usual = np.average(sizes, weights=lengths) if len(sizes) else 1.0
+    shades = np.c_[np.full(len(sizes), 255), 128 + 128 * np.log(sizes / usual), 100 + 45 * np.log(lengths / usual)]
+    for line, size, shade in zip(
+        (16 * middles * factors - 8).astype(np.int32), sizes, shades.clip(0, 255), strict=True
+    ):
+        cv2.polylines(drawn, [line], False, shade.tolist(), max(1, int(0.35 * size * factors[1])), cv2.LINE_8, 4)
+    planes = np.empty((OVERVIEW_CHANNELS, OVERVIEW, OVERVIEW), np.float32)
+    planes[:2] = network_input(cv2.resize(grey, (OVERVIEW, OVERVIEW), interpolation=cv2.INTER_AREA))
+    planes[2:5] = drawn.transpose(2, 0, 1) / np.float32(128)
+    planes[3:5] = 2 * planes[3:5] - planes[2]
+    planes[5] = np.clip(2 * np.log(factors[1] / factors[0]), -2, 2)
+    return planes
+
+
+def layout_cells(points: Points, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The rows and columns of `layout` that hold these points of a scan of this shape."""
+    cells = np.clip((points + 0.5) * (OVERVIEW // 2) / shape[::-1], 0, OVERVIEW // 2 - 1).astype(int)
+    return cells[..., 1], cells[..., 0]

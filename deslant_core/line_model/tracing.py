@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..imaging import Array, Points, apply, evenly, local_fit, paired, weighted_quantile
+from ..zones import MAIN
 from .classifiers import Features, probability
 from .joining import join_pieces
 from .network_inputs import NetworkInput
@@ -46,6 +47,8 @@ class FoundLine:
     squeezed: float  # how much of it has another baseline close below it
     uprightness: float = 0.0  # mean logits, in the view that it was found in
     familiarity: float = 0.0
+    zone: str = MAIN
+    in_table: bool = False
 
 
 def lines_in(view: NetworkInput) -> tuple[list[FoundLine], float]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..imaging import Grey, Points, apply
 from ..layout import Layout
-from ..line_model import Found, classifiers_hash, find_lines, load_network, model_hash
+from ..line_model import Found, classifiers_hash, find_lines, leaf_of, load_network, model_hash
 from ..settings import Settings
 from .cleaning import CleanPage, clean_page
 from .fragments import Fragments, locate_fragments, locate_fragments_as_published
@@ -23,8 +23,12 @@ from .lines import PageLines, adopt_lines, extract_lines, first_slant, leftovers
 from .local_slant import LocalShear, measure_local_shear
 from .main_body import MainBody, measure_main_body
 from .page_slant import SlantMeasure, checked, measure_page_slant
+from .structure import Arranger
 from .words import LineWords, find_words
 from .write import correct_page
+
+#: Degrees by which a leaf's skew may differ from the page's, for its writing to count in the page slant.
+_ASKEW_DEG = 4.0
 
 
 @dataclass(frozen=True)
@@ -54,9 +58,12 @@ class Stage:
         return {name: getattr(settings, name) for name in self._setting_names}
 
     def fingerprint(self, settings: Settings) -> dict[str, Any]:
-        """The same for the cache key, where a model counts by its content, with the classifiers of its maps."""
+        """The same for the cache key, where a model counts by its content.
+
+        So do the classifiers of its maps, and the shipped model, which gives the maps that an older one lacks.
+        """
         return {
-            name: (model_hash(value), classifiers_hash()) if name == "line_model" else value
+            name: (model_hash(value), model_hash(None), classifiers_hash()) if name == "line_model" else value
             for name, value in self.options(settings).items()
         }
 
@@ -93,7 +100,13 @@ def _page_slant(
 
 
 def _baselines(detect: Found, clean: CleanPage) -> list[Points]:
-    return [apply(clean.to_ink, line.baseline) for line in detect.lines]
+    """In the ink, and without those of a slip that lies askew, where a window would see its skew as slant."""
+    baselines = [line.baseline for line in detect.lines]
+    askew = np.array([abs(leaf.skew_deg - detect.skew_deg) > _ASKEW_DEG for leaf in detect.leaves])
+    left_out = askew[leaf_of([leaf.outline for leaf in detect.leaves], baselines)]
+    return [
+        apply(clean.to_ink, line) for line, out in zip(baselines, left_out, strict=True) if left_out.all() or not out
+    ]
 
 
 def _lines(
@@ -109,14 +122,17 @@ def _lines(
     direction: str,
 ) -> PageLines:
     degrees, _ = first = first_slant(page_slant, slant_deg, min_confidence)
+    arrange = Arranger(detect, clean, direction)
     if layout and layout.lines:
-        lines = adopt_lines(layout, clean, main_body, degrees)
+        lines, grid = adopt_lines(layout, arrange, detect, clean, main_body, degrees)
     elif layout and layout.regions:
-        lines = lines_in_regions(layout, detect, clean, main_body, degrees, direction)
+        lines, grid = lines_in_regions(layout, arrange, detect, clean, main_body, degrees)
     else:
-        lines = extract_lines(detect, clean, main_body, degrees, direction)
+        arranged = arrange(detect.lines, may_cut=True)
+        lines, grid = extract_lines(arranged.places, detect, clean, main_body, degrees), arranged.grid
     lines, degrees, source = with_slants(lines, detect, clean, page_slant, first, own=line_slant)
-    return PageLines(tuple(lines), degrees, source, *leftovers(lines, detect, clean, main_body))
+    outside, has_pictures = leftovers(lines, detect, clean, main_body)
+    return PageLines(tuple(lines), degrees, source, outside, has_pictures, arrange.leaves, tuple(grid))
 
 
 def _words(clean: CleanPage, lines: PageLines, *, word_skew: str) -> tuple[LineWords, ...]:
@@ -129,15 +145,15 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 5, _detect),
-    Stage("clean", 8, _clean),
+    Stage("detect", 6, _detect),
+    Stage("clean", 9, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 6, _page_slant),
-    Stage("lines", 8, _lines),
+    Stage("lines", 9, _lines),
     Stage("words", 4, _words),
     Stage("local_slant", 5, _local_slant),
 )
 #: The last stage, whose result holds the images.
-WRITE = Stage("write", 7, correct_page)
+WRITE = Stage("write", 8, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}

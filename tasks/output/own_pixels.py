@@ -35,4 +35,7 @@ def in_own_pixels(page: PageResult, width: int, height: int) -> PageResult:
         fragments=apply(back, page.fragments),
         lines=tuple(map(moved, page.lines)),
         to_page=compose(page.to_page, invert(back)),
+        leaves=tuple(apply(back, leaf) for leaf in page.leaves),
+        leaf_to_page=tuple(compose(own, invert(back)) for own in page.leaf_to_page),
+        _grid=tuple(apply(back, border) for border in page._grid),
     )

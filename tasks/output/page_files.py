@@ -114,6 +114,9 @@ def _page_row(job: PageJob, result: PageResult, slant: SlantMeasure) -> PageRow:
         image_width=result.image.shape[1],
         image_height=result.image.shape[0],
         to_image=result.to_page,
+        leaves=tuple(leaf.round(1) for leaf in result.leaves),
+        leaf_to_image=result.leaf_to_page,
+        grid=tuple(border.round(1) for border in result._grid),
         fragments=tuple(np.round(result.fragments)),
         score_angles=np.degrees(np.arctan(SHEARS[: len(slant.curve)])).round(2),
         scores=slant.curve.round(4),
@@ -140,6 +143,7 @@ def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], t
                 page_id, line_id, inside(line.baseline), inside(line.polygon), line.slant_deg,
                 f"lines/{page_id}/{line_id}.png", line.id, line.region_id, line.text, line.main_body_px,
                 own.width, own.height, own.columns, own.top, own.bottom, line.confidence,
+                line.leaf, line.zone, line.row, line.column,
             )
         )  # fmt: skip
         words += [

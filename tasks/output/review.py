@@ -71,8 +71,7 @@ def concerns_of(row: PageRow) -> list[Concern]:
     concerns += [Concern(_GRAVE[n.code], n.code, n.sentence) for n in notices if n.code in _GRAVE]
     if row.line_count:
         concerns += _about_lines(row)
-        # A reviewer's decision is not questioned, and the diagonals of an upright script are no slant.
-        if row.slant_source != "set" and all(notice.code != "upright_script" for notice in notices):
+        if all(notice.code != "upright_script" for notice in notices):  # whose diagonals are no slant
             concerns += _about_slant(row)
     return sorted(concerns, key=lambda concern: -concern.weight)
 

@@ -1,6 +1,7 @@
 """The three tables. They are written anew from the rows that they had and the records of the pages that changed."""
 
 from collections.abc import Callable, Container, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import groupby
@@ -82,6 +83,8 @@ def _write(workspace: Workspace, pages: Mapping[str, Caption], unchanged: Contai
         for name, schema in _SCHEMAS.items():
             stream = files.enter_context(durably(renames.enter_context(replacing(workspace.out / f"{name}.parquet"))))
             writers[name] = files.enter_context(parquet.writer(stream, schema))
+        # pyarrow lets go of the GIL, so each table's rows are compressed while the next ones are gathered.
+        threads, writing = files.enter_context(ThreadPoolExecutor(len(writers))), list[Future[None]]()
         kept = [page_id for page_id in page_ids if page_id in unchanged]
         old = files.enter_context(closing(StoredTables(workspace.out))) if kept else None
         for start in range(0, len(page_ids), _GROUP):
@@ -99,10 +102,15 @@ def _write(workspace: Workspace, pages: Mapping[str, Caption], unchanged: Contai
             }
             captions = {name: [getattr(pages[own], name) for own in ids] for name in Caption._fields}
             tables["pages"] = _with_verdicts(_with_columns(tables["pages"], captions))
-            for name, table in tables.items():
-                if len(table):
-                    writers[name].write_table(table)
+            _finish(writing)
+            writing = [threads.submit(writers[name].write_table, own) for name, own in tables.items() if len(own)]
+        _finish(writing)
     return keys
+
+
+def _finish(writing: list[Future[None]]) -> None:
+    for table in writing:
+        table.result()
 
 
 def _recorded(workspace: Workspace, page_id: str, keys: dict[str, str]) -> dict[str, pa.Table]:

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from deslant_core.errors import DeslantError
-from deslant_core.formats import write_bytes
+from deslant_core.formats import spreadsheet, write_bytes
 
 from ..output import ArchiveInfo, readable
 from .rendering import copy_static, render
-from .summary import COLUMNS, VERDICTS, spreadsheet, summarise
+from .summary import COLUMNS, VERDICTS, summarise
 
 
 def write_archive_report(out: Path) -> None:

@@ -10,6 +10,7 @@ from deslant_core.formats import LineRow, StoredPage, stored_pages, writing
 from deslant_core.formats.transcriptions import page_text, store
 from deslant_core.imaging import Array
 from deslant_core.version import __version__
+from deslant_core.zones import MAIN
 
 from ..cache import digest, read_table
 from ..workspace import preview_paths
@@ -94,12 +95,17 @@ def _write(out: Path, page: StoredPage, facts: PageFacts, links: list[str | None
         lines=[(line, *_crop(line)) for line in lines],
         text=page_text(out, row, lines),
         baselines=baselines,
+        zones={zone: [line.polygon for line in lines if line.zone == zone] for zone in _zones_besides_main(lines)},
         outlines=[line.polygon for line in lines],
         words=[word.polygon for word in page.words()],
         links=links,
         previews=preview_paths(row.page_id),
         chart=plots.score_curve(row.score_angles.tolist(), row.scores.tolist(), row.slant_deg),
     )
+
+
+def _zones_besides_main(lines: list[LineRow]) -> list[str]:
+    return sorted({line.zone for line in lines if line.zone} - {MAIN})
 
 
 def _crop(line: LineRow) -> tuple[int, Array]:

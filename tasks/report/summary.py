@@ -1,17 +1,14 @@
 """The facts about a collection, which the report, `summary.json`, `pages.csv` and the terminal share."""
 
-import csv
-import io
 import math
 import statistics
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from deslant_core.formats import PageRow, page_rows
+from deslant_core.formats import PageRow, page_rows, spreadsheet
 from deslant_core.formats.transcriptions import PageCounts, TextCounts, text_counts
 
 from ..output import RunInfo, concerns_of, is_accepted, needs_review, notices_of, reason_codes, reasons_among
@@ -157,20 +154,6 @@ def summarise(out: Path) -> Summary:
     return Summary(
         run, [_facts(at, row, text.pages.get(row.page_id)) for at, row in enumerate(page_rows(out), 1)], text
     )
-
-
-def spreadsheet(header: list[str], rows: Iterable[Iterable[Any]]) -> bytes:
-    """CSV with a byte-order mark, for Excel. Text that would be taken for a formula gets an apostrophe."""
-
-    def cell(value: Any) -> Any:
-        value = " ".join(value) if isinstance(value, list) else value
-        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value
-
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(header)
-    writer.writerows(map(cell, row) for row in rows)
-    return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
 def _facts(number: int, row: PageRow, text: PageCounts | None) -> PageFacts:

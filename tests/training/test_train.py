@@ -76,7 +76,7 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
     from deslant.training.line_model.network import from_onnx, to_onnx
     from deslant.training.line_model.quantising import float_weights
 
-    (tmp_path / "again.onnx").write_bytes(to_onnx(from_onnx(model_bytes(None))))
+    (tmp_path / "again.onnx").write_bytes(to_onnx(from_onnx(model_bytes(None), model_bytes(None))))
     np.testing.assert_equal(float_weights((tmp_path / "again.onnx").read_bytes()), float_weights(model_bytes(None)))
     image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
     shipped, again = (load_network(file).read(image).lines[0] for file in (None, str(tmp_path / "again.onnx")))
@@ -84,9 +84,24 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
 
 
 @needs_torch
-def test_a_model_of_release_0_2_0_trains_on_and_loses_nothing(pages, tmp_path, capsys):
-    old = ROOT / "tests" / "release-0.2.0" / "lines.onnx"
-    assert train(pages, tmp_path / "own.onnx", "--line-model", old, "--set-aside", "p[02]*") == 0
+def test_zones_are_learnt_from_the_types_of_regions(tmp_path, capsys):
+    for number in range(3):
+        lines = [
+            f'<TextLine><Baseline points="{" ".join(f"{x:.0f},{y:.0f}" for x, y in line)}"/></TextLine>'
+            for line in write_scan(tmp_path / "scans" / f"p{number}.png", 20, seed=number, lines=6).baselines
+        ]
+        title = f'<TextRegion custom="structure {{type:RunningTitleZone:top#1;}}">{lines[0]}</TextRegion>'
+        text = f'<TextRegion type="paragraph">{"".join(lines[1:])}</TextRegion>'
+        (tmp_path / "scans" / f"p{number}.xml").write_text(f"<PcGts><Page>{title}{text}</Page></PcGts>")
+    assert train(tmp_path / "scans", tmp_path / "own.onnx", "--steps", 75) == 0
+    assert "F of RunningTitleZone on the pages set aside: 0.000 before, 1.000 after" in capsys.readouterr().out
+
+
+@needs_torch
+@pytest.mark.parametrize("release", ["0.2.0", "0.3.0"])
+def test_a_model_of_an_earlier_release_trains_on_and_loses_nothing(pages, tmp_path, capsys, release):
+    old = ROOT / "tests" / f"release-{release}" / "lines.onnx"
+    assert train(pages, tmp_path / "own.onnx", "--line-model", old, "--set-aside", "p[02]*", "--upright", pages) == 0
     printed = capsys.readouterr()
     assert "1 pages to learn from, 2 set aside" in printed.err and "1.000 before, 1.000 after" in printed.out
     assert train(pages, tmp_path / "other.onnx", "--set-aside", "nothing*") == 1

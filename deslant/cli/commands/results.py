@@ -19,7 +19,7 @@ _MOST_NAMES = 5
 #: Failed pages that are listed after a run, so that its summary stays on the screen.
 MOST_FAILURES = 10
 #: The exports that are one file, and its extension.
-_FILES = {"parquet": ".parquet", "pdf": ".pdf"}
+_FILES = {"parquet": ".parquet", "pdf": ".pdf", "rows": ".csv"}
 
 
 def show(out: Path, most_failures: int | None) -> int:
@@ -67,10 +67,7 @@ def show_text(out: Path, indent: str, most_failures: int | None = 0) -> int:
     if counts.searchable is not None:
         print(f"{indent}{outlook(counts.searchable)}")
     if unreadable := counts.unreadable():
-        reasons = [
-            f"{row.source}{f', frame {row.frame}' * bool(row.frame)}: {unreadable[row.page_id]}"
-            for row in page_rows(out, unreadable)
-        ]
+        reasons = [f"{row.name}: {unreadable[row.page_id]}" for row in page_rows(out, unreadable)]
         print(f"{indent}Unreadable pages: {len(reasons)}")
         _list_errors(f"{indent}  unreadable", reasons, most_failures)
     if counts.lost:
@@ -130,7 +127,15 @@ def prune(arguments: Namespace) -> int:
 
 def export(arguments: Namespace) -> int:
     """Write one collection's results in another form."""
-    from deslant_core.formats.exports import EXPORTS, LANGUAGE, PAGE_EXPORTS, SOURCE_EXPORTS, TEXT_EXPORTS, Request
+    from deslant_core.formats.exports import (
+        EXPORTS,
+        LANGUAGE,
+        LEAF_EXPORTS,
+        PAGE_EXPORTS,
+        SOURCE_EXPORTS,
+        TEXT_EXPORTS,
+        Request,
+    )
 
     out, form = arguments.out, arguments.format
     original, of_pages = arguments.image == "original" and form not in TEXT_EXPORTS, form in PAGE_EXPORTS | TEXT_EXPORTS
@@ -142,6 +147,10 @@ def export(arguments: Namespace) -> int:
         raise SettingsError(f"--base-url {arguments.base_url!r} is not the http:// or https:// address of a folder")
     if form != "pdf" and (arguments.access or arguments.volumes or arguments.language):
         raise SettingsError("--access, --volumes and --language apply only to --format pdf")
+    if (arguments.split or arguments.crop) and form not in LEAF_EXPORTS:
+        raise SettingsError(f"--split and --crop apply only to --format {', '.join(LEAF_EXPORTS)}")
+    if form == "rows" and arguments.to and arguments.to.suffix.lower() != ".csv":
+        raise SettingsError(f"--to {arguments.to} must name a .csv file")
     if arguments.language and not LANGUAGE.fullmatch(arguments.language):
         raise SettingsError(f"--language {arguments.language!r} is no code such as fr or de-AT")
     if arguments.volumes and arguments.to and arguments.to.suffix.lower() in (".pdf", ".zip"):
@@ -152,6 +161,7 @@ def export(arguments: Namespace) -> int:
     scans = arguments.scans or Path(info.scans)
     name = file_name(info.name.removesuffix(".pdf")) if form == "pdf" else form
     name += "-original" * original + "-words" * arguments.words + "-access" * arguments.access
+    name += "-split" if arguments.split else "-cropped" * arguments.crop
     name += "" if arguments.volumes else _FILES.get(form, "")
     target = arguments.to or out / "export" / name
     tables = (f"{table}.parquet" for table in ("pages", "lines", "words", "text"))
@@ -169,6 +179,7 @@ def export(arguments: Namespace) -> int:
     request = replace(
         request, title=info.name, access=arguments.access, volumes=arguments.volumes, language=arguments.language
     )
+    request = replace(request, split=arguments.split, crop=arguments.crop)
     if source := info.source:
         copy = Workspace(out).fetched / source.document if source.document else None
         request = replace(
@@ -179,7 +190,8 @@ def export(arguments: Namespace) -> int:
             base_url=arguments.base_url,
         )
     count = EXPORTS[form](request)
-    print(f"Wrote {count} {'pages' if of_pages else 'words' if arguments.words else 'lines'} to {target}")
+    unit = "rows" if form == "rows" else "pages" if of_pages else "words" if arguments.words else "lines"
+    print(f"Wrote {count} {unit} to {target}")
     for remark in request.remarks:
         print(tame(remark))
     if form in TEXT_EXPORTS and request.left_out["imageless"]:

@@ -2,7 +2,6 @@
 
 import time
 from argparse import Namespace
-from pathlib import Path
 
 from deslant.tasks import warm_all_kernels
 from deslant_core.errors import DeslantError
@@ -14,34 +13,12 @@ from ..session import run_flow
 
 def run(arguments: Namespace) -> int:
     """One collection."""
-    settings = settings_of(arguments)
-    require(arguments.scans, arguments.layout, arguments.overrides)
-    paths = {name: absolute(getattr(arguments, name)) for name in ("scans", "layout", "overrides")}
-    run_flow(
-        "collection_flow",
-        arguments.out.resolve(),
-        settings=settings,
-        dask=arguments.dask,
-        forget=arguments.forget,
-        **paths,
-    )
-    return _show(arguments.out)
+    return _run("collection_flow", arguments, "scans", "layout", "overrides")
 
 
 def archive(arguments: Namespace) -> int:
     """Each collection of an archive."""
-    settings = settings_of(arguments)
-    require(arguments.root, arguments.layout)
-    paths = {name: absolute(getattr(arguments, name)) for name in ("root", "layout")}
-    run_flow(
-        "archive_flow",
-        arguments.out.resolve(),
-        settings=settings,
-        dask=arguments.dask,
-        forget=arguments.forget,
-        **paths,
-    )
-    return _show(arguments.out)
+    return _run("archive_flow", arguments, "root", "layout")
 
 
 def demo(arguments: Namespace) -> int:
@@ -55,10 +32,15 @@ def demo(arguments: Namespace) -> int:
     )
 
 
-def _show(out: Path) -> int:
+def _run(flow: str, arguments: Namespace, *names: str) -> int:
+    """`names` are those of the flow's paths."""
+    settings, given = settings_of(arguments), {name: getattr(arguments, name) for name in names}
+    require(*given.values())
+    paths = {name: absolute(path) for name, path in given.items()}
+    run_flow(flow, arguments.out.resolve(), settings=settings, dask=arguments.dask, forget=arguments.forget, **paths)
     from .results import MOST_FAILURES, show
 
-    return show(out, most_failures=MOST_FAILURES)
+    return show(arguments.out, most_failures=MOST_FAILURES)
 
 
 def warm(_: Namespace) -> int:

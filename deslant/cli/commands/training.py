@@ -33,20 +33,22 @@ _LOSS_STEPS = 100
 def train(arguments: Namespace) -> int:
     """Make a line model or a recogniser, or fine-tune one, and say how well it does."""
     _require_extra()
-    require(arguments.pages, arguments.layout, *arguments.fonts)
+    require(arguments.pages, arguments.layout, arguments.upright, *arguments.fonts)
     out, start = arguments.out, absolute(arguments.line_model)
     if out.suffix.lower() != ".onnx" or out.is_dir():
         raise SettingsError(f"--out {out} must name an .onnx file")
-    if arguments.kind == "recogniser" and (start or arguments.partly_labelled):
-        raise SettingsError("--line-model and --partly-labelled do not apply to --kind recogniser")
+    if arguments.kind == "recogniser" and (start or arguments.partly_labelled or arguments.upright):
+        raise SettingsError("--line-model, --partly-labelled and --upright do not apply to --kind recogniser")
     if arguments.rate is not None and not 0 < arguments.rate < 1:
         raise SettingsError(f"--rate {arguments.rate} must lie between 0 and 1")
     if start == absolute(out):
         raise SettingsError(f"--out {out} would write over the model that training starts from")
+    upright = list_scans(arguments.upright.resolve(), out.resolve(), None) if arguments.upright else None
     recipe = training.Recipe(
         arguments.from_scratch, start, arguments.steps, arguments.seed,
         tuple(arguments.fonts), tuple(arguments.partly_labelled), arguments.threads,
         arguments.rate, tuple(arguments.set_aside),
+        tuple(file.path(upright.root) for file in upright.files) if upright else (),
     )  # fmt: skip
     sources = _sources(arguments.pages.resolve(), arguments.layout, out.resolve())
     if arguments.kind == "recogniser":
@@ -57,9 +59,10 @@ def train(arguments: Namespace) -> int:
         return 0
     with _progress_bar() as advance:
         scores = training.train(sources, out, recipe, _say, advance)
-    before = "" if scores.before is None else f"{scores.before:.3f} before, "
-    print(f"Line F on the pages set aside: {before}{scores.after:.3f} after")
-    if scores.before is not None and scores.after <= scores.before:
+    for name, after in scores.after.items():
+        before = f"{scores.before[name]:.3f} before, " if name in scores.before else ""
+        print(f"{'Line F' if name == 'lines' else f'F of {name}'} on the pages set aside: {before}{after:.3f} after")
+    if scores.before and sum(scores.after.values()) <= sum(scores.before.get(name, 0) for name in scores.after):
         print(f"Wrote {out}, but it is no better than the model that it started from.")
     else:
         print(f"Wrote {out}; use it with --line-model")

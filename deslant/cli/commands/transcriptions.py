@@ -8,7 +8,7 @@ from deslant.tasks import Workspace, forget_reader
 from deslant.tasks.catalogue import Catalogue, open_catalogue
 from deslant.tasks.output import RunInfo
 from deslant.tasks.report import write_report
-from deslant_core.errors import DeslantError, SettingsError, TextError
+from deslant_core.errors import DeslantError, SettingsError, UnknownOriginError
 from deslant_core.formats import require_finished
 from deslant_core.formats.transcriptions import Imported, forget_text, import_text, scores
 
@@ -68,13 +68,14 @@ def score(arguments: Namespace) -> int:
 
 def _forget(catalogue: Catalogue, origin: str, by_person: bool | None) -> None:
     """A recogniser that was chosen for some pages would read them again."""
-    if choices := forget_reader(catalogue, origin):
-        print(f"{tame(origin)} is no longer chosen for any pages.")
     try:
         print(f"Removed {_lines(forget_text(catalogue.workspace.out, origin, by_person))} of text.")
-    except TextError:
-        if not choices:
+        was_chosen = forget_reader(catalogue, origin)
+    except UnknownOriginError:
+        if not (was_chosen := forget_reader(catalogue, origin)):
             raise
+    if was_chosen:
+        print(f"{tame(origin)} is no longer chosen for any pages.")
 
 
 def _recognise(arguments: Namespace) -> int:

@@ -7,9 +7,9 @@ import numpy as np
 
 from deslant_core.imaging import Array, Grey
 
-from .composing import write
 from .hands import STRIP_SIZE, Hand, Random
 from .pages import LabelledLine, length_of
+from .sheet import write
 
 #: In sizes: lines further apart than this leave a gloss no further from its own line.
 _WIDEST_PITCH = 1.5

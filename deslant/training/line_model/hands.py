@@ -8,6 +8,7 @@ import numpy as np
 
 from deslant_core.imaging import Array, stretches
 from deslant_core.synthetic import TEXT, draw_word
+from deslant_core.zones import TABLE
 
 from .pages import LabelledLine, LabelledPage, length_of
 
@@ -15,7 +16,7 @@ Random = np.random.Generator
 
 #: A strip holds writing of this size, and has this many rows above and below its baseline.
 STRIP_SIZE, ABOVE, BELOW = 32, 40, 24
-_STRIPS_PER_HAND = 10
+_STRIPS_PER_HAND, _FIGURES = 10, 40
 #: In pixels of a strip: a blank this wide parts two words, and is not widened beyond the second.
 _WORD_GAP, _WIDEST_GAP = 6, 42
 #: In pixels of a strip: the usual main body, and the range of a letter's width.
@@ -24,14 +25,17 @@ _BODY, _LETTER = 11, (7, 19)
 
 @dataclass(frozen=True)
 class Hand:
-    """Straight lines in one hand, as darkness from 0 to 255."""
+    """Straight lines in one hand, as darkness from 0 to 255. `whole` ones, such as numbers, are never joined."""
 
     strips: tuple[Array, ...]
     right_to_left: bool = False
     familiar: bool | None = True
+    whole: bool = False
 
     def phrase(self, random: Random, width: float) -> Array:
         """Writing of about this width in a strip's pixels, cut between letters where it can be."""
+        if self.whole and (fitting := [strip for strip in self.strips if strip.shape[1] <= 1.1 * width]):
+            return max((fitting[i] for i in random.integers(len(fitting), size=2)), key=lambda strip: strip.shape[1])
         width, parts = max(8, round(width)), list[Array]()
         while sum(part.shape[1] for part in parts) < width + STRIP_SIZE:
             parts += [self.strips[random.integers(len(self.strips))], np.zeros((ABOVE + BELOW, 8), np.uint8)]
@@ -79,14 +83,25 @@ def any_hand(hands: Sequence[Hand], random: Random) -> Hand:
 
 def cut_hand(page: LabelledPage, random: Random) -> Hand | None:
     """Some of a page's long, level lines; None if it has none."""
+    strips = _level_strips(page, 5, np.inf, _STRIPS_PER_HAND, random)
+    return Hand(strips, familiar=page.lines[0].familiar) if strips else None
+
+
+def cut_figures(page: LabelledPage, random: Random) -> Hand | None:
+    """The short entries of a register, most of which are numbers; None for any other page."""
+    strips = _level_strips(page, 0.4, 2.5, _FIGURES, random) if page.lines[0].zone == TABLE else ()
+    return Hand(strips, whole=True) if 2 * len(strips) > _FIGURES else None
+
+
+def _level_strips(page: LabelledPage, least: float, most: float, count: int, random: Random) -> tuple[Array, ...]:
+    """Of lines whose length in sizes lies between these."""
     level = [
         line
         for line in page.lines
         if np.all(np.diff(line.baseline[:, 0]) > 0)
-        and np.ptp(line.baseline[:, 0]) > max(5 * page.size, 0.95 * length_of(line.baseline))
+        and most * page.size > np.ptp(line.baseline[:, 0]) > max(least * page.size, 0.95 * length_of(line.baseline))
     ]
-    chosen = random.permutation(len(level))[:_STRIPS_PER_HAND]
-    return Hand(tuple(_cut(page, level[i]) for i in chosen)) if level else None
+    return tuple(_cut(page, level[i]) for i in random.permutation(len(level))[:count])
 
 
 def _cut(page: LabelledPage, line: LabelledLine) -> Array:
@@ -97,7 +112,9 @@ def _cut(page: LabelledPage, line: LabelledLine) -> Array:
     grey = cv2.remap(page.image, *grid, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     paper = cv2.blur(cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((15, 15), np.uint8)), (9, 9))
     darkness = 255 - cv2.divide(grey, paper, scale=255)
-    inside = cv2.remap(cv2.fillPoly(np.zeros_like(page.image), [line.polygon.astype(np.int32)], (1,)), *grid, 0)
+    across, down = line.polygon.T
+    outline = np.c_[across - x[0], down - np.interp(across, *line.baseline.T)] / step + (0, ABOVE)
+    inside = cv2.fillPoly(np.zeros_like(grey), [np.rint(outline).astype(np.int32)], (1,))
     darkness = cv2.subtract(darkness, np.full_like(darkness, int(np.median(darkness)) + 4)) * inside
     return cv2.convertScaleAbs(darkness, alpha=min(3.0, 235 / max(1.0, float(np.quantile(darkness, 0.995)))))
 

@@ -1,17 +1,23 @@
 """The network, and its way to and from ONNX."""
 
+import copy
 import io
 import warnings
+from itertools import pairwise
+from typing import Self
 
 import torch
 from torch import Tensor, nn
+from torch.nn.functional import pad, pixel_shuffle
 
-from deslant_core.line_model import UNTOLD, WRITING_CHANNELS
+from deslant_core.line_model import LAYOUT_CHANNELS, OVERVIEW_CHANNELS, UNTOLD, WRITING_CHANNELS
 
 from .quantising import float_weights
 
 #: Channels at a half, a quarter, an eighth and a sixteenth of the input's size.
 _WIDTHS = (16, 32, 64, 96)
+#: The same for the layout branch, from a half to a thirty-second.
+_LAYOUT_WIDTHS = (16, 24, 40, 64, 80)
 #: The layers that a model of release 0.2.0 does not have.
 _ADDED_LAYERS = ("sixteenth.5.", "sixteenth.6.")
 
@@ -35,7 +41,18 @@ class _Layer(nn.Module):
             self.conv, self.norm = nn.utils.fuse_conv_bn_eval(self.conv, self.norm), nn.Identity()
 
 
-class Network(nn.Module):
+class Branch(nn.Module):
+    """One of the model's two networks."""
+
+    def folded(self) -> Self:
+        """Merge each normalisation into its convolution, as the ONNX file has them."""
+        for layer in list(self.eval().modules()):
+            if isinstance(layer, _Layer):
+                layer.fold()
+        return self
+
+
+class LinesBranch(Branch):
     """A small U-Net. It sees further along a line than across it, to tell a word gap from a gutter."""
 
     def __init__(self) -> None:
@@ -50,56 +67,101 @@ class Network(nn.Module):
         self.up_eighth = nn.Sequential(_Layer(c, c), _Layer(c, c, dilation=(1, 2)))
         self.up_quarter = nn.Sequential(_Layer(b, b), _Layer(b, b, dilation=(1, 2)))
         self.lines, self.writing = nn.Conv2d(b, 8, 1), nn.Conv2d(c, WRITING_CHANNELS, 1)
-        assert self.lines.bias is not None
-        nn.init.constant_(self.lines.bias, -3.0)  # most pixels are paper
+        self.rules, self.ruling = _Layer(b, a), nn.Conv2d(a, 8, 1)
+        for head in (self.lines, self.ruling):
+            assert head.bias is not None
+            nn.init.constant_(head.bias, -3.0)  # most pixels are paper
 
-    def forward(self, image: Tensor) -> tuple[Tensor, Tensor]:
-        """The outputs `lines` and `writing` that `deslant_core.line_model` describes."""
+    def forward(self, image: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """The outputs `lines`, `writing` and `ruling` that `deslant_core.line_model` describes."""
         quarter = self.quarter(image)
         eighth = self.eighth(quarter)
         eighth = self.up_eighth(eighth + _doubled(self.to_eighth(self.sixteenth(eighth))))
-        quarter = self.up_quarter(quarter + _doubled(self.to_quarter(eighth)))
-        return nn.functional.pixel_shuffle(self.lines(quarter), 2), self.writing(eighth)
+        late = self.up_quarter(quarter + _doubled(self.to_quarter(eighth)))
+        ruling = self.ruling(self.rules(quarter + late))
+        return pixel_shuffle(self.lines(late), 2), self.writing(eighth), pixel_shuffle(ruling, 2)
 
-    def folded(self) -> "Network":
-        """Merge each normalisation into its convolution, as the ONNX file has them."""
-        for layer in list(self.eval().modules()):
-            if isinstance(layer, _Layer):
-                layer.fold()
-        return self
+
+class LayoutBranch(Branch):
+    """A U-Net that sees the whole overview from each of its places."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        widths = _LAYOUT_WIDTHS
+        self.first = _Layer(OVERVIEW_CHANNELS, widths[0], 2)
+        self.down = nn.ModuleList(
+            nn.Sequential(_Layer(given, made, 2), *(_Layer(made, made) for _ in range(count)))
+            for (given, made), count in zip(pairwise(widths), (1, 1, 2, 2), strict=True)
+        )
+        self.whole = nn.Conv2d(widths[-1], widths[-1], 1)
+        self.narrow = nn.ModuleList(_Layer(given, made, side=1) for made, given in pairwise(widths))
+        self.up = nn.ModuleList(_Layer(width, width, side=1 if width == widths[0] else 3) for width in widths[:-1])
+        self.layout = nn.Conv2d(widths[0], LAYOUT_CHANNELS, 1)
+
+    def forward(self, overview: Tensor) -> Tensor:
+        """The output `layout`."""
+        levels = [self.first(overview)]
+        for down in self.down:
+            levels.append(down(levels[-1]))
+        x = levels.pop()
+        x = x + self.whole(x.mean((2, 3), keepdim=True))
+        for narrow, up, level in reversed(list(zip(self.narrow, self.up, levels, strict=True))):
+            x = up(level + _doubled(narrow(x)))
+        return self.layout(x)
+
+
+class Model(nn.Module):
+    """Both branches, as one file holds them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.close, self.far = LinesBranch(), LayoutBranch()
+
+    def forward(self, image: Tensor, overview: Tensor) -> tuple[Tensor, ...]:
+        """All outputs."""
+        return (*self.close(image), self.far(overview))
 
 
 def _doubled(x: Tensor) -> Tensor:
     return nn.functional.interpolate(x, scale_factor=2.0)
 
 
-def to_onnx(folded: Network) -> bytes:
+def to_onnx(model: Model) -> bytes:
     """The file's content, for inputs of any size."""
-    file = io.BytesIO()
-    axes = {name: {2: f"{name}_height", 3: f"{name}_width"} for name in ("image", "lines", "writing")}
+    file, inputs, outputs = io.BytesIO(), ["image", "overview"], ["lines", "writing", "ruling", "layout"]
+    axes = {name: {2: f"{name}_height", 3: f"{name}_width"} for name in inputs + outputs}
+    model = copy.deepcopy(model)
+    model.close.folded(), model.far.folded()
     with warnings.catch_warnings():
         # The newer exporter needs another package, and writes the source's paths into the file.
         warnings.simplefilter("ignore", DeprecationWarning)
         torch.onnx.export(
-            folded, (torch.zeros(1, 2, 64, 64),), file,  # type: ignore[arg-type]
-            input_names=["image"], output_names=["lines", "writing"], dynamic_axes=axes, opset_version=17, dynamo=False,
+            model, (torch.zeros(1, 2, 64, 64), torch.zeros(1, OVERVIEW_CHANNELS, 64, 64)), file,  # type: ignore[arg-type]
+            input_names=inputs, output_names=outputs, dynamic_axes=axes, opset_version=17, dynamo=False,
         )  # fmt: skip
     return file.getvalue()
 
 
-def from_onnx(content: bytes) -> Network:
-    """A folded network with the weights of a file that training wrote. Raises ValueError for any other.
+def from_onnx(content: bytes, shipped: bytes) -> Model:
+    """The weights of a file that training wrote, folded. Raises ValueError for any other.
 
-    The layers that a model of release 0.2.0 lacks start so that they change nothing, and its new outputs half sure.
+    A model of release 0.2.0 or 0.3.0 is the lines branch alone. It gets the `shipped` model's layout branch, and learns
+    its ruling anew. The layers that the first lacks start so that they change nothing, and its new outputs half sure.
     """
-    network = Network().folded()
-    weights = {name: torch.tensor(values) for name, values in float_weights(content).items()}
+    model = Model()
+    model.close.folded(), model.far.folded()
+    weights, fresh = {k: torch.tensor(v) for k, v in float_weights(content).items()}, model.state_dict()
     try:
-        if len(weights["writing.bias"]) < WRITING_CHANNELS:
-            weights["writing.bias"] = torch.cat([weights["writing.bias"], torch.tensor(UNTOLD) / 2])
-            weights["writing.weight"] = nn.functional.pad(weights["writing.weight"], (0, 0, 0, 0, 0, 0, 0, len(UNTOLD)))
-            weights |= {k: 0 * v for k, v in network.state_dict().items() if k.startswith(_ADDED_LAYERS)}
-        network.load_state_dict(weights)
+        if "lines.bias" in weights:
+            if len(weights["writing.bias"]) < WRITING_CHANNELS:
+                weights["writing.bias"] = torch.cat([weights["writing.bias"], torch.tensor(UNTOLD) / 2])
+                weights["writing.weight"] = pad(weights["writing.weight"], (0, 0, 0, 0, 0, 0, 0, len(UNTOLD)))
+                weights |= {k: 0 * v for k, v in model.close.state_dict().items() if k.startswith(_ADDED_LAYERS)}
+            weights = {k: v for k, v in fresh.items() if k.startswith("close.rul")} | {
+                f"close.{k}": v for k, v in weights.items()
+            }
+            weights |= {k: torch.tensor(v) for k, v in float_weights(shipped).items() if k.startswith("far.")}
+        model.load_state_dict(weights)
     except (RuntimeError, KeyError) as error:
         raise ValueError("its layers are not those that `deslant train` makes") from error
-    return network
+    return model

@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from functools import cached_property
+from pathlib import Path
 
 import cv2
 import numpy as np
 
+from deslant_core.formats.scans import read_frame
 from deslant_core.imaging import Array, Grey, Points, is_negative, reduce
-from deslant_core.line_model import SIZE
+from deslant_core.layout import LayoutLine
+from deslant_core.line_model import SIZE, LineNetwork, find_lines
 
 from ..ground_truth import Source, labelled_frames
 
@@ -33,17 +36,24 @@ class LabelledLine:
     polygon: Points
     size: float
     familiar: bool | None = True
+    zone: str | None = None
+    cell: tuple[int, int] | None = None  # its row and column, in a composed register
 
 
 @dataclass(frozen=True)
 class LabelledPage:
-    """`complete` is false where only some of the writing has lines, so the rest must not count as paper."""
+    """`complete` is false where only some of the writing has lines, so the rest must not count as paper.
+
+    `rules` are those that were drawn on a composed page. A real page may have any.
+    """
 
     name: str
     image: Grey
     lines: tuple[LabelledLine, ...]
     size: float
     complete: bool = True
+    rules: tuple[Points, ...] = ()
+    real: bool = True
 
     @cached_property
     def pyramid(self) -> list[Grey]:
@@ -77,10 +87,9 @@ def along(points: Points, count: int) -> Points:
     return np.c_[np.interp(at, reached, points[:, 0]), np.interp(at, reached, points[:, 1])]
 
 
-def measured_page(
-    name: str, image: Grey, shapes: list[tuple[Points, Points]], *, complete: bool = True
-) -> LabelledPage:
-    """A page from (baseline, outline) pairs, reduced if its writing is large. An outline may be empty."""
+def measured_page(name: str, image: Grey, given: Sequence[LayoutLine], *, complete: bool = True) -> LabelledPage:
+    """A page from its lines, reduced if its writing is large. An outline may be empty."""
+    shapes = [(line.baseline, line.polygon) for line in given]
     lengths = np.array([length_of(baseline) for baseline, _ in shapes])
     pitch = _pitch([baseline for baseline, _ in shapes], lengths)
     fallback = pitch or len(image) / 30
@@ -96,8 +105,9 @@ def measured_page(
             along((baseline + 0.5) * scale - 0.5, int(np.clip(length / size + 2, 2, 40))),
             cv2.approxPolyDP(((polygon + 0.5) * scale - 0.5).astype(np.float32), 0.5, True).reshape(-1, 2),
             size * scale * float(np.clip(own / height, 0.4, 3)),
+            zone=line.zone,
         )
-        for (baseline, polygon), length, own in zip(shapes, lengths, heights, strict=True)
+        for (baseline, polygon), length, own, line in zip(shapes, lengths, heights, given, strict=True)
     )
     return LabelledPage(name, image, lines, size * scale, complete)
 
@@ -125,6 +135,20 @@ def read_pages(source: Source, partly_labelled: Sequence[str]) -> Iterator[Label
     """Those of a file's pages that have baselines. Names that match a pattern have unlabelled writing too."""
     complete = not any(fnmatch(source.name, pattern) for pattern in partly_labelled)
     for grey, lines in labelled_frames(source):
-        if shapes := [(line.baseline, line.polygon) for line in lines if length_of(line.baseline) >= 1]:
+        if given := [line for line in lines if length_of(line.baseline) >= 1]:
             negative = is_negative(reduce(grey, max(1, min(grey.shape) // _POLARITY_SIDE)))
-            yield measured_page(source.name, 255 - grey if negative else grey, shapes, complete=complete)
+            yield measured_page(source.name, 255 - grey if negative else grey, given, complete=complete)
+
+
+def read_upright(scan: Path, network: LineNetwork) -> LabelledPage:
+    """An upright page in a script that has no ground truth. Its lines are model-labelled, so some may be missing."""
+    grey = read_frame(scan, 0)
+    found = find_lines(grey, network, quarter_turns=0, mirror="no")
+    scale = min(1.0, _KEPT_SIZE / found.size)
+    lines = tuple(
+        LabelledLine(line.baseline * scale, _band(line.baseline, line.size) * scale, line.size * scale, familiar=False)
+        for line in found.lines
+        if np.ptp(line.baseline[:, 0]) > 2 * np.ptp(line.baseline[:, 1]) and line.baseline[-1, 0] > line.baseline[0, 0]
+    )
+    image = cv2.resize(~grey if found.negative else grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    return LabelledPage(scan.name, image, lines, found.size * scale, complete=False)

@@ -1,5 +1,6 @@
 """Random views of pages, which are what the network learns from."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,21 +11,28 @@ import numpy as np
 from deslant_core.imaging import Array, Grey, Points
 from deslant_core.line_model import SIZE
 
+from ..ground_truth import book_of
 from . import wear
 from .additions import add_glosses, add_note, free_of
 from .composing import compose_page
-from .hands import Hand, Random, any_hand, cut_hand, pen_hand
+from .hands import Hand, Random, any_hand, cut_figures, cut_hand, pen_hand
 from .pages import LabelledLine, LabelledPage
+from .registers import compose_register
+from .ruling import add_ruling
 from .scripts import LATIN
 from .typesetting import set_hand
 
 WIDTH, HEIGHT = 352, 256
-#: Shares of the views: from composed pages; at any size and angle; turned but at the working size.
-_COMPOSED, _SURVEY, _TURNED = 0.33, 0.11, 0.09
+#: Shares of the views: from composed pages, composed registers, and upright pages of other scripts.
+_COMPOSED, _REGISTERS, _UPRIGHT = 0.24, 0.15, 0.06
+#: Shares of the views: at any size and angle; and turned but at the working size, of any page and of the last kind.
+_SURVEY, _TURNED, _UPRIGHT_TURNED = 0.11, 0.09, 0.4
 #: Share of the views of a familiar script that are mirrored, and of views of a heading that are scaled to suit it.
-_MIRRORED, _FOR_HEADING = 0.07, 0.25
-#: Composed pages for each true one; and their shares in true hands, Latin fonts, other scripts and invented ones.
-_COMPOSED_PER_PAGE, _KINDS = 2, (0.33, 0.1, 0.48, 0.09)
+_MIRRORED, _FOR_HEADING = 0.07, 0.35
+#: Composed pages for each true one, and at most; and how many of those come to a register.
+_COMPOSED_PER_PAGE, _MOST_COMPOSED, _PER_REGISTER = 2, 1500, 3
+#: Their shares in true hands, Latin fonts, other scripts and invented ones.
+_KINDS = (0.33, 0.1, 0.48, 0.09)
 #: Hands that are made of each script's fonts. Scripts that differ most from Latin, and from their fonts, get more.
 _HANDS, _MORE_HANDS = 16, {"greek": 68, "hebrew": 42, "naskh": 28, "latin": 42}
 
@@ -38,17 +46,23 @@ class Patch:
     degrees: float
     size: float
     complete: bool
+    rules: list[Points]
+    may_be_ruled: bool  # by rules that are not among those
     mirrored: bool = False
 
 
 class Patches:
     """An endless supply of views of ground-truth pages, and of pages composed from their lines and from fonts."""
 
-    def __init__(self, pages: Sequence[LabelledPage], fonts: Sequence[tuple[str, Path]], seed: int) -> None:
+    def __init__(
+        self,
+        pages: Sequence[LabelledPage],
+        upright: Sequence[LabelledPage],
+        fonts: Sequence[tuple[str, Path]],
+        seed: int,
+    ) -> None:
         random = np.random.default_rng([seed, 0])
-        self._pages = pages
-        weights = np.array([len(page.lines) for page in pages]) ** 0.3
-        self._chances = weights / weights.sum()
+        self._pages, self._upright, self._chances = pages, upright, chances_of(pages)
         own = [cut_hand(page, random) for page in pages]
         self._own = {page.name: hand for page, hand in zip(pages, own, strict=True) if hand}
         typeset = _typeset(fonts, random)
@@ -56,21 +70,28 @@ class Patches:
         latin = typeset.get("latin", []) + drawn
         self._hands = list(self._own.values()) or latin
         self._figures = [set_hand("figures", None, random), *typeset.get("figures", []), *typeset.get("capitals", [])]
+        self._figures += [hand for page in pages if (hand := cut_figures(page, random))]
         foreign = [hand for script, hands in typeset.items() if script not in LATIN for hand in hands]
-        self.composed = []
-        for kind in random.choice(len(_KINDS), _COMPOSED_PER_PAGE * len(pages), p=_KINDS):
+        foreign += [hand for page in upright if (hand := cut_hand(page, random))]
+        count, self.composed = min(_COMPOSED_PER_PAGE * len(pages), _MOST_COMPOSED), []
+        for kind in random.choice(len(_KINDS), count, p=_KINDS):
             hand = any_hand((self._hands, latin, foreign or self._hands, self._hands)[kind], random)
             hand = hand.scrambled(random) if kind == 3 else hand
             others = self._hands if hand.familiar else [hand]
             self.composed.append(compose_page(hand, others, self._figures, self._true_page(random), random))
+        self.registers = [
+            compose_register(any_hand(hands, random), hands, self._figures, self._true_page(random), random)
+            for hands in [self._hands] * -(-count // _PER_REGISTER)
+        ]
 
     def draw(self, random: Random) -> Patch:
         """One view, with everything that is added to it."""
-        composed = random.random() < _COMPOSED
-        page = self.composed[random.integers(len(self.composed))] if composed else self._true_page(random)
-        size, degrees = _size_and_angle(random)
+        made, shares = (self.composed, self.registers, self._upright, ()), (_COMPOSED, _REGISTERS, _UPRIGHT)
+        pages = made[int(np.cumsum(shares).searchsorted(random.random()))]
+        page = pages[int(random.integers(len(pages)))] if pages else self._true_page(random)
+        size, degrees = _size_and_angle(_UPRIGHT_TURNED if pages and pages is self._upright else _TURNED, random)
         largest = max(page.lines, key=lambda line: line.size, default=None)
-        if composed and largest and largest.size > 1.8 * page.size and random.random() < _FOR_HEADING:
+        if pages is self.composed and largest and largest.size > 1.8 * page.size and random.random() < _FOR_HEADING:
             size *= (page.size / largest.size) ** random.choice([0, 1])
             patch = view(page, size, degrees, random, largest)
         else:
@@ -93,17 +114,26 @@ class Patches:
     def _worn(self, patch: Patch, random: Random) -> Patch:
         image, size, empty = patch.image, patch.size, random.random() < 0.03
         if empty:
-            image, patch = wear.paper_of(image, 2 * size), replace(patch, lines=[], complete=True)
+            image, patch = wear.paper_of(image, 2 * size), replace(patch, lines=[], complete=True, rules=[])
         elif random.random() < 0.13:
             image = wear.fade(image, patch.lines, size, random)
-        if empty or random.random() < 0.17:
+        elif random.random() < 0.05:
+            image = wear.hairlines(image, size, random)
+        if empty or random.random() < 0.2:
             other = view(self._true_page(random), size * random.uniform(0.9, 1.1), -patch.degrees, random)
             image = wear.show_through(image, other.image, size, random.uniform(0.1, 0.5 if empty else 0.42), random)
-        if random.random() < 0.2:
-            image = wear.rule(image, patch.lines, size, patch.degrees, random)
+        if random.random() < (0.05 if patch.rules else 0.3):
+            patch.rules.extend(add_ruling(image, patch.lines, size, patch.degrees, random))
         if random.random() < 0.15:
             image = wear.clutter(image, free_of(patch.lines, image), size, random)
         return replace(patch, image=wear.scan(image, random))
+
+
+def chances_of(pages: Sequence[LabelledPage]) -> Array:
+    """How often each is drawn. A full page counts for more than a bare one, and a long book for less than its pages."""
+    books = Counter(book_of(page.name) for page in pages)
+    weights = np.array([len(page.lines) ** 0.3 / books[book_of(page.name)] ** 0.3 for page in pages])
+    return weights / weights.sum()
 
 
 def _typeset(fonts: Sequence[tuple[str, Path]], random: Random) -> dict[str, list[Hand]]:
@@ -123,13 +153,14 @@ def _mirrored(patch: Patch) -> Patch:
         return (points * (-1, 1) + (WIDTH - 1, 0))[::-1]
 
     lines = [replace(line, baseline=flipped(line.baseline), polygon=flipped(line.polygon)) for line in patch.lines]
-    return replace(patch, image=cv2.flip(patch.image, 1), lines=lines, degrees=-patch.degrees, mirrored=True)
+    image, rules = cv2.flip(patch.image, 1), [flipped(rule) for rule in patch.rules]
+    return replace(patch, image=image, lines=lines, rules=rules, degrees=-patch.degrees, mirrored=True)
 
 
 def view(page: LabelledPage, size: float, degrees: float, random: Random, on: LabelledLine | None = None) -> Patch:
     """Cut a patch whose writing has this size and angle, stretched, sheared and bent at random."""
     scale, stretch = size / page.size, float(np.exp(random.normal(0.03, 0.17)))
-    shear = random.uniform(-0.6, 0.6) * (random.random() < 0.35)
+    shear = random.uniform(-0.6, 0.6) * (random.random() < 0.35) / (5 if page.rules else 1)
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     linear = scale * np.array([[cos, -sin], [sin, cos]]) @ [[stretch, shear], [0, 1]]
     shift = np.array([WIDTH, HEIGHT]) / 2 - linear @ _centre(page, scale, random, on)
@@ -157,16 +188,16 @@ def view(page: LabelledPage, size: float, degrees: float, random: Random, on: La
         LabelledLine(moved(line.baseline), moved(line.polygon), line.size * scale, line.familiar)
         for line in (page.lines[i] for i in np.flatnonzero(near.all(axis=1)))
     ]
-    return Patch(image, lines, degrees, size, page.complete)
+    return Patch(image, lines, degrees, size, page.complete, [moved(rule) for rule in page.rules], page.real)
 
 
-def _size_and_angle(random: Random) -> tuple[float, float]:
+def _size_and_angle(turned: float, random: Random) -> tuple[float, float]:
     kind, size = random.random(), SIZE * float(np.exp(random.normal(0, 0.22)))
     tilt = random.normal(0, 1.5) if random.random() < 0.8 else random.uniform(-14, 14)
     if kind < _SURVEY:
-        size = float(np.exp(random.uniform(np.log(5), np.log(85))))
+        size = float(np.exp(random.uniform(np.log(5), np.log(120))))
         return size, random.uniform(-180, 180) if random.random() < 0.4 else random.choice([0, 0, -90, 90, 180]) + tilt
-    return size, tilt + (random.choice([180, 180, 180, 180, -90, 90]) if kind < _SURVEY + _TURNED else 0)
+    return size, tilt + (random.choice([180, 180, 180, 180, -90, 90]) if kind < _SURVEY + turned else 0)
 
 
 def _centre(page: LabelledPage, scale: float, random: Random, on: LabelledLine | None) -> Points:

@@ -9,10 +9,10 @@ import onnx
 from onnxruntime.quantization import QuantType, quantize_static
 
 from deslant_core.imaging import Array, Grey
-from deslant_core.line_model import network_input
+from deslant_core.line_model import NO_OVERVIEW, network_input
 
 #: These stay as they are. The first layer has too few channels to gain, and the outputs differ too much in range.
-_IN_FLOAT = ["/quarter/quarter.0/conv/Conv", "/lines/Conv", "/DepthToSpace", "/writing/Conv"]
+_IN_FLOAT = ["/close/quarter/quarter.0/conv/Conv", *(f"/close/{name}/Conv" for name in ("lines", "writing", "ruling"))]
 
 
 class _Inputs:
@@ -21,7 +21,7 @@ class _Inputs:
 
     def get_next(self) -> dict[str, Array] | None:
         view = next(self._views, None)
-        return None if view is None else {"image": network_input(view)[None]}
+        return None if view is None else {"image": network_input(view)[None], "overview": NO_OVERVIEW}
 
 
 def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
@@ -33,10 +33,12 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
     try:
         with tempfile.TemporaryDirectory() as folder:
             given, made = Path(folder, "float.onnx"), Path(folder, "8-bit.onnx")
-            onnx.save(_unshared(content), given)
+            onnx.save(model := _unshared(content), given)
+            # The layout branch is small, and runs once for a page.
+            kept = [n.name for n in model.graph.node if n.name.startswith("/far/") or n.op_type == "DepthToSpace"]
             quantize_static(
                 given, made, _Inputs(views), per_channel=True, reduce_range=True,
-                activation_type=QuantType.QUInt8, nodes_to_exclude=_IN_FLOAT,
+                activation_type=QuantType.QUInt8, nodes_to_exclude=_IN_FLOAT + kept,
             )  # fmt: skip
             return made.read_bytes()
     finally:

@@ -6,9 +6,10 @@ import cv2
 import numpy as np
 
 from deslant_core.imaging import Array, Points
-from deslant_core.line_model import COARSE, FINE, SIZE, network_input
+from deslant_core.line_model import COARSE, FINE, OVERVIEW, SIZE, layout_cells, network_input, overview_input
 
 from .patches import HEIGHT, WIDTH, Patch
+from .scenes import GREY, NO, ON_FOLD, ON_LEAF, UNKNOWN, YES, Scene
 
 #: Baselines are taught for writing of these sizes in pixels, in views that are tilted by no more than this.
 _READABLE, _LEVEL_DEG = (0.5 * SIZE, 2.6 * SIZE), 20.0
@@ -18,6 +19,10 @@ _STEEP_DEG = 50.0
 _SMALL = 0.73
 #: A line shorter than this many sizes has few pixels, so they count this many times.
 _SHORT, _SHORT_WEIGHT = 3.5, 2.0
+#: Degrees: in a view that is tilted further, the rules of a real page cannot be told from its writing.
+_SQUARE_DEG = 4.0
+#: Of a line of main text, and of one in another zone.
+_ZONE_WEIGHTS = (0.4, 1.0)
 _SHIFT = 4  # bits of a drawn point that are its fraction
 
 
@@ -29,6 +34,8 @@ class Example(NamedTuple):
     lines_weight: Array
     writing: Array  # inside a line, log size, cosine and sine of the direction, has a way up, familiar, mirrored
     writing_weight: Array
+    ruling: Array  # rules across the view, and down it
+    ruling_weight: Array
 
 
 def example(patch: Patch) -> Example:
@@ -70,9 +77,53 @@ def example(patch: Patch) -> Example:
     if not patch.complete:
         known = cv2.dilate(writing[..., 0], np.ones((1, 5), np.uint8))
         weight *= cv2.resize(known, fine[::-1], interpolation=cv2.INTER_NEAREST)
-    return Example(
-        network_input(patch.image), maps, weight[None], np.dstack([writing, script]).transpose(2, 0, 1), known[None]
+    coarse_maps = np.dstack([writing, script]).transpose(2, 0, 1)
+    return Example(network_input(patch.image), maps, weight[None], coarse_maps, known[None], *_ruling(patch))
+
+
+def _ruling(patch: Patch) -> tuple[Array, Array]:
+    """Nobody has labelled the rules of real pages, so whatever might be one there teaches nothing."""
+    drawn = np.zeros((2, HEIGHT // FINE, WIDTH // FINE), np.uint8)
+    for rule in patch.rules:
+        across, down = np.abs(rule[-1] - rule[0])
+        cv2.polylines(drawn[int(down > across)], [_fixed(rule, FINE)], False, (255,), 1, cv2.LINE_AA, _SHIFT)
+    maps = np.stack([_soft(each, 0.55, 0.55, 1.5) for each in drawn])
+    weight = np.full_like(maps, _READABLE[0] < patch.size < _READABLE[1])
+    if patch.may_be_ruled:
+        square = abs((patch.degrees + 45) % 90 - 45) < _SQUARE_DEG
+        unknown = np.stack([_maybe_rules(patch.image), _maybe_rules(patch.image.T).T]) | (not square)
+        near = np.stack([cv2.dilate(each, np.ones((5, 5), np.uint8)) > 0 for each in drawn])
+        weight *= ~unknown | near
+    return maps, weight
+
+
+def _maybe_rules(image: Array) -> Array:
+    """The cells of the fine map in which something thin and dark runs on for longer than most strokes do."""
+    thin = np.ones((9, 1), np.uint8)
+    dark = cv2.morphologyEx(cv2.blur(image, (5, 1)), cv2.MORPH_BLACKHAT, thin)
+    lasting = cv2.morphologyEx(cv2.dilate(dark, thin[:3]), cv2.MORPH_OPEN, np.ones((1, round(2 * SIZE) | 1), np.uint8))
+    ridge = cv2.morphologyEx(lasting, cv2.MORPH_TOPHAT, np.ones((11, 1), np.uint8))
+    return cv2.dilate(ridge, np.ones((3, 9), np.uint8))[::FINE, ::FINE] > np.maximum(3, lasting[::FINE, ::FINE] // 3)
+
+
+def layout_example(scene: Scene) -> tuple[Array, ...]:
+    """The overview; the maps of leaf, fold and table, and their weights; each cell's zone, and its weight."""
+    side, grey = OVERVIEW // 2, np.ascontiguousarray(scene.layers[..., GREY])
+    labels = cv2.resize(scene.layers, (side, side), interpolation=cv2.INTER_NEAREST_EXACT).transpose(2, 0, 1)
+    wanted, weight = np.zeros((2, 3, side, side), np.float32)
+    wanted[:2] = labels[[ON_LEAF, ON_FOLD]] > UNKNOWN
+    weight[:2] = np.isin(labels[[ON_LEAF, ON_FOLD]], (NO, YES))
+    zone, zone_weight, at = (
+        np.zeros((side, side), int),
+        np.zeros_like(wanted[0]),
+        layout_cells(scene.middles, grey.shape),
     )
+    wanted[2][at], zone[at] = scene.in_table[:, None], scene.zones.clip(0)[:, None]
+    np.add.at(weight[2], at, side**2 / max(at[0].size, 1))
+    # Main text is so common that it counts for less, and no page outweighs the others with its many lines.
+    counts = np.array([0, *_ZONE_WEIGHTS])[scene.zones.clip(-1, 1) + 1] / np.sqrt(len(scene.zones) + 20)
+    np.add.at(zone_weight, at, counts[:, None] / at[0].shape[1])
+    return overview_input(grey, scene.middles, scene.sizes), wanted, weight, zone, zone_weight
 
 
 def _fixed(points: Points, stride: int) -> Array:

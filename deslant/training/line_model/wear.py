@@ -44,27 +44,14 @@ def show_through(image: Grey, other: Grey, size: float, depth: float, random: Ra
     return _darkened(image, cv2.convertScaleAbs(blurred, alpha=depth))
 
 
-def rule(image: Grey, lines: Sequence[LabelledLine], size: float, degrees: float, random: Random) -> Grey:
-    """Lined, double-lined, squared or dotted paper, whose rules lie at this angle."""
-    marks, kind = np.zeros_like(image), random.choice(["lined", "squared", "feet", "double"], p=[0.2, 0.3, 0.2, 0.3])
-    reach, centre = float(sum(image.shape)), np.array(image.shape[::-1]) / 2
-    turn = np.radians(degrees + random.normal(0, 0.5))
-    across, down = np.array([np.cos(turn), np.sin(turn)]), np.array([-np.sin(turn), np.cos(turn)])
-    step = max(4.0, size * (random.uniform(0.3, 1.2) if kind == "squared" else random.uniform(0.5, 1.5)))
-    rows = np.arange(-reach / 2, reach / 2, step) + random.uniform(0, step)
-    if kind in ("feet", "double") and lines:
-        rows = np.array([(line.baseline.mean(axis=0) - centre) @ down for line in lines]) + random.normal(0, 1)
-        rows += size * random.uniform(0, 0.25) * (random.random() < 0.3)  # the writing floats above its rule
-        rows = np.r_[rows, rows - size * random.uniform(0.25, 0.7)] if kind == "double" else rows
-    ways = [(across, down), (down, across)][: 1 + (kind == "squared")]
-    ends = [centre + row * b + np.outer([-reach, reach], a) for a, b in ways for row in rows]
-    cv2.polylines(marks, [(16 * pair).astype(np.int32) for pair in ends], False, (255,), 1, cv2.LINE_AA, 4)
-    if random.random() < 0.35:  # guides of dots or dashes, which are printed as dark as ink
-        period = random.uniform(3, 9)
-        marks[:, np.arange(image.shape[1]) % period < period * random.uniform(0.3, 0.65)] = 0
-        marks = cv2.dilate(marks, np.ones((random.integers(1, 3), 1), np.uint8))
-        return _darkened(image, cv2.convertScaleAbs(marks, alpha=random.uniform(0.2, 0.95)))
-    return _darkened(image, cv2.convertScaleAbs(marks, alpha=random.uniform(0.06, 0.5)))
+def hairlines(image: Grey, size: float, random: Random) -> Grey:
+    """The writing of a much finer pen: sharp as before, and pale only for being thin."""
+    paper = paper_of(image, size)
+    ink = cv2.resize(cv2.subtract(paper, image), None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
+    ridges = cv2.subtract(ink, cv2.blur(ink, (7, 7)))
+    thin = cv2.resize(ridges, image.shape[::-1], interpolation=cv2.INTER_AREA)
+    contrast = max(1.0, float(np.quantile(thin[::3, ::3], 0.985)))
+    return cv2.subtract(paper, cv2.convertScaleAbs(thin, alpha=min(random.uniform(22, 70) / contrast, 2.5)))
 
 
 def clutter(image: Grey, free: Array, size: float, random: Random) -> Grey:

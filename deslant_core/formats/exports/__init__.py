@@ -9,11 +9,12 @@ from .fulltext import export_fulltext, export_text
 from .iiif_annotations import export_iiif
 from .mets_fulltext import export_mets
 from .pdf import LANGUAGE, export_pdf
+from .registers import export_rows
 from .request import Request
 from .training_sets import export_dataset, export_lines, export_pylaia
 from .xml_pages import export_pages
 
-__all__ = ["EXPORTS", "LANGUAGE", "PAGE_EXPORTS", "SOURCE_EXPORTS", "TEXT_EXPORTS", "Request"]
+__all__ = ["EXPORTS", "LANGUAGE", "LEAF_EXPORTS", "PAGE_EXPORTS", "SOURCE_EXPORTS", "TEXT_EXPORTS", "Request"]
 
 #: Those of whole pages, which can also describe the original scans.
 PAGE_EXPORTS: dict[str, Callable[[Request], int]] = {
@@ -30,9 +31,12 @@ SOURCE_EXPORTS: dict[str, Callable[[Request], int]] = {"iiif": export_iiif, "met
 TEXT_EXPORTS: dict[str, Callable[[Request], int]] = {
     "text": export_text,
     "fulltext": export_fulltext,
+    "rows": export_rows,
     "pdf": export_pdf,
     **SOURCE_EXPORTS,
 }
+#: Those that can show leaves rather than scans. What goes to an editor must come back whole.
+LEAF_EXPORTS = ("pdf", "page", "page2013", "alto", "kraken")
 EXPORTS: dict[str, Callable[[Request], int]] = {
     **PAGE_EXPORTS,
     "lines": export_lines,

@@ -7,11 +7,27 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import DeslantError
+from ...imaging import Array, PageMap, apply
 from ..stores.rows import LineRow, PageRow
 from ..stores.scan_files import scan_path
 from ..stores.tables import StoredPage, page_rows, stored_pages
 from ..transcriptions import PageText, page_text
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A box of an image that becomes a page: that of one `leaf`, or of all."""
+
+    leaf: int | None
+    low: Array
+    high: Array
+
+    def holds(self, line: LineRow) -> bool:
+        """Whether a line belongs on it."""
+        return self.leaf in (None, line.leaf)
 
 
 @dataclass(frozen=True)
@@ -34,6 +50,8 @@ class Request:
     access: bool = False  # a PDF is to be small
     volumes: bool = False  # and one for each volume
     language: str | None = None
+    split: bool = False  # each leaf is to be a page
+    crop: bool = False  # and what lies around the leaves is to go
     remarks: list[str] = field(default_factory=list)  # for the user, added by the export
     left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines", "imageless" and "covered"
     with_text: set[str] = field(default_factory=set)  # the ids of the pages for which `text_of` found any
@@ -51,6 +69,14 @@ class Request:
         self.with_text.update([page.page_id] if text.shown else [])
         self.left_out["covered"] += len(text.withheld)
         return text
+
+    def cuts(self, row: PageRow, to_image: PageMap, size: Sequence[float]) -> list[Cut]:
+        """The pages that are to be made of one, whose image has this map from the scan, and this width and height."""
+        outlines = [apply(to_image.of_leaf(number), leaf) for number, leaf in enumerate(row.leaves)]
+        if not outlines or not (self.split or self.crop):
+            return [Cut(None, np.zeros(2), np.array(size))]
+        parts: dict[int | None, Array] = dict(enumerate(outlines)) if self.split else {None: np.vstack(outlines)}
+        return [Cut(leaf, own.min(axis=0).clip(0, size), own.max(axis=0).clip(0, size)) for leaf, own in parts.items()]
 
     def wants(self, row: PageRow) -> bool:
         """Whether the page has an image and is wanted. One that is not is counted as left out."""

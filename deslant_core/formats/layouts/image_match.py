@@ -154,9 +154,8 @@ def _resized(view: ImageGeometry, size: tuple[int, int]) -> Iterator[ImageGeomet
         for shear in _shears(level[:, :2], span, size[0]) if view.page.image_kind != "layout" else [0.0]:
             to_image, (width, _) = framed(compose(np.array([[1, shear, 0], [0, 1, 0]]), level), *view.scan_size)
             if abs(width - size[0]) <= _BY_CHANCE:
-                yield replace(
-                    view, page=replace(view.page, to_image=to_image, image_width=size[0], image_height=size[1])
-                )
+                page = replace(view.page, to_image=to_image, leaf_to_image=())
+                yield replace(view, page=replace(page, image_width=size[0], image_height=size[1]))
 
 
 def _shears(level: Array, span: Array, width: int) -> list[float]:

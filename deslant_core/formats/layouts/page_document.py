@@ -8,8 +8,9 @@ from itertools import groupby
 import numpy as np
 import shapely
 
-from ...imaging import Array, Points, apply
-from ..stores.geometry import mover
+from ...imaging import Array, Points
+from ...zones import TABLE
+from ..stores.geometry import mover, page_map
 from ..stores.rows import LineRow, PageRow, WordRow
 from . import custom
 from .document import Document, Part, Reading
@@ -45,8 +46,9 @@ def describe(
     holders = {part.id for part in document.walk() if part.takes_lines}
     found = [line for line in lines if line.xml_id not in own]
     regions = [placer.region(region, own, found) for region in document.regions]
-    for name, members in groupby((n for n in found if n.region_id not in holders), lambda line: line.region_id):
-        regions.append(placer.new_region(name, list(members)))
+    for table, members in groupby((line for line in found if line.region_id not in holders), _table_of):
+        rows = list(members)
+        regions += [placer.new_table(table, rows)] if table else placer.new_regions(rows)
     if document.source is not None:
         placer.move_the_rest(document.source)
     return replace(
@@ -57,6 +59,11 @@ def describe(
         regions=tuple(regions),
         spaces=tuple(placer.moved(space, placer.on_page) for space in document.spaces),
     )
+
+
+def _table_of(line: LineRow) -> str | None:
+    """The id of a found cell begins with that of its table."""
+    return None if line.row is None else line.region_id.partition("_")[0]
 
 
 class _Placer:
@@ -82,7 +89,7 @@ class _Placer:
 
     def on_page(self, shape: Points, closed: bool = True) -> Points:
         """From the scan to the image, outside all lines."""
-        return shape if self._original else apply(self._page.to_image, shape)
+        return shape if self._original else page_map(self._page)(shape)
 
     def moved(self, part: Part, move: Callable[[Points, bool], Points]) -> Part:
         """A given part and all within it."""
@@ -112,7 +119,21 @@ class _Placer:
     def new_region(self, name: str, rows: list[LineRow]) -> Part:
         """One for lines that no given region holds."""
         lines = tuple(map(self._line, rows))
-        return Part("TextRegion", unique(name, self._used), self._hull(lines), parts=lines, direction=self._direction)
+        name, types = unique(name, self._used), tuple(filter(None, [rows[0].zone]))
+        return Part("TextRegion", name, self._hull(lines), parts=lines, types=types, direction=self._direction)
+
+    def new_regions(self, rows: list[LineRow]) -> list[Part]:
+        """Those that these lines name."""
+        return [self.new_region(name, list(own)) for name, own in groupby(rows, lambda line: line.region_id)]
+
+    def new_table(self, name: str, rows: list[LineRow]) -> Part:
+        """With a region for each cell that has lines."""
+        places, top = dict.fromkeys((line.row or 0, line.column or 0) for line in rows), rows[0].row or 0
+        cells = tuple(
+            replace(region, cell=(row - top, column, 1, 1))
+            for region, (row, column) in zip(self.new_regions(rows), places, strict=True)
+        )
+        return Part("TableRegion", unique(name, self._used), self._hull(cells), parts=cells, types=(TABLE,))
 
     def move_the_rest(self, root: Element) -> None:
         """Change, in place, the geometry that is no part's: grids, graphemes and angles."""

@@ -15,7 +15,7 @@ from .names import unique
 from .nesting import around, nested
 from .page_versions import as_2013, as_2019
 from .rewriting import prune
-from .vocabulary import DIRECTIONS, LANGUAGE_NAMES, TEXT_TYPES
+from .vocabulary import DIRECTIONS, LANGUAGE_NAMES, PAGE_TYPES, TEXT_TYPES
 
 #: Attributes of Transkribus's `TableCell` that a text region cannot have.
 _OF_CELLS = (*custom.CELL, "label", *(f"{side}BorderVisible" for side in ("left", "right", "top", "bottom")))
@@ -185,8 +185,11 @@ class _Writer:
             notes.append(custom.entry("confidence", value=f"{part.confidence:.3f}"))
         if note := " ".join(filter(None, notes)):
             stated["custom"] = note
-        if source is None and part.kind == "TextRegion" and part.types and part.types[0] in TEXT_TYPES:
-            stated["type"] = part.types[0]
+        if source is None and part.kind == "TextRegion" and part.types:
+            kind = part.types[0] if part.source is not None else PAGE_TYPES.get(part.types[0])
+            stated |= {"type": kind} if kind in TEXT_TYPES else {}
+        if source is None and (cells := [np.add(own.cell[:2], own.cell[2:]) for own in part.regions if own.cell]):
+            stated |= dict(zip(("rows", "columns"), map(str, np.max(cells, axis=0)), strict=True))
         if language := LANGUAGE_NAMES.get((part.language or "").lower().partition("-")[0]):
             stated.setdefault("language" if part.kind == "Word" else "primaryLanguage", language)
         # OCR-D reads the words of a right-to-left line from the last to the first; its region says as much.

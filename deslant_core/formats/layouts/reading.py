@@ -9,12 +9,14 @@ from lxml import etree
 
 from ...errors import LayoutError
 from ...layout import Layout, LayoutLine, LayoutRegion, left_out
+from ...zones import TABLE
 from .alto_reading import read_alto
 from .document import Document, Part
 from .elements import Element, name_of
 from .files import layout_bytes
 from .names import mend_ids, unique
 from .page_reading import read_page
+from .vocabulary import zone_of
 
 _ROOTS = ("alto", "PcGts")
 
@@ -31,7 +33,8 @@ def layout_of(data: bytes, name: str, frame: int = 0) -> Layout | None:
         return None
     regions = document.in_order()
     lines = [(line, region) for region in regions for line in region.lines]
-    usable = [_line(line, region) for line, region in lines if _has_shape(line)]
+    roles = _roles(document)
+    usable = [_line(line, region, *roles[region.id]) for line, region in lines if _has_shape(line)]
     lost = {line.id: line.fault or "too few points" for line, _ in lines if not _has_shape(line)}
     if lines and not usable and all(line.fault for line, _ in lines):
         raise LayoutError(f"layout {name}: {lines[0][0].fault}")
@@ -40,7 +43,7 @@ def layout_of(data: bytes, name: str, frame: int = 0) -> Layout | None:
         document.width,
         document.height,
         tuple(usable),
-        tuple(LayoutRegion(region.id, region.outline) for region in regions if region.takes_lines),
+        tuple(LayoutRegion(region.id, region.outline, *roles[region.id]) for region in regions if region.takes_lines),
         left_out(lost),
         etree.tostring(document.source, encoding="UTF-8", xml_declaration=True),
     )
@@ -121,7 +124,21 @@ def _has_shape(line: Part) -> bool:
     return len(np.unique(line.baseline, axis=0)) >= 2 or len(np.unique(line.outline, axis=0)) >= 3
 
 
-def _line(line: Part, region: Part) -> LayoutLine:
+def _roles(document: Document) -> dict[str, tuple[str | None, tuple[int, int] | None]]:
+    """Each region's zone, or else its parent's; and its cell. The rows of a table follow those of the one before."""
+    roles: dict[str, tuple[str | None, tuple[int, int] | None]] = {}
+    rows = 0
+    for region in (part for part in document.walk() if part.is_region):
+        zone, cell = roles.get(region.id, (None, None))
+        zone = TABLE if region.kind == "TableRegion" else zone_of(region.types) or zone
+        roles[region.id] = zone, cell
+        roles |= {own.id: (zone, (rows + own.cell[0], own.cell[1]) if own.cell else cell) for own in region.regions}
+        rows += max((own.cell[0] + 1 for own in region.regions if own.cell), default=0)
+    return roles
+
+
+def _line(line: Part, region: Part, zone: str | None, cell: tuple[int, int] | None) -> LayoutLine:
     baseline = line.baseline
     leftwards = len(baseline) >= 2 and baseline[0, 0] - baseline[-1, 0] > abs(baseline[0, 1] - baseline[-1, 1])
-    return LayoutLine(line.id, region.id, baseline[::-1] if leftwards else baseline, line.outline, line.text, leftwards)
+    baseline = baseline[::-1] if leftwards else baseline
+    return LayoutLine(line.id, region.id, baseline, line.outline, line.text, leftwards, zone, cell)

@@ -9,7 +9,7 @@ from lxml import etree
 from ...imaging import Array, Points, apply, densified, invert, scaling, simplified
 from ...layout import Layout
 from ..stores.exported_geometry import ImageGeometry
-from ..stores.geometry import line_map, mover
+from ..stores.geometry import line_map, mover, page_map, placement
 from .document import Part
 from .image_match import Match
 from .reading import layout_of, read_document
@@ -44,7 +44,7 @@ class _WayBack:
         self._baselines = np.array([shapely.linestrings(mover(view.page, n)(n.baseline, False)) for n in self._lines])
 
     def outside(self, shape: Points, closed: bool = True) -> Points:
-        return apply(self._to_stored, apply(invert(self._page.to_image), shape))
+        return apply(self._to_stored, page_map(self._page).inverse()(shape))
 
     def of_line(self, line: Part) -> Move:
         """Each point goes the way of the ink where the line passes it. Lines may have been joined, split or added."""
@@ -60,7 +60,7 @@ class _WayBack:
             own, result = hosts[np.linalg.norm(dense[:, None] - spine, axis=2).argmin(axis=1)], self.outside(dense)
             for host in set(own.tolist()) - {-1}:
                 columns = line_map(self._lines[host])
-                in_line = apply(invert(columns.placement(self._page.to_image)), dense[own == host])
+                in_line = apply(invert(placement(self._page, self._lines[host])), dense[own == host])
                 result[own == host] = apply(self._to_stored, columns.to_scan(in_line))
             return simplified(result, 0.5, closed=closed)
 

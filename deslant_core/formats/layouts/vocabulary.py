@@ -1,5 +1,10 @@
 """The closed lists of PAGE, and what ALTO says in their place."""
 
+import re
+from collections.abc import Iterable
+
+from ... import zones
+
 _LANGUAGES = """
 ab Abkhaz, aa Afar, af Afrikaans, ak Akan, sq Albanian, am Amharic, ar Arabic, an Aragonese, hy Armenian, as Assamese,
 av Avaric, ae Avestan, ay Aymara, az Azerbaijani, bm Bambara, ba Bashkir, eu Basque, be Belarusian, bn Bengali,
@@ -31,6 +36,18 @@ TEXT_TYPES = frozenset(
     "paragraph heading caption header footer page-number drop-capital credit floating signature-mark catch-word "
     "marginalia footnote footnote-continued endnote TOC-entry other".split()
 )
+#: Those types for the zones that the model finds.
+PAGE_TYPES = dict(zip(zones.FOUND, ("paragraph", "marginalia", "page-number", "header", "signature-mark"), strict=True))
+#: The zone that each type stands for, in small letters: by SegmOnto's names, with or without their ending, and PAGE's.
+_ZONES = {
+    **{name.lower(): zone for zone in zones.SEGMONTO for name in (zone, zone.removesuffix("Zone"))},
+    **{kind: zone for zone, kind in PAGE_TYPES.items()},
+    **dict.fromkeys(("heading", "toc-entry"), zones.MAIN),
+    **dict.fromkeys(("margin", "footnote", "footnote-continued"), zones.MARGIN),
+    "catch-word": zones.QUIRE_MARKS,
+    "footer": zones.RUNNING_TITLE,
+    "drop-capital": "DropCapitalZone",
+}
 #: The kinds of region, by the TYPE that they have in ALTO.
 REGION_KINDS = {
     kind.lower(): f"{kind}Region"
@@ -54,3 +71,9 @@ SCRIPTS = {
 }
 #: The TYPE of an ALTO tag that carries PAGE's markup for the element which its URI names.
 MARKUP_TAG = "PAGE custom"
+
+
+def zone_of(types: Iterable[str]) -> str | None:
+    """The zone of a region with these types, if they name any. SegmOnto's subtypes and numbers are left off."""
+    names = sorted((re.split("[:#]", own)[0].strip().lower() for own in types), key=lambda name: name in TEXT_TYPES)
+    return next((_ZONES[name] for name in names if name in _ZONES), None)

@@ -19,7 +19,10 @@ from .rows import LineRow, PageRow
 
 #: In the output folder. It is no cache, since a page that is redone does not give its earlier views again.
 FOLDER = "views"
-_OF_THE_PAGE = ("width", "height", "image_width", "image_height", "image_kind", "to_image", "quarter_turns", "skew_deg")
+_OF_THE_PAGE = (
+    *("width", "height", "image_width", "image_height", "image_kind", "to_image", "quarter_turns", "skew_deg"),
+    *("leaves", "leaf_to_image"),
+)
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,13 @@ def geometry_of_result(result: PageResult) -> ImageGeometry:
     page = PageRow(
         "", "", 0, None, "", width=result.width, height=result.height, skew_deg=result.skew_deg,
         quarter_turns=result.quarter_turns, image_kind=result._image_kind, image_width=result.image.shape[1],
-        image_height=result.image.shape[0], to_image=result.to_page,
+        image_height=result.image.shape[0], to_image=result.to_page, leaves=result.leaves,
+        leaf_to_image=result.leaf_to_page,
     )  # fmt: skip
     lines = (
         LineRow(
             "", "", line.baseline, line.polygon, line.slant_deg, "", line.id, line.region_id, None, line.main_body_px,
-            line._map.width, line._map.height, line._map.columns, line._map.top, line._map.bottom,
+            line._map.width, line._map.height, line._map.columns, line._map.top, line._map.bottom, leaf=line.leaf,
         )
         for line in result.lines
     )  # fmt: skip

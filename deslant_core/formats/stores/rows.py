@@ -63,6 +63,14 @@ class PageRow:
     lost_texts: int = 0
     accepted_lost_texts: int = 0
     familiarity: float | None = None
+    leaves: tuple[Points, ...] = ()
+    leaf_to_image: tuple[Affine, ...] = ()
+    grid: tuple[Points, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """As messages call it."""
+        return f"{self.source}, frame {self.frame}" if self.frame else self.source
 
 
 @dataclass(frozen=True)
@@ -85,6 +93,10 @@ class LineRow:
     map_top: Points
     map_bottom: Points
     confidence: float | None = None
+    leaf: int = 0
+    zone: str | None = None
+    row: int | None = None
+    column: int | None = None
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from .parquet import open_file
 from .rows import TABLES, LineRow, PageRow, WordRow
 
 #: The columns of the page table that hold shapes and curves. They take far longer to decode than all the others.
-_BULKY = ("to_image", "fragments", "score_angles", "scores", "black_boxes")
+_BULKY = ("to_image", "fragments", "score_angles", "scores", "black_boxes", "leaves", "leaf_to_image", "grid")
 #: In the output folder, from when a run begins to change pages that are in the tables, until it has written new tables.
 UNFINISHED_RUN = ".deslant-unfinished-run"
 

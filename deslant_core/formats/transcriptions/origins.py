@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...errors import TextError
+from ...errors import TextError, UnknownOriginError
 from . import store
 from .store import LAYOUT
 
@@ -30,7 +30,7 @@ def forget_text(out: Path, origin: str, by_person: bool | None = None) -> int:
         named = [row for row in every if row.path == _readable(Path(origin))] or named
     if not named:
         origins = ", ".join(map(repr, sorted({row.origin for row in every}))) or "none"
-        raise TextError(f"no text in {out} has the origin {origin!r}; there is {origins}")
+        raise UnknownOriginError(f"no text in {out} has the origin {origin!r}; there is {origins}")
     paths = {row.origin: row.path for row in named if row.key != LAYOUT} or {origin: ""}
     if len(paths) > 1:
         choices = " or ".join(path or repr(name) for name, path in paths.items())

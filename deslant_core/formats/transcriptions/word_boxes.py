@@ -59,8 +59,13 @@ def placed_lines(out: Path, page: PageRow, lines: Sequence[LineRow], texts: dict
         is_next = numbers[following.row.line_id] == numbers[line.row.line_id] + 1
         # Another region may be the next column, or else a note or a heading.
         goes_on = following.row.region_id == line.row.region_id or following.text[0].islower()
+        is_apart = (line.row.zone, line.row.row, line.row.column) != (
+            following.row.zone,
+            following.row.row,
+            following.row.column,
+        )
         is_free = len(line.words) > 1 or not placed[at].begun
-        if is_next and goes_on and is_free and (found := word_break(line.text, following.text)):
+        if is_next and goes_on and not is_apart and is_free and (found := word_break(line.text, following.text)):
             placed[at], placed[at + 1] = replace(placed[at], broken=found), replace(following, begun=found)
     return placed
 

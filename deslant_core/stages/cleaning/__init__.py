@@ -1,6 +1,7 @@
-"""The clean stage: background, ink, borders, orientation and page skew."""
+"""The clean stage: ruling, background, ink and borders."""
 
 from .clean import CleanPage, clean_page
+from .ruling import Rule
 from .text_area import inside_rim
 
-__all__ = ["CleanPage", "clean_page", "inside_rim"]
+__all__ = ["CleanPage", "Rule", "clean_page", "inside_rim"]

@@ -3,12 +3,8 @@
 import cv2
 import numpy as np
 
-from ...imaging import Array, Grey, kernel, stretches
-from .ground import THIRDS
+from ...imaging import Array, Grey, kernel
 
-_BAND_CELLS = 11 * THIRDS
-#: Pieces of non_text that lie this close in a band are enlarged together.
-_BRIDGED = np.ones((1, 65), np.uint8)
 #: Shares of a typical stroke's darkness that become white and black.
 _WHITE, _BLACK = 0.08, 1.05
 
@@ -44,19 +40,6 @@ def _divide(grey: Grey, paper: Grey, cell: int, darkest: np.float32, gain: np.fl
             under = np.float32(paper[above, x]) + share * (np.float32(paper[below, x]) - np.float32(paper[above, x]))
             light = np.float32(max(grey[y, x], np.uint8(1))) / (under if under > 1 else np.float32(1))
             result[y, x] = min(max(np.int32(darkest + gain * light), np.int32(0)), np.int32(255))
-
-
-def whiten(normalised: Grey, lightest: Grey, factor: float) -> None:
-    """Make no pixel darker than its place in an image that is `factor` times smaller, in place."""
-    for first in range(0, len(lightest), _BAND_CELLS):
-        top = max(first - THIRDS, 0)
-        band = lightest[top : first + _BAND_CELLS + 1]
-        near = cv2.dilate(band.max(axis=0, keepdims=True), _BRIDGED)[0, ::THIRDS]
-        for start, end in zip(*stretches(near > 0), strict=True):
-            wide = cv2.resize(band[:, start * THIRDS : end * THIRDS], None, fx=factor, fy=factor)
-            wide = wide[round((first - top) * factor) :][: round(_BAND_CELLS * factor)]
-            part = normalised[round(first * factor) :, round(start * THIRDS * factor) :][: len(wide), : wide.shape[1]]
-            np.maximum(part, wide[: len(part), : part.shape[1]], out=part)
 
 
 def keep_tones(normalised: Grey, grey: Grey, paper: Grey, cell: int) -> None:

@@ -1,11 +1,10 @@
-"""Which marks are writing: not grain, show-through, rules or the edges of the leaf."""
+"""Which marks are writing: not grain, show-through, frames or the edges of the leaf."""
 
 import cv2
 import numpy as np
 
 from ...imaging import INK_LEVEL, Array, Ink, Runs, connect, kernel, paint, runs_of, weighted_quantile
 from .paper import Paper
-from .rules import find_rules
 from .text_area import Writing
 
 #: Shares of the page's contrast. A mark is writing if it reaches `_DARK` somewhere, or if it
@@ -30,11 +29,9 @@ def find_ink(paper: Paper, writing: Writing) -> Ink:
     nearby = cv2.dilate(paper.darkness, np.ones((side, side), np.uint8))
     marks, least = np.empty_like(nearby), max(1, int(0.5 * paper.contrast))
     _mark(paper.darkness, nearby, paper.noise, least, marks)
-    headings = np.zeros(marks.shape, np.uint8)  # whose strokes are as long as rules, and as thick as frames
+    headings = np.zeros(marks.shape, np.uint8)  # whose strokes are as long and as thick as frames
     for line in writing.headings:
         cv2.fillPoly(headings, [line.band.astype(np.int32)], (1,))
-    rules = find_rules(cv2.subtract(marks, headings) if writing.headings else marks, body)
-    rules.erase(marks)
     runs = runs_of(marks)
     labels, count = connect(runs)
     if count == 1:
@@ -53,7 +50,6 @@ def find_ink(paper: Paper, writing: Writing) -> Ink:
     dropped = runs[~keep[labels]]
     paint(marks, dropped, np.zeros(len(dropped), np.uint8))
     kept = cv2.dilate(marks, np.ones((3, 3), np.uint8))
-    rules.erase(kept)
     _weigh(kept, paper.darkness, nearby, least, max(1, int(paper.contrast)))
     return kept
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...imaging import Array, Grey, box_of, kernel, scaling, warp, weighted_quantile
 from .ground import BLACK, Ground, find_ground
-from .non_text import remove_non_text
 from .text_area import Writing, pixels_at
 
 #: In main bodies. Anything dark and narrower than this is a mark on the paper.
@@ -27,8 +26,6 @@ class Paper:
     grain: Array  # darkness by which `closed` rides on top of the paper's grain
     darkness: Array
     noise: Array  # darkness that the grain alone can reach
-    non_text: Grey  # the darkness of rules and frames, which `darkness` is without; empty if there are none
-    ruling_deg: float  # the skew at which it was found, to a few degrees
     ground: Ground
     contrast: float  # typical darkness of a stroke; 0 when nothing stands out
 
@@ -55,7 +52,6 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
         pixels_at(points, grey.shape),
     )
     _depth(closed, grey, ground.spread(grey.shape), depth)
-    non_text, ruling_deg = remove_non_text(depth, writing)
 
     block = max(12, round(_BLOCK * body))
     grain, deepest, busyness = _block_statistics(depth, block)
@@ -80,8 +76,6 @@ def measure_paper(grey: Grey, writing: Writing) -> Paper:
         grain=offset,
         darkness=cv2.subtract(depth, offset),
         noise=spread((_GRAIN_FACTOR - 1) * grain + _LEAST_DEPTH),
-        non_text=non_text,
-        ruling_deg=ruling_deg,
         ground=ground,
         contrast=contrast,
     )

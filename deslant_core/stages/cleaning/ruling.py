@@ -1,182 +1,182 @@
-"""Printed ruling, divided out of the scan at its full size.
+"""Taking the rules that the model found out of the scan, at its full size, and leaving the strokes that cross them.
 
-Such rules are straight and parallel, and the ink lies on top of them. So the share of light that a rule lets through
-can be read off between the strokes, and dividing by it gives the writing back as on plain paper. Whatever that leaves,
-such as black, dotted or crooked rules, is found as non-text marks.
+How much light a rule lets through is read off where no stroke is near. A pixel on the rule would then, without it, lie
+between its own shade and that shade with the light given back. Within those bounds it takes the shade of what crosses
+the rule there. So pale ruling is divided out, and black or dotted ruling is bridged.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+import shapely
 
-from ...imaging import (
-    Affine,
-    Array,
-    Grey,
-    Mesh,
-    angle,
-    apply,
-    compose,
-    invert,
-    kernel,
-    paired,
-    runs_within,
-    scaling,
-    stretches,
-    tangent,
-    warp,
-)
-from .ground import THIRDS
+from ...imaging import Array, Grey, LineFrame, Points, kernel, local_fit, paired, sample, stretches
+from ...line_model import Found, FoundLine
 
-#: Slopes are sought within the first of these, 5 degrees, and then within the second of the best, in so many columns.
-_REACHES, _COLUMNS = (0.0875, 0.002), 24
-#: Shares of a reach, the smallest first, so that it wins a tie.
-_TRIED = np.array(sorted(np.arange(-50, 51) / 50, key=abs))
-#: In main bodies: the steps in which a rule is sampled, a length in which it shows bare somewhere, and its widest.
-_STEP, _BARE_WITHIN, _WIDEST = 0.12, 8.0, 0.5
-#: Of 255: a rule lets less light through than the first. Under the second, too little of the writing is left.
-_PALEST, _DARKEST = 247, 70
-#: Share of a row's rule that must have been found as non-text marks. The others are underlines.
-_CONFIRMED = 0.5
-#: So many steps are kept as one.
-_KEPT_EVERY = 8
-#: In main bodies: the side of the middle of the page, in which crossings are looked at. And a clear rule's light.
-_SAMPLED, _CLEAR = 40, 200
+#: In sizes of the writing: how far to each side a rule is looked at; how far off the model may place it; and how far it
+#: may run on beyond the ends that the model saw.
+_REACH, _OFF, _BEYOND = 0.22, 0.09, 0.5
+#: Samples along a rule to a size of the writing, and the samples in which its course is set right.
+_SAMPLES, _BLOCK = 16, 12
+#: Darkness, of 255. Paler ruling turns white with the paper; and a stroke is this much darker than what it lies on.
+_FAINTEST, _STROKE = 10, 30
+#: The quantile that stands for a rule's darker places, and for the dots of a dotted one.
+_DARKER = 0.85
+#: A solid rule is at most this many times darker in places. Its grain adds this share and these grey levels.
+_UNEVEN, _GRAIN = 2.1, (1.15, 4)
+#: Share of a row's darkness that the rows beside it may have, as the rule passes from pixel to pixel.
+_RIM = 0.5
+#: At a leaf's edge, the paper changes by this share of its light.
+_EDGE = 0.12
+#: In sizes: how far an underline or a stroke through a line may overshoot it, and lie above and below its baseline.
+_OVERSHOOT, _ABOVE, _BELOW = 0.8, 0.75, 0.35
+#: If this many lines, and this share of them, have such a stroke for this share of their length, that is ruling.
+_RULED_LINES, _RULED_SHARE, _RULED_LENGTH = 4, 0.4, 0.7
+#: In sizes: a rule that comes no nearer to a baseline shows in no line image.
+_NEAR_LINES = 1.4
 
 
 @dataclass(frozen=True)
-class Ruling:
-    """Rules of one direction, as the rows of an image of the light that they let through."""
+class Rule:
+    """In pixels of the scan. The profiles give its darkness, of 255, row by row across it, from `first` on."""
 
-    light: Grey
-    to_scan: Affine
-    #: Whether it was printed at once with the ruling across it, so that their crossings are no darker than either.
-    at_once: bool = False
+    course: Points
+    first: int
+    usual: Array
+    darkest: Array
+    is_edge: bool
+    #: Whether the images keep it: it is an underline or a deletion, or far from all lines.
+    stays: bool = False
+    is_writing: bool = False
 
-    def on(self, from_scan: Affine, size: tuple[int, int]) -> Grey:
-        """That light, in an image of this width and height."""
-        matrix, (width, height) = compose(from_scan, self.to_scan), size
-        if abs(matrix[1, 0]) > abs(matrix[0, 0]):  # the rules run down it, and so every row meets them all
-            return warp(cv2.transpose(self.light), matrix[:, [1, 0, 2]], size, 255)
-        starts, ends = stretches(self.light.min(axis=1) < 255)
-        comb = paired(np.array([-1, 1, 1, -1]) * self.light.shape[1], np.c_[starts - 1, starts - 1, ends, ends])
-        runs = runs_within(apply(matrix, comb.reshape(-1, 2)), height, width)
-        return Mesh.of(invert(matrix), height, width).cut(self.light, height, width, 255, runs)
-
-
-def find_ruling(grey: Grey, non_text: Grey, factor: float, body: float) -> tuple[Ruling, ...]:
-    """In a scan with dark ink, whose `non_text` is known at a size that is `factor` times smaller."""
-    found = (_along(grey, non_text, factor, body, np.eye(2, 3)[::way]) for way in (1, -1))
-    rulings = tuple(ruling for ruling in found if ruling)
-    return (rulings[0], replace(rulings[1], at_once=True)) if _printed_at_once(grey, rulings, body) else rulings
+    @property
+    def length(self) -> float:
+        """From end to end."""
+        return float(np.hypot(*(self.course[-1] - self.course[0])))
 
 
-def light_of(rulings: tuple[Ruling, ...], from_scan: Affine, size: tuple[int, int]) -> Grey:
-    """The light that one or more rulings let through together, in an image of this width and height."""
-    light = rulings[0].on(from_scan, size)
-    for ruling in rulings[1:]:
-        own = ruling.on(from_scan, size)
-        light = cv2.min(light, own, light) if ruling.at_once else cv2.multiply(light, own, light, scale=1 / 255)
-    return light
+def measure_rules(grey: Grey, found: Found) -> tuple[Rule, ...]:
+    """Those that show in a scan with dark ink."""
+    rules = [rule for course in found.rules if (rule := _measured(grey, course, found.size))]
+    if not (rules and found.lines):
+        return tuple(replace(rule, stays=True) for rule in rules)
+    baselines = shapely.STRtree([shapely.linestrings(line.baseline) for line in found.lines])
+    pairs = baselines.query([shapely.linestrings(rule.course) for rule in rules], "dwithin", _NEAR_LINES * found.size)
+    strokes, ruled = set(), set()
+    for at, number in pairs.T.tolist():
+        if share := _share_of_line(rules[at], found.lines[number]):
+            strokes.add(at)
+            ruled.update([number] if share > _RULED_LENGTH else [])
+    if found.familiar and len(ruled) >= max(_RULED_LINES, _RULED_SHARE * len(found.lines)):
+        strokes.clear()
+    near = set(pairs[0].tolist()) - strokes
+    return tuple(replace(rule, stays=at not in near, is_writing=at in strokes) for at, rule in enumerate(rules))
 
 
-def without_ruling(grey: Grey, rulings: tuple[Ruling, ...]) -> Grey:
-    """The scan, with dark ink, as on plain paper."""
-    if not rulings:
+def _share_of_line(rule: Rule, line: FoundLine) -> float:
+    """How much of a line a rule runs along, if it begins and ends within it; else 0."""
+    beyond = _OVERSHOOT + _BEYOND
+    if rule.length > np.hypot(*np.ptp(line.baseline, axis=0)) + 2 * beyond * line.size:
+        return 0.0
+    frame = LineFrame(line.baseline)
+    places = frame.from_image(rule.course[[0, -1]]) / line.size
+    within = (places > (-beyond, -_ABOVE)) & (places < (frame.length / line.size + beyond, _BELOW))
+    return rule.length / frame.length if within.all() else 0.0
+
+
+def without_rules(grey: Grey, rules: Sequence[Rule], light: Grey | None = None) -> Grey:
+    """The scan, with dark ink, as on plain paper. A white image `light` gets the light that the rules let through."""
+    if not rules:
         return grey
-    light = light_of(rulings, np.eye(2, 3), (grey.shape[1], len(grey)))
-    return cv2.divide(grey, light, light, scale=255)
+    plain, light = grey.copy(), np.zeros((0, 0), np.uint8) if light is None else light
+    for rule in rules:
+        way = _way(rule.course)
+        along, across = rule.course[:, ::way].T
+        x = np.arange(max(np.ceil(along[0]), 0), min(along[-1], grey.shape[::-way][0])).astype(np.int64)
+        steps, sides = np.array([1, grey.shape[1]])[::way].tolist(), grey.shape[::-way]
+        top = np.interp(x, along, across) + rule.first
+        _lift(plain.ravel(), light.ravel(), steps[0], steps[1], sides[0], sides[1], x, top, rule.usual, rule.darkest)
+    return plain
 
 
-def _printed_at_once(grey: Grey, rulings: tuple[Ruling, ...], body: float) -> bool:
-    if len(rulings) < 2:
-        return False
-    top, left = (max(0, side - round(_SAMPLED * body)) // 2 for side in grey.shape)
-    middle = grey[top : len(grey) - top, left : grey.shape[1] - left]
-    lights = np.array([ruling.on(np.c_[np.eye(2), (-left, -top)], middle.shape[::-1]) for ruling in rulings])
-    darker, paler = lights.min(axis=0), lights.max(axis=0)
-    crossing, bare = paler < _CLEAR, darker > _PALEST
-    if not (crossing.any() and bare.any()):
-        return False
-    left_over = np.median(255.0 * middle[crossing] / np.maximum(darker[crossing], 1)) / max(np.median(middle[bare]), 1)
-    return bool(left_over**2 > np.median(paler[crossing]) / 255)
+def _way(course: Points) -> int:
+    """1 for a rule that runs across the scan, and -1 for one that runs down it."""
+    across, down = np.abs(course[-1] - course[0])
+    return 1 if across >= down else -1
 
 
-def _along(grey: Grey, non_text: Grey, factor: float, body: float, axes: Affine) -> Ruling | None:
-    """`axes` leads from the scan to the directions along the rules and across them."""
-    step, (length, height) = max(1, round(_STEP * body)), (axes[:, :2] @ grey.shape[::-1]).astype(int).tolist()
-    slope = _slope(grey, non_text, factor, body) if axes[0, 0] else _slope(grey.T, non_text.T, factor, body)
-    rise = int(np.ceil(abs(slope) * length))
-    to_rows = compose(np.array([[1 / step, 0, 0], [-slope, 1, rise * (slope > 0)]]), axes)
-    size = length // step + 1, height + rise
-    bare = cv2.blur(warp(grey, to_rows, size, 255), (2, 1))
-    bare = cv2.morphologyEx(bare, cv2.MORPH_CLOSE, np.ones((1, round(_BARE_WITHIN * body / step) | 1), np.uint8))
-    bare = np.ascontiguousarray(bare[:, ::_KEPT_EVERY])
-    to_rows[0] /= _KEPT_EVERY
-    paper = cv2.morphologyEx(bare, cv2.MORPH_CLOSE, np.ones((_across(body), 1), np.uint8))
-    light = cv2.divide(bare, np.maximum(paper, 1), scale=255)
-    known = warp(non_text, compose(to_rows, scaling(factor)), (light.shape[1], len(light)), 0) > 0
-    ruled = light < _PALEST
-    rows = (ruled & known).sum(axis=1) > np.maximum(
-        _CONFIRMED * ruled.sum(axis=1), _BARE_WITHIN * body / step / _KEPT_EVERY
+def _measured(grey: Grey, course: Points, size: float) -> Rule | None:
+    way = _way(course)
+    along, across = course[course[:, ::way][:, 0].argsort()][:, ::way].T
+    reach, off, step = max(3, round(_REACH * size)), max(1, round(_OFF * size)), max(1.0, size / _SAMPLES)
+    blocks = max(2, round((np.ptp(along) + 2 * _BEYOND * size) / step / _BLOCK))
+    x = np.linspace(along[0] - _BEYOND * size, along[-1] + _BEYOND * size, blocks * _BLOCK)
+    slope = (across[-1] - across[0]) / (along[-1] - along[0])
+    y = np.interp(x, along, across - slope * along) + slope * x
+
+    def look() -> tuple[Grey, Grey]:
+        """The strip along the rule, and its darkness against the paper beside it."""
+        rows = (y + np.arange(-reach, reach + 1)[:, None]).astype(np.float32)
+        places = (np.tile(x.astype(np.float32), (len(rows), 1)), rows)[::way]
+        strip = sample(grey, places[0].clip(0, grey.shape[1] - 1), places[1].clip(0, len(grey) - 1), 255)
+        paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, np.ones((2 * reach - 1, 3), np.uint8))
+        return strip, 255 - cv2.divide(strip, np.maximum(paper, 1), scale=255)
+
+    middle = slice(reach - off, reach + off + 1)
+    lasting = np.sort(look()[1].reshape(2 * reach + 1, blocks, _BLOCK))[middle, :, _BLOCK // 4].astype(float)
+    weights = (lasting - lasting.min(axis=0)) ** 2
+    offsets = local_fit(
+        np.arange(-off, off + 1) @ weights / (weights.sum(axis=0) + _FAINTEST**2), np.ones(blocks), 1.5, 0.0
     )
-    too_dark = cv2.erode(light, np.ones((5, 1), np.uint8)) < _DARKEST
-    light[~rows[:, None] | too_dark] = 255
-    if light.min() >= _PALEST:
+    y += np.interp(np.arange(len(x)), (np.arange(blocks) + 0.5) * _BLOCK, offsets)
+    strip, darkness = look()
+    ordered = np.sort(darkness)
+    solid, usual = ordered[:, len(x) * 3 // 10], ordered[:, len(x) // 2]
+    is_solid = solid[middle].max() > _FAINTEST / 2
+    own = np.abs(np.arange(-reach, reach + 1)) <= max(1, off // 2 + (not is_solid))
+    for start, end in zip(*stretches(solid > max(3, solid[middle].max() // 6)), strict=True):
+        own[max(start - 1, 0) : end + 1] |= start < middle.stop and end > middle.start
+    (rows,) = own.nonzero()
+    own[rows[0] : rows[-1] + 1] = True
+    crossed = (cv2.subtract(darkness, np.tile(solid[:, None], len(x)))[~own] > _STROKE).any(axis=0)
+    bare = np.sort(darkness[own].compress(np.convolve(crossed, np.ones(3), "same") == 0, axis=1))
+    darkest = bare[:, int(_DARKER * bare.shape[1])] if bare.shape[1] >= _BLOCK else usual[own]
+    usual = np.minimum(usual[own], darkest).astype(float)
+    darkest = np.minimum(darkest, _UNEVEN * usual + _FAINTEST) if is_solid else darkest.astype(float)
+    if darkest.max() < _FAINTEST:
         return None
-    return Ruling(np.pad(light, ((0, 0), (0, 1)), mode="edge"), invert(to_rows))
-
-
-def _slope(grey: Grey, non_text: Grey, factor: float, body: float) -> float:
-    """That at which the non-text marks' pixels, in a few of the scan's columns, line up best."""
-    step = THIRDS * max(1, non_text.shape[1] // _COLUMNS // THIRDS)
-    known = non_text[np.minimum(np.arange(len(grey)) / factor, len(non_text) - 1).astype(int), ::step] > 0
-    columns = np.ascontiguousarray(grey[:, :: round(step * factor)])
-    darkness = cv2.morphologyEx(columns, cv2.MORPH_BLACKHAT, np.ones((_across(body), 1), np.uint8))
-    y, x = (known[: len(darkness), : darkness.shape[1]] & (darkness[: len(known), : known.shape[1]] > 0)).nonzero()
-    return _lined_up([(x * step * factor, y, darkness[y, x])], 0.0)
-
-
-def skew_of_rules(non_text: Grey, about_deg: float) -> float:
-    """In degrees, from those that run across the page and those that run down it together."""
-    points = []
-    for image, way in ((non_text, 1), (non_text.T, -1)):
-        step = max(1, image.shape[1] // _COLUMNS)
-        y, x = image[:, ::step].nonzero()
-        points.append((way * step * x, y, image[y, step * x]))
-    return -angle(_lined_up(points, -tangent(about_deg)))
-
-
-def _lined_up(points: list[tuple[Array, Array, Array]], best: float) -> float:
-    """The slope, near this one, at which these sets of x, y and darkness fall into the narrowest rows."""
-    for reach in _REACHES:
-        slopes, sharpness = best + reach * _TRIED, np.zeros(len(_TRIED))
-        for x, y, darkness in points:
-            rise = int(np.abs(x).max(initial=0) * np.abs(slopes).max()) + 2
-            rows, places = np.empty(int(y.max(initial=0)) + 2 * rise, np.int64), np.empty(len(x), np.uint32)
-            _add_sharpness(x.astype(np.float64), y + (rise + 0.5), darkness, slopes, places, rows, sharpness)
-        best = float(slopes[sharpness.argmax()])
-    return best
+    darkest = _GRAIN[0] * np.maximum(darkest, _RIM * cv2.dilate(darkest, np.ones((3, 1))).ravel()) + _GRAIN[1]
+    sides = np.median(strip[[0, -1]], axis=1)
+    kept = np.r_[0 : len(x) : _BLOCK // 2, len(x) - 1]
+    course = paired(x[kept], y[kept])[:, ::way]
+    return Rule(course, int(rows[0]) - reach, usual, darkest, bool(np.ptp(sides) > _EDGE * sides.max()))
 
 
 @kernel
-def _add_sharpness(
-    x: Array, y: Array, darkness: Array, slopes: Array, places: Array, rows: Array, result: Array
-) -> None:
-    """`places` and `rows` are room to work in."""
-    for k in range(len(slopes)):
-        slope, total = slopes[k], 0
-        for row in range(len(rows)):
-            rows[row] = 0
-        for i in range(len(x)):  # by itself, so that it vectorises
-            places[i] = np.int32(y[i] - slope * x[i])
-        for i in range(len(x)):
-            rows[places[i]] += darkness[i]
-        for row in range(len(rows) - 1):
-            total += (rows[row + 1] - rows[row]) ** 2
-        result[k] += total
-
-
-def _across(body: float) -> int:
-    return max(7, round(_WIDEST * body) | 1)
+def _lift(
+    grey: Grey, light: Grey, along: int, across: int, length: int, width: int, places: Array, tops: Array, usual: Array,
+    darkest: Array,
+) -> None:  # fmt: skip
+    """The images are flat, with these steps along the rule and across it. `tops` is its first row at each place."""
+    for n in range(len(places)):
+        x, above, below = places[n], int(np.floor(tops[n])) - 1, int(np.ceil(tops[n])) + len(darkest)
+        if above < 0 or below >= width:
+            continue
+        for y in range(above + 1, below):
+            at = min(max(y - tops[n], 0.0), len(darkest) - 1.0)
+            row, after, crossing = int(at), int(np.ceil(at)), 255
+            for lean in range(-1, 2):  # a stroke shows on both sides, upright or leaning either way
+                first = min(max(x + lean * ((y - above) * 2 // 3), 0), length - 1)
+                second = min(max(x - lean * ((below - y) * 2 // 3), 0), length - 1)
+                crossing = min(
+                    crossing, max(grey[first * along + above * across], grey[second * along + below * across])
+                )
+            here = x * along + y * across
+            shade, most = float(grey[here]), max(darkest[row], darkest[after])
+            plain = max(shade, min(float(crossing), 255 * (shade + 1) / max(255 - most, 0.1)))
+            grey[here] = np.uint8(plain)
+            if len(light):
+                own = min(255 * (shade + 1) / (plain + 1), 255 - usual[row] - (at - row) * (usual[after] - usual[row]))
+                light[here] = min(light[here], np.uint8(own))

@@ -1,4 +1,4 @@
-"""Where a page's lines lie. Paper, ink and non-text marks are all judged by that."""
+"""Where a page's lines lie. Paper and ink are judged by that."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,13 +41,10 @@ class Written:
 
 @dataclass(frozen=True)
 class Writing:
-    """A page's lines, and what they have in common. In a script that is not `familiar`, anything may be a letter."""
+    """A page's lines, and what they have in common."""
 
     lines: tuple[Written, ...]
     body: float
-    pitch: float
-    skew_deg: float
-    familiar: bool
 
     @property
     def headings(self) -> list[Written]:

@@ -48,7 +48,7 @@ def working_copy(positive: Grey, found: Found) -> Working:
     upright, _ = framed(uprighting(found.quarter_turns, found.mirrored), small.shape[1], len(small))
     from_scan = compose(upright, scaling(1 / factor))
     lines = (Written(LineFrame(apply(from_scan, line.baseline)), body * line.size / found.size) for line in found.lines)
-    writing = Writing(tuple(lines), body, found.size / factor, found.skew_deg, found.familiar)
+    writing = Writing(tuple(lines), body)
     small = np.ascontiguousarray(np.rot90(small[:, :: -1 if found.mirrored else 1], -found.quarter_turns))
     return Working(measure_paper(small, writing), writing, factor, from_scan, found)
 

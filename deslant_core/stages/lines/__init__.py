@@ -1,15 +1,13 @@
-"""The lines stage: baselines, outlines, reading order and the slant of each line."""
+"""The lines stage: the baseline, the outline and the slant of each line."""
 
 from .extraction import extract_lines
 from .given import adopt_lines
 from .leftovers import crowded_share, leftovers, ragged_share
 from .line import Line, PageLines
-from .order import LEVEL
 from .regions import lines_in_regions
 from .slants import first_slant, with_slants
 
 __all__ = [
-    "LEVEL",
     "Line",
     "PageLines",
     "adopt_lines",

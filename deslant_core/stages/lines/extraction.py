@@ -1,14 +1,15 @@
-"""Lines with their outlines, in reading order, from the model's baselines."""
+"""Lines with their outlines, from the model's baselines."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from ...imaging import apply, levelling, simplified
+from ...imaging import apply, simplified
 from ...line_model import Found, FoundLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
+from ..structure import Place
 from .baselines import follow_baseline
 from .line import Line, line_along
-from .order import reading_order
 from .outlines import trace_outline
 from .ownership import assign_ink, find_components
 
@@ -18,23 +19,26 @@ _SAME_SIZE = 1.15
 _LEAST_BODY = 3.0
 
 
-def extract_lines(found: Found, page: CleanPage, size: MainBody, slant_deg: float, direction: str) -> list[Line]:
-    """Give the found baselines their outlines and their order, and each the page's slant."""
-    baselines = [apply(page.to_ink, line.baseline) for line in found.lines]
+def extract_lines(
+    places: Sequence[Place], found: Found, page: CleanPage, size: MainBody, slant_deg: float
+) -> list[Line]:
+    """Give the found baselines their outlines, and each the page's slant."""
     courses = [
-        follow_baseline(baseline, page.ink, _expected_body(line, found, size), any_size=line.size >= found.size)
-        for baseline, line in zip(baselines, found.lines, strict=True)
+        follow_baseline(
+            apply(page.to_ink, line.baseline),
+            page.ink,
+            _expected_body(line, found, size),
+            any_size=line.size >= found.size,
+        )
+        for line in (place.line for place in places)
     ]
-    owner = assign_ink(find_components(page.ink), courses)
-    level = levelling(found.skew_deg - page.skew_deg)  # the ink is not level without `deskew`
-    order = reading_order([apply(level, line) for line in baselines], size.pitch, right_to_left=direction == "rtl")
-    lines: list[Line] = []
-    for region, members in enumerate(order, 1):
-        for i in members:
-            outline = trace_outline(owner, i + 1, courses[i], slant_deg, size)
-            line = line_along(page, f"l{len(lines) + 1:03}", f"r{region}", courses[i], outline, slant_deg)
-            baseline = simplified(found.lines[i].baseline, 0.05 * line.main_body_px)
-            lines.append(replace(line, baseline=baseline, confidence=found.lines[i].confidence))
+    owner, lines = assign_ink(find_components(page.ink), courses), []
+    for number, (place, course) in enumerate(zip(places, courses, strict=True), 1):
+        outline = trace_outline(owner, number, course, slant_deg, size)
+        line = line_along(page, f"l{number:03}", place.region_id, course, outline, slant_deg)
+        baseline = simplified(place.line.baseline, 0.05 * line.main_body_px)
+        line = replace(line, baseline=baseline, confidence=place.line.confidence, zone=place.line.zone)
+        lines.append(replace(line, leaf=place.leaf, row=place.row, column=place.column))
     return lines
 
 

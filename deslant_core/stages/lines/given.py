@@ -3,19 +3,28 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from ...imaging import ABOVE, BODY, Ink, LineFrame, Points, apply, core_rows, cut_strip
-from ...layout import Layout, LayoutLine
+from ...layout import Layout, LayoutLine, LayoutRegion
+from ...line_model import Found, FoundLine
+from ...zones import MAIN, TABLE
 from ..cleaning import CleanPage
 from ..main_body import MainBody
+from ..structure import Arranger
 from .baselines import Course, follow_baseline, settle
 from .line import Line, line_along
 from .outlines import trace_outline
 from .ownership import assign_ink, find_components
 
 
-def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: float) -> list[Line]:
-    """Take a user's lines as they are, adding only a baseline or an outline that is missing."""
+def adopt_lines(
+    layout: Layout, arrange: Arranger, found: Found, page: CleanPage, size: MainBody, slant_deg: float
+) -> tuple[list[Line], list[Points]]:
+    """Take a user's lines as they are, adding only what is missing: a baseline, an outline, a zone or a cell.
+
+    With them come the borders of the tables that were found, unless the layout has its own.
+    """
     factors = layout.scale_to(page.width, page.height)
     drawn = zip(_upright(layout.lines, page), layout.lines, strict=True)
     shapes = [(baseline * factors, line.polygon * factors) for baseline, line in drawn]
@@ -28,7 +37,38 @@ def adopt_lines(layout: Layout, page: CleanPage, size: MainBody, slant_deg: floa
         )
         line = line_along(page, given.id, given.region_id, course, outline, slant_deg)
         lines.append(replace(line, text=given.text, baseline=baseline if len(baseline) >= 2 else line.baseline))
-    return lines
+    has_cells = any(given.cell for given in layout.lines)
+    seen = [
+        replace(own, baseline=line.baseline, in_table=is_in_table(given.zone, own) and not has_cells)
+        for line, given, own in zip(lines, layout.lines, _nearest(lines, found), strict=True)
+    ]
+    arranged = arrange(seen, may_cut=False)
+    places = {id(place.line.baseline): place for place in arranged.places}
+    return [
+        as_given(replace(line, leaf=place.leaf, zone=place.line.zone, row=place.row, column=place.column), given)
+        for line, given in zip(lines, layout.lines, strict=True)
+        for place in [places[id(line.baseline)]]
+    ], arranged.grid
+
+
+def is_in_table(zone: str | None, line: FoundLine) -> bool:
+    """Whether a line is, that a layout has put in this zone. The entries of a register are main text."""
+    return zone == TABLE or (line.in_table and zone in (None, MAIN))
+
+
+def as_given(line: Line, given: LayoutLine | LayoutRegion) -> Line:
+    """With the zone and the cell that the layout states."""
+    line = replace(line, zone=MAIN if given.zone == TABLE else given.zone or line.zone)
+    return replace(line, row=given.cell[0], column=given.cell[1]) if given.cell else line
+
+
+def _nearest(lines: list[Line], found: Found) -> list[FoundLine]:
+    """For each line, the found one that its middle lies on; or else a line of main text."""
+    plain = FoundLine(np.zeros((2, 2)), found.size, 1.0, 0.0)
+    tree = shapely.STRtree([shapely.linestrings(line.baseline) for line in found.lines])
+    middles = shapely.points([line.baseline.mean(axis=0) for line in lines])
+    nearest = dict(tree.query_nearest(middles, found.size / 2, all_matches=False).T.tolist())
+    return [found.lines[nearest[at]] if at in nearest else plain for at in range(len(lines))]
 
 
 def _upright(lines: tuple[LayoutLine, ...], page: CleanPage) -> list[Points]:

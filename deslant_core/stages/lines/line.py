@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from ...imaging import LineFrame, Points, Strip, apply, cut_strip, invert, simplified
+from ...line_model import Leaf
+from ...zones import MAIN
 from ..cleaning import CleanPage
 from .baselines import Course
 
@@ -20,6 +22,10 @@ class Line:
     slant_deg: float
     text: str | None = None
     confidence: float | None = None  # the model's; None for a given line
+    leaf: int = 0
+    zone: str = MAIN
+    row: int | None = None
+    column: int | None = None
 
     def strip(self, page: CleanPage) -> Strip:
         """The line's ink, straightened and sheared by its slant. Four stages want it, so it is kept."""
@@ -40,7 +46,9 @@ class PageLines:
     slant_deg: float
     slant_source: str  # "fragments", "lines", "none" or "set"
     ink_outside: float  # share of the page's writing that lies in no line
-    has_pictures: bool = False  # or stamps
+    has_pictures: bool  # or stamps
+    leaves: tuple[Leaf, ...]  # in reading order
+    grid: tuple[Points, ...]  # the borders of its tables' rows and columns
 
     @property
     def given(self) -> bool:

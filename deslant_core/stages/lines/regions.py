@@ -11,7 +11,9 @@ from ...layout import Layout
 from ...line_model import Found, FoundLine
 from ..cleaning import CleanPage
 from ..main_body import MainBody
+from ..structure import Arranger
 from .extraction import extract_lines
+from .given import as_given, is_in_table
 from .line import Line
 
 #: In sizes of the writing: how far above the baseline a line is taken to lie, and the steps in which it is followed.
@@ -24,21 +26,32 @@ _OUTSIDE = -1
 
 
 def lines_in_regions(
-    layout: Layout, found: Found, page: CleanPage, size: MainBody, slant_deg: float, direction: str
-) -> list[Line]:
-    """The found lines that lie in the regions, cut where they pass from one to the next, in the regions' order."""
+    layout: Layout, arrange: Arranger, found: Found, page: CleanPage, size: MainBody, slant_deg: float
+) -> tuple[list[Line], list[Points]]:
+    """The found lines that lie in the regions, cut where they pass from one to the next, in the regions' order.
+
+    With them come the borders of the tables that were found, unless the layout has its own.
+    """
     factors = layout.scale_to(page.width, page.height)
     areas = np.array([shapely.polygons(region.polygon * factors) for region in layout.regions])
     shapely.prepare(areas)
-    pieces = [(at, replace(line, baseline=part)) for line in found.lines for at, part in _pieces(line, areas)]
+    has_cells, pieces = any(region.cell for region in layout.regions), []
+    for line in found.lines:
+        for at, part in _pieces(line, areas):
+            zone = None if at == _OUTSIDE else layout.regions[at].zone
+            pieces.append((at, replace(line, baseline=part, in_table=is_in_table(zone, line) and not has_cells)))
     if not pieces:
-        return []
+        return [], []
     # Those outside are outlined too, or their ink would go to their neighbours.
-    lines = extract_lines(replace(found, lines=tuple(line for _, line in pieces)), page, size, slant_deg, direction)
-    ends = np.array([line.baseline[[0, -1]] for _, line in pieces])
-    places = [pieces[np.abs(ends - line.baseline[[0, -1]]).sum(axis=(1, 2)).argmin()][0] for line in lines]
-    kept = sorted((pair for pair in zip(places, lines, strict=True) if pair[0] != _OUTSIDE), key=lambda pair: pair[0])
-    return [replace(line, id=f"l{n:03}", region_id=layout.regions[at].id) for n, (at, line) in enumerate(kept, 1)]
+    arranged = arrange([line for _, line in pieces], may_cut=False)
+    regions = {id(line.baseline): at for at, line in pieces}
+    lines = extract_lines(arranged.places, found, page, size, slant_deg)
+    owners = [regions[id(place.line.baseline)] for place in arranged.places]
+    kept = sorted((pair for pair in zip(owners, lines, strict=True) if pair[0] != _OUTSIDE), key=lambda pair: pair[0])
+    return [
+        as_given(replace(line, id=f"l{n:03}", region_id=layout.regions[at].id), layout.regions[at])
+        for n, (at, line) in enumerate(kept, 1)
+    ], arranged.grid
 
 
 def _pieces(line: FoundLine, areas: Array) -> Iterator[tuple[int, Points]]:

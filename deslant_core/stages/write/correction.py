@@ -45,11 +45,14 @@ def correct_page(
     keep_furniture: bool,
     page_image: str,
     bilevel: bool,
+    deskew: bool,
     direction: str,
 ) -> PageResult:
     """Render the page and its lines, and say what deserves a second look."""
     blank = is_blank(clean, lines)
-    normalised = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).normalised(scan, with_ruling=False)
+    plain, ruling = clean.without_ruling(scan)
+    normalised = (replace(clean, contrast=_BLANK_CONTRAST) if blank else clean).normalised(plain)
+    del plain
     framings = STYLES[line_style](lines.lines, words, clean, detect.familiar)
     plans = [
         plan_line(
@@ -58,26 +61,27 @@ def correct_page(
         )
         for line, framing, local in zip(lines.lines, framings, local_slant, strict=True)
     ]  # fmt: skip
-    placed = [(plan, line.polygon) for plan, line in zip(plans, lines.lines, strict=True)]
+    placed = list(zip(plans, lines.lines, strict=True))
+    leaves = lines.leaves if deskew else [replace(leaf, skew_deg=0.0) for leaf in lines.leaves]
 
     # A shear across lines that run up or down would do nothing for their slant.
     shear = 0.0 if detect.sideways else float(removed(np.array(tangent(lines.slant_deg)), strength))
-    canvas = sheared_canvas(clean, shear)
+    canvas = sheared_canvas(clean, leaves, shear)
     chosen = page_image == "layout" or (page_image == "auto" and shear_would_harm(lines, clean, main_body))
     too_long = not (chosen or blank) and canvas.bloats(clean)
     in_place = chosen or too_long
-    canvas = level_canvas(clean) if in_place or blank else canvas
-    image = render_page(normalised, clean, canvas, placed if in_place else [])
-    normalised = clean.normalised(scan) if keep_furniture else normalised
-    images = [deepened(render_line(normalised, *line)) for line in placed]
-    del normalised
+    canvas = level_canvas(clean, leaves) if in_place or blank else canvas
+    image = render_page(normalised, ruling, canvas, placed if in_place else [])
+    normalised = clean.normalised(~scan if clean.negative else scan) if keep_furniture else normalised
+    images = [deepened(render_line(normalised, plan, line.polygon)) for plan, line in placed]
+    del normalised, ruling
     widening = float(np.median([framing.widening for framing in framings])) if widen_lines and framings else 1.0
     residual = residual_slant(images, widening)
     results = [
         LineResult(
             line.id, line.region_id, line.baseline, line.polygon, line.main_body_px, line.slant_deg, line.text,
             _word_results(line, own, local)[:: -1 if direction == "rtl" else 1],
-            two_tone(drawn) if bilevel else drawn, plan, line.confidence,
+            two_tone(drawn) if bilevel else drawn, plan, line.confidence, line.leaf, line.zone, line.row, line.column,
         )
         for line, own, local, plan, drawn in zip(lines.lines, words, local_slant, plans, images, strict=True)
     ]  # fmt: skip
@@ -97,7 +101,10 @@ def correct_page(
         fragments=fragment_corners(fragments, clean),
         lines=tuple(results),
         image=two_tone(image) if bilevel else image,
-        to_page=canvas.from_scan,
+        to_page=canvas.from_scan.whole,
+        leaves=tuple(leaf.outline for leaf in leaves),
+        leaf_to_page=canvas.from_scan.own,
+        _grid=lines.grid,
         quarter_turns=detect.quarter_turns,
         quality=None if blank else page_quality(of_lines, lines, page_slant.confidence),
         _line_quality=of_lines,

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from drawn import register
 from support import ROOT
 
 from deslant.cli import main
@@ -13,7 +14,7 @@ from deslant_core.synthetic import draw_page
 
 
 def test_the_shipped_model_is_small_and_names_no_path():
-    assert len(model_bytes(None)) <= 2e6 and b".py" not in model_bytes(None)[-2000:]
+    assert len(model_bytes(None)) <= 4e6 and b".py" not in model_bytes(None)[-2000:]
     assert not any(name in model_bytes(None) for name in (b"/tmp/", b"site-packages", str(ROOT).encode() + b"/"))
 
 
@@ -22,6 +23,7 @@ def test_tiles_give_the_maps_of_the_whole_image():
     whole, tiled = (load_network(None).read(image, tile) for tile in (2048, 800))
     assert (whole.lines[0] > 0).any()
     np.testing.assert_allclose(tiled.lines, whole.lines, atol=1e-3)
+    np.testing.assert_allclose(tiled.ruling, whole.ruling, atol=1e-3)
     np.testing.assert_allclose(tiled.writing, whole.writing, atol=1e-3)
 
 
@@ -55,8 +57,10 @@ def test_a_bad_model_is_refused_by_name_before_the_run(tmp_path, capsys, content
         process_page(np.zeros((9, 9), np.uint8), Settings(line_model=str(path)))
 
 
-def test_a_model_of_release_0_2_0_still_finds_and_turns_lines():
-    old = Settings(line_model=str(ROOT / "tests" / "release-0.2.0" / "lines.onnx"))
+@pytest.mark.parametrize("release", ["0.2.0", "0.3.0"])
+def test_a_model_of_an_earlier_release_still_finds_and_turns_lines_and_gains_tables(release):
+    old = Settings(line_model=str(ROOT / "tests" / f"release-{release}" / "lines.onnx"))
+    assert {line.column for line in process_page(register(ruled=True)[0], old).lines} == {0, 1, 2, 3}
     result = process_page(np.rot90(draw_page(slant_deg=20, lines=5).image, 2), old)
     assert (len(result.lines), result.warning_codes) == (5, ("turned",))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from deslant_core.stages.lines import crowded_share, ragged_share
-from deslant_core.stages.lines.order import reading_order
+from deslant_core.stages.structure.order import reading_order
 
 
 def test_a_heading_comes_first_and_then_each_column_whole(random):
@@ -31,19 +31,3 @@ def test_columns_stay_apart_when_they_lean_or_one_line_joins_them(random):
     spans[12] = (spans[12][0], 600, spans[12][2])
     assert in_order(spans, random) == [list(range(30)), list(range(30, 60))]
     assert in_order(spans, random, right_to_left=True) == [list(range(30, 60)), list(range(30))]
-
-
-def test_a_register_is_read_entry_by_entry_and_cell_by_cell(random):
-    cells = [
-        cell
-        for y in range(0, 600, 150)
-        for cell in ([(0, 50, y)], [(90, 130, y)], [(170, 380, y)], [(420, 1100, y + down) for down in (0, 50, 100)])
-    ]
-    spans = [span for cell in cells for span in cell]
-    assert [[spans[i] for i in region] for region in in_order(spans, random)] == cells
-
-
-def test_a_note_in_the_margin_follows_its_block_though_some_of_it_ran_into_the_lines(random):
-    block = [(0 if row in (4, 6) else 200, 1100, 50 * row) for row in range(14)]
-    note = [(0, 170, y) for y in (170, 240, 270, 335, 365)]
-    assert in_order(block + note, random) == [list(range(14)), list(range(14, 19))]

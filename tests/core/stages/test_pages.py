@@ -16,6 +16,7 @@ from deslant_core.methods import slant
 from deslant_core.stages.cleaning import clean_page
 from deslant_core.stages.lines import adopt_lines
 from deslant_core.stages.main_body import MainBody
+from deslant_core.stages.structure import Arranger
 from deslant_core.synthetic import draw_page, draw_word
 
 
@@ -215,10 +216,11 @@ def test_tesseract_reads_the_corrected_lines(tmp_path):
 @pytest.mark.parametrize("length", [0, 0.2, 1])
 def test_a_given_baseline_without_length_still_gets_an_outline(length):
     image = draw_page(lines=2).image
-    page = clean_page(image, find_lines(image, load_network(None)))
+    page = clean_page(image, found := find_lines(image, load_network(None)))
     for body in (6.5, 8.2, 14.0):
         given = LayoutLine("a", "r", np.array([[5.0, 5], [5 + length, 5]]), np.zeros((0, 2)), None)
-        (line,) = adopt_lines(Layout("a.xml", None, None, (given,)), page, MainBody(body, 4 * body), 0.0)
+        layout, arrange = Layout("a.xml", None, None, (given,)), Arranger(found, page, "ltr")
+        (line,), _ = adopt_lines(layout, arrange, found, page, MainBody(body, 4 * body), 0.0)
         assert len(line.polygon) >= 3
 
 

@@ -8,44 +8,8 @@ import pytest
 
 from deslant_core.imaging import ABOVE, BODY
 from deslant_core.stages.blanks import split_at_blanks
-from deslant_core.stages.cleaning import non_text
 from deslant_core.stages.cleaning.background import even_out, tone_of
-from deslant_core.stages.cleaning.rule_removal import lift
 from deslant_core.stages.lines import outlines
-
-
-def test_the_darkest_path_of_each_length_is_found(random):
-    steps, width, count = 7, int(random.choice([1, 5, 66])), 5
-    least = np.pad(random.integers(0, 256, (steps, width), np.uint8), ((0, 0), (count, count)))
-    for length, found in enumerate(non_text._darkest_paths(least, count), 1):
-        expected, moves = np.zeros_like(least), list(product([0], *[(-1, 0, 1)] * (length - 1)))
-        for last, end in product(range(length - 1, steps), range(count, count + width)):
-            expected[last, end] = least[last - np.arange(length), end + np.cumsum(moves, axis=1)].min(axis=1).max()
-        assert np.array_equal(found, expected)
-
-
-@pytest.mark.parametrize("transposed", [False, True])
-def test_the_steps_of_rules_are_spread_as_a_linear_resize_does_it(random, transposed):
-    step, steps = (
-        int(random.integers(4, 15)),
-        random.integers(0, 256, (9, 12), np.uint8) * (random.random((9, 12)) < 0.2),
-    )
-    width = 12 * step + int(random.integers(step))
-    result = np.zeros((9, width), np.uint8, "F" if transposed else "C")
-    non_text._spread(steps, step, result)
-    longer = cv2.dilate(np.pad(steps, ((0, 0), (0, 1))), np.ones((1, 3), np.uint8))
-    assert np.abs(result.astype(int) - cv2.resize(longer, (13 * step, 9))[:, :width]).max() <= 1
-
-
-@pytest.mark.parametrize("upright", [False, True])
-def test_a_lifted_rule_leaves_the_strokes_that_cross_it(random, upright):
-    darkness, rules, own = *np.zeros((2, 60, 150), np.uint8), int(random.integers(40, 120))
-    darkness[29:31] = rules[29:31] = own
-    darkness[10:50, 40:43], darkness[10:50, 100:103] = 230, own
-    turn = cv2.transpose if upright else np.copy
-    lift(lifted := turn(darkness), turn(rules), 3, 13, upright=upright)
-    lifted, strokes = turn(lifted), darkness[10] > 0
-    assert not lifted[:, ~strokes].any() and (lifted[10:50, strokes] > 0.8 * darkness[10:50, strokes]).all()
 
 
 def test_a_scan_is_normalised_by_dividing_it_by_its_paper(random):

@@ -10,13 +10,14 @@ import numpy as np
 import pikepdf
 from pikepdf import Name, String
 
-from ....imaging import Affine, apply, compose, invert
+from ....imaging import Affine, PageMap, apply, compose, invert
 from ...layouts import xml_text
 from ...scans import kind_of
 from ...scans.pdf_objects import MalformedError
 from ...sources.labels import as_label
 from ...stores.rows import PageRow
 from ...transcriptions import PlacedLine
+from ..request import Request
 from .conformance import PRODUCER, metadata, output_intent
 from .font import InvisibleFont
 from .navigation import Bookmark, Navigation
@@ -78,24 +79,34 @@ class Book:
             self._writer.add(item, number=numbers[at])
         return {"/First": numbers[0], "/Last": numbers[-1]}
 
-    def add(self, row: PageRow, scan: Path, lines: Sequence[PlacedLine]) -> None:
-        """The scan, turned as the run found it upright, and its lines in their order."""
+    def add(self, request: Request, row: PageRow, scan: Path, lines: Sequence[PlacedLine]) -> int:
+        """The scan, turned as the run found it upright, and its lines in their order. Returns how many pages it made.
+
+        Those of its leaves show parts of one image.
+        """
         width, height = row.width or 1, row.height or 1
         picture = self._picture(row, scan, (width, height), has_text=bool(lines))
         self.doubts += [f"page {row.frame + 1} of {row.source} {picture.doubt}"] * bool(picture.doubt)
         unit = max(1.0, max(picture.points) / _LONGEST_SIDE)
         to_page, size = _upright(row, picture.points[0] / unit, picture.points[1] / unit)
-        matrix = " ".join(f"{value:.6f}" for value in compose(to_page, picture.to_scan).T.ravel())
         from_pixels = np.array([[1 / width, 0, 0.5 / width], [0, 1 / height, 0.5 / height]])
-        content = f"q {matrix} cm /Scan Do Q\n" + text_commands(lines, compose(to_page, from_pixels), self._font)
-        page = {
-            "/Type": Name.Page,
-            "/Parent": self._tree,
-            "/MediaBox": [0, 0, *size],
-            "/Resources": {"/XObject": {"/Scan": picture.number}, "/Font": {"/Text": self._font.number}},
-            "/Contents": self._writer.add({"/Filter": Name.FlateDecode}, zlib.compress(content.encode())),
-        }
-        self._pages.append(self._writer.add(page | ({"/UserUnit": unit} if unit > 1 else {})))
+        cuts = request.cuts(row, PageMap(compose(to_page, from_pixels)), size)
+        for cut in cuts:
+            moved = to_page - np.c_[np.zeros((2, 2)), cut.low]
+            matrix = " ".join(f"{value:.6f}" for value in compose(moved, picture.to_scan).T.ravel())
+            text = text_commands(
+                [line for line in lines if cut.holds(line.row)], compose(moved, from_pixels), self._font
+            )
+            content = zlib.compress(f"q {matrix} cm /Scan Do Q\n{text}".encode())
+            page = {
+                "/Type": Name.Page,
+                "/Parent": self._tree,
+                "/MediaBox": [0, 0, *(cut.high - cut.low).round(3).tolist()],
+                "/Resources": {"/XObject": {"/Scan": picture.number}, "/Font": {"/Text": self._font.number}},
+                "/Contents": self._writer.add({"/Filter": Name.FlateDecode}, content),
+            }
+            self._pages.append(self._writer.add(page | ({"/UserUnit": unit} if unit > 1 else {})))
+        return len(cuts)
 
     def _picture(self, row: PageRow, scan: Path, size: tuple[int, int], *, has_text: bool) -> Picture:
         """PDFium draws the pages of a PDF that cannot be taken over as they are, faulty ones too."""

@@ -27,6 +27,8 @@ _SPACES = {
 #: Where a profile has its major version, its class, its colour space and its date.
 _VERSION, _CLASS, _COLOURS, _DATE = 8, slice(12, 16), slice(16, 20), slice(24, 36)
 _PROFILE_SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
+#: The operators that show text.
+SHOWING = frozenset(("Tj", "TJ", "'", '"'))
 _OPERATORS = frozenset(
     "q Q cm w J j M d i gs m l c v y h re S s f F f* B B* b b* n W W* BT ET Tc Tw Tz TL Tf Tr Ts Td TD Tm T* "
     "CS cs SC SCN sc scn G g RG rg K k Do MP DP BMC BDC EMC BX EX".split()
@@ -88,7 +90,7 @@ def _doubts(holder: Any, steps: list[Any]) -> Iterator[str]:
     """Only what scanners write is vouched for: images, masks and plain shapes."""
     resources, operators = dictionary(holder, "/Resources"), {str(step.operator) for step in steps}
     if odd := operators - _OPERATORS:
-        yield "has text in fonts of its own" if odd & {"Tj", "TJ", "'", '"'} else "has drawings that were not checked"
+        yield "has text in fonts of its own" if odd & SHOWING else "has drawings that were not checked"
     if dictionary(resources, "/Pattern") or any(
         "/Type" in dictionary(own) for _, own in dictionary(resources, "/Properties").items()
     ):

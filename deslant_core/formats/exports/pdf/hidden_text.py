@@ -12,13 +12,14 @@ import pypdfium2 as pdfium
 from pikepdf import ContentStreamInstruction, Name, Operator
 
 from ....imaging import Array
+from .conformance import SHOWING
 
 #: The page and each form that it draws, with their steps.
 Holders = Sequence[tuple[Any, list[Any]]]
 #: Of a step: the index of its holder, and its own.
 Place = tuple[int, int]
 
-_SHOWING, _INVISIBLE = ("Tj", "TJ", "'", '"'), 3
+_INVISIBLE = 3
 #: Pixels along the page's longer side, and the grey levels by which visible text changes at least one of them.
 _SIDE, _SEEN = 1200, 8
 #: Drawings of one page. One that needs more is typeset, and no scan.
@@ -58,7 +59,7 @@ def _texts(steps: list[Any]) -> list[tuple[int, Any]]:
             modes.pop()
         elif operator == "Tr" and len(step.operands):
             modes[-1] = step.operands[0]
-        elif operator in _SHOWING:
+        elif operator in SHOWING:
             found.append((at, modes[-1]))
     return found
 

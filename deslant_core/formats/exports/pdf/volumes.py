@@ -32,14 +32,12 @@ def export_pdf(request: Request) -> int:
         raise DeslantError(f"{request.out} has no page to put in a PDF")
     with pdfs_kept_open():
         navigator = Navigator(request, scans, rows)
-        if request.volumes:
-            with folder(request) as place:
-                for name, (title, pages) in _volumes(request.title, wanted, navigator).items():
-                    _write(request, scans, place(name), name, title, pages, navigator)
-        else:
+        if not request.volumes:
             with single_file(request) as temporary:
-                _write(request, scans, temporary, request.target.name, request.title, wanted, navigator)
-    return len(wanted)
+                return _write(request, scans, temporary, request.target.name, request.title, wanted, navigator)
+        with folder(request) as place:
+            volumes = _volumes(request.title, wanted, navigator).items()
+            return sum(_write(request, scans, place(name), name, *volume, navigator) for name, volume in volumes)
 
 
 def _volumes(
@@ -65,14 +63,15 @@ def _write(
     title: str,
     pages: Sequence[tuple[int, PageRow]],
     navigator: Navigator,
-) -> None:
+) -> int:
+    rows, written = {row.page_id: row for _, row in pages}, list[PageRow]()
     with path.open("wb") as file, closing(Book(file, access=request.access)) as book:
         for page in request.pages_at([at for at, _ in pages]):
             row, lines = page.row, page.lines()
             placed = placed_lines(request.out, row, lines, request.text_of(row, lines).shown)
             with naming(scan := unchanged_scan(scans, row)):
-                book.add(row, scan, placed)
-        book.finish(title, navigator.of([row for _, row in pages]))
+                written += [rows[row.page_id]] * book.add(request, row, scan, placed)
+        book.finish(title, navigator.of(written))
     if book.doubts:
         more = len(book.doubts) - _MOST_NAMED
         request.remarks.append(
@@ -80,3 +79,4 @@ def _write(
             + f"; and {more} more pages" * (more > 0)
             + ". An --access copy is always PDF/A."
         )
+    return len(written)

@@ -1,22 +1,18 @@
-"""Regions and reading order."""
+"""Blocks of running text, and their reading order."""
 
 import numpy as np
 
-from ...imaging import Array, Points, weighted_quantile
+from ...imaging import Array, Points
 
 #: All lengths are in line pitches. Each end of a line may reach this far into a gutter, but no
 #: further than this share of the line.
 _OVERHANG, _OVERHANG_SHARE = 0.7, 0.35
-#: A gutter may be crossed by this many lines for each one on its emptier side; in a table, by twice as many.
+#: A gutter may be crossed by this many lines for each one on its emptier side.
 _CROSSINGS = 0.2
 #: Leans of a column's edge that are tried, as tangents. A photographed page is seldom a rectangle.
 _LEANS = np.array([0, *(way * lean for lean in (0.01, 0.02, 0.035, 0.05) for way in (1, -1))])
 #: Columns inside a page need this many lines on each side, and a blank this tall parts two regions.
 _LEAST_ROWS, _BLANK = 3, 2.5
-#: A block has this many full lines, with this share of all writing. They are flush to within a pitch and a share.
-_LEAST_BLOCK, _BLOCK_SHARE, _RAGGED = 8, 0.6, 0.1
-#: A register has this many columns or more; in one of figures, most lines are shorter than the second.
-_LEAST_COLUMNS, _FIGURES = 4, 2.2
 #: Lines that meet within this height are one row.
 _SAME_ROW = 0.3
 #: Lines that are steeper than this, as a cosine, are notes across the page; those this close are one note.
@@ -24,7 +20,7 @@ LEVEL, _SAME_NOTE = 0.8, 2.5
 
 
 def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool = False) -> list[list[int]]:
-    """Indices of the lines, grouped into regions: columns whole, registers by entry.
+    """Indices of the lines, grouped into regions, with columns whole.
 
     Lines that lie upside down follow in their own order, and notes across the page come last.
     The page is cut again and again. A channel that next to no line crosses separates columns. Without
@@ -42,9 +38,7 @@ def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool 
     waiting = [np.flatnonzero(level)] if level.any() else []
     while waiting:
         group = waiting.pop()
-        if cells := _cells(boxes[group]):
-            regions += [group[cell][_top_down(boxes[group[cell]])].tolist() for cell in cells]
-        elif parts := _columns(boxes[group]) or _margins(boxes[group]) or _bands(boxes[group]):
+        if parts := _columns(boxes[group]) or _bands(boxes[group]):
             waiting += [group[part] for part in parts[::-1]]
         else:
             regions.append(group[_top_down(boxes[group])].tolist())
@@ -54,45 +48,29 @@ def reading_order(baselines: list[Points], pitch: float, *, right_to_left: bool 
     return regions + [inverted[region].tolist() for region in turned] + _notes(ends, steep)
 
 
+def lean_of(x: Array, y: Array) -> float:
+    """The tangent at which these starts of lines fall best into columns."""
+    starts = np.sort(x - _LEANS[:, None] * y, axis=1)
+    return float(_LEANS[np.sqrt(np.diff(starts, axis=1) + 0.05).sum(axis=1).argmin()]) if len(x) >= 12 else 0.0
+
+
 def _cores(boxes: Array) -> tuple[Array, Array]:
     """Left and right of each line without what may overhang, with the columns stood upright."""
     left, right, y = boxes[:, :3].T
-    starts = np.sort(left - _LEANS[:, None] * y, axis=1)
-    lean = _LEANS[np.sqrt(np.diff(starts, axis=1) + 0.05).sum(axis=1).argmin()] if len(boxes) >= 12 else 0.0
+    lean = lean_of(left, y)
     trim = np.minimum(_OVERHANG, _OVERHANG_SHARE * (right - left))
     return left - lean * y + trim, right - lean * y - trim
 
 
-def _all_columns(boxes: Array) -> list[Array]:
-    parts = _columns(boxes, under_headings=True)
-    return [part[column] for part in parts for column in _all_columns(boxes[part])] or [np.arange(len(boxes))]
-
-
-def _cells(boxes: Array) -> list[Array]:
-    """The cells of a register, entry by entry; nothing for other columns.
-
-    A register has two or more columns of figures that share their rows. The first begins each entry.
-    """
-    columns, widths, y = _all_columns(boxes), boxes[:, 1] - boxes[:, 0], boxes[:, 2]
-    figures = [column for column in columns if len(column) >= _LEAST_ROWS and np.median(widths[column]) < _FIGURES]
-    if len(columns) < _LEAST_COLUMNS or len(figures) < 2:
-        return []
-    starts = np.sort(y[figures[0]])
-    if max(np.mean(np.abs(starts[:, None] - y[other]).min(axis=1) < _SAME_ROW) for other in figures[1:]) < 0.6:
-        return []
-    entry = starts.searchsorted(y + 0.5)
-    return [cell for row in np.unique(entry) for column in columns if len(cell := column[entry[column] == row])]
-
-
-def _columns(boxes: Array, *, under_headings: bool = False) -> list[Array]:
-    """Cut at the clearest channel, unless a heading lies across it. A table's columns go on `under_headings`."""
+def _columns(boxes: Array) -> list[Array]:
+    """Cut at the clearest channel, unless a heading lies across it."""
     (left, right), y = _cores(boxes), boxes[:, 2]
     cuts = np.unique(left)[1:, None] - 1e-6
     before, after = right <= cuts, left >= cuts
     crossing = ~before & ~after
     share = crossing.sum(axis=1) / np.maximum(np.minimum(before.sum(axis=1), after.sum(axis=1)), 1e-9)
     for i in np.argsort(share, kind="stable"):
-        if share[i] > _CROSSINGS * (1 + under_headings):
+        if share[i] > _CROSSINGS:
             break
         if not before[i].any():
             continue
@@ -101,25 +79,10 @@ def _columns(boxes: Array, *, under_headings: bool = False) -> list[Array]:
             continue
         beside = y[~crossing[i]]
         # A line that crosses among others is a stray join or a long word; one with room about it is a heading.
-        if under_headings or all(
-            np.abs(beside - at).min() < 0.6 and top - 0.5 < at < bottom + 0.5 for at in y[crossing[i]]
-        ):
+        if all(np.abs(beside - at).min() < 0.6 and top - 0.5 < at < bottom + 0.5 for at in y[crossing[i]]):
             first = (left + right) / 2 < cuts[i]
             return [np.flatnonzero(first), np.flatnonzero(~first)]
     return []
-
-
-def _margins(boxes: Array) -> list[Array]:
-    """A block of full lines, and then the notes beside it, even where some of those have run into its lines."""
-    (left, right), y = _cores(boxes), boxes[:, 2]
-    start, end = (weighted_quantile(side, right - left) for side in (left, right))
-    full = (np.abs(left - start) < 1) & (np.abs(right - end) < 1 + _RAGGED * (end - start))
-    if full.sum() < _LEAST_BLOCK or (right - left)[full].sum() < _BLOCK_SHARE * (right - left).sum():
-        return []
-    beside = (y > y[full].min() - 0.5) & (y < y[full].max() + 0.5)
-    before, after = beside & (right < start - _OVERHANG / 2), beside & (left > end + _OVERHANG / 2)
-    parts = (~before & ~after, before, after)
-    return [np.flatnonzero(part) for part in parts if part.any()] if before.any() or after.any() else []
 
 
 def _bands(boxes: Array) -> list[Array]:

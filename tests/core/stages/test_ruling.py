@@ -1,5 +1,7 @@
 """Lines without rules and frames, and pages that keep them."""
 
+from types import SimpleNamespace
+
 import cv2
 import numpy as np
 import pytest
@@ -7,10 +9,7 @@ from drawn import BODY, PITCH, SLANT, ink_in, ruled, stamp
 
 from deslant_core import Settings, process_page
 from deslant_core.imaging import apply, framed, levelling
-from deslant_core.stages import STAGES
-from deslant_core.stages.cleaning import clean_page
-from deslant_core.stages.cleaning.background import whiten
-from deslant_core.stages.cleaning.ruling import find_ruling, without_ruling
+from deslant_core.stages.cleaning.ruling import measure_rules, without_rules
 from deslant_core.synthetic import draw_page, draw_word
 
 COLUMNS = range(130, 760, 90)
@@ -18,6 +17,13 @@ COLUMNS = range(130, 760, 90)
 
 def squared(page, shade=0.55):
     return ruled(page.image, np.arange(0, len(page.image), PITCH / 2), COLUMNS, shade)
+
+
+def lifted(grey, courses, size=45.0):
+    """Without the rules along these courses, which the model would have placed to a pixel or so."""
+    rules = measure_rules(grey, SimpleNamespace(rules=[np.add(own, 0.8) for own in courses], size=size, lines=()))
+    assert len(rules) == len(courses)
+    return without_rules(grey, rules).astype(int)
 
 
 def ink_of(result):
@@ -34,12 +40,11 @@ def test_line_images_leave_rules_out_unless_they_are_wanted(page, plain, shade, 
 
 @pytest.mark.parametrize(("zoom", "turns"), [(1.15, 0), (1.37, 1), (1.9, 2)])
 @pytest.mark.parametrize("shade", [0.55, 0.05])
-def test_rules_are_left_out_of_writing_that_is_reduced_by_no_whole_factor(page, zoom, turns, shade):
+def test_rules_are_left_out_at_any_size_and_turn(page, zoom, turns, shade):
     bare, with_rules = (
         np.rot90(cv2.resize(own, None, fx=zoom, fy=zoom), turns).copy() for own in (page.image, squared(page, shade))
     )
     settings = Settings(quarter_turns=turns)
-    assert clean_page(with_rules, STAGES["detect"].run({"scan": with_rules}.get, settings)).factor % 1
     first, second = (ink_of(process_page(own, settings)) for own in (bare, with_rules))
     assert second == pytest.approx(first, rel=0.05 if shade > 0.5 else 0.12)
 
@@ -104,13 +109,30 @@ def test_beyond_the_leaf_the_page_is_white(page):
 def test_printed_ruling_is_divided_out_at_any_small_slope(seed):
     random, light = np.random.default_rng(seed), np.ones((300, 700), np.float32)
     x, y = np.meshgrid(np.arange(700), np.arange(300))
-    across = (y - random.uniform(-0.06, 0.06) * x) % 40 - 20
+    across = (y - (slope := random.uniform(-0.06, 0.06)) * x) % 40 - 20
     light -= random.uniform(0.2, 0.5) * np.exp(-((across / 1.8) ** 2))
     clear = np.where(cv2.resize(random.random((60, 140)), (700, 300)) > 0.8, 70, 200).astype(np.uint8)
     grey = (clear * light).astype(np.uint8)
-    rulings = find_ruling(grey, np.uint8(255 * (1 - light)) * (light < 0.95), 1, 14.0)
-    error = np.abs(without_ruling(grey, rulings).astype(int) - clear)[40:-40, 60:-60]
-    assert len(rulings) == 1 and np.quantile(error, 0.99) < 0.25 * np.abs(grey.astype(int) - clear).max()
+    error = np.abs(lifted(grey, [[(0, y), (699, y + 699 * slope)] for y in range(60, 260, 40)]) - clear)[90:-90, 60:-60]
+    assert np.quantile(error, 0.99) < 0.25 * np.abs(grey.astype(int) - clear).max()
+
+
+@pytest.mark.parametrize("way", [1, -1], ids=["across", "down"])
+@pytest.mark.parametrize("own", [0, 80, 160])
+def test_a_rule_leaves_the_strokes_that_cross_it(way, own):
+    grey, turn = np.full((60, 400), 200, np.uint8), np.copy if way > 0 else cv2.transpose
+    grey[29:31] = own
+    grey[10:50, 40:43], grey[10:50, 100:103] = 20, own
+    plain, strokes = lifted(turn(grey), [np.array([(0, 29), (399, 29)])[:, ::way]]), grey[10] < 200
+    plain = plain if way > 0 else plain.T
+    assert plain[:, ~strokes].min() > 185 and np.abs(plain[10:50, strokes] - grey[10, strokes]).max() <= 20
+
+
+def test_two_scratches_along_a_line_leave_its_letters(page):
+    film = np.where(page.image > 150, 255, 0).astype(np.uint8)
+    scratched, y = film.copy(), int(page.baselines[4][0, 1] - BODY / 2)
+    scratched[y - 3 : y - 1] = scratched[y + 2 : y + 4] = 0
+    assert ink_in(process_page(scratched).lines[4]) == pytest.approx(ink_in(process_page(film).lines[4]), rel=0.25)
 
 
 @pytest.mark.parametrize("at_once", [True, False])
@@ -118,8 +140,8 @@ def test_crossings_of_rules_turn_into_plain_paper_however_they_were_printed(at_o
     rows, columns = (np.where(np.arange(side) % 30 < 3, 0.5, 1) for side in (400, 500))
     light = np.minimum.outer(rows, columns) if at_once else np.outer(rows, columns)
     grey = np.uint8(200 * light)
-    rulings = find_ruling(grey, np.uint8(255 * (1 - light)), 1, 12.0)
-    assert np.abs(without_ruling(grey, rulings)[20:-20, 20:-20].astype(int) - 200).max() < 10
+    courses = [[(0, y), (499, y)] for y in range(30, 390, 30)] + [[(x, 0), (x, 399)] for x in range(30, 490, 30)]
+    assert np.abs(lifted(grey, courses)[20:-20, 20:-20] - 200).max() < 10
 
 
 def test_rules_are_found_where_the_lines_climb_across_them():
@@ -135,13 +157,3 @@ def test_a_column_rule_that_is_darker_in_places_leaves_no_stubs(page, plain):
     for line, clean in zip(process_page(image).lines, plain.lines, strict=True):
         starts = [np.flatnonzero((own.image < 128).sum(axis=0).cumsum() > 60)[0] for own in (line, clean)]
         assert starts[0] == pytest.approx(starts[1], abs=10)
-
-
-@pytest.mark.parametrize("factor", [1, 4 / 3, 5 / 3, 2, 8 / 3, 5])
-def test_furniture_is_whitened_in_bands_as_if_its_map_were_enlarged_whole(factor):
-    lightest = np.uint8(255 * (np.random.default_rng(1).random((150, 420)) < 0.0005))
-    lightest[32:34, 100:200] = lightest[:, 0] = lightest[-1] = 255
-    expected = cv2.resize(lightest, None, fx=factor, fy=factor)[:-1, :-2]
-    normalised = np.zeros(expected.shape, np.uint8)
-    whiten(normalised, lightest, factor)
-    assert cv2.absdiff(normalised, expected).max() <= 1

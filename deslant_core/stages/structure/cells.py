@@ -1,0 +1,84 @@
+"""Making a table's lines fit its columns: one that runs through a border is cut, and parts in one cell are joined.
+
+`level` leads from the scan to the frame of the borders, in which lengths are sizes of the writing.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...imaging import INK_LEVEL, Affine, Array, Points, apply, densified, invert, sample, stretches
+from ...line_model import FoundLine
+from ..cleaning import CleanPage
+from .columns import column_of, x_at
+
+#: A line is cut only if this much of it lies on each side of a border. One that ends within the second faces it.
+_LEAST_PART, _FACING = 0.7, 2.0
+#: It is cut in the widest blank within this distance of the border, if that is this wide.
+_NEAR_BORDER, _LEAST_BLANK = 0.45, 0.12
+#: The steps in which ink is sought along a line, and its heights above the baseline.
+_STEP, _IN_BODY = 0.04, np.array([0.05, 0.12, 0.2, 0.28])[:, None]
+#: Of the lines that face a border or cross it, this share has writing on both sides, unless they only overflow.
+_SHARED = 0.3
+#: Two parts of a line lie no further apart than this, along it and across it, and in the log of their size.
+_WIDEST_GAP, _HIGHEST_STEP, _SAME_SIZE = 2.0, 0.25, 0.4
+
+
+def as_cells(lines: list[FoundLine], borders: Sequence[Points], level: Affine, page: CleanPage) -> list[FoundLine]:
+    """In no order."""
+    for border in borders:
+        lines = _cut_at(lines, border, level, page)
+    columns = column_of(ends_of(lines, level).mean(axis=0), borders)
+    within = ([lines[at] for at in np.flatnonzero(columns == column)] for column in np.unique(columns))
+    return [line for own in within for line in _joined(own, level)]
+
+
+def ends_of(lines: Sequence[FoundLine], level: Affine) -> Array:
+    """Shape (2, lines, 2): the left ends, and the right ones."""
+    ends = apply(level, np.array([line.baseline[[0, -1]] for line in lines]))
+    return np.where(ends[:, :1, :1] > ends[:, 1:, :1], ends[:, ::-1], ends).transpose(1, 0, 2)
+
+
+def _cut_at(lines: list[FoundLine], border: Points, level: Affine, page: CleanPage) -> list[FoundLine]:
+    """A line that crosses a border is two cells, unless it is one word, or the next column is there for overflow."""
+    starts, ends = ends_of(lines, level)
+    before, beyond = x_at(border, starts[:, 1]) - starts[:, 0], ends[:, 0] - x_at(border, ends[:, 1])
+    crossing = (before > _LEAST_PART) & (beyond > _LEAST_PART)
+    following = (before <= _LEAST_PART) & (before > -_FACING) & (beyond > 0)
+    ending = (beyond <= _LEAST_PART) & (beyond > -_FACING) & (before > 0) & ~following
+    paired = (np.abs(ends[ending, 1, None] - starts[following, 1]) < 2 * _HIGHEST_STEP).any(axis=1)
+    if crossing.sum() + paired.sum() < _SHARED * (crossing.sum() + max(ending.sum(), following.sum())):
+        return lines
+    parts = (_parts(line, border, level, page) if cut else [line] for line, cut in zip(lines, crossing, strict=True))
+    return [part for own in parts for part in own]
+
+
+def _parts(line: FoundLine, border: Points, level: Affine, page: CleanPage) -> list[FoundLine]:
+    course = densified(apply(level, line.baseline), _STEP, closed=False)
+    places = apply(page.to_ink, apply(invert(level), course - _IN_BODY[..., None] * (0, 1))).astype(np.float32)
+    first, last = stretches(sample(page.ink, places[..., 0], places[..., 1], 0).max(axis=0) < INK_LEVEL)
+    sides = (course[:, 0] - x_at(border, course[:, 1]))[[first, last - 1]]
+    near = (sides.min(axis=0) < _NEAR_BORDER) & (sides.max(axis=0) > -_NEAR_BORDER)
+    widths = np.ptp(sides, axis=0) * near * (first > 1) * (last < len(course) - 1)
+    if widths.max(initial=0) < _LEAST_BLANK:
+        return [line]
+    halves = course[: first[widths.argmax()] + 1], course[last[widths.argmax()] - 1 :]
+    return [replace(line, baseline=apply(invert(level), half[np.r_[0 : len(half) - 1 : 12, -1]])) for half in halves]
+
+
+def _joined(lines: list[FoundLine], level: Affine) -> Iterator[FoundLine]:
+    """The lines of one column, with the words that follow one another as one."""
+    (starts, ends), sizes = ends_of(lines, level), np.log([line.size for line in lines])
+    free = np.ones(len(lines), bool)
+    for first in (at for at in starts[:, 0].argsort().tolist() if free[at]):
+        chain = [first]
+        while True:
+            free[chain[-1]], (gap, step) = False, (starts - ends[chain[-1]]).T
+            fits = free & (gap > 0) & (gap < _WIDEST_GAP) & (np.abs(step) < _HIGHEST_STEP)
+            if not (fits := fits & (np.abs(sizes - sizes[first]) < _SAME_SIZE)).any():
+                break
+            chain.append(int(np.where(fits, gap, np.inf).argmin()))
+        along = lines[first].baseline[-1] - lines[first].baseline[0]  # the frame may be mirrored
+        baselines = sorted((lines[at].baseline for at in chain), key=lambda baseline: baseline[0] @ along)
+        yield replace(lines[first], baseline=np.vstack(baselines))

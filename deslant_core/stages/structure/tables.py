@@ -1,0 +1,146 @@
+"""The tables of a page: which lines they hold, and the cell of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...imaging import (
+    Affine,
+    Array,
+    Points,
+    angle,
+    apply,
+    compose,
+    invert,
+    levelling,
+    weighted_quantile,
+)
+from ...line_model import FoundLine, leaf_of
+from ..cleaning import CleanPage, Rule
+from .cells import as_cells, ends_of
+from .columns import column_borders, column_of
+from .entries import entry_borders, row_of
+
+#: A table has at least this many lines, columns with lines, and rows.
+_LEAST_LINES, _LEAST_COLUMNS, _LEAST_ROWS = 6, 2, 2
+#: A rule is dark if it has this share of the column rules' darkness. Paler ones are only there to write on.
+_DARK = 0.5
+#: All lengths are in sizes of the writing.
+#: Rules of this length show how the table lies. A heading may stand this far above most column rules.
+_LEVELLING, _ABOVE_RULES = 8.0, 6.0
+#: Two leaves hold tables of their own if this share of their borders lie alike, to within this distance.
+_ALIKE, _SAME_PLACE = 0.7, 0.6
+
+
+@dataclass(frozen=True)
+class Table:
+    """Lines with their rows and columns. A heading is row 0, and entries begin with 1. `grid` is in the scan."""
+
+    lines: list[FoundLine]
+    rows: Array
+    columns: Array
+    grid: list[Points]
+
+
+@dataclass(frozen=True)
+class TablePart:
+    """The part of a table that lies on one leaf. `level` leads from the scan to the frame of the `borders`."""
+
+    lines: list[FoundLine]
+    level: Affine
+    borders: list[Points]
+    dark: list[Points]  # pieces of the rules that run across
+    pale: list[Points]
+
+    def ends(self) -> Array:
+        """Shape (2, lines, 2): where the lines begin and end, the left end first."""
+        return ends_of(self.lines, self.level)
+
+    def resembles(self, other: "TablePart") -> bool:
+        """Whether it has the same columns, and so is no continuation across the fold."""
+        own, theirs = (np.array([border[:, 0].mean() for border in part.borders]) for part in (self, other))
+        apart = np.subtract.outer(own, theirs)
+        alike = max(((np.abs(apart - shift) < _SAME_PLACE).any(axis=1).sum() for shift in apart.flat), default=0)
+        return bool(alike >= max(2, _ALIKE * max(len(own), len(theirs))))
+
+
+def table_part(
+    lines: Sequence[FoundLine], level: Affine, page: CleanPage, leaves: Sequence[Points], leaf: int, *, may_cut: bool
+) -> tuple[TablePart, list[FoundLine]] | None:
+    """A leaf's table and its other lines. A table takes in all lines that lie among those which the model saw in it."""
+    inside = np.array([line.in_table for line in lines])
+    if inside.sum() < _LEAST_LINES:
+        return None
+    rules = [
+        rule
+        for rule, owner in zip(page.rules, leaf_of(leaves, [own.course for own in page.rules]), strict=True)
+        if owner == leaf
+    ]
+    level = _level_by([rule for rule in rules if not (rule.is_edge or rule.is_writing)], level)
+    ends = ends_of(lines, level)
+    low, high = ends[:, inside].min(axis=(0, 1)) - 0.3, ends[:, inside].max(axis=(0, 1)) + 0.3
+    down, dark, pale = _sorted([rule for rule in rules if not rule.is_edge], level, (low, high))
+    if len(long := [rule for rule in down if np.ptp(rule[:, 1]) > (high[1] - low[1]) / 2]) > 2:
+        low[1] = max(low[1], np.median([rule[0, 1] for rule in long]) - _ABOVE_RULES, min(rule[0, 1] for rule in long))
+    among = ((ends.mean(axis=0) > low) & (ends.mean(axis=0) < high)).all(axis=1)
+    if 2 * inside.sum() < among.sum() or among.sum() < _LEAST_LINES:
+        return None
+    own = [lines[i] for i in np.flatnonzero(among).tolist()]
+    borders = column_borders(ends[0, among], ends[1, among], down)
+    own = as_cells(own, borders, level, page) if may_cut else own
+    return TablePart(own, level, borders, dark, pale), [lines[i] for i in np.flatnonzero(~among).tolist()]
+
+
+def table_of(parts: Sequence[TablePart]) -> Table | None:
+    """Of one part, or of two that lie side by side in one frame. None if it has too few rows or columns."""
+    ends = [part.ends() for part in parts]
+    # A line belongs where it begins, however far it overflows.
+    points = [
+        start + (end - start) * np.minimum(0.5, 1.5 / np.maximum(end - start, 1e-6)[:, :1]) for start, end in ends
+    ]
+    columns = [column_of(own, part.borders) for own, part in zip(points, parts, strict=True)]
+    every, column = (
+        np.vstack(points),
+        np.concatenate([own + n * (len(parts[0].borders) + 1) for n, own in enumerate(columns)]),
+    )
+    span = np.array([ends[0][0, :, 0].min(), ends[-1][1, :, 0].max()])
+    dark, pale = [rule for part in parts for rule in part.dark], [rule for part in parts for rule in part.pale]
+    borders, has_heading = entry_borders(every, column, dark, pale, span)
+    rows = np.unique(row_of(every, borders), return_inverse=True)[1]
+    if np.sum(np.bincount(column) > 1) < _LEAST_COLUMNS or rows.max() + 1 < _LEAST_ROWS:
+        return None
+    grid = []
+    for part, own in zip(parts, ends, strict=True):
+        x = np.linspace(own[0, :, 0].min(), own[1, :, 0].max(), 8)
+        across = [np.c_[x, np.interp(x, *border.T)] for border in borders]
+        grid += [
+            apply(invert(part.level), border)
+            for border in (*(b[np.r_[0 : len(b) : 3, -1]] for b in part.borders), *across)
+        ]
+    return Table([line for part in parts for line in part.lines], rows + (not has_heading), column, grid)
+
+
+def _level_by(rules: Sequence[Rule], level: Affine) -> Affine:
+    """Writers climb, so the rows follow the rules where there are some."""
+    chords = np.array([np.diff(apply(level, rule.course[[0, -1]]), axis=0)[0] for rule in rules]).reshape(-1, 2)
+    x, y = chords[np.abs(chords[:, 0]) > np.maximum(np.abs(chords[:, 1]), _LEVELLING)].T
+    return compose(levelling(-angle(weighted_quantile(y / x, x**2))), level) if len(x) > 1 else level
+
+
+def _sorted(
+    rules: Sequence[Rule], level: Affine, box: tuple[Array, Array]
+) -> tuple[list[Points], list[Points], list[Points]]:
+    """Their level courses: the dark ones that run down, and the dark and the pale ones that run across."""
+    if not rules:
+        return [], [], []
+    courses = [apply(level, rule.course) for rule in rules]
+    chords = np.abs([course[-1] - course[0] for course in courses])
+    down, darkness = chords.argmax(axis=1) == 1, np.array([rule.darkest.max() for rule in rules])
+    among = np.array([box[0][0] < course[:, 0].mean() < box[1][0] for course in courses])
+    dark = darkness >= _DARK * weighted_quantile(darkness, chords[:, 1] ** 2 * among + 1e-9)
+    first, second, third = (
+        [courses[i][courses[i][:, int(down[i])].argsort()] for i in np.flatnonzero(kind).tolist()]
+        for kind in (down & dark, ~down & dark, ~down & ~dark)
+    )
+    return first, second, third
