@@ -38,6 +38,8 @@ from deslant_core.stages.write.verdict import line_signs
 NEAR = 0.3
 #: Hidden units and weight decay of the classifier behind `quality`. It has few pages to learn from.
 PAGE_CLASSIFIER = (1, 1e-3)
+#: The weight in that fit of a page as it was scanned, against a degraded one.
+AS_SCANNED = 3
 PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*", "*catalogue-dac*"]
 #: Of one book. Registers are rare, and count for more.
 MOST_PAGES, MOST_OF_A_REGISTER = 2, 24
@@ -88,7 +90,8 @@ class Seen:
 
     def __init__(self, page, network):
         orientation = find_orientation(page.image, network, 0)
-        viewer, self.view = orientation.viewer, orientation.view
+        viewer, view = orientation.viewer, orientation.view
+        self.view = replace(view, maps=replace(view.maps, ruling=None))  # many are kept
         to_map = compose(scaling(1 / FINE), self.view.from_scan)
         self.truth = [apply(to_map, line.baseline) for line in page.lines]
         self.outline, self.near = apply(to_map, viewer.outline), NEAR * page.size * self.view.scale / FINE
@@ -216,11 +219,11 @@ def degraded(page, random):
 
 def page_cases(page, random):
     """The signs of each version's quality, with its ground-truth line F."""
-    for image in degraded(page, random):
+    for weight, image in zip((AS_SCANNED, 1, 1), degraded(page, random), strict=True):
         seen = find_lines(image, load_network(None))
         if found := [line.baseline for line in seen.lines]:
             hits = matched([line.baseline for line in page.lines], found, NEAR * page.size).sum()
-            yield line_signs(seen), [2 * hits / (len(page.lines) + len(found))], [1]
+            yield line_signs(seen), [2 * hits / (len(page.lines) + len(found))], [weight]
 
 
 def show_triage(cases, folds=4):
@@ -230,10 +233,10 @@ def show_triage(cases, folds=4):
         others = [case for number, own in enumerate(cases) if number * folds // len(cases) != fold for case in own]
         classifiers.classifiers()["page"] = fit(others, *PAGE_CLASSIFIER)
         rows += [
-            (version > 0, classifiers.probability("page", signs)[0], f)
+            (weight != AS_SCANNED, classifiers.probability("page", signs)[0], f)
             for number, own in enumerate(cases)
             if number * folds // len(cases) == fold
-            for version, (signs, (f,), _) in enumerate(own)
+            for signs, (f,), (weight,) in own
         ]
     spoilt, quality, true_f = np.array(rows).T
     for name, chosen in (("as scanned", spoilt == 0), ("degraded", spoilt == 1)):
@@ -242,7 +245,8 @@ def show_triage(cases, folds=4):
         print(
             f"{name}, {len(f)} pages: Spearman {np.corrcoef(ranks)[0, 1]:.2f}; "
             f"{np.sum((f < 0.7) & (q >= LOW_LINE_QUALITY))} of {np.sum(f < 0.7)} bad pages pass, "
-            f"{np.sum((f >= 0.9) & (q < LOW_LINE_QUALITY))} of {np.sum(f >= 0.9)} good ones are queued"
+            f"{np.sum((f >= 0.9) & (q < LOW_LINE_QUALITY))} of {np.sum(f >= 0.9)} good ones are queued; "
+            f"a limit of {np.quantile(q[f >= 0.9], 0.08):.3f} would queue 8%"
         )
 
 

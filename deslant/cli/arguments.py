@@ -190,6 +190,7 @@ def _training(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fonts", type=Path, action="append", default=[], metavar="DIR", help="also draw pages in the fonts found here"
     )
+    parser.add_argument("--keep-lines", action="store_true", help="learn all else, and leave the baselines as they are")
     parser.add_argument("--upright", type=Path, metavar="DIR", help="upright scans in other scripts, without lines")
     parser.add_argument(
         "--partly-labelled", action="append", default=[], metavar="PATTERN",

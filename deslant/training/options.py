@@ -18,3 +18,4 @@ class Recipe:
     rate: float | None = None
     set_aside: tuple[str, ...] = ()
     upright: tuple[Path, ...] = ()  # scans in other scripts, without lines
+    keep_lines: bool = False  # learn all else, and leave the baselines as they are

@@ -11,15 +11,19 @@ from ..imaging import Array, Points, apply, corners, invert, scaling, simplified
 from ..zones import FOUND
 from .network import LineNetwork
 from .network_inputs import NetworkInput
-from .signals import FOLD, IN_TABLE, LEAF, ZONES, layout_cells, line_middles, overview_input
+from .signals import FOLD, IN_TABLE, LEAF, OVERVIEW, ZONES, layout_cells, line_middles, overview_input
 from .tracing import FoundLine
 
 #: A scan this many times as long as wide is too distorted in the overview.
 _SCROLL = 4.0
+#: In pixels of the overview: smaller writing is a blur, in which zones cannot be told.
+_LEAST_SIZE = 1.7
 #: Shares of the largest leaf's area: the least of a leaf with lines, and of one without. The rest are labels or rulers.
 _LEAST_WRITTEN, _LEAST_BLANK = 0.06, 0.5
 #: A fold has this mean probability from top to bottom, and leaves each side this share of the width.
 _SURE_FOLD, _LEAST_SIDE = 0.4, 0.2
+#: Share of the lines that may run across it.
+_MOST_CROSSING = 0.2
 #: The leans of a fold that are tried, as tangents in the overview.
 _LEANS = np.array(sorted(np.linspace(-0.08, 0.08, 17), key=abs))
 #: In sizes: the paper that a leaf's outline leaves around every line of it.
@@ -44,8 +48,9 @@ def survey(network: LineNetwork, view: NetworkInput, lines: Sequence[FoundLine])
     maps = network.layout(overview_input(view.image, middles, sizes))
     rows, columns = layout_cells(middles, view.image.shape)
     own = maps[:, rows, columns].mean(axis=2)
+    is_clear = view.size * view.scale * OVERVIEW > _LEAST_SIZE * len(view.image)
     named = [
-        replace(line, zone=FOUND[zone], in_table=table > 0)
+        replace(line, zone=FOUND[zone], in_table=table > 0) if is_clear else line
         for line, zone, table in zip(lines, own[ZONES].argmax(axis=0).tolist(), own[IN_TABLE].tolist(), strict=True)
     ]
     to_view, to_scan = scaling(*np.divide(view.image.shape, maps.shape[1:])[::-1]), invert(view.from_scan)
@@ -57,8 +62,8 @@ def survey(network: LineNetwork, view: NetworkInput, lines: Sequence[FoundLine])
     for number, piece in enumerate(pieces):
         points = np.vstack([apply(to_view, piece), (middles[:, :, None] + room)[owners == number].reshape(-1, 2)])
         parts = [cv2.convexHull(points.astype(np.float32)).reshape(-1, 2)]
-        if (fold := _fold(maps[FOLD], piece)) is not None:
-            folds.append(apply(to_scan, fold := apply(to_view, fold)))
+        if len(fold := apply(to_view, _fold(maps[FOLD], piece))) and not _is_crossed(fold, middles[owners == number]):
+            folds.append(apply(to_scan, fold))
             parts = [_side(parts[0], fold, way) for way in (-1, 1)]
         leaves += [apply(to_scan, simplified(part, 1.0, closed=True)) for part in parts]
     return Overview(named, leaves, folds)
@@ -82,8 +87,8 @@ def _pieces(on_leaf: Array, rows: Array, columns: Array) -> list[Points]:
     return [(hull[:, None] + cell).reshape(-1, 2) for hull in hulls or [corners(*paper.shape[::-1])]]
 
 
-def _fold(logits: Array, piece: Points) -> Points | None:
-    """The straight line down a piece along which a fold is likeliest, from above the map to below it."""
+def _fold(logits: Array, piece: Points) -> Points:
+    """The straight line of a fold down a piece, from above the map to below it. No points without one."""
     (left, top), (right, bottom) = piece.min(axis=0), piece.max(axis=0)
     chances = 1 / (1 + np.exp(-logits.clip(-30, 30)))
     y = np.arange(max(top, 0), min(bottom, len(logits) - 1)).astype(int)
@@ -92,9 +97,15 @@ def _fold(logits: Array, piece: Points) -> Points | None:
     scores = cv2.blur(chances, (3, 1))[y, places].mean(axis=2)
     lean, at = np.unravel_index(scores.argmax(), scores.shape)
     if cv2.dilate(chances, np.ones((1, 3), np.uint8))[y, places[lean, at]].mean() < _SURE_FOLD:
-        return None
+        return np.zeros((0, 2))
     ends = np.array([-1.0, 2.0]) * len(logits)
     return np.c_[x[at] + _LEANS[lean] * (ends - y.mean()), ends]
+
+
+def _is_crossed(fold: Points, middles: Array) -> bool:
+    """Whether many lines run across it, as they do across a crease or the edge of a shadow."""
+    sides = middles[:, [1, -2], 0] > np.interp(middles[:, [1, -2], 1], fold[:, 1], fold[:, 0])
+    return bool(np.sum(sides[:, 0] != sides[:, 1]) > _MOST_CROSSING * len(middles))
 
 
 def _side(hull: Points, fold: Points, way: int) -> Points:

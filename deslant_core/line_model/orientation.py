@@ -1,8 +1,7 @@
 """Which way up a page is, and whether it is mirrored.
 
 The model knows that only for the script of its ground-truth pages. So a page is turned over or flipped only if it then
-reads as
-such writing does, beyond doubt. Any other page stays as it lies, and has come to no harm.
+reads as such writing does, beyond doubt. Any other page stays as it lies, and has come to no harm.
 """
 
 from dataclasses import dataclass
@@ -15,11 +14,13 @@ from .signals import TEXT
 
 #: Mean logits that writing is upright, in a familiar script, and not mirrored. Nearly all pages of the books that were
 #: set aside reach them as they are, and none does turned or flipped.
-_UPRIGHT, SURELY_FAMILIAR, _UNMIRRORED = 4.0, 2.5, 4.0
+_UPRIGHT, SURELY_FAMILIAR, _UNMIRRORED = 4.0, 1.3, 4.0
+#: Hebrew cursive that is upside down looks much like Latin, so a page is turned or flipped only to reach this.
+_FAMILIAR_TO_TURN = 2.5
 #: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
 _INVERTED = -1.0
-#: Writing is turned over only if it gains this much in the first. Nine Latin hands in ten gain over 10.
-TURN_GAIN = 6.0
+#: Writing is turned over only if it gains this much in the first. Nine Latin hands in ten gain over 14.
+TURN_GAIN = 10.0
 #: A far backhand looks mirrored, but no longer once it is sheared this much to the right. A mirror image still does.
 _LEAN = 0.45
 #: Mean logits from which a page is perhaps mirrored, and surely; and from which it is not what shows through the leaf.
@@ -58,13 +59,12 @@ def find_orientation(grey: Grey, network: LineNetwork, quarter_turns: int | None
     )
 
 
-def is_upright(uprightness: float, familiarity: float) -> bool:
-    """Whether writing with these mean logits is known to be."""
-    return uprightness > _UPRIGHT and familiarity > SURELY_FAMILIAR
-
-
 def _reads_right(view: NetworkInput) -> bool:
-    return is_upright(view.uprightness(), view.familiarity) and view.mirroredness < -_UNMIRRORED
+    return view.uprightness() > _UPRIGHT and view.familiarity > SURELY_FAMILIAR and view.mirroredness < -_UNMIRRORED
+
+
+def _is_remedied(view: NetworkInput) -> bool:
+    return view.amount >= LEAST_TO_TURN and _reads_right(view) and view.familiarity > _FAMILIAR_TO_TURN
 
 
 def _remedy(viewer: InputMaker, view: NetworkInput) -> tuple[bool, bool]:
@@ -72,7 +72,7 @@ def _remedy(viewer: InputMaker, view: NetworkInput) -> tuple[bool, bool]:
     around, standing = busiest(view, view.text, view.scale), view
     if view.uprightness() < _UPRIGHT / 2:
         turned = _tried(viewer, view, True, False, around)
-        if turned.amount >= LEAST_TO_TURN and _reads_right(turned):
+        if _is_remedied(turned):
             return True, False
         if view.uprightness() < _INVERTED:
             standing = turned
@@ -80,7 +80,7 @@ def _remedy(viewer: InputMaker, view: NetworkInput) -> tuple[bool, bool]:
     least = _SURELY_MIRRORED if turn else _MAYBE_MIRRORED
     if standing.text.any() and standing.mirroredness > least and standing.cells[TEXT].mean() > _ON_THIS_SIDE:
         flipped = _tried(viewer, view, turn, True, around)
-        if flipped.amount >= LEAST_TO_TURN and _reads_right(flipped):
+        if _is_remedied(flipped):
             return turn, True
     return False, False
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..imaging import Array, Points, apply
 from .network_inputs import InputMaker, NetworkInput
-from .orientation import SURELY_FAMILIAR, TURN_GAIN, is_upright
+from .orientation import SURELY_FAMILIAR, TURN_GAIN
 from .ridges import INSIDE
 from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, SIZE
 from .tracing import FoundLine, lines_in
@@ -24,6 +24,8 @@ _MOST_PATCHES = 24
 _MOST_WORK = 3
 #: Hatching has a direction too, so a patch must look upright in its view (a mean logit), and its lines be this sure.
 _UPRIGHT, _SURE = 1.0, 0.6
+#: The same logit for a line that was turned over. A short one reaches less than a page does.
+_ONCE_TURNED = 3.0
 #: In sizes: the paper that a patch's view shows around it. And the share of a line that must lie in the patch.
 _AROUND, _WITHIN = 1.5, 0.6
 #: Lines that are upside down get baselines too, only wrong ones. The right ones need just this share of their evidence.
@@ -100,7 +102,7 @@ def _upside_down(view: NetworkInput) -> Iterator[_Patch]:
         before = float(min(direction[inside & inverted].mean(), direction[inverted].mean()))
 
         def keeps(line: FoundLine, before: float = before) -> bool:
-            return is_upright(line.uprightness, line.familiarity) and line.uprightness > before + TURN_GAIN
+            return line.familiarity > SURELY_FAMILIAR and line.uprightness > max(_ONCE_TURNED, before + TURN_GAIN)
 
         yield _Patch(
             inside, view.scale, (view.degrees + 180,), keeps, lambda line: line.uprightness < 0, _AGAINST_INVERTED

@@ -8,7 +8,7 @@ import numpy as np
 from .interface import Line, Read, Recogniser
 
 #: A page's familiarity. The first is that of nearly all Latin print, and the second of nearly all Latin handwriting.
-LIKELY_LATIN, _SURELY_LATIN = 2.5, 6.0
+LIKELY_LATIN, _SURELY_LATIN = 1.5, 4.8
 #: The share of its writing that is expected to be read right, from which a doubtful page is Latin after all.
 _KNOWN = 0.4
 #: Letters to a line's height, in the widest writing. A recogniser that writes fewer has passed over some.

@@ -82,6 +82,7 @@ def test_the_report_is_rebuilt_from_stored_results_alone(collection, copy):
         ({}, None),
         ({"strength": 0.5, "residual_slant_deg": 15}, None),
         ({"confidence": 0, "slant_source": "set"}, None),
+        ({"slant_source": "set", "residual_slant_deg": -20}, "-20° is left"),
         ({"confidence": 0.1, "slant_source": "none"}, None),
         ({"slant_source": "none", "slant_deg": 0, "residual_slant_deg": 20}, "+20° is left"),
         ({"given_layout": "given/a.xml", "ink_outside": 0.3, "ragged_share": 0.5}, None),

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 import pytest
 from playwright.sync_api import expect
-from support import ALTO, ROOT, by_source, deslant, needs_program, rows, write_scan, written
+from support import ROOT, by_source, deslant, needs_program, rows, write_scan, written
 
 from deslant.cli import main
 from deslant_core.formats import read_sheet
@@ -28,13 +28,13 @@ def test_review_save_and_run_again(browser, env, file, tmp_path):
     scans, out = tmp_path / "scans", tmp_path / "out"
     for seed, name in enumerate([ODD, "lean.png", "cover.png", "turn.png", "later.png", "typed.png", "@old.png"]):
         write_scan(scans / name, seed=seed, lines=3)
+        file("<PcGts><Page/></PcGts>", name=f"layout/{name.removesuffix('.png')}.xml")
     out.mkdir()
-    file(ALTO.format(version=4, image="another.png", lines=""), name="layout/another.xml")
     (out / "overrides.csv").write_text(
         "page;skip;accept;note\n@old.png;x;;=1+1, said André\ntyped.png;;yes;\n", "cp1252"
     )
 
-    def run(flags=("--encoding", "cp1252")):  # no page has a layout file, so all are queued
+    def run(flags=("--encoding", "cp1252")):  # each layout file is empty, so all are queued
         deslant("run", scans, "--out", out, "--layout", tmp_path / "layout", "--workers", 1, *flags, env=env)
 
     run()

@@ -85,6 +85,8 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
 
 @needs_torch
 def test_zones_are_learnt_from_the_types_of_regions(tmp_path, capsys):
+    from deslant.training.line_model.quantising import float_weights
+
     for number in range(3):
         lines = [
             f'<TextLine><Baseline points="{" ".join(f"{x:.0f},{y:.0f}" for x, y in line)}"/></TextLine>'
@@ -93,8 +95,10 @@ def test_zones_are_learnt_from_the_types_of_regions(tmp_path, capsys):
         title = f'<TextRegion custom="structure {{type:RunningTitleZone:top#1;}}">{lines[0]}</TextRegion>'
         text = f'<TextRegion type="paragraph">{"".join(lines[1:])}</TextRegion>'
         (tmp_path / "scans" / f"p{number}.xml").write_text(f"<PcGts><Page>{title}{text}</Page></PcGts>")
-    assert train(tmp_path / "scans", tmp_path / "own.onnx", "--steps", 75) == 0
+    assert train(tmp_path / "scans", tmp_path / "own.onnx", "--steps", 75, "--keep-lines") == 0
     assert "F of RunningTitleZone on the pages set aside: 0.000 before, 1.000 after" in capsys.readouterr().out
+    own, shipped = (float_weights(model_bytes(file)) for file in (str(tmp_path / "own.onnx"), None))
+    np.testing.assert_array_equal(own["close.lines.weight"], shipped["close.lines.weight"])
 
 
 @needs_torch

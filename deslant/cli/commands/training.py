@@ -37,8 +37,12 @@ def train(arguments: Namespace) -> int:
     out, start = arguments.out, absolute(arguments.line_model)
     if out.suffix.lower() != ".onnx" or out.is_dir():
         raise SettingsError(f"--out {out} must name an .onnx file")
-    if arguments.kind == "recogniser" and (start or arguments.partly_labelled or arguments.upright):
-        raise SettingsError("--line-model, --partly-labelled and --upright do not apply to --kind recogniser")
+    if arguments.kind == "recogniser" and (
+        start or arguments.partly_labelled or arguments.upright or arguments.keep_lines
+    ):
+        raise SettingsError("--line-model, --partly-labelled, --upright and --keep-lines apply only to --kind lines")
+    if arguments.keep_lines and arguments.from_scratch:
+        raise SettingsError("--keep-lines needs a model to start from, so it does not go with --from-scratch")
     if arguments.rate is not None and not 0 < arguments.rate < 1:
         raise SettingsError(f"--rate {arguments.rate} must lie between 0 and 1")
     if start == absolute(out):
@@ -48,7 +52,7 @@ def train(arguments: Namespace) -> int:
         arguments.from_scratch, start, arguments.steps, arguments.seed,
         tuple(arguments.fonts), tuple(arguments.partly_labelled), arguments.threads,
         arguments.rate, tuple(arguments.set_aside),
-        tuple(file.path(upright.root) for file in upright.files) if upright else (),
+        tuple(file.path(upright.root) for file in upright.files) if upright else (), arguments.keep_lines,
     )  # fmt: skip
     sources = _sources(arguments.pages.resolve(), arguments.layout, out.resolve())
     if arguments.kind == "recogniser":

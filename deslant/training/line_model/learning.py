@@ -32,7 +32,7 @@ class Learner:
         self._network = network.to(memory_format=torch.channels_last).train()  # type: ignore[call-overload]
         self.mean = copy.deepcopy(self._network)
         self._loss, self.steps, self._rate, self._seed = loss, steps, rate, seed
-        kernels = [p for p in network.parameters() if p.ndim == 4 and min(p.shape[:2]) >= 16]
+        kernels = [p for p in network.parameters() if p.requires_grad and p.ndim == 4 and min(p.shape[:2]) >= 16]
         self._optimisers = Optimisers(network, kernels)
         self.parts = (self._network, self.mean, *self._optimisers.parts)
 

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import pad, pixel_shuffle
 
-from deslant_core.line_model import LAYOUT_CHANNELS, OVERVIEW_CHANNELS, UNTOLD, WRITING_CHANNELS
+from deslant_core.line_model import FAMILIAR, LAYOUT_CHANNELS, OVERVIEW_CHANNELS, UNTOLD, WRITING_CHANNELS
 
 from .quantising import float_weights
 
@@ -67,19 +67,33 @@ class LinesBranch(Branch):
         self.up_eighth = nn.Sequential(_Layer(c, c), _Layer(c, c, dilation=(1, 2)))
         self.up_quarter = nn.Sequential(_Layer(b, b), _Layer(b, b, dilation=(1, 2)))
         self.lines, self.writing = nn.Conv2d(b, 8, 1), nn.Conv2d(c, WRITING_CHANNELS, 1)
-        self.rules, self.ruling = _Layer(b, a), nn.Conv2d(a, 8, 1)
-        for head in (self.lines, self.ruling):
-            assert head.bias is not None
+        # Two side paths, which can learn while the lines stay as they are.
+        self.side = nn.ModuleDict({
+            "strokes": _Layer(a, a, 2), "text": _Layer(b, a, side=1),
+            "rules": nn.Sequential(_Layer(a, a), _Layer(a, a, dilation=(2, 2))), "ruling": nn.Conv2d(a, 8, 1),
+            "wide": _Layer(d, b), "near": _Layer(c, b, side=1), "script": _Layer(b, b), "familiar": nn.Conv2d(b, 1, 1),
+        })  # fmt: skip
+        for own in self.side["familiar"].parameters():
+            nn.init.zeros_(own)
+        for head in (self.lines, self.side["ruling"]):
+            assert isinstance(head.bias, Tensor)
             nn.init.constant_(head.bias, -3.0)  # most pixels are paper
 
     def forward(self, image: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """The outputs `lines`, `writing` and `ruling` that `deslant_core.line_model` describes."""
-        quarter = self.quarter(image)
-        eighth = self.eighth(quarter)
-        eighth = self.up_eighth(eighth + _doubled(self.to_eighth(self.sixteenth(eighth))))
-        late = self.up_quarter(quarter + _doubled(self.to_quarter(eighth)))
-        ruling = self.ruling(self.rules(quarter + late))
-        return pixel_shuffle(self.lines(late), 2), self.writing(eighth), pixel_shuffle(ruling, 2)
+        half, side = self.quarter[0](image), self.side
+        quarter = self.quarter[2](self.quarter[1](half))
+        sixteenth = self.sixteenth(eighth := self.eighth(quarter))
+        eighth = self.up_eighth(eighth + _doubled(self.to_eighth(sixteenth)))
+        quarter = self.up_quarter(quarter + _doubled(self.to_quarter(eighth)))
+        ruling = side["ruling"](side["rules"](side["strokes"](half) + side["text"](quarter)))
+        familiar = side["familiar"](side["script"](side["near"](eighth) + _doubled(side["wide"](sixteenth))))
+        writing = self.writing(eighth) + familiar * (torch.arange(WRITING_CHANNELS) == FAMILIAR)[:, None, None]
+        return pixel_shuffle(self.lines(quarter), 2), writing, pixel_shuffle(ruling, 2)
+
+    def keep_lines(self) -> None:
+        """Let only the side paths learn."""
+        self.requires_grad_(False).side.requires_grad_(True)
 
 
 class LayoutBranch(Branch):
@@ -146,7 +160,7 @@ def from_onnx(content: bytes, shipped: bytes) -> Model:
     """The weights of a file that training wrote, folded. Raises ValueError for any other.
 
     A model of release 0.2.0 or 0.3.0 is the lines branch alone. It gets the `shipped` model's layout branch, and learns
-    its ruling anew. The layers that the first lacks start so that they change nothing, and its new outputs half sure.
+    its side paths anew. The layers that the first lacks start so as to change nothing, and its new outputs half sure.
     """
     model = Model()
     model.close.folded(), model.far.folded()
@@ -157,7 +171,7 @@ def from_onnx(content: bytes, shipped: bytes) -> Model:
                 weights["writing.bias"] = torch.cat([weights["writing.bias"], torch.tensor(UNTOLD) / 2])
                 weights["writing.weight"] = pad(weights["writing.weight"], (0, 0, 0, 0, 0, 0, 0, len(UNTOLD)))
                 weights |= {k: 0 * v for k, v in model.close.state_dict().items() if k.startswith(_ADDED_LAYERS)}
-            weights = {k: v for k, v in fresh.items() if k.startswith("close.rul")} | {
+            weights = {k: v for k, v in fresh.items() if k.startswith("close.side.")} | {
                 f"close.{k}": v for k, v in weights.items()
             }
             weights |= {k: torch.tensor(v) for k, v in float_weights(shipped).items() if k.startswith("far.")}

@@ -24,7 +24,7 @@ from .typesetting import set_hand
 
 WIDTH, HEIGHT = 352, 256
 #: Shares of the views: from composed pages, composed registers, and upright pages of other scripts.
-_COMPOSED, _REGISTERS, _UPRIGHT = 0.24, 0.15, 0.06
+_COMPOSED, _REGISTERS, _UPRIGHT = 0.27, 0.1, 0.1
 #: Shares of the views: at any size and angle; and turned but at the working size, of any page and of the last kind.
 _SURVEY, _TURNED, _UPRIGHT_TURNED = 0.11, 0.09, 0.4
 #: Share of the views of a familiar script that are mirrored, and of views of a heading that are scaled to suit it.
@@ -32,7 +32,7 @@ _MIRRORED, _FOR_HEADING = 0.07, 0.35
 #: Composed pages for each true one, and at most; and how many of those come to a register.
 _COMPOSED_PER_PAGE, _MOST_COMPOSED, _PER_REGISTER = 2, 1500, 3
 #: Their shares in true hands, Latin fonts, other scripts and invented ones.
-_KINDS = (0.33, 0.1, 0.48, 0.09)
+_KINDS = (0.28, 0.2, 0.44, 0.08)
 #: Hands that are made of each script's fonts. Scripts that differ most from Latin, and from their fonts, get more.
 _HANDS, _MORE_HANDS = 16, {"greek": 68, "hebrew": 42, "naskh": 28, "latin": 42}
 
@@ -66,7 +66,7 @@ class Patches:
         own = [cut_hand(page, random) for page in pages]
         self._own = {page.name: hand for page, hand in zip(pages, own, strict=True) if hand}
         typeset = _typeset(fonts, random)
-        drawn = [set_hand("latin", None, random), *(pen_hand(slant, random) for slant in range(-60, 61, 15))]
+        drawn = [set_hand("latin", None, random), *(pen_hand(slant, random) for slant in range(-60, 61, 4))]
         latin = typeset.get("latin", []) + drawn
         self._hands = list(self._own.values()) or latin
         self._figures = [set_hand("figures", None, random), *typeset.get("figures", []), *typeset.get("capitals", [])]

@@ -11,8 +11,9 @@ from onnxruntime.quantization import QuantType, quantize_static
 from deslant_core.imaging import Array, Grey
 from deslant_core.line_model import NO_OVERVIEW, network_input
 
-#: These stay as they are. The first layer has too few channels to gain, and the outputs differ too much in range.
-_IN_FLOAT = ["/close/quarter/quarter.0/conv/Conv", *(f"/close/{name}/Conv" for name in ("lines", "writing", "ruling"))]
+#: These stay as they are, and so does all that follows the outputs. The layout branch is small, the first layer has too
+#: few channels to gain, and the outputs differ too much in range.
+_IN_FLOAT = ("/far/", "/close/quarter.0/", "/close/lines/", "/close/writing/", "/close/ruling/", "/close/familiar/")
 
 
 class _Inputs:
@@ -34,11 +35,11 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
         with tempfile.TemporaryDirectory() as folder:
             given, made = Path(folder, "float.onnx"), Path(folder, "8-bit.onnx")
             onnx.save(model := _unshared(content), given)
-            # The layout branch is small, and runs once for a page.
-            kept = [n.name for n in model.graph.node if n.name.startswith("/far/") or n.op_type == "DepthToSpace"]
+            last = max(at for at, node in enumerate(model.graph.node) if node.name.startswith("/close/familiar/"))
+            kept = [n.name for at, n in enumerate(model.graph.node) if at > last or n.name.startswith(_IN_FLOAT)]
             quantize_static(
                 given, made, _Inputs(views), per_channel=True, reduce_range=True,
-                activation_type=QuantType.QUInt8, nodes_to_exclude=_IN_FLOAT + kept,
+                activation_type=QuantType.QUInt8, nodes_to_exclude=kept,
             )  # fmt: skip
             return made.read_bytes()
     finally:

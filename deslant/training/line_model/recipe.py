@@ -29,8 +29,8 @@ from .scenes import Scenes
 from .scoring import scores_of
 from .scripts import find_fonts
 
-#: Steps and learning rate: from nothing, and for fine-tuning.
-_FROM_SCRATCH, _FINE_TUNING = (24_000, 4e-3), (1_500, 2e-4)
+#: Steps and learning rate: from nothing, for fine-tuning, and for the side paths alone.
+_FROM_SCRATCH, _FINE_TUNING, _SIDE_PATHS = (24_000, 4e-3), (1_500, 2e-4), (3_000, 3e-3)
 #: The same for the layout branch, whose steps are a share of the others.
 _LAYOUT_FROM_SCRATCH, _LAYOUT_FINE_TUNING = (1 / 3, 4e-3), (1 / 3, 5e-4)
 #: Views that show the range of each layer, for its 8 bits.
@@ -64,8 +64,10 @@ def train(
     upright = [page for scan in recipe.upright if (page := read_upright(scan, load_network(recipe.start))).lines]
     fonts = find_fonts(recipe.fonts)
     say(f"{len(learnt)} pages to learn from, {len(aside)} set aside, {len(fonts)} fonts")
-    steps, rate = _FROM_SCRATCH if recipe.from_scratch else _FINE_TUNING
+    steps, rate = _FROM_SCRATCH if recipe.from_scratch else _SIDE_PATHS if recipe.keep_lines else _FINE_TUNING
     steps, rate, patches = recipe.steps or steps, recipe.rate or rate, Patches(learnt, upright, fonts, recipe.seed)
+    if recipe.keep_lines:
+        model.close.keep_lines()
     learners = {"close": Learner(model.close, partial(loss_on_patches, patches), steps, rate, recipe.seed)}
     # Without zones in the ground truth, the layout branch would only forget them.
     if recipe.from_scratch or any(line.zone not in (None, MAIN) for page in learnt for line in page.lines):
@@ -122,7 +124,9 @@ def _split(pages: list[LabelledPage], patterns: Sequence[str]) -> tuple[list[Lab
 def _stamp(pages: list[LabelledPage], fonts: list[tuple[str, Path]], steps: int, recipe: Recipe) -> str:
     """A hash of all that the weights depend on."""
     start = None if recipe.from_scratch else model_hash(recipe.start)
-    found = hashlib.sha256(repr((start, steps, recipe.rate, recipe.seed, [file.name for _, file in fonts])).encode())
+    found = hashlib.sha256(
+        repr((start, steps, recipe.rate, recipe.seed, recipe.keep_lines, [file.name for _, file in fonts])).encode()
+    )
     for page in pages:
         found.update(bytes([page.complete]) + page.image.tobytes())
         found.update(repr([line.zone for line in page.lines]).encode())

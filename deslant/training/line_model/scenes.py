@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from deslant_core import zones
 from deslant_core.imaging import Affine, Array, Grey, apply, corners, levelling
 from deslant_core.line_model import line_middles
+from deslant_core.zones import FOUND, MAIN, MARGIN, TABLE
 
 from . import wear
 from .hands import Random
@@ -37,7 +37,7 @@ _ANNOTATED = 0.3
 
 @dataclass(frozen=True)
 class Scene:
-    """A scan with its labels. A line's zone is its place in `zones.FOUND`, or -1 where that is not known."""
+    """A scan with its labels. A line's zone is its place in `FOUND`, or -1 where that is not known."""
 
     layers: Array
     middles: Array
@@ -83,11 +83,11 @@ def scene_of(page: LabelledPage) -> Scene:
                       interpolation=cv2.INTER_AREA)  # fmt: skip
     sizes = scale * np.array([line.size for line in page.lines])
     middles = line_middles([scale * (line.baseline + 0.5) - 0.5 for line in page.lines], sizes)
-    named = [zones.MAIN if line.zone == zones.TABLE else line.zone for line in page.lines]
-    places = np.array([zones.FOUND.index(name) if name in zones.FOUND else -1 for name in named])
+    named = [MAIN if line.zone == TABLE else line.zone for line in page.lines]
+    places = np.array([FOUND.index(name) if name in FOUND else -1 for name in named])
     leaf = _paper(grey, middles, scale * page.size) if page.real else np.full_like(grey, YES)
     fold = _fold(grey, middles) if page.real else np.zeros_like(grey)
-    in_table = np.array([line.zone == zones.TABLE for line in page.lines])
+    in_table = np.array([line.zone == TABLE for line in page.lines])
     return Scene(np.dstack([grey, leaf, fold]), middles, sizes, places, in_table)
 
 
@@ -254,7 +254,7 @@ def _with_note(scene: Scene, random: Random) -> Scene:
         return scene
     cv2.polylines(ink, list(middles.astype(np.int32, order="C")), False, (1,), max(1, int(0.3 * size)))
     layers[ink > 0, GREY] = layers[ink > 0, GREY] * (1 - random.uniform(0.1, 0.5) * random.random(int(ink.sum())))
-    margin = np.full(count, zones.FOUND.index(zones.MARGIN))
+    margin = np.full(count, FOUND.index(MARGIN))
     return scene.plus(Scene(layers, middles, np.full(count, size), margin, np.zeros(count, bool)))
 
 

@@ -18,6 +18,7 @@ from ...imaging import (
     apply,
     box_of,
     compose,
+    corners,
     densified,
     framed,
     invert,
@@ -83,7 +84,7 @@ def sheared_canvas(page: CleanPage, leaves: Sequence[Leaf], removed_shear: float
     outlines = tuple(leaf.outline for leaf in leaves)
     own = _side_by_side(outlines, [compose(levelling(leaf.skew_deg - page.skew_deg), level) for leaf in leaves], level)
     to_page = PageMap(level, outlines, own).then(shear)
-    reached = np.vstack(to_page.inverse().leaves)
+    reached = np.vstack([*to_page.inverse().leaves, apply(to_page.whole, corners(page.width, page.height))])
     low, high = np.floor(reached.min(axis=0)), np.ceil(reached.max(axis=0))
     return Canvas(to_page.then(np.c_[np.eye(2), -low]), (int(high[0] - low[0]) + 1, int(high[1] - low[1]) + 1))
 

@@ -55,10 +55,11 @@ def test_a_page_of_text_is_one_leaf_and_no_table(columns):
 
 
 def test_notes_and_the_folio_number_follow_the_main_text():
-    image = np.pad(draw_page(slant_deg=SLANT, lines=20, body=BODY).image, ((110, 110), (260, 110)), mode="symmetric")
-    image[:, :260], image[:110], image[-110:], image[:, -110:] = (np.median(image),) * 4
-    for y in (500, 535, 570):
-        write(image, "harbour", 90, y, body=9)
+    image = np.full((1500, 1250), 215, np.uint8)
+    for y, text in zip(range(220, 1300, 54), draw_page(lines=20, body=BODY).texts, strict=True):
+        write(image, text, 380, y)
+    for y, words in ((500, "see the letter"), (540, "of the bishop"), (580, "to the master")):
+        write(image, words, 130, y, body=10)
     cv2.putText(image, "27", (image.shape[1] - 130, 90), cv2.FONT_HERSHEY_SCRIPT_SIMPLEX, 1.2, 50, 2, cv2.LINE_AA)
     zones = [line.zone for line in process_page(image).lines]
     assert zones == ["MainZone"] * 20 + ["MarginTextZone"] * 3 + ["NumberingZone"]
