@@ -89,6 +89,8 @@ def _pieces(on_leaf: Array, rows: Array, columns: Array) -> list[Points]:
 
 def _fold(logits: Array, piece: Points) -> Points:
     """The straight line of a fold down a piece, from above the map to below it. No points without one."""
+    if logits.max() < 0:
+        return np.zeros((0, 2))
     (left, top), (right, bottom) = piece.min(axis=0), piece.max(axis=0)
     chances = 1 / (1 + np.exp(-logits.clip(-30, 30)))
     y = np.arange(max(top, 0), min(bottom, len(logits) - 1)).astype(int)

@@ -72,7 +72,7 @@ def _remedy(viewer: InputMaker, view: NetworkInput) -> tuple[bool, bool]:
     around, standing = busiest(view, view.text, view.scale), view
     if view.uprightness() < _UPRIGHT / 2:
         turned = _tried(viewer, view, True, False, around)
-        if _is_remedied(turned):
+        if _is_remedied(turned) and view.familiarity > SURELY_FAMILIAR:  # Latin is familiar either way up
             return True, False
         if view.uprightness() < _INVERTED:
             standing = turned

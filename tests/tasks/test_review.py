@@ -77,6 +77,7 @@ def test_review_save_and_run_again(browser, env, file, tmp_path):
 
     for seed, name in enumerate((ODD, "typed.png"), 20):
         write_scan(scans / name, seed=seed, lines=3)
+        (tmp_path / "layout" / name).with_suffix(".xml").write_text(f"<PcGts><Page/></PcGts><!-- {seed} -->")
     run()
     assert set(queue(out)) == {"later.png", "turn.png", "lean.png", ODD, "typed.png"}
 

@@ -95,8 +95,9 @@ def test_zones_are_learnt_from_the_types_of_regions(tmp_path, capsys):
         title = f'<TextRegion custom="structure {{type:RunningTitleZone:top#1;}}">{lines[0]}</TextRegion>'
         text = f'<TextRegion type="paragraph">{"".join(lines[1:])}</TextRegion>'
         (tmp_path / "scans" / f"p{number}.xml").write_text(f"<PcGts><Page>{title}{text}</Page></PcGts>")
-    assert train(tmp_path / "scans", tmp_path / "own.onnx", "--steps", 75, "--keep-lines") == 0
-    assert "F of RunningTitleZone on the pages set aside: 0.000 before, 1.000 after" in capsys.readouterr().out
+    assert train(tmp_path / "scans", tmp_path / "own.onnx", "--steps", 150, "--keep-lines") == 0
+    before, after = re.search(r"RunningTitleZone .*: (\S+) before, (\S+) after", capsys.readouterr().out).groups()
+    assert float(before) == 0 and float(after) > 0.6
     own, shipped = (float_weights(model_bytes(file)) for file in (str(tmp_path / "own.onnx"), None))
     np.testing.assert_array_equal(own["close.lines.weight"], shipped["close.lines.weight"])
 

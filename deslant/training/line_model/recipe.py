@@ -32,7 +32,7 @@ from .scripts import find_fonts
 #: Steps and learning rate: from nothing, for fine-tuning, and for the side paths alone.
 _FROM_SCRATCH, _FINE_TUNING, _SIDE_PATHS = (24_000, 4e-3), (1_500, 2e-4), (3_000, 3e-3)
 #: The same for the layout branch, whose steps are a share of the others.
-_LAYOUT_FROM_SCRATCH, _LAYOUT_FINE_TUNING = (1 / 3, 4e-3), (1 / 3, 5e-4)
+_LAYOUT_FROM_SCRATCH, _LAYOUT_FINE_TUNING = (1 / 3, 4e-3), (1 / 3, 1.5e-3)
 #: Views that show the range of each layer, for its 8 bits.
 _RANGE_VIEWS = 64
 #: Seconds between checkpoints.

@@ -31,13 +31,13 @@ class Learner:
         self._device = "cuda" if torch.cuda.is_available() else "cpu"
         self.network = network.to(self._device, memory_format=torch.channels_last)  # type: ignore[call-overload]
         kernels = [own for own in network.parameters() if own.ndim == 4 and own.shape[1] >= _MUON_FROM]
-        self._optimisers, self.batches, self._alphabet = Optimisers(network, kernels), batches, alphabet
+        self._optimisers, self._batches, self._alphabet = Optimisers(network, kernels), batches, alphabet
         self.step, self.steps, self._rate, self._seed = 0, steps, rate, seed
 
     def learn(self) -> float:
         """One step. Returns the loss for each character."""
         random = np.random.default_rng([self._seed, self.step])
-        batch = self.batches.draw(random)
+        batch = self._batches.draw(random)
         torch.manual_seed(random.integers(2**31))
         loss = self._loss(batch)
         self.network.zero_grad()

@@ -14,6 +14,7 @@ from .ground import paper_map
 from .ink import find_ink
 from .pale import deepen, pale_gains
 from .ruling import Rule, measure_rules, without_rules
+from .text_area import RIM
 from .working_copy import working_copy
 
 #: Share of its area that an empty page may have inked, in specks and edges.
@@ -97,13 +98,13 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     level, pictures = map(as_scanned, paper_map(paper.level(), paper.ground, lines))
     to_ink = compose(turn, copy.from_scan)
     among = [rule for rule in rules if not (rule.stays or rule.is_edge) and rule.darkest.max() > _VISIBLE]
-    ruled = sum(rule.length for rule in among) > _LEAST_RULING * found.size
+    ruled = _length_within(among, grey.shape) > _LEAST_RULING * found.size
     return CleanPage(
         width=grey.shape[1],
         height=grey.shape[0],
         negative=found.negative,
         skew_deg=skew,
-        rules_tilt_deg=tilt_of(among, to_ink) if ruled and deskew else 0.0,
+        rules_tilt_deg=_tilt_of(among, to_ink) if ruled and deskew else 0.0,
         contrast=paper.contrast,
         paper=level,
         paper_cell=round(cell * factor),
@@ -116,7 +117,13 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     )
 
 
-def tilt_of(rules: Sequence[Rule], to_level: Affine) -> float:
+def _length_within(rules: Sequence[Rule], shape: tuple[int, ...]) -> float:
+    """Of those that are clear of the scan's rim, where a leaf's edges and its fold lie."""
+    middles = [rule.course.mean(axis=0) / shape[::-1] for rule in rules]
+    return sum(rule.length for rule, at in zip(rules, middles, strict=True) if np.abs(at - 0.5).max() < 0.5 - RIM)
+
+
+def _tilt_of(rules: Sequence[Rule], to_level: Affine) -> float:
     """The skew that most of these rules have after that map, whether they run across the page or down it."""
     x, y = np.array([np.diff(apply(to_level, rule.course[[0, -1]]), axis=0)[0] for rule in rules]).T
     return weighted_quantile((45 - np.degrees(np.arctan2(y, x))) % 90 - 45, x**2 + y**2)

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from ...imaging import Array, Grey, LineFrame, Points, kernel, local_fit, paired, sample, stretches
-from ...line_model import Found, FoundLine
+from ...line_model import Found, FoundLine, line_middles
 
 #: In sizes of the writing: how far to each side a rule is looked at; how far off the model may place it; and how far it
 #: may run on beyond the ends that the model saw.
@@ -34,8 +34,8 @@ _EDGE = 0.12
 _OVERSHOOT, _ABOVE, _BELOW = 0.8, 0.75, 0.35
 #: If this many lines, and this share of them, have such a stroke for this share of their length, that is ruling.
 _RULED_LINES, _RULED_SHARE, _RULED_LENGTH = 4, 0.4, 0.7
-#: In sizes: a rule that comes no nearer to a baseline shows in no line image.
-_NEAR_LINES = 1.4
+#: In sizes: a rule that comes no nearer to a line's main body shows in no line image.
+_NEAR_LINES = 0.8
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,10 @@ def measure_rules(grey: Grey, found: Found) -> tuple[Rule, ...]:
     rules = [rule for course in found.rules if (rule := _measured(grey, course, found.size))]
     if not (rules and found.lines):
         return tuple(replace(rule, stays=True) for rule in rules)
-    baselines = shapely.STRtree([shapely.linestrings(line.baseline) for line in found.lines])
-    pairs = baselines.query([shapely.linestrings(rule.course) for rule in rules], "dwithin", _NEAR_LINES * found.size)
+    middles = line_middles([line.baseline for line in found.lines], np.array([line.size for line in found.lines]))
+    pairs = shapely.STRtree(shapely.linestrings(middles)).query(
+        [shapely.linestrings(rule.course) for rule in rules], "dwithin", _NEAR_LINES * found.size
+    )
     strokes, ruled = set(), set()
     for at, number in pairs.T.tolist():
         if share := _share_of_line(rules[at], found.lines[number]):

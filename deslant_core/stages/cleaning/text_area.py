@@ -12,7 +12,7 @@ ABOVE, BELOW, BEYOND = 2.4, 1.1, 1.0
 #: A line with a main body this many times the page's is a heading, whose strokes may be as broad as a frame.
 _HEADING = 1.6
 #: The leaf's edges lie within this share of the scan's sides.
-_RIM = 0.06
+RIM = 0.06
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Writing:
 
 def inside_rim(image: Array) -> tuple[slice, ...]:
     """The rows and columns of a map of the page that are clear of the leaf's edges."""
-    return tuple(slice(round(_RIM * side), side - round(_RIM * side)) for side in image.shape)
+    return tuple(slice(round(RIM * side), side - round(RIM * side)) for side in image.shape)
 
 
 def pixels_at(points: Points, shape: tuple[int, ...]) -> tuple[Array, Array]:

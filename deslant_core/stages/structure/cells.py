@@ -15,8 +15,9 @@ from .columns import column_of, x_at
 
 #: A line is cut only if this much of it lies on each side of a border. One that ends within the second faces it.
 _LEAST_PART, _FACING = 0.7, 2.0
-#: It is cut in the widest blank within this distance of the border, if that is this wide.
-_NEAR_BORDER, _LEAST_BLANK = 0.45, 0.12
+#: It is cut in the widest blank within this distance of the border, if that is this wide. Where few lines cross, it
+#: must be wider than a gap between words.
+_NEAR_BORDER, _LEAST_BLANK, _RARE_BLANK = 0.2, 0.12, 0.5
 #: The steps in which ink is sought along a line, and its heights above the baseline.
 _STEP, _IN_BODY = 0.04, np.array([0.05, 0.12, 0.2, 0.28])[:, None]
 #: Of the lines that face a border or cross it, this share has writing on both sides, unless they only overflow.
@@ -27,8 +28,14 @@ _WIDEST_GAP, _HIGHEST_STEP, _SAME_SIZE = 2.0, 0.25, 0.4
 
 def as_cells(lines: list[FoundLine], borders: Sequence[Points], level: Affine, page: CleanPage) -> list[FoundLine]:
     """In no order."""
-    for border in borders:
-        lines = _cut_at(lines, border, level, page)
+    cuts = [_least_blanks(ends_of(lines, level), border) for border in borders]
+    lines = [
+        part
+        for at, line in enumerate(lines)
+        for part in _parts(
+            line, [(border, own[at]) for border, own in zip(borders, cuts, strict=True) if own[at]], level, page
+        )
+    ]
     columns = column_of(ends_of(lines, level).mean(axis=0), borders)
     within = ([lines[at] for at in np.flatnonzero(columns == column)] for column in np.unique(columns))
     return [line for own in within for line in _joined(own, level)]
@@ -40,31 +47,37 @@ def ends_of(lines: Sequence[FoundLine], level: Affine) -> Array:
     return np.where(ends[:, :1, :1] > ends[:, 1:, :1], ends[:, ::-1], ends).transpose(1, 0, 2)
 
 
-def _cut_at(lines: list[FoundLine], border: Points, level: Affine, page: CleanPage) -> list[FoundLine]:
-    """A line that crosses a border is two cells, unless it is one word, or the next column is there for overflow."""
-    starts, ends = ends_of(lines, level)
-    before, beyond = x_at(border, starts[:, 1]) - starts[:, 0], ends[:, 0] - x_at(border, ends[:, 1])
+def _least_blanks(ends: Array, border: Points) -> Array:
+    """For each line, how wide a blank at this border would part it; 0 if it does not cross it, or only overflows."""
+    before, beyond = x_at(border, ends[0, :, 1]) - ends[0, :, 0], ends[1, :, 0] - x_at(border, ends[1, :, 1])
     crossing = (before > _LEAST_PART) & (beyond > _LEAST_PART)
     following = (before <= _LEAST_PART) & (before > -_FACING) & (beyond > 0)
     ending = (beyond <= _LEAST_PART) & (beyond > -_FACING) & (before > 0) & ~following
-    paired = (np.abs(ends[ending, 1, None] - starts[following, 1]) < 2 * _HIGHEST_STEP).any(axis=1)
-    if crossing.sum() + paired.sum() < _SHARED * (crossing.sum() + max(ending.sum(), following.sum())):
-        return lines
-    parts = (_parts(line, border, level, page) if cut else [line] for line, cut in zip(lines, crossing, strict=True))
-    return [part for own in parts for part in own]
+    paired = (np.abs(ends[1, ending, 1, None] - ends[0, following, 1]) < 2 * _HIGHEST_STEP).any(axis=1)
+    least = _SHARED * (crossing.sum() + max(ending.sum(), following.sum()))
+    return (
+        crossing * (crossing.sum() + paired.sum() >= least) * (_LEAST_BLANK if crossing.sum() >= least else _RARE_BLANK)
+    )
 
 
-def _parts(line: FoundLine, border: Points, level: Affine, page: CleanPage) -> list[FoundLine]:
+def _parts(line: FoundLine, crossed: list[tuple[Points, float]], level: Affine, page: CleanPage) -> list[FoundLine]:
+    """A line is cut at the borders that it crosses. If a word runs through one, it is a note across the table."""
+    if not crossed:
+        return [line]
     course = densified(apply(level, line.baseline), _STEP, closed=False)
     places = apply(page.to_ink, apply(invert(level), course - _IN_BODY[..., None] * (0, 1))).astype(np.float32)
     first, last = stretches(sample(page.ink, places[..., 0], places[..., 1], 0).max(axis=0) < INK_LEVEL)
-    sides = (course[:, 0] - x_at(border, course[:, 1]))[[first, last - 1]]
-    near = (sides.min(axis=0) < _NEAR_BORDER) & (sides.max(axis=0) > -_NEAR_BORDER)
-    widths = np.ptp(sides, axis=0) * near * (first > 1) * (last < len(course) - 1)
-    if widths.max(initial=0) < _LEAST_BLANK:
-        return [line]
-    halves = course[: first[widths.argmax()] + 1], course[last[widths.argmax()] - 1 :]
-    return [replace(line, baseline=apply(invert(level), half[np.r_[0 : len(half) - 1 : 12, -1]])) for half in halves]
+    blanks = set()
+    for border, least in crossed:
+        sides = (course[:, 0] - x_at(border, course[:, 1]))[[first, last - 1]]
+        near = (sides.min(axis=0) < _NEAR_BORDER) & (sides.max(axis=0) > -_NEAR_BORDER)
+        widths = np.ptp(sides, axis=0) * near * (first > 1) * (last < len(course) - 1)
+        if widths.max(initial=0) < _LEAST_BLANK:
+            return [line]
+        blanks |= {int(widths.argmax())} if widths.max() >= least else set()
+    at = sorted(blanks)
+    parts = (course[start:end] for start, end in zip([0, *last[at] - 1], [*first[at] + 1, len(course)], strict=True))
+    return [replace(line, baseline=apply(invert(level), part[np.r_[0 : len(part) - 1 : 12, -1]])) for part in parts]
 
 
 def _joined(lines: list[FoundLine], level: Affine) -> Iterator[FoundLine]:

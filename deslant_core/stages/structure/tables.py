@@ -26,6 +26,9 @@ from .entries import entry_borders, row_of
 _LEAST_LINES, _LEAST_COLUMNS, _LEAST_ROWS = 6, 2, 2
 #: A rule is dark if it has this share of the column rules' darkness. Paler ones are only there to write on.
 _DARK = 0.5
+#: The model must see this share of the lines within its bounds as in it; else they are running text with some lists.
+#: One leaf of two needs less, since it may hold only the wide column of a register.
+_MOST_LINES, _MOST_OF_A_LEAF = 0.75, 0.5
 #: All lengths are in sizes of the writing.
 #: Rules of this length show how the table lies. A heading may stand this far above most column rules.
 _LEVELLING, _ABOVE_RULES = 8.0, 6.0
@@ -84,7 +87,10 @@ def table_part(
     if len(long := [rule for rule in down if np.ptp(rule[:, 1]) > (high[1] - low[1]) / 2]) > 2:
         low[1] = max(low[1], np.median([rule[0, 1] for rule in long]) - _ABOVE_RULES, min(rule[0, 1] for rule in long))
     among = ((ends.mean(axis=0) > low) & (ends.mean(axis=0) < high)).all(axis=1)
-    if 2 * inside.sum() < among.sum() or among.sum() < _LEAST_LINES:
+    if (
+        inside.sum() < (_MOST_LINES if len(leaves) == 1 else _MOST_OF_A_LEAF) * among.sum()
+        or among.sum() < _LEAST_LINES
+    ):
         return None
     own = [lines[i] for i in np.flatnonzero(among).tolist()]
     borders = column_borders(ends[0, among], ends[1, among], down)

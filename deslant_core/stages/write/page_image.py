@@ -122,6 +122,8 @@ def render_page(normalised: Grey, ruling: Grey, canvas: Canvas, in_place: Sequen
 
     The lines `in_place` are corrected where they stand, so that columns stay rectangles.
     """
+    if not in_place:
+        return canvas.draw(cv2.min(normalised, ruling) if ruling.size else normalised)
     image = canvas.draw(normalised)
     for _, line in in_place:
         runs = runs_within(apply(canvas.from_scan.of_leaf(line.leaf), line.polygon), *image.shape)
