@@ -248,8 +248,9 @@ def by_source(out):
 
 
 def fingerprint(out):
-    """Every row and every image of a run."""
-    images = {str(p.relative_to(out)): hashlib.sha256(p.read_bytes()).hexdigest() for p in out.glob("*/**/*.png")}
+    """Every row and every pixel of a run. ISA-L does not always compress the same pixels to the same bytes."""
+    pixels = ((str(p.relative_to(out)), cv2.imread(str(p), cv2.IMREAD_UNCHANGED)) for p in out.glob("*/**/*.png"))
+    images = {name: (own.shape, hashlib.sha256(own).hexdigest()) for name, own in pixels}
     return [rows(out, table) for table in ("pages", "lines", "words")], images
 
 

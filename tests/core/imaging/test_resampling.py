@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from deslant_core.imaging import Keep, Mesh, apply, framed, levelling, resample, runs_of, warp
+from deslant_core.imaging import Mesh, apply, framed, levelling, resample, runs_of, warp
 
 
 def test_tiles_give_the_same_picture_as_one_warp(random, monkeypatch):
@@ -34,12 +34,13 @@ def test_a_mesh_is_read_as_a_warp_does_it_and_filled_beyond_the_image(random, mo
     assert np.abs(mesh.cut(source, 131, 147, 7, runs_of(mask)) - np.where(mask, cut, 7).astype(int)).max() <= 1
 
 
-@pytest.mark.parametrize(("keep", "choose"), [(Keep.DARKER, np.minimum), (Keep.LIGHTER, np.maximum)])
-def test_a_mesh_is_drawn_inside_its_runs_only(random, keep, choose):
+@pytest.mark.parametrize(("darken", "choose"), [(True, np.minimum), (False, lambda new, old: new)])
+def test_a_mesh_is_drawn_inside_its_runs_only(random, darken, choose):
     source, target = random.integers(0, 256, (2, 50, 80), np.uint8)
     mask, expected = random.random((20, 37)) > 0.3, target.copy()
     np.copyto(expected[5:25, 9:46], choose(source[:20, :37], target[5:25, 9:46]), where=mask)
-    Mesh.of(np.eye(2, 3) + [[0, 0, 1e-4]], 20, 37).draw(source, 0, runs_of(mask), target, (9, 5), keep)
+    mesh = Mesh(np.array([[[0, 0], [37, 0]], [[0, 20], [37, 20]]]) + 1e-4, 37, 20)
+    mesh.draw(source, 0, runs_of(mask), target, (9, 5), darken=darken)
     assert np.array_equal(target, expected)
 
 
