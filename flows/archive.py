@@ -18,11 +18,12 @@ from deslant.tasks.output import ArchiveInfo, RunInfo, readable
 from deslant.tasks.report import write_archive_report
 from deslant.tasks.sources import Link, Member, Members, link_to, listed_by, open_source
 from deslant_core.errors import DeslantError
+from deslant_core.phrases import counted, some_of
 from deslant_core.recognisers import recogniser_named
 from deslant_core.settings import Settings
 
 from .collection import collection_flow
-from .endings import cancelled, ended, some_of, state_error, state_summary
+from .endings import cancelled, ended, state_error, state_summary
 from .monitor import Monitor
 from .overdue import skip_overdue
 from .parameters import Location, named_for
@@ -102,7 +103,7 @@ def archive_flow(
         return ended(summary, f"{len(failing)} of {len(members)} collections failed: {some_of(failing)}", failed=True)
     flawed = [each.name for each in collections if each.failed or each.unread or each.unfetched]
     trouble = f", {len(flawed)} with failed pages: {some_of(flawed)}" if flawed else ""
-    return ended(summary, f"{len(members)} collection{'s' * (len(members) != 1)}{trouble}", failed=False)
+    return ended(summary, f"{counted(len(members), 'collection')}{trouble}", failed=False)
 
 
 def _in_turn(members: list[Member], out: Path, ends: dict[str, State[Any]]) -> Iterator[Member]:

@@ -9,14 +9,12 @@ from prefect.events import emit_event
 from deslant.tasks.cache import digest
 from deslant.tasks.output import readable
 from deslant.tasks.report import Summary
+from deslant_core.phrases import some_of
 from deslant_core.settings import Settings
 
 from .summaries import ArchiveSummary, CollectionSummary, RunFailedError, of_collection
 
 Gist = TypeVar("Gist", CollectionSummary, ArchiveSummary)
-
-#: Failed pages or collections that a state's message names; the artifacts have more, and the report all.
-_MOST_NAMES = 5
 
 
 def concluded(out: Path, summary: Summary, settings: Settings, *, only_text: bool = False) -> CollectionSummary:
@@ -48,12 +46,6 @@ def ended(summary: Gist, message: str, *, failed: bool) -> Gist:
 def cancelled(message: str | None) -> Any:
     """What a flow returns instead. Prefect raises `CancelledRun` in the caller."""
     return states.Cancelled(message=message)
-
-
-def some_of(names: list[str]) -> str:
-    """The first few, for a state's message."""
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
 def state_summary(state: State[Any]) -> Any:

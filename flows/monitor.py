@@ -1,7 +1,7 @@
 """Showing a run in the Prefect UI and in the terminal. None of this may stop the work."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Protocol, cast
@@ -152,25 +152,13 @@ class Monitor:
 
     def finish(self, summary: Summary, crashed: list[str]) -> None:
         """Attach the summary and the failures to the run."""
-        self._call(self._show_progress)
-        rows = [{"pages": label, "count": count} for label, count in summary.counts().items()]
-        self._call(lambda: create_table_artifact(rows, description="Summary"))
-        failures = [
-            {"scan": p.title, "error": p.error, "advice": p.advice, "page": p.page_id}
-            for p in summary.failures()[:_MOST_ROWS]
-        ]
-        if failures:
-            self._call(lambda: create_table_artifact(failures, description="Failed pages"))
-        if crashed:
-            self._call(lambda: self._mark_crashed(crashed))
+        self._attach("Summary", [{"pages": label, "count": count} for label, count in summary.counts().items()])
+        rows = [{"scan": p.title, "error": p.error, "advice": p.advice, "page": p.page_id} for p in summary.failures()]
+        self._attach("Failed pages", rows, crashed)
 
     def finish_reading(self, unread: dict[str, str], crashed: list[str]) -> None:
         """Attach the pages that a recogniser failed on."""
-        self._call(self._show_progress)
-        if rows := [{"error": error, "page": page_id} for page_id, error in unread.items()][:_MOST_ROWS]:
-            self._call(lambda: create_table_artifact(rows, description="Pages that were not read"))
-        if crashed:
-            self._call(lambda: self._mark_crashed(crashed))
+        self._attach("Pages that were not read", [{"error": why, "page": own} for own, why in unread.items()], crashed)
 
     def finish_sweep(self, summary: ArchiveSummary) -> None:
         """Attach a row for each collection, those in trouble first. Its own run has the pages."""
@@ -180,7 +168,14 @@ class Monitor:
             {"collection": each.name, **{count: getattr(each, count) for count in counts}, "error": ""}
             for each in sorted(summary.collections, key=lambda each: (-each.failed, -each.review))
         ]
-        self._call(lambda: create_table_artifact(rows[:_MOST_ROWS], description="Collections"))
+        self._attach("Collections", rows)
+
+    def _attach(self, title: str, rows: list[dict[str, Any]], crashed: Sequence[str] = ()) -> None:
+        self._call(self._show_progress)
+        if rows:
+            self._call(lambda: create_table_artifact(rows[:_MOST_ROWS], description=title))
+        if crashed:
+            self._call(lambda: self._mark_crashed(crashed))
 
     def _show_progress(self) -> None:
         for gauge in (self._files, self._pages):
@@ -196,7 +191,7 @@ class Monitor:
                 if state and (state.is_cancelling() or state.is_cancelled()):
                     raise Cancelled("the run was cancelled; the next one resumes it")
 
-    def _mark_crashed(self, batches: list[str]) -> None:
+    def _mark_crashed(self, batches: Sequence[str]) -> None:
         """A dead worker cannot report on its own task runs, which would stay Running for ever."""
         with get_client(sync_client=True) as client:
             for run in client.read_task_runs(

@@ -38,6 +38,7 @@ from .workspace import (
     LOCK as LOCK,
     OWN_FOLDERS as OWN_FOLDERS,
     Workspace as Workspace,
+    is_in_use as is_in_use,
     locked as locked,
     preview_paths as preview_paths,
 )

@@ -7,12 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 from deslant_core.errors import ImageError
-from deslant_core.formats import Override, PageRow, overruled
+from deslant_core.formats import Override, PageRow, overruled, page_columns
 from deslant_core.formats.scans import check_frame
 from deslant_core.formats.transcriptions import store
 from deslant_core.settings import Settings
 
-from .cache import digest, read_table, records, stage_keys
+from .cache import digest, records, stage_keys
 from .catalogue import Acceptance, Catalogue, Decisions, Identities, Sketcher
 from .inputs import GivenLayouts, Inputs, Matches
 from .jobs import Outcome, PageJob, ScanFile
@@ -133,8 +133,8 @@ class Planner:
     @cached_property
     def _tabled(self) -> dict[str, int]:
         """The pages of the tables that are there, each with the number of its texts that have lost their line."""
-        table = read_table(self._workspace.out / "pages.parquet", ["page_id", "lost_texts"])
-        return {row["page_id"]: row.get("lost_texts", 0) for row in (() if table is None else table.to_pylist())}
+        rows = page_columns(self._workspace.out, "page_id", "lost_texts")
+        return {row["page_id"]: row.get("lost_texts", 0) for row in rows}
 
     def _commit(self) -> None:
         is_empty = self._inputs.overrides == self._workspace.out / "overrides.csv" and not self._decisions.sheet.rows

@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from deslant_core.errors import DeslantError
-from deslant_core.formats import page_rows, writing
+from deslant_core.formats import page_rows, parquet, writing
 from deslant_core.stages import MEASURING
 
-from .cache import read_table, records
+from .cache import records
 from .catalogue import Catalogue, open_catalogue
 from .jobs import PAGE_ID, on_disk
 from .output import RunInfo
@@ -30,7 +30,7 @@ def prune(out: Path, *, outputs: bool, fetched: bool = False, dry_run: bool) -> 
         finished = (out / "pages.parquet").stat().st_mtime_ns
         unused, keys, files, pages = [], set[str](), set[str](), set[str]()
         for path in records.record_path(workspace, "*").parent.glob("*.parquet"):
-            record = read_table(path, ["entries", "files"])
+            record = parquet.read_table(path, ["entries", "files"])
             if record is None or (path.stem not in listed and path.stat().st_mtime_ns < finished):
                 unused.append(path)
             else:

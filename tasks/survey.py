@@ -1,10 +1,10 @@
 """The tasks that look at new files before they are planned: their hash and pages, and a sketch of a page."""
 
-import hashlib
 from dataclasses import replace
 from typing import Any
 
 from deslant_core.errors import ImageError, MissingCodecError
+from deslant_core.formats import sha256_of
 from deslant_core.formats.scans import READ_VERSION, Frame, list_frames, read_frame
 from deslant_core.formats.stores import sketches
 
@@ -16,8 +16,7 @@ from .output import scan_previews
 @retrying_task("headers")
 def _headers(batch: Batch[ScanFile]) -> None:
     def look(file: ScanFile, _: dict[str, Any]) -> ScanFile:
-        with file.path(batch.root).open("rb") as stream:
-            sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+        sha256 = sha256_of(file.path(batch.root))
         try:
             frames = list_frames(file.path(batch.root))
         except MissingCodecError as error:  # without a version, it is looked at again by the next run

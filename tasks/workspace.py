@@ -1,8 +1,9 @@
 """Where everything lives in an output folder."""
 
+import os
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -121,6 +122,15 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def is_in_use(folder: Path) -> bool | None:
+    """Whether a run has locked it. None if this user may not try the lock, as in a read-only folder."""
+    try:
+        with locked(folder) if os.path.exists(folder / LOCK) else nullcontext():
+            return False
+    except DeslantError as error:
+        return None if isinstance(error, OutputError) else True
 
 
 def preview_paths(page_id: str) -> dict[str, str]:

@@ -1,60 +1,62 @@
-"""The progress bar of a run."""
+"""The progress bars of runs and trainings."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 
-from deslant.flows import progress_shown_by
-
 #: Where the bar cannot be redrawn, as in a log file, a line is printed this often.
 _LINE_S = 30.0
-#: The ETA rests on the pages of this many seconds. Stages differ in speed, so it must span several batches.
+#: The ETA rests on the work of this many seconds. Stages differ in speed, so it must span several batches.
 _SPEED_S = 600
 #: Drawings of the bar in a second: more than the pages that a few workers finish.
 _REDRAWS = 8
 #: Characters before a bar. A manifest's title can fill a line.
 _NAME_LENGTH = 36
+#: The loss that is shown is a running mean over about this many steps.
+_LOSS_STEPS = 100
+
+
+class Bars(Progress):
+    """A bar for each name, on standard error."""
+
+    def __init__(self) -> None:
+        name, unit = TextColumn("{task.description}", markup=False), TextColumn("{task.fields[unit]}, ETA")
+        console = Console(stderr=True)
+        super().__init__(
+            name, BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn(), console=console,
+            speed_estimate_period=_SPEED_S, refresh_per_second=_REDRAWS, auto_refresh=console.is_terminal,
+        )  # fmt: skip
+        self._bars, self._printed = dict[str, TaskID](), time.monotonic()
+
+    def show(self, name: str, done: int, total: int, unit: str = "pages") -> None:
+        """What was done before the first call says nothing of the speed."""
+        if name not in self._bars:
+            title = name if len(name) <= _NAME_LENGTH else f"{name[: _NAME_LENGTH - 1]}…"
+            self._bars[name] = self.add_task(title, total=total, completed=done, unit=unit)
+        self.update(self._bars[name], completed=done, total=total, unit=unit)
+        if not self.console.is_terminal and done < total and time.monotonic() - self._printed > _LINE_S:
+            self._printed = time.monotonic()
+            unfinished = [task for task in self.tasks[-2:] if not task.finished]  # pages, and their fetching
+            self.console.print(self.make_tasks_table(unfinished))
+
+    def say(self, text: str) -> None:
+        """Above the bars."""
+        self.console.print(text, markup=False, highlight=False, soft_wrap=True)
 
 
 @contextmanager
-def progress_bar() -> Iterator[None]:
-    """A bar for each collection that runs inside the block."""
-    console = Console(stderr=True)
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TextColumn("pages, ETA"),
-        TimeRemainingColumn(),
-    )
-    progress = Progress(
-        *columns,
-        console=console,
-        speed_estimate_period=_SPEED_S,
-        refresh_per_second=_REDRAWS,
-        auto_refresh=console.is_terminal,
-    )
-    with progress, progress_shown_by(_Bars(progress)):
-        yield
+def training_bar() -> Iterator[Callable[[int, int, float], None]]:
+    """Gives a function that is told the step, the number of steps and the loss."""
+    mean, seen = 0.0, 0
 
+    def advance(step: int, steps: int, loss: float) -> None:
+        nonlocal mean, seen
+        seen += 1
+        mean += (loss - mean) / min(seen, _LOSS_STEPS)
+        bars.show("", step, steps, f"steps, loss {mean:.3f}")
 
-class _Bars:
-    def __init__(self, progress: Progress) -> None:
-        self._progress, self._console, self._printed = progress, progress.console, time.monotonic()
-        self._bars: dict[str, TaskID] = {}
-
-    def show(self, name: str, done: int, total: int) -> None:
-        if name not in self._bars:
-            title = name if len(name) <= _NAME_LENGTH else f"{name[: _NAME_LENGTH - 1]}…"
-            self._bars[name] = self._progress.add_task(title, total=total)
-        self._progress.update(self._bars[name], completed=done, total=total)
-        if not self._console.is_terminal and done < total and time.monotonic() - self._printed > _LINE_S:
-            self._printed = time.monotonic()
-            unfinished = [task for task in self._progress.tasks[-2:] if not task.finished]  # pages, and their fetching
-            self._console.print(self._progress.make_tasks_table(unfinished))
-
-    def say(self, text: str) -> None:
-        self._console.print(text, markup=False, highlight=False, soft_wrap=True)
+    with Bars() as bars:
+        yield advance

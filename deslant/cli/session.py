@@ -42,17 +42,17 @@ def run_flow(name: str, out: Path, **parameters: Any) -> None:
                 runner.start_early(1, _warm_up_second)
         from prefect.exceptions import TerminationSignal
 
-        from deslant.flows import archive_flow, collection_flow, state_error, text_flow
+        from deslant.flows import archive_flow, collection_flow, progress_shown_by, state_error, text_flow
 
         from .history import flush_history
-        from .progress import progress_bar
+        from .progress import Bars
 
         flow: Any = {"archive_flow": archive_flow, "collection_flow": collection_flow, "text_flow": text_flow}[name]
         check_reachable(server)
         print(describe(server, "Prefect UI, while this runs: {}"), file=sys.stderr)
         started, state = datetime.now(UTC).isoformat(timespec="seconds"), None
         try:
-            with progress_bar():
+            with Bars() as bars, progress_shown_by(bars):
                 state = flow(out=str(out), **parameters, return_state=True)
         except TerminationSignal:
             raise KeyboardInterrupt from None

@@ -24,7 +24,7 @@ from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, get_current_settings
 from prefect.states import Cancelled, Crashed, Pending
 
 from deslant.flows import News, deliver, news, news_of
-from deslant.tasks import LOCK, locked
+from deslant.tasks import is_in_use
 from deslant_core.errors import DeslantError
 
 from ..server import LocalServer, Server
@@ -118,7 +118,7 @@ class _Keeper:
                 return self._client.read_deployment(self._id).id
         deployment: Any = self._deployment.apply()
         for run in self._runs(_UNFINISHED, deployment_id={"any_": [deployment]}):
-            if not _is_in_use(Path(run.parameters.get("out", ""))):
+            if is_in_use(Path(run.parameters.get("out", ""))) is False:
                 self._endings[run.id] = Crashed(message="`deslant serve` was killed while it ran")
         self._id = deployment
         return deployment
@@ -211,13 +211,3 @@ def _cause(error: BaseException) -> str:
     if isinstance(cause, httpx.HTTPStatusError):
         return f"it answers {cause.response.status_code} {cause.response.reason_phrase}"
     return "no answer" if isinstance(cause, httpx.HTTPError) else type(cause).__name__
-
-
-def _is_in_use(out: Path) -> bool:
-    try:
-        if (out / LOCK).exists():
-            with locked(out):
-                pass
-    except (DeslantError, OSError):
-        return True
-    return False

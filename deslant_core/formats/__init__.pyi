@@ -8,6 +8,7 @@ from .atomic import (
 )
 from .config import load_settings as load_settings
 from .decoding import decoded as decoded
+from .identity import caseless as caseless, sha256_of as sha256_of, unique as unique
 from .images import png as png
 from .layouts import (
     Document as Document,
@@ -20,7 +21,6 @@ from .layouts import (
     read_layout as read_layout,
     to_alto as to_alto,
     to_page_xml as to_page_xml,
-    unique as unique,
     zip_members as zip_members,
 )
 from .layouts.files import member_name as member_name
@@ -55,6 +55,7 @@ from .stores.tables import (
     StoredTables as StoredTables,
     brief_rows as brief_rows,
     open_results as open_results,
+    page_columns as page_columns,
     page_rows as page_rows,
     require_finished as require_finished,
     stored_pages as stored_pages,

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 from prefect import get_run_logger
 
 from deslant.tasks import PageJob, ScanFile, Workspace
-from deslant.tasks.cache import read_table
 from deslant.tasks.inputs import Listing, Matches, stamp_or_zero
 from deslant.tasks.output import Caption, SourceInfo
-from deslant.tasks.sources import Arrival, Fetcher, Item, Source, Store, Wish, some, stored_path
+from deslant.tasks.sources import Arrival, Fetcher, Item, Source, Store, Wish, stored_path
 from deslant_core.errors import DeslantError
+from deslant_core.formats import page_columns
 from deslant_core.formats.scans import READ_VERSION, Frame
+from deslant_core.phrases import some_of
 from deslant_core.settings import Settings
 
 from .arrivals import fetching, wait_for_wave
@@ -79,8 +80,8 @@ class SourceIntake:
         }
         empty = [item.label or str(item.source_id) for item in items if not item.link]
         remarks = [f"{item.name}: {kept.remark}" for item in items if (kept := self._store.kept(item)) and kept.remark]
-        notes = [f"Pages without an image, which were skipped: {some(empty)}"] * bool(empty)
-        notes += [f"Pages that may lack their full resolution: {some(remarks)}"] * bool(remarks)
+        notes = [f"Pages without an image, which were skipped: {some_of(empty)}"] * bool(empty)
+        notes += [f"Pages that may lack their full resolution: {some_of(remarks)}"] * bool(remarks)
         if self.settings.mets_layout and not any(item.layout for item in items):
             notes.append(f"{link.shown} links no layouts; mets_layout was not used")
         source = SourceInfo(
@@ -191,8 +192,8 @@ class _Scan(NamedTuple):
 
 def _last_run(workspace: Workspace) -> dict[str, _Scan]:
     """The scans that had an image, in their order."""
-    table, found = read_table(workspace.out / "pages.parquet", ["source", "status", "label", "url"]), dict[str, _Scan]()
-    for row in () if table is None else table.to_pylist():
+    found: dict[str, _Scan] = {}
+    for row in page_columns(workspace.out, "source", "status", "label", "url"):
         if row.get("url"):
             found.setdefault(row["source"], _Scan(row["label"], set())).statuses.add(row["status"])
     return found

@@ -35,6 +35,7 @@ class DaskRunner:
             raise DeslantError(f"no Dask workers can be reached at {address}: {error}") from error
 
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
+        """Start a task, and return its Prefect future."""
         self._futures[slot] = self._runner.submit(task, parameters)
         return self._futures[slot]
 
@@ -51,6 +52,7 @@ class DaskRunner:
         """The worker's nanny starts a new one."""
 
     def close(self, *, busy: bool) -> None:
+        """Let the workers go; if they are still `busy`, stop their tasks."""
         with suppress(OSError):  # without a scheduler, its workers end too
             if busy:
                 self._stop()

@@ -51,20 +51,23 @@ class LocalRunner:
         self._added: set[str] = set()
 
     def submit(self, slot: int, task: Any, parameters: dict[str, Any]) -> Any:
+        """Start a task, and return its Prefect future."""
         self._used = True
         with _WholeSettings(**dict(get_settings_context())):
             return self._pool(slot).submit(task, parameters)
 
     @staticmethod
     def is_wanted() -> bool:
-        """A worker follows its parent in a moment, which could still be enough for a write."""
+        """In a worker: whether the run still waits. It would follow its parent in a moment, but might write first."""
         parent = multiprocessing.parent_process()
         return parent is not None and parent.is_alive()
 
     def replace(self, slot: int) -> None:
+        """The slot's worker has died."""
         self._pools.pop(slot).__exit__(None, None, None)
 
     def close(self, *, busy: bool) -> None:
+        """Let the workers go; if they are still `busy`, stop them."""
         if _kept.get() is self and not busy:
             return
         for worker in set(multiprocessing.active_children()) - self._others if busy or not self._used else ():

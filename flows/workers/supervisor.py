@@ -20,8 +20,7 @@ from deslant_core.errors import DeslantError
 from deslant_core.settings import Settings
 
 from .dask import DaskRunner
-from .local import local_runner
-from .runner import Runner
+from .local import LocalRunner, local_runner
 
 #: Times that an item may take its worker down before it is failed. All but the first are alone.
 _ATTEMPTS = 3
@@ -88,7 +87,7 @@ class Supervisor:
                 clear_tally(self._marker(slot))
 
     @cached_property
-    def _runner(self) -> Runner:
+    def _runner(self) -> LocalRunner | DaskRunner:
         """Started when there is work: an unchanged collection needs no workers."""
         workers = self._settings.workers
         return DaskRunner(self._dask, workers, self._workspace.scratch) if self._dask else local_runner(workers)

@@ -7,7 +7,6 @@ from typing import Any
 
 import pyarrow as pa
 
-from deslant_core.errors import DeslantError
 from deslant_core.formats import columnar, parquet
 from deslant_core.formats.scans import READ_VERSION
 from deslant_core.stages import STAGES, WRITE, Stage
@@ -43,12 +42,12 @@ def entry_path(workspace: Workspace, stage: str, key: str) -> Path:
 
 def load(workspace: Workspace, stage: Stage, key: str) -> Any | None:
     """The cached result; None if there is none or it is damaged."""
-    table = read_table(entry_path(workspace, stage.name, key))
+    table = parquet.read_table(entry_path(workspace, stage.name, key))
     try:
         if table is None or table["key"][0].as_py() != key:
             return None
         return columnar.decode(stage.result_type, table["result"])[0]
-    except DAMAGED:
+    except parquet.DAMAGED:
         return None
 
 
@@ -56,16 +55,3 @@ def store(workspace: Workspace, stage: Stage, key: str, result: Any) -> None:
     """Keep a result."""
     table = pa.table({"key": [key], "result": columnar.encode(stage.result_type, [result])})
     workspace.write(entry_path(workspace, stage.name, key), parquet.to_bytes(table))
-
-
-#: What reading a damaged file can raise.
-DAMAGED = (DeslantError, OSError, pa.ArrowException, KeyError, IndexError, UnicodeDecodeError)
-
-
-def read_table(path: Path, columns: list[str] | None = None) -> pa.Table | None:
-    """A file of the cache; None if it is missing or damaged."""
-    try:
-        with parquet.open_file(path) as file:
-            return file.read(columns, use_threads=False)
-    except DAMAGED:
-        return None

@@ -11,7 +11,6 @@ import pyarrow as pa
 from deslant_core.formats import LineRow, PageRow, WordRow, columnar, parquet
 
 from ..workspace import Workspace, preview_paths
-from .entries import DAMAGED, read_table
 
 
 @dataclass(frozen=True)
@@ -37,14 +36,12 @@ def record_path(workspace: Workspace, page_id: str) -> Path:
 
 def store(workspace: Workspace, record: Record) -> None:
     """Write a record. It comes after the files that it lists, and so vouches for them."""
-    workspace.write(
-        record_path(workspace, record.pages[0].page_id), parquet.to_bytes(columnar.to_table(Record, [record]))
-    )
+    workspace.write(record_path(workspace, record.pages[0].page_id), parquet.rows_to_bytes(Record, [record]))
 
 
 def load(workspace: Workspace, page_id: str) -> pa.Table | None:
     """A record as a table of one row; None if it is missing or damaged, or has another release's columns."""
-    table = read_table(record_path(workspace, page_id))
+    table = parquet.read_table(record_path(workspace, page_id))
     return table if table is not None and len(table) == 1 and table.schema.equals(SCHEMA) else None
 
 
@@ -59,19 +56,15 @@ def standing_key(workspace: Workspace, record: pa.Table) -> str:
     try:
         sizes = [os.path.getsize(f"{workspace.out}/{name}") for name in record["files"][0].as_py()]
         return record["key"][0].as_py() if sizes == record["sizes"][0].as_py() else ""
-    except DAMAGED:
+    except parquet.DAMAGED:
         return ""
 
 
 def footprint(workspace: Workspace, page_id: str) -> str:
     """A hash of the sizes of a page's files, and of its record's time. It costs a `stat` for each, and opens none."""
     out, found = os.fspath(workspace.out), list[object]()
-    for name in (
-        f"pages/{page_id}.png",
-        f"pages/{page_id}.xml",
-        f"given/{page_id}.xml",
-        *preview_paths(page_id).values(),
-    ):
+    names = f"pages/{page_id}.png", f"pages/{page_id}.xml", f"given/{page_id}.xml"
+    for name in (*names, *preview_paths(page_id).values()):
         with suppress(OSError):
             found.append((name, os.stat(f"{out}/{name}").st_size))
     with suppress(OSError):

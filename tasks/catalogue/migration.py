@@ -16,7 +16,6 @@ from deslant_core.formats import PageRow, columnar, page_rows, parquet, stored_p
 from deslant_core.formats.transcriptions import Sent, keep_layout_text, store
 from deslant_core.version import __version__
 
-from ..cache import DAMAGED, read_table
 from ..jobs import ScanFile
 from ..output import RunInfo, rewrite_pages
 from ..workspace import CATALOGUE, Workspace
@@ -78,7 +77,7 @@ def _migrate(catalogue: Catalogue) -> None:
         rows = list(page_rows(out))
     except parquet.NewerFormatError:
         raise
-    except DAMAGED:  # a new folder, or one whose tables the run will write again
+    except parquet.DAMAGED:  # a new folder, or one whose tables the run will write again
         return
     if any(row.warnings and not row.warning_codes for row in rows):
         rewrite_pages(out, _with_codes)
@@ -96,7 +95,7 @@ def _migrate(catalogue: Catalogue) -> None:
 def _take_files(catalogue: Catalogue) -> None:
     """So that no scan is hashed or fetched again."""
     out = catalogue.workspace.out
-    if (index := read_table(out / "cache" / "index.parquet")) is not None:
+    if (index := parquet.read_table(out / "cache" / "index.parquet")) is not None:
         for file in columnar.from_table(ScanFile, index):
             catalogue.files[file.source] = KnownFile(file.stamp, file.sha256, file.frames, file.read_version)
     journal = out / "fetched" / "journal.jsonl"

@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict
 
+from deslant_core.formats import page_columns
 from deslant_core.formats.scans import EXTENSIONS
 from deslant_core.formats.stores import sketches
 
-from ..cache import read_table
 from .database import Catalogue
 
 #: From an image's first extension on, as in 0001.tif.medium.jpg.
@@ -15,9 +15,8 @@ _EXTENSIONS = re.compile(rf"({'|'.join(map(re.escape, EXTENSIONS))})(\..*)?$")
 
 def find_twins(catalogue: Catalogue) -> list[list[str]]:
     """Groups of scans, by the page table. Blank pages do not count: one image often stands for them all."""
-    table = read_table(catalogue.workspace.out / "pages.parquet", ["page_id", "source", "sha256", "status"])
     firsts: dict[str, dict[str, str]] = {}
-    for row in () if table is None else table.to_pylist():
+    for row in page_columns(catalogue.workspace.out, "page_id", "source", "sha256", "status"):
         if row["status"] == "ok":
             firsts.setdefault(row["source"], row)
     scans, namesakes = defaultdict(list), defaultdict(list)

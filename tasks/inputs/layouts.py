@@ -1,7 +1,6 @@
 """Matching layout files to scans."""
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from contextlib import suppress
@@ -9,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from deslant_core.errors import DeslantError, LayoutError
-from deslant_core.formats import PageRow, export_names, image_name, is_alto, zip_members
+from deslant_core.formats import PageRow, caseless, export_names, image_name, is_alto, zip_members
 
 from ..jobs import ScanFile
 from .discovery import is_litter, walk
@@ -55,7 +54,7 @@ def match_layouts(given: Path, paths: list[Path], files: list[ScanFile]) -> Matc
 
 def by_page_id(paths: list[Path], page_ids: Container[str]) -> dict[Path, str]:
     """Those that are named for a known page, as our own exports are. Of two for one page, the better comes last."""
-    stems = {path: _folded(_NUMBERED.sub("", path.stem)) for path in paths}
+    stems = {path: caseless(_NUMBERED.sub("", path.stem)) for path in paths}
     named = {path: stem for path, stem in stems.items() if stem in page_ids}
     counts = Counter(named.values())
     return {path: named[path] for path in sorted(named, key=lambda own: counts[named[own]] > 1 and not _is_second(own))}
@@ -67,14 +66,14 @@ def _by_export_name(files: list[ScanFile], paths: set[Path]) -> Matches:
         return {}
     names = export_names.scan_names(PageRow(file.id, file.source, 0, None, "") for file in files)
     firsts = {
-        _folded(own): file.name
+        caseless(own): file.name
         for file in files
         for own in {file.id, PurePosixPath(names[file.id]).stem} - {PurePosixPath(file.source).stem}
     }
-    books = {_folded(file.source.replace("/", "_")): file.name for file in files}
+    books = {caseless(file.source.replace("/", "_")): file.name for file in files}
     found: defaultdict[tuple[bytes, int], list[Path]] = defaultdict(list)
     for path in sorted(paths):
-        stem = _folded(_NUMBERED.sub("", path.stem) if _folded(path.stem) not in firsts else path.stem)
+        stem = caseless(_NUMBERED.sub("", path.stem) if caseless(path.stem) not in firsts else path.stem)
         if stem in firsts:
             found[firsts[stem], 0].append(path)
         elif (page := _OF_A_FRAME.fullmatch(stem)) and page[1] in firsts:
@@ -114,17 +113,17 @@ def _is_company(path: Path) -> bool:
 def _match(files: list[ScanFile], stems: dict[_Candidate, str]) -> Matches:
     named: defaultdict[str, defaultdict[int | None, list[_Candidate]]] = defaultdict(lambda: defaultdict(list))
     for own, stem in stems.items():
-        named[_folded(stem)][None].append(own)
+        named[caseless(stem)][None].append(own)
         if page := _OF_A_BOOK.fullmatch(stem):
-            named[_folded(page[1])][int(page[2]) - 1].append(own)
+            named[caseless(page[1])][int(page[2]) - 1].append(own)
     scans = [(file.name, PurePosixPath(file.source)) for file in files]
     places = defaultdict(set)
     for _, name in scans:
-        places[_folded(name.stem)].add(_place(name.parent.parts))
+        places[caseless(name.stem)].add(_place(name.parent.parts))
     matched: Matches = {}
     for key, name in scans:
-        stem = _folded(name.stem)
-        by_frame = {None: named[stem][None]} | {n: own for n, own in named[_folded(name.name)].items() if own}
+        stem = caseless(name.stem)
+        by_frame = {None: named[stem][None]} | {n: own for n, own in named[caseless(name.name)].items() if own}
         for frame, found in by_frame.items():  # by the whole name too, as in "a.jpg.xml"
             if best := list(_nearest(found, _place(name.parent.parts), places[stem])):
                 matched[key if frame is None else (key, frame)] = min(best, key=_is_second) if best[1:] else best[0]
@@ -155,8 +154,4 @@ def _is_second(path: Path) -> bool:
 
 
 def _place(parts: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(_folded(part) for part in parts if part.lower() not in _XML_FOLDERS)
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+    return tuple(caseless(part) for part in parts if part.lower() not in _XML_FOLDERS)

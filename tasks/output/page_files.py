@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from deslant_core import PageResult
-from deslant_core.formats import LineRow, PageRow, WordRow, describe, images, to_page_xml, unique, writing
+from deslant_core.formats import LineRow, PageRow, WordRow, caseless, describe, images, to_page_xml, unique, writing
 from deslant_core.imaging import Grey, Points, apply, black_boxes, reduce
 from deslant_core.layout import Layout
 from deslant_core.methods.wvd import SHEARS
@@ -136,7 +136,7 @@ def _line_rows(page_id: str, result: PageResult) -> tuple[tuple[LineRow, ...], t
     for line in result.lines:
         plain = re.sub(r"[^A-Za-z0-9_-]", "-", re.sub(r"[^\0-\xff]", "_", line.id))[:_ID_LENGTH]
         # Some file systems ignore case, and the id names a file.
-        line_id = f"{page_id}_{plain}{unique(plain.lower(), names)[len(plain) :]}"
+        line_id = f"{page_id}_{unique(plain, names, caseless)}"
         own = line._map
         lines.append(
             LineRow(

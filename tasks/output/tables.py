@@ -11,9 +11,19 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from deslant_core.errors import DeslantError, OutputError
-from deslant_core.formats import TABLES, PageRow, StoredTables, brief_rows, columnar, durably, parquet, replacing
+from deslant_core.formats import (
+    TABLES,
+    PageRow,
+    StoredTables,
+    brief_rows,
+    columnar,
+    durably,
+    page_columns,
+    parquet,
+    replacing,
+)
 
-from ..cache import DAMAGED, read_table, records
+from ..cache import records
 from ..workspace import Workspace
 from .review import concerns_of, needs_review, reason_codes
 
@@ -39,14 +49,13 @@ def write_tables(workspace: Workspace, pages: Mapping[str, Caption], unchanged: 
         return _write(workspace, pages, unchanged)
     except OutputError:
         raise
-    except DAMAGED:  # the old tables may have rotted without a change of size or time
+    except parquet.DAMAGED:  # the old tables may have rotted without a change of size or time
         return _write(workspace, pages, ())
 
 
 def note_lost_texts(out: Path, lost: Mapping[str, int]) -> None:
     """Put these counts in the page table, and so the pages in the queue."""
-    known = read_table(out / "pages.parquet", ["page_id", "lost_texts"])
-    rows = [] if known is None else known.to_pylist()
+    rows = page_columns(out, "page_id", "lost_texts")
     if any(row.get("lost_texts", 0) != lost.get(row["page_id"], 0) for row in rows):
         rewrite_pages(out, lambda row: replace(row, lost_texts=lost.get(row.page_id, 0)))
 

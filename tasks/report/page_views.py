@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deslant_core.formats import LineRow, StoredPage, stored_pages, writing
+from deslant_core.formats import LineRow, StoredPage, page_columns, stored_pages, writing
 from deslant_core.formats.transcriptions import page_text, store
 from deslant_core.imaging import Array
 from deslant_core.version import __version__
 from deslant_core.zones import MAIN
 
-from ..cache import digest, read_table
+from ..cache import digest
 from ..workspace import preview_paths
 from . import plots
 from .rendering import render
@@ -36,8 +36,8 @@ def write_page_views(out: Path, summary: Summary, *, rebuild: bool) -> None:
     queue = [page.page_id for page in summary.queue()]
     before, after = dict(zip(shown[1:], shown, strict=False)), dict(zip(shown, shown[1:], strict=False))
     next_in_queue = dict(zip(queue, queue[1:], strict=False))
-    stale, table = [], read_table(out / "pages.parquet", ["page_id", "predecessors"])
-    earlier = {row["page_id"]: row.get("predecessors", ()) for row in table.to_pylist()} if table else {}
+    earlier = {row["page_id"]: row.get("predecessors", ()) for row in page_columns(out, "page_id", "predecessors")}
+    stale = []
     for number, facts in enumerate(summary.pages):
         if facts.verdict not in _SHOWN:
             continue

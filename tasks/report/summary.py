@@ -10,6 +10,7 @@ from typing import Any
 
 from deslant_core.formats import PageRow, page_rows, spreadsheet
 from deslant_core.formats.transcriptions import PageCounts, TextCounts, text_counts
+from deslant_core.phrases import counted
 
 from ..output import RunInfo, concerns_of, is_accepted, needs_review, notices_of, reason_codes, reasons_among
 from .remedies import remedy
@@ -104,7 +105,7 @@ class Summary:
         """The counts in a line."""
         words = {"review": "to review"}
         parts = [f"{count} {words.get(verdict, verdict)}" for verdict, count in self.counts().items() if count]
-        return f"{len(self.pages)} page{'s' * (len(self.pages) != 1)}" + (": " + ", ".join(parts) if parts else "")
+        return counted(len(self.pages), "page") + (": " + ", ".join(parts) if parts else "")
 
     def totals(self) -> dict[str, Any]:
         """The top of the report. Slants are medians of their size, whichever way they lean."""

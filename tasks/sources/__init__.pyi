@@ -9,6 +9,5 @@ from .source import (
     Member as Member,
     Members as Members,
     Source as Source,
-    some as some,
 )
 from .store import Store as Store, stored_path as stored_path

@@ -3,13 +3,12 @@
 import hashlib
 import os
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
-from deslant_core.formats import iiif
+from deslant_core.formats import caseless, iiif
 from deslant_core.formats.scans import EXTENSIONS
 
 from .access import Link
@@ -54,14 +53,14 @@ def name_for_service(link: Link, suffix: str, part: object = None) -> str:
 
 def apart(names: Sequence[str], addresses: Sequence[str]) -> Iterator[str]:
     """The names, but another for one that is taken, whatever its case, or is also a folder's."""
-    taken = {_folded(str(folder)) for name in names for folder in PurePosixPath(name).parents}
+    taken = {caseless(str(folder)) for name in names for folder in PurePosixPath(name).parents}
     repeats = Counter[str]()
     for name, address in zip(names, addresses, strict=True):
         own, path = name, PurePosixPath(name)
-        while _folded(own) in taken:
+        while caseless(own) in taken:
             repeats[address] += 1
             own = str(path.with_name(f"{path.stem}-{_hash(address, repeats[address])}{path.suffix}"))
-        taken.add(_folded(own))
+        taken.add(caseless(own))
         yield own
 
 
@@ -109,7 +108,3 @@ def _cleaned(text: str) -> str:
 
 def _hash(*parts: object) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:8]
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()

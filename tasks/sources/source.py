@@ -178,8 +178,3 @@ def named_apart(items: Sequence[Item]) -> list[Item]:
         replace(item, name=name, layout=item.layout and replace(item.layout, name=f"{name}.xml"))
         for item, name in zip(items, names, strict=True)
     ]
-
-
-def some(labels: Sequence[str], most: int = 5) -> str:
-    """The first few, for a note."""
-    return ", ".join(labels[:most]) + f" and {len(labels) - most} more" * (len(labels) > most)

@@ -1,11 +1,10 @@
 """`OUT/fetched`: the scans and layouts that came from a source, and its document."""
 
-import hashlib
 import time
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from deslant_core.formats import replacing
+from deslant_core.formats import replacing, sha256_of
 
 from ..catalogue import Catalogue, Kept
 from ..jobs import on_disk
@@ -54,11 +53,8 @@ class Store:
     def fetch(self, source: Source, item: Item) -> None:
         """The earlier file stays until the new one is whole, and is noted once it is in its place."""
         with replacing(self.path(item), self._workspace.scratch) as temporary:
-            receipt, sha256 = source.fetch(item, temporary), None
-            if not temporary.is_symlink():
-                with temporary.open("rb") as file:
-                    sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-            size = temporary.stat().st_size
+            receipt = source.fetch(item, temporary)
+            size, sha256 = temporary.stat().st_size, None if temporary.is_symlink() else sha256_of(temporary)
             source.access.check_stop()
         self._catalogue.note_fetched(_place(item), Kept(item.version, size, sha256, time.time(), **asdict(receipt)))
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from deslant.flows import CollectionSummary, of_archive, of_collection
-from deslant.tasks import LOCK, locked
+from deslant.tasks import is_in_use
 from deslant.tasks.catalogue import migrate
 from deslant.tasks.output import ArchiveInfo, RunInfo, readable
 from deslant.tasks.report import summarise
@@ -20,7 +20,7 @@ from .results import show
 def status(arguments: Namespace) -> int:
     """Counts and failures. The exit status is 0 whatever they are."""
     out = arguments.out
-    running = _is_running(out)
+    running = is_in_use(out)
     for run in () if running else (*out.glob("run.json"), *out.glob("*/run.json")):
         migrate(run.parent)
     first_run = running and not (RunInfo.path(out).exists() or ArchiveInfo.path(out).exists())
@@ -34,17 +34,6 @@ def status(arguments: Namespace) -> int:
     if not first_run:
         show(out, most_failures=None)
     return 0
-
-
-def _is_running(out: Path) -> bool | None:
-    """None if this user may not try the lock, as in a read-only folder."""
-    if not (out / LOCK).exists():
-        return False
-    try:
-        with locked(out):
-            return False
-    except DeslantError as error:
-        return True if type(error) is DeslantError else None
 
 
 def _before_any_run(out: Path) -> dict[str, Any]:

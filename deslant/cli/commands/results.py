@@ -1,25 +1,21 @@
-"""`deslant report`, `export` and `cache prune`: commands on stored results."""
+"""`deslant report` and `cache prune`, and the summary that commands on stored results print."""
 
-import re
-import sys
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
-from deslant.tasks import CATALOGUE, OWN_FOLDERS, Workspace, prune as prune_cache
-from deslant.tasks.catalogue import migrate, open_catalogue
+from deslant.tasks import Workspace, prune as prune_cache
+from deslant.tasks.catalogue import open_catalogue
 from deslant.tasks.output import ArchiveInfo, RunInfo
 from deslant.tasks.report import outlook, summarise, write_archive_report, write_report
-from deslant_core.errors import DeslantError, SettingsError
-from deslant_core.formats import file_name, page_rows, require_finished
+from deslant_core.errors import DeslantError
+from deslant_core.formats import page_rows
 from deslant_core.formats.transcriptions import text_counts
+from deslant_core.phrases import counted, some_of
 
 #: File names in one line of the terminal; the report has them all.
 _MOST_NAMES = 5
 #: Failed pages that are listed after a run, so that its summary stays on the screen.
 MOST_FAILURES = 10
-#: The exports that are one file, and its extension.
-_FILES = {"parquet": ".parquet", "pdf": ".pdf", "rows": ".csv"}
 
 
 def show(out: Path, most_failures: int | None) -> int:
@@ -42,8 +38,7 @@ def _show_collection(out: Path, most_failures: int | None) -> int:
     summary = summarise(out)
     run, totals, failures = summary.run, summary.totals(), summary.failures()
     print(f"{run.name}: {summary.sentence()}")
-    worked = f"{run.processed} page{'s' * (run.processed != 1)} needed work"
-    worked += f"; {run.fetched} fetched" * bool(run.source)
+    worked = f"{counted(run.processed, 'page')} needed work" + f"; {run.fetched} fetched" * bool(run.source)
     print(f"  {totals['lines']} lines, {totals['words']} words; {worked}; {run.seconds:.0f} s")
     for name, path in {"layout": run.layout, "overrides": run.overrides}.items():
         if path:
@@ -92,9 +87,7 @@ def _list_errors(label: str, errors: list[str], most: int | None) -> None:
 def list_some(label: str, names: list[str], most: int = _MOST_NAMES, rest: str = " (see the report)") -> None:
     """The first few, on one line."""
     if names:
-        print(
-            f"{label}: {tame(', '.join(names[:most]))}" + f" and {len(names) - most} more{rest}" * (len(names) > most)
-        )
+        print(f"{label}: {tame(some_of(names, most))}" + rest * (len(names) > most))
 
 
 def tame(text: str) -> str:
@@ -123,100 +116,6 @@ def prune(arguments: Namespace) -> int:
     verb = "Would remove" if arguments.dry_run else "Removed"
     print(f"{verb} {sum(count for count, _ in done)} files, {sum(size for _, size in done) / 1e6:.1f} MB.")
     return 0
-
-
-def export(arguments: Namespace) -> int:
-    """Write one collection's results in another form."""
-    from deslant_core.formats.exports import (
-        EXPORTS,
-        LANGUAGE,
-        LEAF_EXPORTS,
-        PAGE_EXPORTS,
-        SOURCE_EXPORTS,
-        TEXT_EXPORTS,
-        Request,
-    )
-
-    out, form = arguments.out, arguments.format
-    original, of_pages = arguments.image == "original" and form not in TEXT_EXPORTS, form in PAGE_EXPORTS | TEXT_EXPORTS
-    if (arguments.words and of_pages) or (original and not of_pages):
-        raise SettingsError(f"{'--words' if of_pages else '--image original'} does not apply to --format {form}")
-    if arguments.base_url and form not in SOURCE_EXPORTS:
-        raise SettingsError(f"--base-url does not apply to --format {form}")
-    if arguments.base_url and not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", arguments.base_url):
-        raise SettingsError(f"--base-url {arguments.base_url!r} is not the http:// or https:// address of a folder")
-    if form != "pdf" and (arguments.access or arguments.volumes or arguments.language):
-        raise SettingsError("--access, --volumes and --language apply only to --format pdf")
-    if (arguments.split or arguments.crop) and form not in LEAF_EXPORTS:
-        raise SettingsError(f"--split and --crop apply only to --format {', '.join(LEAF_EXPORTS)}")
-    if form == "rows" and arguments.to and arguments.to.suffix.lower() != ".csv":
-        raise SettingsError(f"--to {arguments.to} must name a .csv file")
-    if arguments.language and not LANGUAGE.fullmatch(arguments.language):
-        raise SettingsError(f"--language {arguments.language!r} is no code such as fr or de-AT")
-    if arguments.volumes and arguments.to and arguments.to.suffix.lower() in (".pdf", ".zip"):
-        raise SettingsError(f"--volumes writes several files, so --to {arguments.to} must name a folder")
-    info = one_collection(out)
-    require_finished(out)
-    migrate(out)
-    scans = arguments.scans or Path(info.scans)
-    name = file_name(info.name.removesuffix(".pdf")) if form == "pdf" else form
-    name += "-original" * original + "-words" * arguments.words + "-access" * arguments.access
-    name += "-split" if arguments.split else "-cropped" * arguments.crop
-    name += "" if arguments.volumes else _FILES.get(form, "")
-    target = arguments.to or out / "export" / name
-    tables = (f"{table}.parquet" for table in ("pages", "lines", "words", "text"))
-    own = [out / part for part in (*OWN_FOLDERS, *tables, CATALOGUE, "run.json", "overrides.csv")]
-    if any(target.resolve().is_relative_to(path.resolve()) for path in own):
-        raise SettingsError(f"--to {target} would write over the run's own results")
-    least = arguments.min_line_confidence
-    if not 0 <= least <= 1:
-        raise SettingsError(f"--min-line-confidence must be from 0 to 1, not {least}")
-    queue = frozenset(page.page_id for page in summarise(out).queue()) if arguments.only_ready else frozenset()
-    if info.source and not arguments.scans and (original or form == "pdf"):
-        _bring_back(Workspace(out.resolve()), info, queue)
-    kind = form + "-words" * arguments.words
-    request = Request(out, target, scans if original else None, arguments.words, queue, least, scans, kind)
-    request = replace(
-        request, title=info.name, access=arguments.access, volumes=arguments.volumes, language=arguments.language
-    )
-    request = replace(request, split=arguments.split, crop=arguments.crop)
-    if source := info.source:
-        copy = Workspace(out).fetched / source.document if source.document else None
-        request = replace(
-            request,
-            document=copy,
-            document_sha256=source.document_sha256,
-            source=source.address,
-            base_url=arguments.base_url,
-        )
-    count = EXPORTS[form](request)
-    unit = "rows" if form == "rows" else "pages" if of_pages else "words" if arguments.words else "lines"
-    print(f"Wrote {count} {unit} to {target}")
-    for remark in request.remarks:
-        print(tame(remark))
-    if form in TEXT_EXPORTS and request.left_out["imageless"]:
-        print(f"Pages left out because they failed or were skipped: {request.left_out['imageless']}")
-    if form in TEXT_EXPORTS and not request.with_text:
-        print("No line has text yet; `deslant text` takes some")
-    if covered := request.left_out["covered"]:
-        print(f"Lines whose text is withheld, since they run under a black box: {covered}")
-    if arguments.only_ready:
-        print(f"Pages left out because they need review: {request.left_out['pages']}")
-    if least:
-        print(f"Lines left out with a confidence under {least:g}: {request.left_out['lines']}")
-    return 0
-
-
-def _bring_back(workspace: Workspace, info: RunInfo, left_out: frozenset[str]) -> None:
-    """The pruned scans that an export needs."""
-    from deslant.tasks.sources import bring_back, pruned_among
-
-    if names := pruned_among(workspace, (row for row in page_rows(workspace.out) if row.page_id not in left_out)):
-        print(f"Fetching {len(names)} pruned scan{'s' * (len(names) != 1)} again", file=sys.stderr)
-        with workspace.claimed(), open_catalogue(workspace) as catalogue:
-            faults = bring_back(catalogue, info, names)
-        if faults:
-            raise DeslantError(tame(faults[0]) + f"; and {len(faults) - 1} more" * (len(faults) > 1))
 
 
 def one_collection(out: Path) -> RunInfo:

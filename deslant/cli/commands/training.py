@@ -2,16 +2,10 @@
 
 import os
 import sys
-import time
 from argparse import Namespace
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
-
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from deslant.tasks.inputs import Matches, layout_files, list_scans, match_layouts
 from deslant_core.errors import DeslantError, ModelError, SettingsError
@@ -22,12 +16,8 @@ from deslant_core.settings import Settings
 
 from ... import training
 from ..flags import absolute, require
+from ..progress import training_bar
 from .results import one_collection
-
-#: Where the bar cannot be redrawn, as in a log file, a line is printed this often.
-_LINE_S = 30.0
-#: The loss that is shown is a running mean over about this many steps.
-_LOSS_STEPS = 100
 
 
 def train(arguments: Namespace) -> int:
@@ -57,11 +47,11 @@ def train(arguments: Namespace) -> int:
     sources = _sources(arguments.pages.resolve(), arguments.layout, out.resolve())
     if arguments.kind == "recogniser":
         _require_replaceable(out)
-        with _progress_bar() as advance:
+        with training_bar() as advance:
             score = training.train_recogniser(sources, out, recipe, _say, advance)
         print(f"On the pages set aside: {score}\nWrote {out}; use it with --recogniser builtin:{out}")
         return 0
-    with _progress_bar() as advance:
+    with training_bar() as advance:
         scores = training.train(sources, out, recipe, _say, advance)
     for name, after in scores.after.items():
         before = f"{scores.before[name]:.3f} before, " if name in scores.before else ""
@@ -86,7 +76,7 @@ def adapt(arguments: Namespace) -> int:
         Builtin(str(arguments.start)).require_lines(settings)
     lines = list(typed_lines(out, arguments.pages))
     own = {name: settings[name] for name in LINE_SETTINGS}
-    with _progress_bar() as advance:
+    with training_bar() as advance:
         done = training.adapt(start, lines, own, arguments.steps, arguments.threads, advance)
     print(f"Learnt from {done.learnt} lines, and held out {done.after.lines}.")
     if done.new_characters:
@@ -119,33 +109,6 @@ def _require_replaceable(path: Path) -> None:
 
 def _say(text: str) -> None:
     print(text, file=sys.stderr)
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int, float], None]]:
-    """Gives a function that is told the step, the number of steps and the loss."""
-    console = Console(stderr=True)
-    columns = (
-        BarColumn(),
-        MofNCompleteColumn(),
-        TextColumn("steps, loss {task.description}, ETA"),
-        TimeRemainingColumn(),
-    )
-    with Progress(*columns, console=console, speed_estimate_period=300, refresh_per_second=1) as progress:
-        bar, printed, mean, seen = progress.add_task("", visible=False), time.monotonic(), 0.0, 0
-
-        def advance(step: int, steps: int, loss: float) -> None:
-            nonlocal printed, mean, seen
-            seen += 1
-            mean += (loss - mean) / min(seen, _LOSS_STEPS)
-            if seen == 1:  # steps of an earlier stretch say nothing of the speed
-                progress.reset(bar, total=steps, completed=step, visible=True)
-            progress.update(bar, completed=step, description=f"{mean:.3f}")
-            if not console.is_terminal and time.monotonic() - printed > _LINE_S:
-                printed = time.monotonic()
-                console.print(progress.make_tasks_table(progress.tasks))
-
-        yield advance
 
 
 def _sources(pages: Path, layout: Path | None, out: Path) -> "list[training.Source]":

@@ -11,6 +11,7 @@ from deslant.tasks.report import write_report
 from deslant_core.errors import DeslantError, SettingsError, UnknownOriginError
 from deslant_core.formats import require_finished
 from deslant_core.formats.transcriptions import Imported, forget_text, import_text, scores
+from deslant_core.phrases import counted
 
 from ..flags import require, settings_of
 from .results import MOST_FAILURES, collections_in, list_some, one_collection, show_text, tame
@@ -54,22 +55,19 @@ def score(arguments: Namespace) -> int:
             "with --from and with --recogniser"
         )
     if arguments.json:
-        print(
-            json.dumps(
-                [{"origin": own.origin, "learnt": own.learnt, **asdict(own.accuracy)} for own in found], indent=2
-            )
-        )
+        figures = [{"origin": own.origin, "learnt": own.learnt, **asdict(own.accuracy)} for own in found]
+        print(json.dumps(figures, indent=2))
         return 0
     for own in found:
         caveat = " of pages that it has learnt from, so it reads others less well" * own.learnt
-        print(f"{tame(own.origin)}, on {_lines(own.accuracy.lines)}{caveat}:\n  {own.accuracy}")
+        print(f"{tame(own.origin)}, on {counted(own.accuracy.lines, 'line')}{caveat}:\n  {own.accuracy}")
     return 0
 
 
 def _forget(catalogue: Catalogue, origin: str, by_person: bool | None) -> None:
     """A recogniser that was chosen for some pages would read them again."""
     try:
-        print(f"Removed {_lines(forget_text(catalogue.workspace.out, origin, by_person))} of text.")
+        print(f"Removed {counted(forget_text(catalogue.workspace.out, origin, by_person), 'line')} of text.")
         was_chosen = forget_reader(catalogue, origin)
     except UnknownOriginError:
         if not (was_chosen := forget_reader(catalogue, origin)):
@@ -88,7 +86,7 @@ def _recognise(arguments: Namespace) -> int:
     for out in folders:
         run_flow("text_flow", out.resolve(), settings=settings, pages=arguments.pages)
         info = RunInfo.load(out)
-        print(f"{info.name}: {info.read} page{'s' * (info.read != 1)} read")
+        print(f"{info.name}: {counted(info.read, 'page')} read")
         codes.append(show_text(out, "  ", MOST_FAILURES))
     return max(codes)
 
@@ -96,7 +94,7 @@ def _recognise(arguments: Namespace) -> int:
 def _tell(done: Imported) -> None:
     kinds = {"a person": done.by_person, "a machine": done.taken - done.by_person}
     writers = " and ".join(f"{count} by {kind}" for kind, count in kinds.items() if count)
-    print(f"{_lines(done.taken)} got text from {tame(done.origin)}" + f": {writers}" * bool(writers))
+    print(f"{counted(done.taken, 'line')} got text from {tame(done.origin)}" + f": {writers}" * bool(writers))
     remarks = {
         "Still showing a person's text": done.outranked,
         "Not edited since the export, so left as they were (--by person vouches for them)": done.unedited,
@@ -106,10 +104,6 @@ def _tell(done: Imported) -> None:
     }
     for remark, count in remarks.items():
         if count:
-            print(f"  {remark}: {_lines(count)}")
+            print(f"  {remark}: {counted(count, 'line')}")
     list_some(f"  Names that match nothing ({len(done.unmatched)})", done.unmatched, _MOST_NAMES, "")
     list_some("  Kept without a line, until a run makes one there, as with --layout", done.lineless, _MOST_NAMES, "")
-
-
-def _lines(count: int) -> str:
-    return f"{count} line{'s' * (count != 1)}"

@@ -1,6 +1,5 @@
 """Where the files of an export go. It replaces and removes only what it wrote itself, and nobody has changed since."""
 
-import hashlib
 import os
 import shutil
 import tempfile
@@ -12,16 +11,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...errors import SettingsError, TextError
+from ...phrases import some_of
 from ..atomic import UNFINISHED, replacing, writing
 from ..decoding import decoded
+from ..identity import sha256_of
 from ..scans import EXTENSIONS
 from ..stores.receipts import Receipt, mark_exported, receipts_for, save_receipts
 from ..stores.tables import require_finished
 from .request import Request
 
 Put = Callable[[str, bytes], None]
-#: Files that a refusal names.
-_MOST_NAMES = 10
 
 
 @contextmanager
@@ -40,7 +39,7 @@ def single_file(request: Request) -> Iterator[Path]:
     with replacing(target) as temporary:
         yield temporary
         check()
-        new = Receipt(_sha256(temporary), "file", time.time_ns())
+        new = Receipt(sha256_of(temporary), "file", time.time_ns())
     save_receipts(request.out, target.parent, receipts_for(request.out, target.parent) | {target.name: new})
     mark_exported([target])
 
@@ -91,7 +90,7 @@ def _move_in(request: Request, staged: dict[Path, Path]) -> None:
         path.unlink()
     receipts = {path: receipt for path, receipt in receipts.items() if path.exists()}
     ours = staged.keys() - (same - own)
-    receipts |= {path: Receipt(_sha256(staged[path]), request.kind, time.time_ns()) for path in ours}
+    receipts |= {path: Receipt(sha256_of(staged[path]), request.kind, time.time_ns()) for path in ours}
     save_receipts(request.out, target, {path.relative_to(target).as_posix(): own for path, own in receipts.items()})
     try:
         for path in staged.keys() - same:
@@ -114,7 +113,7 @@ def _beside(paths: set[Path]) -> Iterator[Path]:
 def _is_own(request: Request, path: Path, receipt: Receipt | None) -> bool:
     if receipt is None or not path.is_file() or path.resolve() in request.inputs:
         return False
-    return receipt.sha256 == _sha256(path)
+    return receipt.sha256 == sha256_of(path)
 
 
 def _says_the_same(path: Path, new: Path) -> bool:
@@ -122,21 +121,13 @@ def _says_the_same(path: Path, new: Path) -> bool:
     if path.is_file() and path.suffix == ".txt":
         with suppress(TextError):
             return decoded(path.read_bytes(), path).strip().splitlines() == new.read_text("utf-8").strip().splitlines()
-    return path.is_file() and path.stat().st_size == new.stat().st_size and _sha256(path) == _sha256(new)
+    return path.is_file() and path.stat().st_size == new.stat().st_size and sha256_of(path) == sha256_of(new)
 
 
 def _refuse(request: Request, paths: list[Path]) -> None:
     if paths:
-        names = ", ".join(map(str, paths[:_MOST_NAMES])) + f" and {len(paths) - _MOST_NAMES} more" * (
-            len(paths) > _MOST_NAMES
-        )
         raise SettingsError(
             f"--to {request.target} would write over files, or change the images of files, that no export of this "
-            f"collection wrote or that were changed since: {names}. Nothing was written; move them, or name "
-            "another place"
+            f"collection wrote or that were changed since: {some_of(paths, 10)}. Nothing was written; move them, or "
+            "name another place"
         )
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -10,7 +10,8 @@ from urllib.parse import quote, unquote
 from lxml import etree
 
 from ...errors import DeslantError
-from ..layouts import to_alto, unique
+from ..identity import unique
+from ..layouts import to_alto
 from ..scans import EXTENSIONS
 from ..sources.mets import HREF, NAMESPACE, Element, Mets, Page, read_mets
 from .destination import folder_or_zip

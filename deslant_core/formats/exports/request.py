@@ -53,7 +53,8 @@ class Request:
     split: bool = False  # each leaf is to be a page
     crop: bool = False  # and what lies around the leaves is to go
     remarks: list[str] = field(default_factory=list)  # for the user, added by the export
-    left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines", "imageless" and "covered"
+    left_out: Counter[str] = field(default_factory=Counter)  # "pages", "lines" and "imageless"
+    withheld: set[str] = field(default_factory=set)  # the ids of the lines that run under a black box
     with_text: set[str] = field(default_factory=set)  # the ids of the pages for which `text_of` found any
 
     @cached_property
@@ -67,7 +68,7 @@ class Request:
         """The text of these lines."""
         text = page_text(self.out, page, lines)
         self.with_text.update([page.page_id] if text.shown else [])
-        self.left_out["covered"] += len(text.withheld)
+        self.withheld.update(text.withheld)
         return text
 
     def cuts(self, row: PageRow, to_image: PageMap, size: Sequence[float]) -> list[Cut]:

@@ -16,13 +16,10 @@ def source_document(request: Request, name: str, what: str) -> bytes:
     if not request.document.is_file():
         raise DeslantError(f"{request.document} is missing; `deslant run` writes it again")
     data, own = read_file(request.document), source_file(request)
-    if own and own.is_file() and _sha256(read_file(own)) != (request.document_sha256 or _sha256(data)):
+    known = request.document_sha256 or hashlib.sha256(data).hexdigest()
+    if own and own.is_file() and hashlib.sha256(read_file(own)).hexdigest() != known:
         raise DeslantError(f"{own} has changed since the run; run again first")
     return data
-
-
-def _sha256(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
 
 
 def skipped_in(request: Request) -> set[str | None]:

@@ -2,7 +2,7 @@ from .alto import to_alto as to_alto
 from .document import Document as Document, Part as Part, Reading as Reading
 from .files import layout_bytes as layout_bytes, zip_members as zip_members
 from .image_match import matching_image as matching_image
-from .names import unique as unique, xml_text as xml_text
+from .names import xml_text as xml_text
 from .page_document import describe as describe
 from .page_xml import to_page_xml as to_page_xml
 from .reading import (

@@ -6,11 +6,12 @@ from lxml.builder import ElementMaker
 
 from ...imaging import Array
 from ...version import __version__
+from ..identity import unique
 from . import custom
 from .alto_reading import SPACES
 from .document import Document, Part, Reading
 from .elements import Element, adopted, attributes, children, name_of, new_root, serialised
-from .names import unique, xml_text
+from .names import xml_text
 from .rewriting import prune
 from .vocabulary import MARKUP_TAG
 

@@ -2,6 +2,7 @@
 
 import re
 
+from ..identity import unique
 from .elements import Element, name_of
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -14,16 +15,6 @@ _NOT_IN_ID = re.compile(
 )
 #: Attributes that name other elements by their ids.
 _REFERENCES = ("regionRef", "REF", "IDNEXT", "TAGREFS", "STYLEREFS", "PROCESSINGREFS", "PROCESSING")
-
-
-def unique(name: str, used: set[str]) -> str:
-    """`name`, or it with a number if it is among `used`, to which the result is added."""
-    result, count = name, 1
-    while result in used:
-        count += 1
-        result = f"{name}_{count}"
-    used.add(result)
-    return result
 
 
 def xml_text(text: str) -> str:

@@ -10,12 +10,13 @@ import shapely
 
 from ...imaging import Array, Points
 from ...zones import TABLE
+from ..identity import unique
 from ..stores.geometry import mover, page_map
 from ..stores.rows import LineRow, PageRow, WordRow
 from . import custom
 from .document import Document, Part, Reading
 from .elements import Element
-from .names import unique, xml_text
+from .names import xml_text
 from .outlines import whole_baseline, whole_outlines
 from .reading import read_document
 from .rewriting import move_the_rest

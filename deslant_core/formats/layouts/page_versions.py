@@ -2,8 +2,8 @@
 
 from lxml import etree
 
+from ..identity import unique
 from .elements import Element, children, name_of
-from .names import unique
 from .page_reading import best_reading
 from .vocabulary import SCRIPTS
 

@@ -8,10 +8,10 @@ from lxml.builder import ElementMaker
 
 from ...imaging import Array
 from ...version import __version__
+from ..identity import unique
 from . import custom
 from .document import Document, Part
 from .elements import Element, adopted, attributes, children, name_of, new_root, serialised, whole
-from .names import unique
 from .nesting import around, nested
 from .page_versions import as_2013, as_2019
 from .rewriting import prune

@@ -10,11 +10,12 @@ from lxml import etree
 from ...errors import LayoutError
 from ...layout import Layout, LayoutLine, LayoutRegion, left_out
 from ...zones import TABLE
+from ..identity import unique
 from .alto_reading import read_alto
 from .document import Document, Part
 from .elements import Element, name_of
 from .files import layout_bytes
-from .names import mend_ids, unique
+from .names import mend_ids
 from .page_reading import read_page
 from .vocabulary import zone_of
 

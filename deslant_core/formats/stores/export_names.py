@@ -1,11 +1,11 @@
 """Names for exported pages by which eScriptorium and Transkribus know them: those of their scans."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
+from ..identity import caseless, unique
 from .rows import PageRow
 
 #: The extensions that both programs import, and the format that each stands for.
@@ -28,10 +28,10 @@ def scan_names(rows: Iterable[PageRow]) -> dict[str, str]:
     stems, used = {}, set[str]()
     for level in range(3):
         waiting = {name: own[level] for name, own in choices.items() if name not in stems}
-        counts = Counter(map(_folded, waiting.values()))
+        counts = Counter(map(caseless, waiting.values()))
         for name, stem in waiting.items():
-            if level == 2 or (counts[_folded(stem)] == 1 and _folded(stem) not in used):
-                stems[name] = _numbered(stem, used)
+            if level == 2 or (counts[caseless(stem)] == 1 and caseless(stem) not in used):
+                stems[name] = unique(stem, used, caseless)
     return {
         name: stems[name] + (source.suffix if source.suffix.lower() in KINDS and source not in books else ".png")
         for name, source, _ in pages
@@ -48,19 +48,6 @@ def _stems(source: PurePosixPath, frame: int | None) -> list[str]:
     placed = "_".join([*source.parent.parts, own])
     stems = own, placed, placed + source.suffix.replace(".", "_")
     return [_FORBIDDEN.sub("_", stem).encode()[-_LONGEST:].decode(errors="ignore") for stem in stems]
-
-
-def _numbered(stem: str, used: set[str]) -> str:
-    result, count = stem, 1
-    while _folded(result) in used:
-        count += 1
-        result = f"{stem}_{count}"
-    used.add(_folded(result))
-    return result
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
 
 
 def file_name(title: str) -> str:

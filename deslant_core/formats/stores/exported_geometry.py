@@ -9,12 +9,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import pyarrow as pa
-
-from ...errors import DeslantError, OutputError
+from ...errors import OutputError
 from ...results import PageResult
 from ..atomic import write_bytes
-from . import columnar, parquet
+from . import parquet
 from .rows import LineRow, PageRow
 
 #: In the output folder. It is no cache, since a page that is redone does not give its earlier views again.
@@ -69,7 +67,7 @@ def geometry_of_result(result: PageResult) -> ImageGeometry:
 
 def remember(out: Path, page_id: str, view: ImageGeometry) -> None:
     """A view is kept once. Results that cannot be written to can still be exported."""
-    data = parquet.to_bytes(columnar.to_table(ImageGeometry, [view]))
+    data = parquet.rows_to_bytes(ImageGeometry, [view])
     path = out / FOLDER / page_id / f"{hashlib.sha256(data).hexdigest()[:16]}.parquet"
     with suppress(OutputError):
         if not (path.exists() and path.stat().st_size == len(data)):
@@ -79,5 +77,5 @@ def remember(out: Path, page_id: str, view: ImageGeometry) -> None:
 def recall(out: Path, page_id: str) -> Iterator[ImageGeometry]:
     """All of a page's that can be read."""
     for path in sorted((out / FOLDER / page_id).glob("*.parquet")):
-        with suppress(DeslantError, OSError, pa.ArrowException, LookupError), parquet.open_file(path) as file:
-            yield from columnar.from_table(ImageGeometry, file.read(use_threads=False))
+        with suppress(*parquet.DAMAGED):
+            yield from parquet.read_rows(ImageGeometry, path)

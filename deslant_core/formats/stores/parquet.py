@@ -1,5 +1,6 @@
 """Parquet files that carry their format version."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -7,9 +8,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ...errors import DeslantError
+from .columnar import from_table, to_table
 
 #: Of the tables, the cache and `run.json`. A reader must keep opening every earlier version.
 FORMAT_VERSION = 1
+#: What reading a damaged file can raise.
+DAMAGED = (DeslantError, OSError, pa.ArrowException, LookupError, UnicodeDecodeError)
 _VERSION_KEY = b"deslant.format_version"
 _OPTIONS: dict[str, Any] = {"compression": "zstd", "write_page_checksum": True}
 
@@ -25,6 +29,26 @@ def to_bytes(table: pa.Table) -> bytes:
     table = table.replace_schema_metadata(versioned(table.schema).metadata)
     pq.write_table(table, sink, write_statistics=False, use_dictionary=False, **_OPTIONS)
     return bytes(sink.getvalue())
+
+
+def rows_to_bytes(kind: type, rows: Sequence[Any]) -> bytes:
+    """A few dataclasses as a whole file."""
+    return to_bytes(to_table(kind, rows))
+
+
+def read_rows(kind: type, path: Path) -> list[Any]:
+    """The inverse of `rows_to_bytes`."""
+    with open_file(path) as file:
+        return from_table(kind, file.read(use_threads=False))
+
+
+def read_table(path: Path, columns: list[str] | None = None) -> pa.Table | None:
+    """None if it is missing or damaged."""
+    try:
+        with open_file(path) as file:
+            return file.read(columns, use_threads=False)
+    except DAMAGED:
+        return None
 
 
 def writer(sink: Any, schema: pa.Schema) -> pq.ParquetWriter:

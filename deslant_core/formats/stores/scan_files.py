@@ -1,6 +1,5 @@
 """The way from a page's row back to its scan."""
 
-import hashlib
 import os
 import re
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ...errors import DeslantError, ImageError
+from ..identity import sha256_of
 from .rows import PageRow
 
 
@@ -41,7 +41,6 @@ def naming(path: Path) -> Iterator[None]:
 @lru_cache(maxsize=1)  # the frames of one file come in a row
 def _sha256(path: Path, _modified: int) -> str:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return sha256_of(path)
     except OSError as error:
         raise DeslantError(f"cannot read {path}: {error.strerror}") from error

@@ -4,6 +4,7 @@ import os
 from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from numpy.typing import ArrayLike
 from ...errors import DeslantError
 from ...imaging import Points
 from .columnar import from_table, to_table
-from .parquet import open_file
+from .parquet import open_file, read_table
 from .rows import TABLES, LineRow, PageRow, WordRow
 
 #: The columns of the page table that hold shapes and curves. They take far longer to decode than all the others.
@@ -73,6 +74,10 @@ class StoredPage:
 
     def lines(self) -> list[LineRow]:
         """In reading order."""
+        return list(self._decoded_lines)
+
+    @cached_property
+    def _decoded_lines(self) -> list[LineRow]:
         return from_table(LineRow, self._lines)
 
     def words(self) -> list[WordRow]:
@@ -110,6 +115,12 @@ def page_rows(out: Path, only: Container[str] | None = None) -> Iterator[PageRow
             if only is not None:
                 batch = batch.filter([page_id in only for page_id in batch["page_id"].to_pylist()])
             yield from brief_rows(batch)
+
+
+def page_columns(out: Path, *names: str) -> list[dict[str, Any]]:
+    """Those of these columns that the page table has, row by row. No rows if it is missing or damaged."""
+    table = read_table(out / "pages.parquet", list(names))
+    return [] if table is None else table.to_pylist()
 
 
 def stored_pages(out: Path, numbers: Iterable[int] | None = None) -> Iterator[StoredPage]:

@@ -1,7 +1,6 @@
 """The text of ALTO or PAGE files that an editor gives back, on the lines of the collection."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -11,6 +10,7 @@ import numpy as np
 from ...errors import TextError
 from ...imaging import Points
 from ...text import boxed, follow
+from ..identity import caseless
 from ..layouts import Document, Part, layout_bytes, read_document
 from ..stores.export_names import all_stems, scan_names
 from ..stores.exported_geometry import ImageGeometry, recall
@@ -101,7 +101,7 @@ def _targets(found: list[EditedLine]) -> list[str | None]:
 
 
 def _stem(name: str) -> str:
-    return unicodedata.normalize("NFC", PureWindowsPath(name.strip()).stem).casefold()
+    return caseless(PureWindowsPath(name.strip()).stem)
 
 
 def _document(path: Path) -> Document:

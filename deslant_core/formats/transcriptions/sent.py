@@ -1,7 +1,7 @@
 """The text that exports have given out, in `text/sent/`. When it comes back unchanged, it is no news."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -11,7 +11,7 @@ from ...errors import OutputError
 from ...imaging import Points
 from ...text import follow
 from ..atomic import write_bytes
-from ..stores import columnar, parquet
+from ..stores import parquet
 from ..stores.receipts import receipts_for
 from ..stores.rows import LineRow, PageRow
 from .shown import plain
@@ -40,7 +40,7 @@ def note_sent(out: Path, page_id: str, form: str, texts: Mapping[str, TextRow]) 
     earlier = _files(out, page_id, form)
     if not (rows or earlier):
         return
-    data = parquet.to_bytes(columnar.to_table(SentText, rows))
+    data = parquet.rows_to_bytes(SentText, rows)
     if not earlier or earlier[-1].read_bytes() != data:
         with suppress(OutputError):
             write_bytes(out / FOLDER / "sent" / page_id / f"{form}-{time.time_ns()}.parquet", data)
@@ -50,7 +50,8 @@ class Sent:
     """What went out for the pages of one collection."""
 
     def __init__(self, out: Path) -> None:
-        self._out, self._receipts, self._rows = out, cache(partial(receipts_for, out)), cache(_load)
+        self._out, self._receipts = out, cache(partial(receipts_for, out))
+        self._rows: Callable[[Path], list[SentText]] = cache(partial(parquet.read_rows, SentText))
 
     def has_receipt(self, path: Path) -> bool:
         """Whether the file still lies where an export wrote it, so that it is known which export that was."""
@@ -80,8 +81,3 @@ class Sent:
 
 def _files(out: Path, page_id: str, form: str) -> list[Path]:
     return sorted((out / FOLDER / "sent" / page_id).glob(f"{form}-*.parquet"))
-
-
-def _load(path: Path) -> list[SentText]:
-    with parquet.open_file(path) as file:
-        return columnar.from_table(SentText, file.read(use_threads=False))

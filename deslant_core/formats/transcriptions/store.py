@@ -10,19 +10,17 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
-import pyarrow as pa
 
 from ...errors import DeslantError
 from ...imaging import Points
 from ..atomic import durably, replacing, writing
-from ..stores import columnar, parquet
+from ..stores import parquet
 
 FOLDER = "text"
 Kind = Literal["imported", "read"]
 #: The origin of a transcription in a given layout, and the key of the row that keeps it.
 LAYOUT = "layout"
 KINDS: tuple[Kind, ...] = ("imported", "read")
-_DAMAGED = (DeslantError, OSError, pa.ArrowException, LookupError)
 
 
 @dataclass(frozen=True)
@@ -70,11 +68,10 @@ def load(out: Path, kind: Kind, page_id: str) -> list[TextRow]:
     if not path.exists():
         return []
     try:
-        with parquet.open_file(path) as file:
-            return columnar.from_table(TextRow, file.read(use_threads=False))
+        return parquet.read_rows(TextRow, path)
     except parquet.NewerFormatError:
         raise
-    except _DAMAGED as error:
+    except parquet.DAMAGED as error:
         if kind == "read":
             return []
         raise DeslantError(f"{path} is damaged; restore it, or delete it and import the page's text again") from error
@@ -82,11 +79,8 @@ def load(out: Path, kind: Kind, page_id: str) -> list[TextRow]:
 
 def newest_key(out: Path, page_id: str) -> str | None:
     """That of the page's last reading."""
-    try:
-        with parquet.open_file(path_of(out, "read", page_id)) as file:
-            return file.read(use_threads=False)["key"][-1].as_py()
-    except _DAMAGED:
-        return None
+    table = parquet.read_table(path_of(out, "read", page_id), ["key"])
+    return table["key"][-1].as_py() if table else None
 
 
 def save(out: Path, kind: Kind, page_id: str, rows: Sequence[TextRow]) -> None:
@@ -97,4 +91,4 @@ def save(out: Path, kind: Kind, page_id: str, rows: Sequence[TextRow]) -> None:
             path.unlink(missing_ok=True)
         return
     with replacing(path) as temporary, durably(temporary) as file:
-        file.write(parquet.to_bytes(columnar.to_table(TextRow, rows)))
+        file.write(parquet.rows_to_bytes(TextRow, rows))

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from deslant_core.errors import SourceError
 from deslant_core.formats import iiif
+from deslant_core.phrases import some_of
 
 from ...cache import digest
 from ..access import FetchError, Link
 from ..images import fetch_painting
 from ..names import folder_for, name_for_link, name_for_path, name_for_service
-from ..source import Contents, Item, Member, Members, Place, Receipt, Source, named_apart, naming, some
+from ..source import Contents, Item, Member, Members, Place, Receipt, Source, named_apart, naming
 
 #: Levels of collections inside collections, and the documents that may be read to list them.
 _DEEPEST, _MOST_DOCUMENTS = 8, 5000
@@ -45,7 +46,7 @@ class IiifSource(Source):
             for own in manifest.canvases
         ]
         composed = [own.label or own.key for own in manifest.canvases if own.other_paintings]
-        notes = [f"Canvases with several images, of which the largest was read: {some(composed)}"] * bool(composed)
+        notes = [f"Canvases with several images, of which the largest was read: {some_of(composed)}"] * bool(composed)
         kept = "manifest.json", document.data
         return Contents(manifest.label or self.title, named_apart(items), notes, [], manifest.right_to_left, kept)
 

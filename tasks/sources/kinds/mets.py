@@ -9,12 +9,13 @@ from urllib.parse import unquote
 
 from deslant_core.errors import SettingsError, SourceError
 from deslant_core.formats import iiif, mets
+from deslant_core.phrases import some_of
 
 from ...cache import digest
 from ..access import Link
 from ..images import fetch_painting
 from ..names import folder_for, name_for_link, name_for_path, name_for_service
-from ..source import Contents, Item, Member, Members, Place, Receipt, Source, named_apart, naming, some
+from ..source import Contents, Item, Member, Members, Place, Receipt, Source, named_apart, naming
 
 
 class MetsSource(Source):
@@ -36,7 +37,7 @@ class MetsSource(Source):
             group, file = next(((own, file) for own in groups if (file := page.image(own))), (groups[0], None))
             others += [page.label or page.key] * (group != groups[0])
             items.append(self._item(page, file, page.layout(layouts) if layouts else None))
-        notes += [f"Pages that the group {groups[0]} lacks were read from another: {some(others)}"] * bool(others)
+        notes += [f"Pages that the group {groups[0]} lacks were read from another: {some_of(others)}"] * bool(others)
         return Contents(book.label or self.title, named_apart(items), notes, document=("mets.xml", self._data))
 
     def members(self) -> Members:
@@ -72,7 +73,7 @@ class MetsSource(Source):
         if not ranked and book.parts:
             raise SourceError(
                 f"{self.link.shown} is an anchor file: it has no pages, and only points to the METS of its volumes "
-                f"({some([self._base.follow(own).shown for own in book.parts])}); name one, or use `deslant archive`"
+                f"({some_of([self._base.follow(own).shown for own in book.parts])}); name one, or use `deslant archive`"
             )
         if not ranked:
             raise SourceError(f"{self.link.shown} is a METS file that gives none of its pages an image")
@@ -89,7 +90,7 @@ class MetsSource(Source):
         fitting = [own for own in groups if own == name] or [own for own in groups if own.lower() == str(name).lower()]
         if name and not fitting:
             raise SettingsError(
-                f"{self.link.shown} has no group {name!r} of {what} ({setting}); it has {some(groups, 20) or 'none'}"
+                f"{self.link.shown} has no group {name!r} of {what} ({setting}); it has {some_of(groups, 20) or 'none'}"
             )
         return fitting[0] if name else None
 

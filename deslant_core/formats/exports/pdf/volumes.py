@@ -6,7 +6,8 @@ from contextlib import closing
 from pathlib import Path
 
 from ....errors import DeslantError
-from ...layouts import unique
+from ....phrases import some_of
+from ...identity import caseless, unique
 from ...scans import pdfs_kept_open
 from ...stores.export_names import file_name
 from ...stores.rows import PageRow
@@ -17,9 +18,6 @@ from ..destination import folder, single_file
 from ..request import Request
 from .book import Book
 from .navigation import Navigator
-
-#: Pages that are named as the reason why a file is no PDF/A.
-_MOST_NAMED = 3
 
 
 def export_pdf(request: Request) -> int:
@@ -49,9 +47,8 @@ def _volumes(
         groups[navigator.volume_of(row)].append((at, row))
     taken = set[str]()
     return {
-        f"{name}{unique(name.lower(), taken)[len(name.lower()) :]}.pdf": (" / ".join(parts) or title, own)
+        unique(file_name("_".join(parts) or title), taken, caseless) + ".pdf": (" / ".join(parts) or title, own)
         for parts, own in groups.items()
-        for name in [file_name("_".join(parts) or title)]
     }
 
 
@@ -73,10 +70,6 @@ def _write(
                 written += [rows[row.page_id]] * book.add(request, row, scan, placed)
         book.finish(title, navigator.of(written))
     if book.doubts:
-        more = len(book.doubts) - _MOST_NAMED
-        request.remarks.append(
-            f"{name} does not claim to be PDF/A, since {'; '.join(book.doubts[:_MOST_NAMED])}"
-            + f"; and {more} more pages" * (more > 0)
-            + ". An --access copy is always PDF/A."
-        )
+        doubts = some_of(book.doubts, 3, "; ")
+        request.remarks.append(f"{name} does not claim to be PDF/A, since {doubts}. An --access copy is always PDF/A.")
     return len(written)
