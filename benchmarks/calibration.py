@@ -7,15 +7,17 @@ behind `quality` learns only from the books that were set aside, which neither t
 """
 
 import json
+import pickle
 import re
 import sys
 from collections import Counter
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import cv2
 import numpy as np
-from common import is_set_aside
+from common import is_set_aside, scratch
 
 from deslant.tasks.output.review import LOW_LINE_QUALITY
 from deslant.training import Source, matched, read_pages
@@ -40,7 +42,9 @@ NEAR = 0.3
 PAGE_CLASSIFIER = (1, 1e-3)
 #: The weight in that fit of a page as it was scanned, against a degraded one.
 AS_SCANNED = 3
-PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*", "*catalogue-dac*"]
+PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*", "*catalogue-dac*", "*foral*"]
+#: Their baselines run through the letters, or most of their writing has none.
+LEFT_OUT = ["typed-*", "*manuscritduroi*", "*bestiaire*"]
 #: Of one book. Registers are rare, and count for more.
 MOST_PAGES, MOST_OF_A_REGISTER = 2, 24
 FONTS = Path("/usr/share/fonts")
@@ -54,7 +58,7 @@ def training_pages(folder, *, aside):
         if not aside and taken[book] > (MOST_OF_A_REGISTER if book.startswith("register") else MOST_PAGES):
             continue
         source = Source(scan.name, scan, scan.parents[1] / "truth" / f"{scan.stem}.json")
-        yield from (page for page in read_pages(source, PARTLY_LABELLED) if page.complete)
+        yield from (page for page in read_pages(source, PARTLY_LABELLED + LEFT_OUT) if page.complete)
 
 
 def fit(cases, units, decay):
@@ -91,7 +95,7 @@ class Seen:
     def __init__(self, page, network):
         orientation = find_orientation(page.image, network, 0)
         viewer, view = orientation.viewer, orientation.view
-        self.view = replace(view, maps=replace(view.maps, ruling=None))  # many are kept
+        self.view = replace(view, maps=replace(view.maps, ruling=None))
         to_map = compose(scaling(1 / FINE), self.view.from_scan)
         self.truth = [apply(to_map, line.baseline) for line in page.lines]
         self.outline, self.near = apply(to_map, viewer.outline), NEAR * page.size * self.view.scale / FINE
@@ -254,12 +258,13 @@ if __name__ == "__main__":
     cv2.setNumThreads(1)
     network, fitted, random = load_network(None), classifiers.classifiers(), np.random.default_rng(0)
     pages = list(training_pages(Path(sys.argv[1]), aside=False))
-    learnt = [
-        Seen(page, network)
-        for page in (*pages, *worn(pages[::2], random), *invented(pages[1::2], random), *empty(pages, random))
-    ]
-    fitted["join"] = fit([page.joins() for page in learnt], 12, 1e-3)
-    writing, whole = zip(*(page.lines() for page in learnt), strict=True)
+    with scratch() as folder:  # the maps of all pages would fill the memory
+        learnt = chain(pages, worn(pages[::2], random), invented(pages[1::2], random), empty(pages, random))
+        for number, page in enumerate(learnt):
+            (folder / f"{number:05}").write_bytes(pickle.dumps(Seen(page, network)))
+        files = sorted(folder.iterdir())
+        fitted["join"] = fit([pickle.loads(file.read_bytes()).joins() for file in files], 12, 1e-3)
+        writing, whole = zip(*(pickle.loads(file.read_bytes()).lines() for file in files), strict=True)
     fitted["writing"], fitted["whole"] = fit(writing, 20, 3e-4), fit(whole, 12, 1e-3)
     aside, random = list(training_pages(Path(sys.argv[1]), aside=True)), np.random.default_rng(1)
     cases = [list(page_cases(page, random)) for page in aside]

@@ -1,6 +1,7 @@
 from .arrays import INK_LEVEL as INK_LEVEL, Affine as Affine, Array as Array, Grey as Grey, Ink as Ink, Points as Points
 from .crops import plain_crop as plain_crop
 from .geometry import (
+    along as along,
     angle as angle,
     apply as apply,
     box_of as box_of,
@@ -30,7 +31,7 @@ from .jit import kernel as kernel, on_compiling as on_compiling, part as part, s
 from .line_map import LineMap as LineMap, thinned as thinned
 from .mesh import Mesh as Mesh
 from .page_map import PageMap as PageMap
-from .polygons import path_within as path_within, ring_within as ring_within, untangled as untangled
+from .polygons import nearest as nearest, path_within as path_within, ring_within as ring_within, untangled as untangled
 from .projections import project as project
 from .redaction import black_boxes as black_boxes
 from .resample import reduce as reduce, sample as sample, warp as warp
@@ -38,6 +39,7 @@ from .runs import Runs as Runs, connect as connect, paint as paint, runs_of as r
 from .statistics import (
     hump as hump,
     local_fit as local_fit,
+    logistic as logistic,
     peak as peak,
     smoothed as smoothed,
     spline as spline,

@@ -6,22 +6,12 @@ import cv2
 import numpy as np
 
 from .arrays import Array, Points
-from .jit import kernel
 
 
 def apply(matrix: Array, points: Array) -> Points:
     """Map `[x, y]` points."""
-    moved = np.array(points, np.float64, order="C")
-    _apply(np.array(matrix, np.float64, order="C").reshape(2, 3), moved.ravel())
-    return moved
-
-
-@kernel
-def _apply(matrix: Array, points: Array) -> None:
-    a, b, c, d, e, f = matrix[0, 0], matrix[0, 1], matrix[0, 2], matrix[1, 0], matrix[1, 1], matrix[1, 2]
-    for n in range(len(points) // 2):
-        x, y = points[2 * n], points[2 * n + 1]
-        points[2 * n], points[2 * n + 1] = a * x + b * y + c, d * x + e * y + f
+    points = np.array(points, np.float64)
+    return cv2.transform(points.reshape(1, -1, 2), matrix).reshape(points.shape) if points.size else points
 
 
 def invert(matrix: Array) -> Array:
@@ -67,20 +57,12 @@ def framed(matrix: Array, width: int, height: int) -> tuple[Array, tuple[int, in
 
 def box_of(points: Points, margin: float = 0.0) -> tuple[slice, slice]:
     """The rows and columns of an image that hold these points. They end at its top and left edge."""
-    left, top, right, bottom = _bounds(np.array(points, np.float64, order="C"))
+    x, y = np.asarray(points).T
+    left, top, right, bottom = x.min(), y.min(), x.max(), y.max()
     return (
         slice(max(math.floor(top - margin), 0), max(math.ceil(bottom + margin) + 1, 0)),
         slice(max(math.floor(left - margin), 0), max(math.ceil(right + margin) + 1, 0)),
     )
-
-
-@kernel
-def _bounds(points: Points) -> tuple[float, float, float, float]:
-    left, top, right, bottom = np.inf, np.inf, -np.inf, -np.inf
-    for n in range(len(points)):
-        x, y = points[n, 0], points[n, 1]
-        left, top, right, bottom = min(left, x), min(top, y), max(right, x), max(bottom, y)
-    return left, top, right, bottom
 
 
 def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Points:
@@ -91,26 +73,21 @@ def simplified(points: Array, tolerance: float, *, closed: bool = False) -> Poin
 
 def densified(points: Points, step: float, *, closed: bool = True) -> Points:
     """An outline or polyline with extra points, so that it can follow a curved map."""
-    points = np.array(points, np.float64, order="C")
-    result = np.empty((_densify(points, float(step), closed, points[:0]), 2))
-    _densify(points, float(step), closed, result)
-    return result
+    path = np.concatenate([points, points[:1]]) if closed else np.asarray(points)
+    reached = _reached(path)
+    at = np.sort(np.concatenate([reached[: len(points)], np.arange(step, reached[-1], step)]))
+    return paired(np.interp(at, reached, path[:, 0]), np.interp(at, reached, path[:, 1]))
 
 
-@kernel
-def _densify(points: Points, step: float, closed: bool, result: Points) -> int:
-    """Each point, and one at every step along the path. Counts them all, and gives as many as there is room for."""
-    count, along, steps = 0, 0.0, 1
-    for n in range(len(points)):
-        x, y, after = points[n, 0], points[n, 1], n + 1 if n + 1 < len(points) else 0 if closed else n
-        dx, dy = points[after, 0] - x, points[after, 1] - y
-        length = math.sqrt(dx * dx + dy * dy)
-        more = max(math.ceil((along + length) / step) - steps, 0) if 0 < length < np.inf else 0
-        for k in range(min(1 + more, len(result) - count)):
-            share = ((steps + k - 1) * step - along) / length if k else 0.0
-            result[count + k, 0], result[count + k, 1] = x + share * dx, y + share * dy
-        count, along, steps = count + 1 + more, along + length, steps + more
-    return count
+def along(points: Points, count: int) -> Points:
+    """Two or more evenly spaced points of a polyline, from end to end."""
+    reached = _reached(points)
+    at = evenly(reached[-1], count)
+    return paired(np.interp(at, reached, points[:, 0]), np.interp(at, reached, points[:, 1]))
+
+
+def _reached(points: Points) -> Array:
+    return np.concatenate([[0], np.hypot(*(points[1:] - points[:-1]).T).cumsum()])
 
 
 def paired(x: Array | float, y: Array | float) -> Points:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from .arrays import Affine, Points
 from .geometry import apply, compose, invert
+from .polygons import nearest
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,7 @@ class PageMap:
         """Each point goes with the leaf that is nearest to it."""
         if not self.own:
             return apply(self.whole, points)
-        outlines = np.array([shapely.polygons(leaf) for leaf in self.leaves])
-        nearest = shapely.distance(outlines[:, None], shapely.points(points)).argmin(axis=0)
-        return np.array([apply(own, points) for own in self.own])[nearest, np.arange(len(points))]
+        return np.array([apply(own, points) for own in self.own])[nearest(self.leaves, points), np.arange(len(points))]
 
     def inverse(self) -> "PageMap":
         """From the image to the scan."""

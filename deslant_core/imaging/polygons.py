@@ -1,11 +1,12 @@
 """Outlines as people draw them: they cross themselves, and reach over the edge."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 
-from .arrays import Points
+from .arrays import Array, Points
 
 #: Where one loop of a crossed outline has this share of the area, the others are slips of the hand.
 _MAIN_LOOP = 0.9
@@ -47,6 +48,13 @@ def path_within(points: Points, width: float, height: float) -> Points:
     if not _inside(points, width, height) and len(points) > 1:
         points = shapely.get_coordinates(shapely.clip_by_rect(shapely.linestrings(points), 0, 0, width, height))
     return points if len(points) > 1 and np.ptp(points, axis=0).any() else points[:0]
+
+
+def nearest(outlines: Sequence[Points], points: Points) -> Array:
+    """For each point, the place of the outline that holds it, or else is nearest to it."""
+    if len(outlines) < 2 or not len(points):
+        return np.zeros(len(points), int)
+    return shapely.distance([[shapely.polygons(own)] for own in outlines], shapely.points(points)).argmin(axis=0)
 
 
 def _inside(points: Points, width: float, height: float) -> bool:

@@ -1,6 +1,5 @@
 """Ink as horizontal runs. A page has some fifty times fewer of them than pixels."""
 
-import math
 from typing import TypeAlias
 
 import numpy as np
@@ -23,9 +22,14 @@ def runs_within(outline: Points, height: int, width: int) -> Runs:
     """The runs of an image's pixels whose centres lie inside the outline."""
     if not np.isfinite(outline).all():  # a place that is no number would leave a run without an end
         return np.zeros((0, 3), np.int64)
-    changes = np.zeros((height, width + 1), bool)
-    _mark_crossings(outline, changes)
-    return _between(np.flatnonzero(changes), width)
+    x, y = outline.T
+    rows, before = np.ceil(y.clip(0, height)).astype(np.int64), np.arange(-1, len(outline) - 1)
+    counts = np.abs(rows - rows[before])  # of the rows that the edge to each corner crosses
+    end = np.arange(len(outline)).repeat(counts)
+    row = np.arange(len(end)) + (np.minimum(rows, rows[before]) - counts.cumsum() + counts)[end]
+    crossings = x[end - 1] + (row - y[end - 1]) * (x[end] - x[end - 1]) / (y[end] - y[end - 1])
+    runs = _between(np.sort(row * (width + 1) + np.ceil(crossings).clip(0, width).astype(np.int64)), width)
+    return runs[runs[:, 2] > runs[:, 1]]
 
 
 def _between(changes: Array, width: int) -> Runs:
@@ -34,17 +38,6 @@ def _between(changes: Array, width: int) -> Runs:
     runs[:, 0], runs[:, 1] = np.divmod(changes[::2], width + 1)
     runs[:, 2] = runs[:, 1] + changes[1::2] - changes[::2]
     return runs
-
-
-@kernel
-def _mark_crossings(outline: Points, changes: Array) -> None:
-    """Flip the flag of the first pixel after each place where the outline crosses a row."""
-    for i in range(len(outline)):
-        x0, y0, x1, y1 = outline[i - 1, 0], outline[i - 1, 1], outline[i, 0], outline[i, 1]
-        top, bottom = min(max(min(y0, y1), 0), len(changes)), min(max(max(y0, y1), 0), len(changes))
-        for y in range(math.ceil(top), math.ceil(bottom)):
-            x = min(max(math.ceil(x0 + (y - y0) * (x1 - x0) / (y1 - y0)), 0), changes.shape[1] - 1)
-            changes[y, x] = not changes[y, x]
 
 
 def connect(runs: Runs) -> tuple[Array, int]:

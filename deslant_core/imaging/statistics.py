@@ -16,6 +16,13 @@ def weighted_quantile(values: Array, weights: Array, share: float = 0.5) -> floa
     return float(np.asarray(values)[order[min(np.searchsorted(total, share * total[-1]), len(order) - 1)]])
 
 
+def logistic(logits: Array) -> Array:
+    """The probabilities of a map of logits."""
+    odds = np.multiply(logits, -1)
+    cv2.exp(np.minimum(odds, 30, out=odds), odds)
+    return np.divide(1, np.add(odds, 1, out=odds), out=odds)
+
+
 def peak(positions: Array, scores: Array) -> float:
     """Where evenly spaced scores are highest, refined by a parabola through the top three."""
     best = int(np.argmax(scores))

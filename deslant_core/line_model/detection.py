@@ -39,7 +39,7 @@ class Leaf:
 
 @dataclass(frozen=True)
 class Found:
-    """A page's lines, in no order.
+    """A page's lines and leaves, in no order.
 
     It is upright after a flip if it is `mirrored`, and `quarter_turns` clockwise; and level after `skew_deg` more.
     """
@@ -61,7 +61,7 @@ class Found:
     #: 1 in the cells of a coarse map that may be writing, with or without a line; and the way from those to the scan.
     maybe_writing: Grey
     from_cells: Affine
-    leaves: tuple[Leaf, ...]  # one or more, in no order
+    leaves: tuple[Leaf, ...]  # one or more
     rules: tuple[Points, ...]  # the courses of ruling, frames, edges and other long, thin marks
 
     @property
@@ -92,7 +92,7 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
             skews[number] = between(-view.degrees - tilt - 90 * turns, 360)
     chords = np.array([line.baseline[-1] - line.baseline[0] for line in found]).reshape(-1, 2) @ view.from_scan[:, :2].T
     return Found(
-        lines=tuple(found),
+        lines=tuple(replace(line, leaf=leaf) for line, leaf in zip(found, owners.tolist(), strict=True)),
         size=view.size,
         negative=viewer.negative,
         quarter_turns=turns if own or quarter_turns else 0,

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import shapely
 
-from ..imaging import Array, Points, apply, corners, invert, scaling, simplified
+from ..imaging import Array, Points, apply, corners, invert, logistic, nearest, scaling, simplified
 from ..zones import FOUND
 from .network import LineNetwork
 from .network_inputs import NetworkInput
@@ -55,13 +55,12 @@ def survey(network: LineNetwork, view: NetworkInput, lines: Sequence[FoundLine])
     ]
     to_view, to_scan = scaling(*np.divide(view.image.shape, maps.shape[1:])[::-1]), invert(view.from_scan)
     pieces = _pieces(maps[LEAF] > 0, rows, columns)
-    hulls = np.array([shapely.multipoints(apply(to_view, piece)).convex_hull for piece in pieces])
-    owners = shapely.distance(hulls[:, None], shapely.points(middles.mean(axis=1))).argmin(axis=0)
+    owners = nearest([apply(to_view, piece) for piece in pieces], middles.mean(axis=1))
     room = _AROUND_LINES * sizes[:, None, None, None] * (2 * corners(2, 2) - 1)
     leaves, folds = [], []
     for number, piece in enumerate(pieces):
         points = np.vstack([apply(to_view, piece), (middles[:, :, None] + room)[owners == number].reshape(-1, 2)])
-        parts = [cv2.convexHull(points.astype(np.float32)).reshape(-1, 2)]
+        parts = [_hull(points)]
         if len(fold := apply(to_view, _fold(maps[FOLD], piece))) and not _is_crossed(fold, middles[owners == number]):
             folds.append(apply(to_scan, fold))
             parts = [_side(parts[0], fold, way) for way in (-1, 1)]
@@ -84,7 +83,11 @@ def _pieces(on_leaf: Array, rows: Array, columns: Array) -> list[Points]:
         if areas[label] >= least[label]
     ]
     cell = 1.5 * (2 * corners(2, 2) - 1)  # with a cell to spare
-    return [(hull[:, None] + cell).reshape(-1, 2) for hull in hulls or [corners(*paper.shape[::-1])]]
+    return [_hull(hull[:, None] + cell) for hull in hulls or [corners(*paper.shape[::-1])]]
+
+
+def _hull(points: Array) -> Points:
+    return cv2.convexHull(points.reshape(-1, 2).astype(np.float32)).reshape(-1, 2).astype(float)
 
 
 def _fold(logits: Array, piece: Points) -> Points:
@@ -92,7 +95,7 @@ def _fold(logits: Array, piece: Points) -> Points:
     if logits.max() < 0:
         return np.zeros((0, 2))
     (left, top), (right, bottom) = piece.min(axis=0), piece.max(axis=0)
-    chances = 1 / (1 + np.exp(-logits.clip(-30, 30)))
+    chances = logistic(logits)
     y = np.arange(max(top, 0), min(bottom, len(logits) - 1)).astype(int)
     x = np.arange(left + _LEAST_SIDE * (right - left), right - _LEAST_SIDE * (right - left), 0.5)
     places = np.rint(x[:, None] + _LEANS[:, None, None] * (y - y.mean())).astype(int).clip(0, logits.shape[1] - 1)
@@ -117,7 +120,4 @@ def _side(hull: Points, fold: Points, way: int) -> Points:
 
 def leaf_of(leaves: Sequence[Points], baselines: Sequence[Points]) -> Array:
     """For each line, the place of the leaf that is nearest to its middle."""
-    if len(leaves) < 2 or not len(baselines):
-        return np.zeros(len(baselines), int)
-    middles = shapely.points([(line[0] + line[-1]) / 2 for line in baselines])
-    return shapely.distance(np.array([shapely.polygons(leaf) for leaf in leaves])[:, None], middles).argmin(axis=0)
+    return nearest(leaves, np.array([(line[0] + line[-1]) / 2 for line in baselines]))

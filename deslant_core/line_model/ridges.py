@@ -7,7 +7,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from ..imaging import Array, Points, apply, local_fit, paired, simplified
+from ..imaging import Array, Points, apply, local_fit, logistic, paired, simplified
 from .network_inputs import NetworkInput
 from .signals import COARSE, FINE, SIZE
 
@@ -65,7 +65,7 @@ class Ridges:
 
 def find_ridges(view: NetworkInput) -> Ridges:
     """Ridges are cut wherever a line may end; joining decides whether it does."""
-    baseline, ends = map(_probabilities, view.maps.lines)
+    baseline, ends = map(logistic, view.maps.lines)
     ends = cv2.dilate(ends, np.ones((3, 1), np.uint8))
     whole = (ends < MAY_END) | (ends < cv2.dilate(ends, np.ones((1, 5), np.uint8)))
     return Ridges(view, baseline, ends, _pieces(baseline, whole))
@@ -75,7 +75,7 @@ def find_rules(view: NetworkInput) -> list[Points]:
     """The courses, in the scan, of ruling, frames, edges, creases and scratches."""
     rules = []
     for way, logits in ((1, view.maps.ruling[0]), (-1, cv2.transpose(view.maps.ruling[1]))):
-        chances = cv2.blur(_probabilities(logits), (_BRIDGED, 1))
+        chances = cv2.blur(logistic(logits), (_BRIDGED, 1))
         sure = (piece for piece in _pieces(chances, True) if len(piece) > FINE_SIZE)
         limit = np.subtract(chances.shape[::-1], 1)
         sure = (
@@ -110,12 +110,6 @@ def _in_line(pieces: list[Points]) -> list[Points]:
 def means(values: Array, lengths: Array) -> Array:
     """The means of consecutive runs with these lengths, along the last axis."""
     return np.add.reduceat(values, np.cumsum(lengths) - lengths, axis=-1) / lengths
-
-
-def _probabilities(logits: Array) -> Array:
-    odds = np.multiply(logits, -1)
-    cv2.exp(np.minimum(odds, 30, out=odds), odds)
-    return np.divide(1, np.add(odds, 1, out=odds), out=odds)
 
 
 def _pieces(chances: Array, whole: Array | bool) -> list[Points]:

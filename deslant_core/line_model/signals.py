@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from ..imaging import Array, Grey, Points, evenly
+from ..imaging import Array, Grey, Points, along
 
 #: The size of writing, in pixels, that the network reads best. Size is about the distance between
 #: lines that are written close: the geometric mean of the line pitch and the height of a line.
@@ -52,11 +52,7 @@ def network_input(grey: Grey) -> Array:
 
 def line_middles(baselines: Sequence[Points], sizes: Array) -> Array:
     """Shape (lines, points, 2): places in the main body of each line, from end to end."""
-    middles = np.zeros((len(baselines), _LINE_POINTS, 2))
-    for own, baseline in zip(middles, baselines, strict=True):
-        reached = np.r_[0, np.hypot(*np.diff(baseline, axis=0).T).cumsum()]
-        at = evenly(reached[-1], _LINE_POINTS)
-        own[:, 0], own[:, 1] = np.interp(at, reached, baseline[:, 0]), np.interp(at, reached, baseline[:, 1])
+    middles = np.array([along(baseline, _LINE_POINTS) for baseline in baselines]).reshape(-1, _LINE_POINTS, 2)
     chords = middles[:, -1] - middles[:, 0]
     up = chords[:, ::-1] * (1, -1) / np.maximum(np.hypot(*chords.T), 1e-6)[:, None]
     return middles + (0.15 * sizes[:, None] * up)[:, None]

@@ -49,6 +49,7 @@ class FoundLine:
     familiarity: float = 0.0
     zone: str = MAIN
     in_table: bool = False
+    leaf: int = 0  # its place among the leaves
 
 
 def lines_in(view: NetworkInput) -> tuple[list[FoundLine], float]:

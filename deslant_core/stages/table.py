@@ -15,7 +15,7 @@ import numpy as np
 
 from ..imaging import Grey, Points, apply
 from ..layout import Layout
-from ..line_model import Found, classifiers_hash, find_lines, leaf_of, load_network, model_hash
+from ..line_model import Found, classifiers_hash, find_lines, load_network, model_hash
 from ..settings import Settings
 from .cleaning import CleanPage, clean_page
 from .fragments import Fragments, locate_fragments, locate_fragments_as_published
@@ -101,12 +101,8 @@ def _page_slant(
 
 def _baselines(detect: Found, clean: CleanPage) -> list[Points]:
     """In the ink, and without those of a slip that lies askew, where a window would see its skew as slant."""
-    baselines = [line.baseline for line in detect.lines]
-    askew = np.array([abs(leaf.skew_deg - detect.skew_deg) > _ASKEW_DEG for leaf in detect.leaves])
-    left_out = askew[leaf_of([leaf.outline for leaf in detect.leaves], baselines)]
-    return [
-        apply(clean.to_ink, line) for line, out in zip(baselines, left_out, strict=True) if left_out.all() or not out
-    ]
+    level = [line for line in detect.lines if abs(detect.leaves[line.leaf].skew_deg - detect.skew_deg) <= _ASKEW_DEG]
+    return [apply(clean.to_ink, line.baseline) for line in level or detect.lines]
 
 
 def _lines(
@@ -145,12 +141,12 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 6, _detect),
-    Stage("clean", 9, _clean),
+    Stage("detect", 7, _detect),
+    Stage("clean", 10, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 6, _page_slant),
-    Stage("lines", 9, _lines),
+    Stage("lines", 10, _lines),
     Stage("words", 4, _words),
     Stage("local_slant", 5, _local_slant),
 )

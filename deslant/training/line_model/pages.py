@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from deslant_core.formats.scans import read_frame
-from deslant_core.imaging import Array, Grey, Points, is_negative, reduce
+from deslant_core.imaging import Array, Grey, Points, along, is_negative, reduce
 from deslant_core.layout import LayoutLine
 from deslant_core.line_model import SIZE, LineNetwork, find_lines
 
@@ -78,13 +78,6 @@ class LabelledPage:
 def length_of(points: Points) -> float:
     """The length of a polyline."""
     return float(np.hypot(*np.diff(points, axis=0).T).sum())
-
-
-def along(points: Points, count: int) -> Points:
-    """Evenly spaced points of a polyline, from end to end."""
-    reached = np.r_[0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))]
-    at = np.linspace(0, reached[-1], count)
-    return np.c_[np.interp(at, reached, points[:, 0]), np.interp(at, reached, points[:, 1])]
 
 
 def measured_page(name: str, image: Grey, given: Sequence[LayoutLine], *, complete: bool = True) -> LabelledPage:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from deslant_core.imaging import Grey, Points
+from deslant_core.imaging import Grey, Points, along
 
 from .hands import Random
-from .pages import LabelledLine, along
+from .pages import LabelledLine
 
 _SHIFT = 4  # bits of a drawn point that are its fraction
 _POINTS = 24

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deslant_core.imaging import Array, Points
+from deslant_core.imaging import Array, Points, along
 from deslant_core.line_model import LineNetwork, find_lines
 from deslant_core.zones import FOUND
 
-from .pages import LabelledPage, along
+from .pages import LabelledPage
 
 #: Two baselines match when this share of each lies near the other; near is in sizes of the writing.
 _COVERED, _NEAR = 0.75, 0.3

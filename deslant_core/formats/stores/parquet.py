@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 #: What reading a damaged file can raise.
 DAMAGED = (DeslantError, OSError, pa.ArrowException, LookupError, UnicodeDecodeError)
 _VERSION_KEY = b"deslant.format_version"
-_OPTIONS: dict[str, Any] = {"compression": "zstd", "write_page_checksum": True}
+_OPTIONS: dict[str, Any] = {"compression": "zstd", "write_page_checksum": True, "use_dictionary": False}
 
 
 def versioned(schema: pa.Schema) -> pa.Schema:
@@ -27,7 +27,7 @@ def to_bytes(table: pa.Table) -> bytes:
     """A small table as a whole file."""
     sink = pa.BufferOutputStream()
     table = table.replace_schema_metadata(versioned(table.schema).metadata)
-    pq.write_table(table, sink, write_statistics=False, use_dictionary=False, **_OPTIONS)
+    pq.write_table(table, sink, write_statistics=False, **_OPTIONS)
     return bytes(sink.getvalue())
 
 

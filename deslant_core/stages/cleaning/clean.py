@@ -1,19 +1,18 @@
 """From a grey scan to level ink at a size that suits the writing."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
 
-from ...imaging import INK_LEVEL, Affine, Grey, Ink, apply, compose, framed, levelling, warp, weighted_quantile
+from ...imaging import INK_LEVEL, Affine, Grey, Ink, compose, framed, levelling, warp
 from ...line_model import Found
 from .background import even_out, keep_tones, tone_of
 from .ground import paper_map
 from .ink import find_ink
 from .pale import deepen, pale_gains
-from .ruling import Rule, measure_rules, without_rules
+from .ruling import Rule, measure_rules, tilt_of, without_rules
 from .text_area import RIM
 from .working_copy import working_copy
 
@@ -23,7 +22,7 @@ _SPECKS = 0.004
 _STAINS = 80
 #: Grey level of the normalised scan that pale strokes are deepened to, at most.
 _DEEPEST = 40
-#: A page is ruled if rules of this darkness, of 255, run among its lines for this many sizes of the writing together.
+#: A page is ruled if a rule of this darkness, of 255, runs among its lines for this many sizes. Flourishes are shorter.
 _VISIBLE, _LEAST_RULING = 20, 10.0
 
 
@@ -98,13 +97,13 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     level, pictures = map(as_scanned, paper_map(paper.level(), paper.ground, lines))
     to_ink = compose(turn, copy.from_scan)
     among = [rule for rule in rules if not (rule.stays or rule.is_edge) and rule.darkest.max() > _VISIBLE]
-    ruled = _length_within(among, grey.shape) > _LEAST_RULING * found.size
+    ruled = any(rule.length > _LEAST_RULING * found.size and _is_within(rule, grey.shape) for rule in among)
     return CleanPage(
         width=grey.shape[1],
         height=grey.shape[0],
         negative=found.negative,
         skew_deg=skew,
-        rules_tilt_deg=_tilt_of(among, to_ink) if ruled and deskew else 0.0,
+        rules_tilt_deg=tilt_of(among, to_ink) if ruled and deskew else 0.0,
         contrast=paper.contrast,
         paper=level,
         paper_cell=round(cell * factor),
@@ -117,13 +116,6 @@ def clean_page(grey: Grey, found: Found, *, deskew: bool = True) -> CleanPage:
     )
 
 
-def _length_within(rules: Sequence[Rule], shape: tuple[int, ...]) -> float:
-    """Of those that are clear of the scan's rim, where a leaf's edges and its fold lie."""
-    middles = [rule.course.mean(axis=0) / shape[::-1] for rule in rules]
-    return sum(rule.length for rule, at in zip(rules, middles, strict=True) if np.abs(at - 0.5).max() < 0.5 - RIM)
-
-
-def _tilt_of(rules: Sequence[Rule], to_level: Affine) -> float:
-    """The skew that most of these rules have after that map, whether they run across the page or down it."""
-    x, y = np.array([np.diff(apply(to_level, rule.course[[0, -1]]), axis=0)[0] for rule in rules]).T
-    return weighted_quantile((45 - np.degrees(np.arctan2(y, x))) % 90 - 45, x**2 + y**2)
+def _is_within(rule: Rule, shape: tuple[int, ...]) -> bool:
+    """Whether it is clear of the scan's rim, where a leaf's edges and its fold lie."""
+    return bool(np.abs(rule.course.mean(axis=0) / shape[::-1] - 0.5).max() < 0.5 - RIM)

@@ -12,7 +12,19 @@ import cv2
 import numpy as np
 import shapely
 
-from ...imaging import Array, Grey, LineFrame, Points, kernel, local_fit, paired, sample, stretches
+from ...imaging import (
+    Affine,
+    Array,
+    Grey,
+    LineFrame,
+    Points,
+    kernel,
+    local_fit,
+    paired,
+    sample,
+    stretches,
+    weighted_quantile,
+)
 from ...line_model import Found, FoundLine, line_middles
 
 #: In sizes of the writing: how far to each side a rule is looked at; how far off the model may place it; and how far it
@@ -75,6 +87,12 @@ def measure_rules(grey: Grey, found: Found) -> tuple[Rule, ...]:
         strokes.clear()
     near = set(pairs[0].tolist()) - strokes
     return tuple(replace(rule, stays=at not in near, is_writing=at in strokes) for at, rule in enumerate(rules))
+
+
+def tilt_of(rules: Sequence[Rule], to_level: Affine) -> float:
+    """The skew that most of these rules have after that map, whether they run across the page or down it."""
+    x, y = np.array([rule.course[-1] - rule.course[0] for rule in rules]).dot(to_level[:, :2].T).T
+    return weighted_quantile((45 - np.degrees(np.arctan2(y, x))) % 90 - 45, x**2 + y**2)
 
 
 def _share_of_line(rule: Rule, line: FoundLine) -> float:

@@ -38,7 +38,7 @@ def extract_lines(
         line = line_along(page, f"l{number:03}", place.region_id, course, outline, slant_deg)
         baseline = simplified(place.line.baseline, 0.05 * line.main_body_px)
         line = replace(line, baseline=baseline, confidence=place.line.confidence, zone=place.line.zone)
-        lines.append(replace(line, leaf=place.leaf, row=place.row, column=place.column))
+        lines.append(replace(line, leaf=place.line.leaf, row=place.row, column=place.column))
     return lines
 
 

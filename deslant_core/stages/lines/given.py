@@ -45,7 +45,7 @@ def adopt_lines(
     arranged = arrange(seen, may_cut=False)
     places = {id(place.line.baseline): place for place in arranged.places}
     return [
-        as_given(replace(line, leaf=place.leaf, zone=place.line.zone, row=place.row, column=place.column), given)
+        as_given(replace(line, leaf=place.line.leaf, zone=place.line.zone, row=place.row, column=place.column), given)
         for line, given in zip(lines, layout.lines, strict=True)
         for place in [places[id(line.baseline)]]
     ], arranged.grid

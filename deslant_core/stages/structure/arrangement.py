@@ -22,7 +22,6 @@ class Place:
     """A line with what is known of its place. It has a `row` and a `column` only in a table."""
 
     line: FoundLine
-    leaf: int
     region_id: str
     row: int | None = None
     column: int | None = None
@@ -59,9 +58,9 @@ class Arranger:
     def __call__(self, lines: Sequence[FoundLine], *, may_cut: bool) -> Arrangement:
         """Each leaf is read to its end, with its main text first. Only a table may run on across the fold."""
         owners, numbers = leaf_of(self._outlines, [line.baseline for line in lines]), range(len(self.leaves))
-        own = [[lines[i] for i in np.flatnonzero(owners == n).tolist()] for n in numbers]
+        own = [[replace(lines[i], leaf=n) for i in np.flatnonzero(owners == n).tolist()] for n in numbers]
         parts = [table_part(own[n], self._frames[n], self._page, self._outlines, n, may_cut=may_cut) for n in numbers]
-        reader = _Reader(self._outlines, self._levels, self._rtl)
+        reader = _Reader(self._levels, self._rtl)
         for group in _groups(
             [part[0] if part else None for part in parts], list(map(apply, self._frames, self._outlines))
         ):
@@ -94,27 +93,27 @@ def _groups(parts: Sequence[TablePart | None], rings: Sequence[Points]) -> Itera
 class _Reader:
     """Puts lines in order, and numbers regions and rows over the page."""
 
-    def __init__(self, outlines: Sequence[Points], levels: Sequence[Affine], rtl: bool) -> None:
-        self._outlines, self._levels, self._rtl = outlines, levels, rtl
+    def __init__(self, levels: Sequence[Affine], rtl: bool) -> None:
+        self._levels, self._rtl = levels, rtl
         self._regions, self._tables, self._rows, self.arrangement = count(1), count(1), 0, Arrangement()
 
     def text(self, lines: list[FoundLine]) -> None:
-        owners = leaf_of(self._outlines, [line.baseline for line in lines]).tolist()
-        keys = [(leaf, _ZONES.index(line.zone)) for leaf, line in zip(owners, lines, strict=True)]
-        for (leaf, _), members in groupby(sorted(range(len(lines)), key=keys.__getitem__), keys.__getitem__):
-            own = [lines[at] for at in members]
+        def key(line: FoundLine) -> tuple[int, int]:
+            return line.leaf, _ZONES.index(line.zone)
+
+        for (leaf, _), members in groupby(sorted(lines, key=key), key):
+            own = list(members)
             level = [apply(self._levels[leaf], line.baseline) for line in own]
             for region in reading_order(level, 1.0, right_to_left=self._rtl):
                 name = f"r{next(self._regions)}"
-                self.arrangement.places += [Place(own[at], leaf, name) for at in region]
+                self.arrangement.places += [Place(own[at], name) for at in region]
 
     def table(self, table: Table, frame: Affine) -> None:
         name, lines = f"t{next(self._tables)}", [replace(line, zone=zones.MAIN) for line in table.lines]
-        owners = leaf_of(self._outlines, [line.baseline for line in lines]).tolist()
         x, y = apply(frame, np.array([line.baseline.mean(axis=0) for line in lines])).T
         rows, columns = (table.rows + self._rows).tolist(), table.columns.tolist()
         for at in np.lexsort((y + x / 50, columns, rows)).tolist():  # of two lines at one height, the first one first
             cell = rows[at], columns[at]
-            self.arrangement.places.append(Place(lines[at], owners[at], "{}_r{}c{}".format(name, *cell), *cell))
+            self.arrangement.places.append(Place(lines[at], "{}_r{}c{}".format(name, *cell), *cell))
         self.arrangement.grid += table.grid
         self._rows = max(rows) + 1

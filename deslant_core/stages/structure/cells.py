@@ -28,7 +28,8 @@ _WIDEST_GAP, _HIGHEST_STEP, _SAME_SIZE = 2.0, 0.25, 0.4
 
 def as_cells(lines: list[FoundLine], borders: Sequence[Points], level: Affine, page: CleanPage) -> list[FoundLine]:
     """In no order."""
-    cuts = [_least_blanks(ends_of(lines, level), border) for border in borders]
+    ends = ends_of(lines, level)
+    cuts = [_least_blanks(ends, border) for border in borders]
     lines = [
         part
         for at, line in enumerate(lines)

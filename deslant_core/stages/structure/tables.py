@@ -9,7 +9,6 @@ from ...imaging import (
     Affine,
     Array,
     Points,
-    angle,
     apply,
     compose,
     invert,
@@ -17,7 +16,7 @@ from ...imaging import (
     weighted_quantile,
 )
 from ...line_model import FoundLine, leaf_of
-from ..cleaning import CleanPage, Rule
+from ..cleaning import CleanPage, Rule, tilt_of
 from .cells import as_cells, ends_of
 from .columns import column_borders, column_of
 from .entries import entry_borders, row_of
@@ -129,9 +128,9 @@ def table_of(parts: Sequence[TablePart]) -> Table | None:
 
 def _level_by(rules: Sequence[Rule], level: Affine) -> Affine:
     """Writers climb, so the rows follow the rules where there are some."""
-    chords = np.array([np.diff(apply(level, rule.course[[0, -1]]), axis=0)[0] for rule in rules]).reshape(-1, 2)
-    x, y = chords[np.abs(chords[:, 0]) > np.maximum(np.abs(chords[:, 1]), _LEVELLING)].T
-    return compose(levelling(-angle(weighted_quantile(y / x, x**2))), level) if len(x) > 1 else level
+    spans = (np.ptp(apply(level, rule.course[[0, -1]]), axis=0) for rule in rules)
+    across = [rule for rule, (x, y) in zip(rules, spans, strict=True) if x > max(y, _LEVELLING)]
+    return compose(levelling(tilt_of(across, level)), level) if len(across) > 1 else level
 
 
 def _sorted(

@@ -118,19 +118,19 @@ def level_canvas(page: CleanPage, leaves: Sequence[Leaf]) -> Canvas:
 
 
 def render_page(normalised: Grey, ruling: Grey, canvas: Canvas, in_place: Sequence[tuple[LineMap, Line]]) -> Grey:
-    """From the normalised scan without its ruling, and that ruling alone, which may be empty.
+    """From the normalised scan without its ruling, and that ruling alone, which may be empty, and is spoilt.
 
     The lines `in_place` are corrected where they stand, so that columns stay rectangles.
     """
-    if not in_place:
-        return canvas.draw(cv2.min(normalised, ruling) if ruling.size else normalised)
-    image = canvas.draw(normalised)
+    rest = normalised.copy() if in_place else normalised
     for _, line in in_place:
-        runs = runs_within(apply(canvas.from_scan.of_leaf(line.leaf), line.polygon), *image.shape)
-        paint(image, runs, np.full(len(runs), 255, np.uint8))
+        runs = runs_within(line.polygon, *rest.shape)
+        paint(rest, runs, np.full(len(runs), 255, np.uint8))
+    rest = cv2.min(rest, ruling, ruling) if ruling.size else rest
+    image = canvas.draw(rest)
     for line_map, line in in_place:
         _put_back(image, normalised, canvas.from_scan.of_leaf(line.leaf), line_map, line.polygon)
-    return cv2.min(image, canvas.draw(ruling), image) if ruling.size else image
+    return image
 
 
 def _put_back(image: Grey, normalised: Grey, to_page: Affine, line_map: LineMap, outline: Points) -> None:
