@@ -18,7 +18,7 @@ _MISSES = 3
 #: A book is drawn as often as its number of lines to this power, so that a few long ones do not prevail.
 _BOOK_POWER = 0.6
 #: How often a kind of book is drawn, against others. Cursive is scarce and varies most; print is soon learnt.
-_KIND_WEIGHTS = {"cursive": 2.2, "register": 2.0, "print": 0.55, "typed": 0.8, "drawn": 0.55}
+_KIND_WEIGHTS = {"cursive": 2.2, "register": 2.0, "print": 0.55, "typed": 0.8, "drawn": 1.1}
 
 
 @dataclass(frozen=True)

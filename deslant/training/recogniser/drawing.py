@@ -1,5 +1,6 @@
 """Pages drawn in handwriting fonts, for the letter forms and the languages that the real hands lack."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,19 +20,26 @@ _PITCH, _SPACE, _WANDER = (3.2, 4.6), (0.6, 1.6), 0.08
 _MESH, _TREMOR = 9, 1.1
 
 
+def _has(font: ImageFont.FreeTypeFont, character: str) -> bool:
+    """A font draws all characters that it lacks alike."""
+    return bytes(font.getmask(character)) != bytes(font.getmask("\uffff"))
+
+
 def drawn_page(font_file: Path, words: Sequence[str], random: np.random.Generator) -> tuple[Grey, Layout]:
-    """Runs of these words, and their baselines."""
+    """Runs of these words, and their baselines. Within a word an s is long, if the font has that."""
     body = random.uniform(*_BODY)
     small = -np.median([ImageFont.truetype(font_file, 100).getbbox(letter, anchor="ls")[1] for letter in "acemnou"])
     font, pitch = ImageFont.truetype(font_file, float(100 * body / small)), body * random.uniform(*_PITCH)
     page = Image.new("L", (_WIDTH, round(pitch * (_LINES + 2))), 235)
+    long_s = "ſ" if _has(font, "ſ") else "s"  # noqa: RUF001
     pen, ink, lines = ImageDraw.Draw(page), int(random.integers(20, 110)), []
     for number in range(_LINES):
         x, y, end, written = float(_MARGIN), pitch * (number + 1.5), random.uniform(0.4, 1) * _WIDTH - _MARGIN, []
         for word in words[int(random.integers(len(words))) :]:
-            if x + (length := font.getlength(word)) > end:
+            shape = re.sub(r"s(?=\w)", long_s, word)
+            if x + (length := font.getlength(shape)) > end:
                 break
-            pen.text((x, y + random.normal(0, _WANDER * body)), word, ink, font, anchor="ls")
+            pen.text((x, y + random.normal(0, _WANDER * body)), shape, ink, font, anchor="ls")
             written.append(word)
             baseline = np.array([[_MARGIN, y], [x + length, y]])
             x += length + body * random.uniform(*_SPACE)

@@ -1,6 +1,7 @@
 """A whole training of the recogniser, from transcribed pages to an ONNX file, in stretches that resume."""
 
 import hashlib
+import itertools
 import time
 import unicodedata
 from collections import Counter
@@ -34,8 +35,10 @@ _RATE, _GOING_ON_RATE = 2.5e-3, 1.2e-3
 _RAREST = 4e-6
 #: An n-gram is kept if it occurs this often.
 _LEAST_GRAMS = 2
-#: Pages that are drawn in each font, the most lines that are scored, and the seconds between checkpoints.
-_DRAWN, _MOST_SCORED, _SAVE_EVERY_S = 4, 2000, 60
+#: Books that are drawn for each folder of fonts, and the pages of one.
+_DRAWN_BOOKS, _DRAWN_PAGES = 54, 4
+#: The most lines that are scored, and the seconds between checkpoints.
+_MOST_SCORED, _SAVE_EVERY_S = 2000, 60
 #: The settings that the model's lines must be made with. Its training varies all that the others change.
 _LINE_SETTINGS = {"line_style", "widen_lines"}
 
@@ -64,7 +67,7 @@ def train_recogniser(
             f"training needs transcribed lines; found {len(real)} to learn from and {len(held)} to score"
         )
     network, alphabet = _start(recipe, _alphabet(real))
-    samples = _spelt_in(alphabet, [*real, *_drawn(real, recipe)])
+    samples = _spelt_in(alphabet, [*real, *(line for fonts in recipe.fonts for line in _drawn(real, fonts))])
     say(f"{len(samples)} lines of {len(alphabet)} characters to learn from, {len(held)} set aside")
     steps, rate = recipe.steps or _STEPS, recipe.rate or (_RATE if recipe.from_scratch else _GOING_ON_RATE)
     learner = Learner(network, Batches(samples, _ROWS), alphabet, steps, rate, recipe.seed)
@@ -132,15 +135,13 @@ def _spelt_in(alphabet: str, samples: Sequence[Sample]) -> list[Sample]:
     return [replace(sample, text=text) for sample, text in zip(samples, texts, strict=True) if text]
 
 
-def _drawn(real: Sequence[Sample], recipe: Recipe) -> Iterator[Sample]:
-    """In the words of the typescripts, which have the most modern languages; or of all pages. Fonts have Latin-1."""
-    typed = [sample for sample in real if sample.book.startswith("typed-")] or real
-    texts = (unicodedata.normalize("NFC", sample.text) for sample in typed)
-    words = [word for text in texts if max(text) <= "\xff" for word in text.split()]
-    fonts = sorted(
-        file for folder in recipe.fonts for file in folder.rglob("*") if file.suffix in (".otf", ".ttf", ".woff")
-    )
-    for number, font in enumerate(fonts if words else ()):
-        for page in range(_DRAWN):
-            scan, layout = drawn_page(font, words, np.random.default_rng([page, number]))
-            yield from cut_lines(f"drawn-{font.stem}", scan, layout.lines)
+def _drawn(real: Sequence[Sample], folder: Path) -> Iterator[Sample]:
+    """In the words of the books `typed-NAME` for a folder NAME; else of all typescripts, or of all pages."""
+    sources = ([line for line in real if line.book.startswith(kind)] for kind in (f"typed-{folder.name}", "typed-", ""))
+    texts = (unicodedata.normalize("NFC", line.text) for line in next(filter(None, sources)))
+    words = [word for text in texts if max(text) <= "\xff" for word in text.split()]  # fonts have Latin-1
+    fonts = sorted(file for file in folder.rglob("*") if file.suffix in (".otf", ".ttf", ".woff", ".woff2"))
+    for book, font in zip(range(_DRAWN_BOOKS if words else 0), itertools.cycle(fonts), strict=False):
+        for page in range(_DRAWN_PAGES):
+            scan, layout = drawn_page(font, words, np.random.default_rng([page, book]))
+            yield from cut_lines(f"drawn-{folder.name}{book}", scan, layout.lines)
