@@ -19,6 +19,8 @@ _UPRIGHT, SURELY_FAMILIAR, _UNMIRRORED = 4.0, 1.3, 4.0
 _FAMILIAR_TO_TURN = 2.5
 #: Some scripts pass for Latin when they are both turned and flipped, so for that a page must look this clearly wrong.
 _INVERTED = -1.0
+#: And this clearly to be turned. Upright Hebrew pages reach -2.1 at most, and Latin hands upside down -3.9 or less.
+_SURELY_INVERTED = -3.0
 #: Writing is turned over only if it gains this much in the first. Nine Latin hands in ten gain over 14.
 TURN_GAIN = 10.0
 #: A far backhand looks mirrored, but no longer once it is sheared this much to the right. A mirror image still does.
@@ -70,12 +72,11 @@ def _is_remedied(view: NetworkInput) -> bool:
 def _remedy(viewer: InputMaker, view: NetworkInput) -> tuple[bool, bool]:
     """Whether to turn the view over, and whether to flip it. Each is tried on the page's densest writing."""
     around, standing = busiest(view, view.text, view.scale), view
-    if view.uprightness() < _UPRIGHT / 2:
-        turned = _tried(viewer, view, True, False, around)
-        if _is_remedied(turned) and view.familiarity > SURELY_FAMILIAR:  # Latin is familiar either way up
+    if view.uprightness() < _INVERTED:
+        standing = _tried(viewer, view, True, False, around)
+        is_latin = view.familiarity > SURELY_FAMILIAR  # that is familiar either way up
+        if is_latin and view.uprightness() < _SURELY_INVERTED and _is_remedied(standing):
             return True, False
-        if view.uprightness() < _INVERTED:
-            standing = turned
     turn = standing is not view
     least = _SURELY_MIRRORED if turn else _MAYBE_MIRRORED
     if standing.text.any() and standing.mirroredness > least and standing.cells[TEXT].mean() > _ON_THIS_SIDE:
