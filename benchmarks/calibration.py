@@ -43,7 +43,7 @@ PAGE_CLASSIFIER = (1, 1e-3)
 #: The weight in that fit of a page as it was scanned, against a degraded one.
 AS_SCANNED = 3
 PARTLY_LABELLED = ["*tissage*", "*poilu*", "*bsb-clm*", "*knm*", "*nkp*", "*onb*", "*catalogue-dac*", "*foral*"]
-#: Their baselines run through the letters, or most of their writing has none.
+#: Their baselines run through the letters, or often lack a part of a line.
 LEFT_OUT = ["typed-*", "*manuscritduroi*", "*bestiaire*"]
 #: Of one book. Registers are rare, and count for more.
 MOST_PAGES, MOST_OF_A_REGISTER = 2, 24
