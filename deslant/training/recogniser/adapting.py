@@ -20,8 +20,8 @@ from .validation import validated
 
 #: The least that there must be to learn from. One line in `_ONE_IN` is held out, within the bounds of `_HELD`.
 _LEAST_LINES, _LEAST_CHARACTERS, _ONE_IN, _HELD = 12, 300, 10, (3, 300)
-#: Steps: for the root of the number of lines, and the most. A step takes `_ROWS` rows, of about four lines each.
-_STEPS_PER_ROOT, _MOST_STEPS, _ROWS = 70, 3000, 4
+#: Steps: for each line, and the least and the most. A step takes `_ROWS` rows, of about four lines each.
+_STEPS_PER_LINE, _LEAST_STEPS, _MOST_STEPS, _ROWS = 4, 150, 3000, 4
 _RATE = 1.5e-3
 #: How many times the hand's own text counts in the language model.
 _TEXT_WEIGHT = 10
@@ -58,7 +58,7 @@ def adapt(
     torch.manual_seed(0)
     network = network_of(start)
     network.add_symbols(len(new))
-    steps = steps or min(round(_STEPS_PER_ROOT * len(samples) ** 0.5), _MOST_STEPS)
+    steps = steps or min(max(_STEPS_PER_LINE * len(samples), _LEAST_STEPS), _MOST_STEPS)
     learner = Learner(network, Batches(samples, _ROWS), alphabet, steps, _RATE, 0)
     while learner.step < steps:
         loss = learner.learn()
