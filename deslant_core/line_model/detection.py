@@ -10,7 +10,7 @@ from .facing_page import on_facing_page
 from .leaves import Overview, leaf_of, survey
 from .network import LineNetwork
 from .network_inputs import InputMaker, NetworkInput
-from .orientation import SURELY_FAMILIAR, find_orientation
+from .orientation import SURELY_FAMILIAR, IsLegible, find_orientation
 from .ridges import find_rules
 from .scale_and_angle import HALF_WAY_DEG, LEAST_TO_TURN, between
 from .second_pass import level_lines, with_second_pass
@@ -70,9 +70,15 @@ class Found:
         return 2 * sum(line.familiarity < 0 for line in self.lines) > len(self.lines)
 
 
-def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = None, mirror: str = "auto") -> Found:
+def find_lines(
+    grey: Grey,
+    network: LineNetwork,
+    quarter_turns: int | None = None,
+    mirror: str = "auto",
+    is_legible: IsLegible | None = None,
+) -> Found:
     """Find the baselines of a page that is upright after `quarter_turns`; without those, however it lies."""
-    orientation = find_orientation(grey, network, quarter_turns, mirror)
+    orientation = find_orientation(grey, network, quarter_turns, mirror, is_legible)
     viewer, view = orientation.viewer, orientation.view
     (lines, missed), size = level_lines(viewer, view), view.size * view.scale
     seen = [apply(view.from_scan, line.baseline) for line in lines]
@@ -82,7 +88,7 @@ def find_lines(grey: Grey, network: LineNetwork, quarter_turns: int | None = Non
     skew = between(-degrees - 90 * turns, 360)
     sideways = bool(own) and abs(skew) > _SIDEWAYS_DEG
     skew = skew if own and not sideways else 0.0
-    overview = _with_leaves(network, viewer, view, with_second_pass(viewer, view, [lines[i] for i in own]))
+    overview = _with_leaves(network, viewer, view, with_second_pass(orientation, [lines[i] for i in own]))
     found, outlines = overview.lines, [ring_within(leaf, *np.subtract(grey.shape[::-1], 1)) for leaf in overview.leaves]
     outlines = [outline for outline in outlines if len(outline)] or [viewer.outline]
     baselines = [apply(view.from_scan, line.baseline) for line in found]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..imaging import Array, Points, apply
 from .network_inputs import InputMaker, NetworkInput
-from .orientation import SURELY_FAMILIAR, TURN_GAIN
+from .orientation import SURELY_FAMILIAR, Orientation
 from .ridges import INSIDE
 from .signals import AXIS, COARSE, DIRECTION, LOG_SIZE, SIZE
 from .tracing import FoundLine, lines_in
@@ -24,8 +24,8 @@ _MOST_PATCHES = 24
 _MOST_WORK = 3
 #: Hatching has a direction too, so a patch must look upright in its view (a mean logit), and its lines be this sure.
 _UPRIGHT, _SURE = 1.0, 0.6
-#: The same logit for a line that was turned over. A short one reaches less than a page does.
-_ONCE_TURNED = 3.0
+#: The same logit for a line that was turned over. A short one reaches less than a page does. And what it must gain.
+_ONCE_TURNED, _TURN_GAIN = 3.0, 10.0
 #: In sizes: the paper that a patch's view shows around it. And the share of a line that must lie in the patch.
 _AROUND, _WITHIN = 1.5, 0.6
 #: Lines that are upside down get baselines too, only wrong ones. The right ones need just this share of their evidence.
@@ -64,10 +64,11 @@ def level_lines(viewer: InputMaker, view: NetworkInput) -> tuple[list[FoundLine]
     return lines_in(viewer.look(_CLOSER * view.scale, view.degrees))
 
 
-def with_second_pass(viewer: InputMaker, view: NetworkInput, lines: list[FoundLine]) -> list[FoundLine]:
+def with_second_pass(orientation: Orientation, lines: list[FoundLine]) -> list[FoundLine]:
     """Look at each such patch in a view of its own, and take its lines from there if they are better."""
-    room = _MOST_WORK * max(view.image.size, 1e6)
-    for patch in (*_upside_down(view), *_headings(view), *_notes(view)):
+    viewer, view = orientation.viewer, orientation.view
+    room, inverted = _MOST_WORK * max(view.image.size, 1e6), () if orientation.is_illegible else _upside_down(view)
+    for patch in (*inverted, *_headings(view), *_notes(view)):
         around = _around(patch, view)
         if (work := len(patch.degrees) * np.ptp(around, axis=0).prod() * patch.scale**2) > room:
             continue
@@ -102,7 +103,7 @@ def _upside_down(view: NetworkInput) -> Iterator[_Patch]:
         before = float(min(direction[inside & inverted].mean(), direction[inverted].mean()))
 
         def keeps(line: FoundLine, before: float = before) -> bool:
-            return line.familiarity > SURELY_FAMILIAR and line.uprightness > max(_ONCE_TURNED, before + TURN_GAIN)
+            return line.familiarity > SURELY_FAMILIAR and line.uprightness > max(_ONCE_TURNED, before + _TURN_GAIN)
 
         yield _Patch(
             inside, view.scale, (view.degrees + 180,), keeps, lambda line: line.uprightness < 0, _AGAINST_INVERTED

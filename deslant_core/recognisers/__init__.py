@@ -6,12 +6,12 @@ from ..errors import SettingsError
 from .builtin import Builtin
 from .huggingface import HuggingFace
 from .interface import Line, Read, Recogniser
-from .junk import why_junk
+from .junk import is_legible, why_junk
 from .kraken import Kraken
 from .ppocr import PpOcr
 from .tesseract import Tesseract
 
-__all__ = ["RECOGNISERS", "Builtin", "Line", "Read", "Recogniser", "recogniser_named", "why_junk"]
+__all__ = ["RECOGNISERS", "Builtin", "Line", "Read", "Recogniser", "is_legible", "recogniser_named", "why_junk"]
 
 RECOGNISERS: dict[str, Callable[[str], Recogniser]] = {
     "builtin": Builtin,

@@ -2,6 +2,6 @@
 
 from .in_memory import estimate_page_slant, process_page
 from .page_slant import SlantMeasure
-from .table import MEASURING, STAGES, WRITE, Stage
+from .table import MEASURING, STAGES, WRITE, Results, Stage
 
-__all__ = ["MEASURING", "STAGES", "WRITE", "SlantMeasure", "Stage", "estimate_page_slant", "process_page"]
+__all__ = ["MEASURING", "STAGES", "WRITE", "Results", "SlantMeasure", "Stage", "estimate_page_slant", "process_page"]

@@ -1,11 +1,10 @@
 """The stages of a page, run in memory."""
 
-from typing import Any
 
 from ..imaging import Array, as_grey
 from ..results import PageResult, PageSlant
 from ..settings import Settings
-from .table import STAGES
+from .table import Results
 from .write import fragment_corners
 
 
@@ -20,7 +19,7 @@ def process_page(image: Array, settings: Settings | None = None) -> PageResult:
     >>> page.status, len(page.lines), page.lines[0].image.shape[0]
     ('ok', 6, 64)
     """
-    result: PageResult = _Results(image, settings)("write")
+    result: PageResult = Results(as_grey(image), settings or Settings())("write")
     return result
 
 
@@ -33,19 +32,8 @@ def estimate_page_slant(image: Array, settings: Settings | None = None) -> PageS
     """
     settings = settings or Settings()
     # Flipping would change the sign, and nothing here could say that it was done.
-    result_of = _Results(image, settings.model_copy(update={"mirror": "no"}) if settings.mirror == "auto" else settings)
+    result_of = Results(
+        as_grey(image), settings.model_copy(update={"mirror": "no"}) if settings.mirror == "auto" else settings
+    )
     found = result_of("page_slant")
     return PageSlant(found.degrees, found.confidence, fragment_corners(result_of("fragments"), result_of("clean")))
-
-
-class _Results:
-    """Each stage's result by name, computed when it is first asked for."""
-
-    def __init__(self, image: Array, settings: Settings | None) -> None:
-        self._known: dict[str, Any] = {"scan": as_grey(image), "layout": None}
-        self._settings = settings or Settings()
-
-    def __call__(self, name: str) -> Any:
-        if name not in self._known:
-            self._known[name] = STAGES[name].run(self, self._settings)
-        return self._known[name]

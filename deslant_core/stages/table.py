@@ -73,7 +73,16 @@ class Stage:
 
 
 def _detect(scan: Grey, *, line_model: str | None, quarter_turns: int, orient: bool, mirror: str) -> Found:
-    return find_lines(scan, load_network(line_model), None if orient and not quarter_turns else quarter_turns, mirror)
+    turns = None if orient and not quarter_turns else quarter_turns
+    return find_lines(scan, load_network(line_model), turns, mirror, _is_legible)
+
+
+def _is_legible(image: Grey) -> bool:
+    """By the shipped recogniser, so a new one needs a new version of `detect`."""
+    from ..recognisers import is_legible  # few pages need it
+
+    lines = Results(image, Settings(orient=False, mirror="no", local_slant="none"))("write").lines
+    return is_legible([line.image for line in lines])
 
 
 def _clean(scan: Grey, detect: Found, *, deskew: bool) -> CleanPage:
@@ -141,15 +150,28 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 7, _detect),
-    Stage("clean", 10, _clean),
+    Stage("detect", 8, _detect),
+    Stage("clean", 11, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 6, _page_slant),
-    Stage("lines", 10, _lines),
+    Stage("lines", 11, _lines),
     Stage("words", 4, _words),
     Stage("local_slant", 5, _local_slant),
 )
 #: The last stage, whose result holds the images.
 WRITE = Stage("write", 8, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}
+
+
+class Results:
+    """Each stage's result for a scan by its name, computed when it is first asked for, unless it is `known`."""
+
+    def __init__(self, scan: Grey, settings: Settings, **known: Any) -> None:
+        self._known, self._settings = {"scan": scan, "layout": None, **known}, settings
+
+    def __call__(self, name: str) -> Any:
+        """Runs that stage, and those that it needs."""
+        if name not in self._known:
+            self._known[name] = STAGES[name].run(self, self._settings)
+        return self._known[name]

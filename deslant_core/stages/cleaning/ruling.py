@@ -36,6 +36,8 @@ _SAMPLES, _BLOCK = 16, 12
 _FAINTEST, _STROKE = 10, 30
 #: The quantile that stands for a rule's darker places, and for the dots of a dotted one.
 _DARKER = 0.85
+#: A rule shows by itself, with this share of its darkness, for so many sizes. A row of serifs or minims does not.
+_SHOWN, _LEAST_SHOWN = 0.3, 1.0
 #: A solid rule is at most this many times darker in places. Its grain adds this share and these grey levels.
 _UNEVEN, _GRAIN = 2.1, (1.15, 4)
 #: Share of a row's darkness that the rows beside it may have, as the rule passes from pixel to pixel.
@@ -161,8 +163,11 @@ def _measured(grey: Grey, course: Points, size: float) -> Rule | None:
     (rows,) = own.nonzero()
     own[rows[0] : rows[-1] + 1] = True
     crossed = (cv2.subtract(darkness, np.tile(solid[:, None], len(x)))[~own] > _STROKE).any(axis=0)
-    bare = np.sort(darkness[own].compress(np.convolve(crossed, np.ones(3), "same") == 0, axis=1))
-    darkest = bare[:, int(_DARKER * bare.shape[1])] if bare.shape[1] >= _BLOCK else usual[own]
+    bare = darkness[own].compress(np.convolve(crossed, np.ones(3), "same") == 0, axis=1)
+    shown = bare.max(axis=0, initial=0) > max(_FAINTEST, _SHOWN * usual[own].max())
+    if shown.sum() * step < _LEAST_SHOWN * size:
+        return None
+    darkest = np.sort(bare)[:, int(_DARKER * bare.shape[1])]
     usual = np.minimum(usual[own], darkest).astype(float)
     darkest = np.minimum(darkest, _UNEVEN * usual + _FAINTEST) if is_solid else darkest.astype(float)
     if darkest.max() < _FAINTEST:

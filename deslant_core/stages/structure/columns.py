@@ -20,7 +20,8 @@ _SQUARES, _EVEN, _WIDEST_SQUARE = 8, 0.7, 1.5
 _OVERHANG, _OVERHANG_SHARE = 0.25, 0.3
 #: A gap may be crossed by this many lines for each one on its emptier side, which has at least so many.
 _CROSSINGS, _LEAST_LINES = 0.3, 2
-#: Between column rules, a gap parts two columns only if this share of the lines on its fuller side face one.
+#: Between column rules, a gap parts two columns only if this share of the lines on its fuller side face one, and no
+#: line crosses it. Dates and dittos line up within a column too, but its heading stands over all their parts.
 _FACING = 0.6
 #: Beyond the frame there are fewer lines than this share of a column's: only ticks and notes.
 _BEYOND_FRAME = 0.4
@@ -44,8 +45,7 @@ def column_borders(starts: Points, ends: Points, rules: Sequence[Points]) -> lis
     counts = np.bincount(own, minlength=len(ruled) + 1)
     is_frame = counts[[0, -1]] < max(_LEAST_LINES, _BEYOND_FRAME * np.median(counts[counts > 0]))
     inner = ruled[int(is_frame[0]) : len(ruled) - int(is_frame[1])]
-    least_share = _FACING if len(inner) > 1 else 0.0
-    gaps = [x for column in np.unique(own) for x in _gaps(left[own == column], right[own == column], least_share)]
+    gaps = [x for n in np.unique(own) for x in _gaps(left[own == n], right[own == n], is_ruled=len(inner) > 1)]
     borders = inner + [np.c_[x + lean * span, span] for x in gaps]
     return sorted(borders, key=lambda border: border[:, 0].mean())
 
@@ -92,8 +92,9 @@ def _column_rules(pieces: Sequence[Points], span: Array) -> list[Points]:
     return joined(pieces, span, _SAME_RULE)
 
 
-def _gaps(left: Array, right: Array, least_share: float) -> list[float]:
+def _gaps(left: Array, right: Array, *, is_ruled: bool) -> list[float]:
     """The middles of the channels between lines that reach from `left` to `right`."""
+    least_share, most_crossed = (_FACING, 0.01) if is_ruled else (0.0, _CROSSINGS)
     x = np.arange(left.min(), right.max(), _STEP)
     counts = ((left[:, None] <= x) & (right[:, None] >= x)).sum(axis=0)
 
@@ -106,7 +107,7 @@ def _gaps(left: Array, right: Array, least_share: float) -> list[float]:
             (own + 0.01) / np.maximum(sides, 1),
             1,
         )
-        if crossed.min(initial=1) > _CROSSINGS:
+        if crossed.min(initial=1) > most_crossed:
             return []
         first, last = stretches(crossed == crossed.min())
         at = start + int((first + last)[(last - first).argmax()]) // 2

@@ -157,3 +157,9 @@ def test_a_column_rule_that_is_darker_in_places_leaves_no_stubs(page, plain):
     for line, clean in zip(process_page(image).lines, plain.lines, strict=True):
         starts = [np.flatnonzero((own.image < 128).sum(axis=0).cumsum() > 60)[0] for own in (line, clean)]
         assert starts[0] == pytest.approx(starts[1], abs=10)
+
+
+def test_a_row_of_heavy_letters_is_no_rule(page):
+    heavy, (start, end) = cv2.erode(page.image, np.ones((3, 5))), page.baselines[4][[0, -1]]
+    course = np.array([start, end]) - (0, BODY / 2)
+    assert not measure_rules(heavy, SimpleNamespace(rules=[course], size=45.0, lines=()))

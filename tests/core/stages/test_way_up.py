@@ -7,6 +7,8 @@ from drawn import BODY, PITCH, SLANT, assert_same_page, hanging_script, likeness
 
 from deslant_core import Settings, estimate_slant, process_page
 from deslant_core.imaging import apply
+from deslant_core.line_model import find_lines, load_network, orientation
+from deslant_core.recognisers import is_legible
 from deslant_core.synthetic import draw_page, draw_word
 
 
@@ -112,3 +114,20 @@ def test_a_line_drawing_gets_no_line():
     result = process_page(image)
     assert_same_page(result, drawn.baselines)
     assert apply(result.to_page, [[0, 1]])[0, 0] == pytest.approx(apply(result.to_page, [[0, 0]])[0, 0], abs=0.02)
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_where_the_model_is_in_doubt_only_what_becomes_legible_is_turned_or_flipped(monkeypatch, page, mirrored):
+    monkeypatch.setattr(orientation, "_SURE_GAIN", np.inf)
+    wrong = page.image[:, ::-1] if mirrored else page.image[::-1, ::-1]
+    result = process_page(wrong)
+    assert (result.mirrored, result.quarter_turns) == (mirrored, 0 if mirrored else 2)
+    found = find_lines(wrong.copy(), load_network(None), is_legible=lambda image: False)
+    assert (found.mirrored, found.quarter_turns, found.inverted) == (False, 0, 0)
+    assert (found.seems_mirrored, found.seems_upside_down) == (mirrored, not mirrored)
+
+
+def test_only_upright_latin_writing_is_legible(plain):
+    images = [line.image for line in plain.lines]
+    assert is_legible(images) and not is_legible([image[::-1, ::-1] for image in images]) and not is_legible([])
+    assert not is_legible([line.image for line in process_page(hanging_script(0)).lines])
