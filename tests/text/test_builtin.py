@@ -84,13 +84,14 @@ def test_junk_is_told_by_confidence_and_script(text, confidence, familiarity, is
 def test_the_language_model_settles_doubt_but_overrules_nothing_that_is_plain_to_see():
     language = LanguageModel.unpacked(LanguageModel.of([1, 2, 3, 4] * 50 + [5]).packed())
 
-    def read(chance):
+    def read(chance, capitals=frozenset()):
         """2, then 3 or else 5, then 4 twice."""
         chances = np.eye(6)[[2, 0, 0, 4, 4, 0, 4]]
         chances[1, [0, 3, 5]] = 0, chance, 1 - chance
-        return [letter.symbol for letter in decode(chances, language, 1)]
+        return [letter.symbol for letter in decode(chances, language, 1, capitals)]
 
     assert read(0.4) == [2, 3, 4, 4] and read(0.001) == [2, 5, 4, 4]
+    assert read(0.15) == [2, 3, 4, 4] and read(0.15, capitals={2}) == [2, 5, 4, 4]  # a name keeps its rare spelling
 
 
 @pytest.fixture(scope="module")

@@ -231,8 +231,8 @@ def _with_note(scene: Scene, random: Random) -> Scene:
     """A few lines in the margin, or small ones at the foot, if there is room where they fall."""
     main, usual = scene.middles[scene.zones == 0].reshape(-1, 2), float(np.median(scene.sizes))
     (left, top), (right, bottom), gap = main.min(axis=0), main.max(axis=0), usual * random.uniform(0.2, 1.5)
-    size, count = usual * random.uniform(0.55, 1), random.choice([1, 1, 2, 3, 5, 9])
-    width, y = min(size * random.uniform(1.5, 9), 0.45 * (right - left)), random.uniform(top + usual, bottom)
+    size, count = usual * random.uniform(0.55, 1), random.choice([1, 1, 1, 2, 3, 5, 9, 16])
+    width, y = min(size * random.uniform(1.5, 11), 0.55 * (right - left)), random.uniform(top + usual, bottom)
     x = right + gap if random.random() < 0.5 else left - gap - width
     if random.random() < 0.1:
         size, width = min(size, 0.72 * usual), (right - left) * random.uniform(0.3, 1)

@@ -8,6 +8,7 @@ import numpy as np
 from deslant_core.imaging import Array, Points
 from deslant_core.line_model import COARSE, FINE, OVERVIEW, SIZE, layout_cells, network_input, overview_input
 
+from .pages import LabelledLine
 from .patches import HEIGHT, WIDTH, Patch
 from .scenes import GREY, NO, ON_FOLD, ON_LEAF, UNKNOWN, YES, Scene
 
@@ -21,6 +22,8 @@ _SMALL = 0.73
 _SHORT, _SHORT_WEIGHT = 3.5, 2.0
 #: Degrees: in a view that is tilted further, the rules of a real page cannot be told from its writing.
 _SQUARE_DEG = 4.0
+#: In sizes: the heights above a baseline between which ruling seldom runs.
+_IN_BODY = (0.1, 0.26)
 #: Of a line of main text, and of one in another zone.
 _ZONE_WEIGHTS = (0.4, 1.0)
 _SHIFT = 4  # bits of a drawn point that are its fraction
@@ -82,7 +85,10 @@ def example(patch: Patch) -> Example:
 
 
 def _ruling(patch: Patch) -> tuple[Array, Array]:
-    """Nobody has labelled the rules of real pages, so whatever might be one there teaches nothing."""
+    """Nobody has labelled the rules of real pages, so whatever might be one there teaches nothing.
+
+    Along the main body of a line it is far more often a row of heavy letters, which must not be lifted.
+    """
     drawn = np.zeros((2, HEIGHT // FINE, WIDTH // FINE), np.uint8)
     for rule in patch.rules:
         across, down = np.abs(rule[-1] - rule[0])
@@ -92,9 +98,20 @@ def _ruling(patch: Patch) -> tuple[Array, Array]:
     if patch.may_be_ruled:
         square = abs((patch.degrees + 45) % 90 - 45) < _SQUARE_DEG
         unknown = np.stack([_maybe_rules(patch.image), _maybe_rules(patch.image.T).T]) | (not square)
+        unknown[0] &= ~_main_bodies(patch.lines)
         near = np.stack([cv2.dilate(each, np.ones((5, 5), np.uint8)) > 0 for each in drawn])
         weight *= ~unknown | near
     return maps, weight
+
+
+def _main_bodies(lines: list[LabelledLine]) -> Array:
+    """Their cells in the fine map, for the lines that are level."""
+    bodies = np.zeros((HEIGHT // FINE, WIDTH // FINE), np.uint8)
+    for line in lines:
+        if line.baseline[-1, 0] - line.baseline[0, 0] > np.ptp(line.baseline[:, 1]):
+            low, high = (line.baseline - (0, share * line.size) for share in _IN_BODY)
+            cv2.fillPoly(bodies, [_fixed(np.vstack([low, high[::-1]]), FINE)], (1,), shift=_SHIFT)
+    return bodies > 0
 
 
 def _maybe_rules(image: Array) -> Array:

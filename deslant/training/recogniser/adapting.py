@@ -82,6 +82,6 @@ def _split(lines: Sequence[TypedLine], known: set[str]) -> tuple[list[TypedLine]
             f"to the model, and there are {len(unseen)} lines with {characters}; five pages give a good start"
         )
     step = len(unseen) // min(max(len(unseen) // _ONE_IN, _HELD[0]), _HELD[1])
-    held = unseen[step // 2 :: step]
+    held = unseen[step // 2 :: step][: _HELD[1]]
     out = set(map(id, held))
     return [line for line in lines if id(line) not in out], held

@@ -35,7 +35,7 @@ _RATE, _GOING_ON_RATE = 2.5e-3, 1.2e-3
 _RAREST = 4e-6
 #: An n-gram is kept if it occurs this often.
 _LEAST_GRAMS = 2
-#: Books that are drawn for each folder of fonts, and the pages of one.
+#: Books that are drawn for each folder of fonts, unless it has more, and the pages of one.
 _DRAWN_BOOKS, _DRAWN_PAGES = 54, 4
 #: The most lines that are scored, and the seconds between checkpoints.
 _MOST_SCORED, _SAVE_EVERY_S = 2000, 60
@@ -141,7 +141,7 @@ def _drawn(real: Sequence[Sample], folder: Path) -> Iterator[Sample]:
     texts = (unicodedata.normalize("NFC", line.text) for line in next(filter(None, sources)))
     words = [word for text in texts if max(text) <= "\xff" for word in text.split()]  # fonts have Latin-1
     fonts = sorted(file for file in folder.rglob("*") if file.suffix in (".otf", ".ttf", ".woff", ".woff2"))
-    for book, font in zip(range(_DRAWN_BOOKS if words else 0), itertools.cycle(fonts), strict=False):
+    for book, font in zip(range(max(_DRAWN_BOOKS, len(fonts)) if words else 0), itertools.cycle(fonts), strict=False):
         for page in range(_DRAWN_PAGES):
             scan, layout = drawn_page(font, words, np.random.default_rng([page, book]))
             yield from cut_lines(f"drawn-{folder.name}{book}", scan, layout.lines)

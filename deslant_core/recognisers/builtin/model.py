@@ -57,6 +57,7 @@ class TextModel:
             raise ModelError(f"{name} is damaged, or is no model that `deslant adapt` made") from error
         if not is_known:
             raise ModelError(f"{name} needs a later release of deslant")
+        self._capitals = {symbol for symbol, letter in enumerate(self.facts.alphabet, 1) if letter.isupper()}
         chances = self.chances(np.full((HEIGHT, HEIGHT), 255, np.uint8))
         if not np.isfinite(chances).all() or chances.shape[1] != len(self.facts.alphabet) + 1:
             raise ModelError(f"{name} is damaged: its results do not fit its alphabet")
@@ -70,7 +71,7 @@ class TextModel:
         """Of a line image, in reading order; and the features that their confidences come from."""
         line = network_line(image)
         chances, space = self.chances(line), self.facts.alphabet.index(" ") + 1
-        letters = decode(chances, self.language, space)
+        letters = decode(chances, self.language, space, self._capitals)
         groups = [list(group) for is_space, group in groupby(letters, lambda own: own.symbol == space) if not is_space]
         features = word_features(groups, chances)
         confidences = 1 / (1 + np.exp(-features @ self.facts.calibration))

@@ -7,7 +7,7 @@ from ..interface import Line, Read, Recogniser
 from .model import TextModel, load_model
 
 #: Raise this when the same model reads a line otherwise.
-_VERSION = 1
+_VERSION = 2
 
 
 class Builtin(Recogniser):
