@@ -250,7 +250,7 @@ def show_triage(cases, folds=4):
             f"{name}, {len(f)} pages: Spearman {np.corrcoef(ranks)[0, 1]:.2f}; "
             f"{np.sum((f < 0.7) & (q >= LOW_LINE_QUALITY))} of {np.sum(f < 0.7)} bad pages pass, "
             f"{np.sum((f >= 0.9) & (q < LOW_LINE_QUALITY))} of {np.sum(f >= 0.9)} good ones are queued; "
-            f"a limit of {np.quantile(q[f >= 0.9], 0.08):.3f} would queue 8%"
+            f"a limit of {np.quantile(q[f >= 0.9], 0.1):.3f} would queue 10%"
         )
 
 

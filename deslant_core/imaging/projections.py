@@ -29,16 +29,17 @@ def project(image: Array, corners: Array, width: int, weights: Array, shears: Ar
     unit, result = float(weights.sum()) * LARGEST / 32_000, np.empty((len(corners), len(shears), width), np.float32)
     _project(
         image, corners - (reach, 0), (weights / unit).astype(np.float32), shifts + reach * _PHASES,
-        np.empty((height, span + 2 * reach), np.int16), np.empty((_PHASES, span), np.int16), result,
+        np.empty((height, span + 2 * reach), np.int16), np.empty((_PHASES, span), np.int16),
+        np.empty((len(_TAPS[0]), span), np.float32), result,
     )  # fmt: skip
     return np.multiply(result, np.float32(unit), out=result)
 
 
 @kernel
 def _project(
-    image: Array, corners: Array, weights: Array, shifts: Array, window: Array, sums: Array, result: Array
+    image: Array, corners: Array, weights: Array, shifts: Array, window: Array, sums: Array, taps: Array, result: Array
 ) -> None:
-    """`shifts` are in phases, for each shear and row. `window` and `sums` are room to work in."""
+    """`shifts` are in phases, for each shear and row. `window`, `sums` and `taps` are room to work in."""
     for n in range(len(corners)):
         _weighted_window(image, corners[n, 0], corners[n, 1], weights, window)
         for i in range(len(shifts)):
@@ -49,12 +50,15 @@ def _project(
                 first, own = np.uint64(shifts[i, row] // _PHASES), np.uint64(shifts[i, row] % _PHASES)
                 for x in range(np.uint64(sums.shape[1])):
                     sums[own, x] += window[row, first + x]
-            for x in range(result.shape[2]):
-                total = np.float32(0)
+            for x in range(sums.shape[1]):  # each sum is read and converted once, for all four taps
+                a = b = c = d = np.float32(0)
                 for phase in range(_PHASES):
-                    for tap in range(4):
-                        total += np.float32(sums[phase, np.uint64(x + tap)]) * _TAPS[phase, tap]
-                result[n, i, x] = total
+                    total = np.float32(sums[phase, x])
+                    a, b = a + total * _TAPS[phase, 0], b + total * _TAPS[phase, 1]
+                    c, d = c + total * _TAPS[phase, 2], d + total * _TAPS[phase, 3]
+                taps[0, x], taps[1, x], taps[2, x], taps[3, x] = a, b, c, d
+            for x in range(result.shape[2]):
+                result[n, i, x] = taps[0, x] + taps[1, x + 1] + taps[2, x + 2] + taps[3, x + 3]
 
 
 @part

@@ -49,7 +49,7 @@ class FoundLine:
     familiarity: float = 0.0
     zone: str = MAIN
     in_table: bool = False
-    leaf: int = 0  # its place among the leaves
+    leaf: int = 0  # its place among `Found.leaves`; once it is arranged, among those in reading order
 
 
 def lines_in(view: NetworkInput) -> tuple[list[FoundLine], float]:

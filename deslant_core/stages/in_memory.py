@@ -1,6 +1,5 @@
 """The stages of a page, run in memory."""
 
-
 from ..imaging import Array, as_grey
 from ..results import PageResult, PageSlant
 from ..settings import Settings

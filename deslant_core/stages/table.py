@@ -154,13 +154,13 @@ MEASURING = (
     Stage("clean", 11, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
-    Stage("page_slant", 6, _page_slant),
+    Stage("page_slant", 7, _page_slant),
     Stage("lines", 11, _lines),
     Stage("words", 4, _words),
     Stage("local_slant", 5, _local_slant),
 )
 #: The last stage, whose result holds the images.
-WRITE = Stage("write", 8, correct_page)
+WRITE = Stage("write", 9, correct_page)
 STAGES = {stage.name: stage for stage in (*MEASURING, WRITE)}
 
 

@@ -57,10 +57,22 @@ def decode(chances: Array, language: LanguageModel, space: int, capitals: Set[in
     return next(iter(beam.values())).letters
 
 
-def _grown(beam: _Beam, frame: int, blank: float, tried: dict[int, float], language: LanguageModel, space: int, capitals: Set[int]) -> _Beam:
+def _grown(
+    beam: _Beam,
+    frame: int,
+    blank: float,
+    tried: dict[int, float],
+    language: LanguageModel,
+    space: int,
+    capitals: Set[int],
+) -> _Beam:
     grown = {
         text: _Hypothesis(
-            old.letters, old.context, old.in_name, blank * (old.blank + old.open), old.open * tried.get(ord(text[-1:] or "\0"), 0.0)
+            old.letters,
+            old.context,
+            old.in_name,
+            blank * (old.blank + old.open),
+            old.open * tried.get(ord(text[-1:] or "\0"), 0.0),
         )
         for text, old in beam.items()
     }

@@ -28,7 +28,7 @@ _ALL_BLACK = 0.93
 #: A line is spoilt if this many of its windows are, and this share of them.
 _LEAST_WINDOWS, _SPOILT = 2, 0.25
 #: Windows in which the slant is measured again, and their distance in heights. It only has to show some degrees.
-_CHECKED_WINDOWS, _SPACING = 200, 1.2
+_CHECKED_WINDOWS, _SPACING = 128, 1.2
 #: In heights: how far a window reaches to each side.
 _REACH = 2
 _FAULTS = {

@@ -61,12 +61,15 @@ def notices_of(
 
 
 def line_signs(found: Found) -> Features:
-    """For a page with lines: the errors that their own confidence leads one to expect, and how they crowd."""
-    chances, squeezed = np.array([(line.confidence, line.squeezed) for line in found.lines]).T
+    """For a page with lines: the errors that their own confidence leads one to expect, by number and by length.
+
+    Good pages have doubtful scraps too, while doubt about the long lines shows that the whole page is hard.
+    """
+    chances = np.array([line.confidence for line in found.lines])
     lengths = [np.hypot(*(line.baseline[-1] - line.baseline[0])) for line in found.lines]
     return {
         "expected_errors": np.log([1.02 - 2 * chances.sum() / (2 * len(chances) + found.missed)]),
-        "crowding": np.array([np.average(squeezed, weights=lengths)]),
+        "errors_by_length": np.log([1.01 - np.average(chances, weights=lengths)]),
     }
 
 
