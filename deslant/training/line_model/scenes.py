@@ -31,8 +31,10 @@ _EDGE, _SURROUND = 0.07, 0.45
 _WIDE, _FOLD_REACH = 1.0, 0.12
 #: Shares of the scenes: as scanned, on a bed, an open book, slips, and a wide part of a page. And of drawn registers.
 _KINDS, _REGISTERS = (0.45, 0.13, 0.27, 0.1, 0.05), 0.1
-#: Share of the pages of text that get further notes.
-_ANNOTATED = 0.3
+#: Shares of the pages of text that get further notes; and of those in one column that get a wide margin for them.
+_ANNOTATED, _WIDE_MARGIN = 0.3, 0.15
+#: A page without main text has no more lines than this.
+_MOST_OTHER_LINES = 12
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,8 @@ def scene_of(page: LabelledPage) -> Scene:
     middles = line_middles([scale * (line.baseline + 0.5) - 0.5 for line in page.lines], sizes)
     named = [MAIN if line.zone == TABLE else line.zone for line in page.lines]
     places = np.array([FOUND.index(name) if name in FOUND else -1 for name in named])
+    if np.sum(places > 0) > _MOST_OTHER_LINES and 0 not in places:  # the main text was given the wrong type
+        places[:] = -1
     leaf = _paper(grey, middles, scale * page.size) if page.real else np.full_like(grey, YES)
     fold = _fold(grey, middles) if page.real else np.zeros_like(grey)
     in_table = np.array([line.zone == TABLE for line in page.lines])
@@ -162,6 +166,10 @@ class Scenes:
     def _any(self, random: Random) -> Scene:
         scene = self._scenes[random.choice(len(self._scenes), p=self._chances)]
         is_text = (scene.zones == 0).sum() > 5 and not scene.in_table.any()
+        if is_text and _is_one_column(scene) and random.random() < _WIDE_MARGIN:
+            scene, room = _with_wide_margin(scene, random)
+            for _ in range(random.integers(1, 5)):
+                scene = _with_note(scene, random, room)
         for _ in range(random.integers(1, 9) * (is_text and random.random() < _ANNOTATED)):
             scene = _with_note(scene, random)
         return scene
@@ -227,14 +235,33 @@ class Scenes:
         return leaf if random.random() < 0.4 else replace(part, zones=np.where(part.zones == 0, 0, -1))
 
 
-def _with_note(scene: Scene, random: Random) -> Scene:
-    """A few lines in the margin, or small ones at the foot, if there is room where they fall."""
+def _is_one_column(scene: Scene) -> bool:
+    x = scene.middles[scene.zones == 0][..., 0]
+    return bool(np.median(np.ptp(x, axis=1)) > 0.65 * np.ptp(x))
+
+
+def _with_wide_margin(scene: Scene, random: Random) -> tuple[Scene, float]:
+    """As clerks left one on the left, up to half of the leaf, for answers and additions; and how wide that is."""
+    leaf = scene.leaf()
+    room = random.uniform(0.3, 0.95) * np.ptp(scene.middles[scene.zones == 0][..., 0])
+    sheet = _flat(leaf.size + np.array([room, 0]), int(np.quantile(leaf.layers[..., GREY], 0.7)), YES)
+    wide = sheet.with_on_it(leaf, _placed(leaf, leaf.size / 2 + (room, 0), 1.0, 0.0))
+    # Whatever stood beside the text no longer stands at the leaf's edge.
+    return (replace(wide, zones=np.where(wide.zones > 1, -1, wide.zones)), room) if 0 in wide.zones else (scene, 0.0)
+
+
+def _with_note(scene: Scene, random: Random, room: float = 0.0) -> Scene:
+    """A few lines in the margin, or small ones at the foot, if they fit where they fall. One with `room` fills that."""
     main, usual = scene.middles[scene.zones == 0].reshape(-1, 2), float(np.median(scene.sizes))
     (left, top), (right, bottom), gap = main.min(axis=0), main.max(axis=0), usual * random.uniform(0.2, 1.5)
     size, count = usual * random.uniform(0.55, 1), random.choice([1, 1, 1, 2, 3, 5, 9, 16])
     width, y = min(size * random.uniform(1.5, 11), 0.55 * (right - left)), random.uniform(top + usual, bottom)
     x = right + gap if random.random() < 0.5 else left - gap - width
-    if random.random() < 0.1:
+    if room:
+        size, width = usual * random.uniform(0.65, 1.05), room * random.uniform(0.6, 1)
+        count = 1 + int(random.uniform(0.05, 0.7) * (bottom - top) / size)
+        x, y = left - gap - width, top + random.random() * max(bottom - top - count * size, 0)
+    elif random.random() < 0.1:
         size, width = min(size, 0.72 * usual), (right - left) * random.uniform(0.3, 1)
         x, y = left + random.random() * (right - left - width), bottom + usual + gap
     starts = np.c_[np.full(count, x), y + size * np.arange(count)]
