@@ -22,6 +22,9 @@ _HEADING, _HEADING_SHARE, _HEADED = 10.0, 0.35, 0.5
 _KEY_SHARE = 0.6
 #: An entry's first line has this share of the cells that most such lines have.
 _FIRST_CELLS = 0.45
+#: If under this share of the rows lack a line in that column, and have this share of the others' cells, and so many,
+#: they are entries with a blank there.
+_FEW, _FULL, _LEAST_CELLS = 0.3, 0.75, 3
 #: Rules part the entries if this share of their bands hold the start of one; and dark and pale rules, if they make
 #: this many bands to a start.
 _BEGUN, _DARK_BANDS, _PALE_BANDS = 0.8, 0.6, 0.9
@@ -98,6 +101,9 @@ def _starts(y: Array, columns: Array) -> Array:
     counts, cells = filled.sum(axis=0), filled.sum(axis=1)
     key = filled[:, (counts >= _KEY_SHARE * np.median(counts)).argmax()]
     begins = numbered = key & (cells >= _FIRST_CELLS * np.median(cells[key]))
+    others = cells[~begins]
+    if 0 < len(others) < _FEW * len(cells) and np.median(others) >= max(_LEAST_CELLS, _FULL * np.median(cells[begins])):
+        begins = numbered = begins | (cells >= _FIRST_CELLS * np.median(cells[key]))
     for _ in range(2 * (not begins.all())):
         first, later = ((filled[own].sum(axis=0) + 0.5) / (own.sum() + 1) for own in (begins, ~begins))
         odds = filled @ np.log(first / later) + ~filled @ np.log((1 - first) / (1 - later))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -31,6 +32,9 @@ _MOST_LINES, _MOST_OF_A_LEAF = 0.75, 0.5
 #: All lengths are in sizes of the writing.
 #: Rules of this length show how the table lies. A heading may stand this far above most column rules.
 _LEVELLING, _ABOVE_RULES = 8.0, 6.0
+#: Without rules these further skews are tried. One is taken if it puts this many times more pairs of lines this close
+#: to one height.
+_TILTS_DEG, _CLEARER, _ABREAST = np.array(sorted(np.linspace(-3, 3, 61), key=abs)), 1.25, 0.15
 #: Two leaves hold tables of their own if this share of their borders lie alike, to within this distance.
 _ALIKE, _SAME_PLACE = 0.7, 0.6
 
@@ -79,7 +83,9 @@ def table_part(
         for rule, owner in zip(page.rules, leaf_of(leaves, [own.course for own in page.rules]), strict=True)
         if owner == leaf
     ]
-    level = _level_by([rule for rule in rules if not (rule.is_edge or rule.is_writing)], level)
+    level = _level_by(
+        [rule for rule in rules if not (rule.is_edge or rule.is_writing)], list(compress(lines, inside)), level
+    )
     ends = ends_of(lines, level)
     low, high = ends[:, inside].min(axis=(0, 1)) - 0.3, ends[:, inside].max(axis=(0, 1)) + 0.3
     down, dark, pale = _sorted([rule for rule in rules if not rule.is_edge], level, (low, high))
@@ -126,11 +132,16 @@ def table_of(parts: Sequence[TablePart]) -> Table | None:
     return Table([line for part in parts for line in part.lines], rows + (not has_heading), column, grid)
 
 
-def _level_by(rules: Sequence[Rule], level: Affine) -> Affine:
-    """Writers climb, so the rows follow the rules where there are some."""
+def _level_by(rules: Sequence[Rule], lines: Sequence[FoundLine], level: Affine) -> Affine:
+    """Writers climb, and short lines show a skew only roughly. So the rows follow the rules, or else one another."""
     spans = (np.ptp(apply(level, rule.course[[0, -1]]), axis=0) for rule in rules)
     across = [rule for rule, (x, y) in zip(rules, spans, strict=True) if x > max(y, _LEVELLING)]
-    return compose(levelling(tilt_of(across, level)), level) if len(across) > 1 else level
+    if len(across) > 1:
+        return compose(levelling(tilt_of(across, level)), level)
+    middles = ends_of(lines, level).mean(axis=0)
+    heights = np.sort([apply(levelling(tilt), middles)[:, 1] for tilt in _TILTS_DEG])
+    abreast = np.array([np.sum(y.searchsorted(y + _ABREAST) - np.arange(1, len(y) + 1)) for y in heights])
+    return compose(levelling(_TILTS_DEG[abreast.argmax()] * (abreast.max() > _CLEARER * abreast[0])), level)
 
 
 def _sorted(

@@ -120,3 +120,17 @@ def test_rules_part_the_entries_only_where_the_writing_agrees():
 
     assert rows(3)[:30].tolist() == [y // 3 for y in range(30)]  # though each number stands in its entry's middle
     assert rows(1, lift=1.0)[3:30].tolist() == [y // 3 for y in range(3, 30)]  # lined paper
+
+
+def test_a_full_row_is_an_entry_though_its_first_cell_is_blank():
+    cells = [(row, column) for row in range(12) for column in range(6) if column or row % 5 != 3]
+    rows, columns = np.array(cells).T
+    points = np.c_[5.0 * columns, 1.2 * rows]
+    assert row_of(points, entry_borders(points, columns, [], [], np.array([0.0, 30]))[0]).tolist() == rows.tolist()
+
+
+def test_parts_of_dates_that_line_up_under_one_heading_are_one_ruled_column():
+    starts, ends = lines_at(np.array([0, 5, 8, 11, 16, 21]), range(1, 15))
+    rules = [np.array([(x, -2), (x, 16.0)]) for x in (0, 5, 11, 16, 21)]
+    assert len(column_borders(starts, ends, rules)) == 4
+    assert len(column_borders(np.vstack([starts, (6, 0)]), np.vstack([ends, (10, 0)]), rules)) == 3
