@@ -18,10 +18,11 @@ from .tracing import FoundLine
 _SCROLL = 4.0
 #: In pixels of the overview: smaller writing is a blur, in which zones cannot be told.
 _LEAST_SIZE = 1.7
-#: Shares of the largest leaf's area: the least of a leaf with lines, and of one without. The rest are labels or rulers.
+#: Shares of the largest leaf's area: the least of a leaf with lines that run across the scan, and of one without. The
+#: rest are labels or rulers.
 _LEAST_WRITTEN, _LEAST_BLANK = 0.06, 0.5
 #: A fold has this mean probability from top to bottom, and leaves each side this share of the width.
-_SURE_FOLD, _LEAST_SIDE = 0.4, 0.2
+_SURE_FOLD, _LEAST_SIDE = 0.25, 0.2
 #: Share of the lines that may run across it.
 _MOST_CROSSING = 0.2
 #: The leans of a fold that are tried, as tangents in the overview.
@@ -54,7 +55,7 @@ def survey(network: LineNetwork, view: NetworkInput, lines: Sequence[FoundLine])
         for line, zone, table in zip(lines, own[ZONES].argmax(axis=0).tolist(), own[IN_TABLE].tolist(), strict=True)
     ]
     to_view, to_scan = scaling(*np.divide(view.image.shape, maps.shape[1:])[::-1]), invert(view.from_scan)
-    pieces = _pieces(maps[LEAF] > 0, rows, columns)
+    pieces = _pieces(maps[LEAF] > 0, rows, columns, np.ptp(middles[..., 0], axis=1) > np.ptp(middles[..., 1], axis=1))
     owners = nearest([apply(to_view, piece) for piece in pieces], middles.mean(axis=1))
     room = _AROUND_LINES * sizes[:, None, None, None] * (2 * corners(2, 2) - 1)
     leaves, folds = [], []
@@ -68,14 +69,14 @@ def survey(network: LineNetwork, view: NetworkInput, lines: Sequence[FoundLine])
     return Overview(named, leaves, folds)
 
 
-def _pieces(on_leaf: Array, rows: Array, columns: Array) -> list[Points]:
+def _pieces(on_leaf: Array, rows: Array, columns: Array, is_level: Array) -> list[Points]:
     """The outlines of the separate pieces of paper, in cells. Paper is also where the lines are, at these cells."""
     paper = cv2.morphologyEx(on_leaf.view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
     cv2.polylines(paper, list(np.dstack([columns, rows]).astype(np.int32)), False, (1,))
     for shape in cv2.findContours(paper, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         cv2.fillConvexPoly(paper, cv2.convexHull(shape), (1,))  # a picture or a stain does not part a leaf
     count, labels, stats, _ = cv2.connectedComponentsWithStats(paper)
-    written, areas = np.isin(np.arange(count), labels[rows, columns]), stats[:, cv2.CC_STAT_AREA]
+    written, areas = np.isin(np.arange(count), labels[rows, columns][is_level]), stats[:, cv2.CC_STAT_AREA]
     least = np.where(written, _LEAST_WRITTEN, _LEAST_BLANK) * areas[1:].max(initial=0)
     hulls = [
         cv2.convexHull(cv2.findNonZero((labels == label).view(np.uint8))).reshape(-1, 2)

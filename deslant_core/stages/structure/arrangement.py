@@ -11,7 +11,7 @@ from ...imaging import Affine, Points, apply, compose, levelling
 from ...line_model import Found, FoundLine, leaf_of
 from ..cleaning import CleanPage
 from .order import reading_order
-from .tables import Table, TablePart, table_of, table_part
+from .tables import Table, TablePart, across_the_fold, table_of, table_part
 
 #: The order in which a leaf's zones are read.
 _ZONES = (zones.MAIN, zones.MARGIN, zones.RUNNING_TITLE, zones.NUMBERING, zones.QUIRE_MARKS)
@@ -59,6 +59,7 @@ class Arranger:
         """Each leaf is read to its end, with its main text first. Only a table may run on across the fold."""
         owners, numbers = leaf_of(self._outlines, [line.baseline for line in lines]), range(len(self.leaves))
         own = [[replace(lines[i], leaf=n) for i in np.flatnonzero(owners == n).tolist()] for n in numbers]
+        own = across_the_fold(own, self._frames)
         parts = [table_part(own[n], self._frames[n], self._page, self._outlines, n, may_cut=may_cut) for n in numbers]
         reader = _Reader(self._levels, self._rtl)
         for group in _groups(

@@ -1,7 +1,7 @@
 """The tables of a page: which lines they hold, and the cell of each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -27,8 +27,9 @@ _LEAST_LINES, _LEAST_COLUMNS, _LEAST_ROWS = 6, 2, 2
 #: A rule is dark if it has this share of the column rules' darkness. Paler ones are only there to write on.
 _DARK = 0.5
 #: The model must see this share of the lines within its bounds as in it; else they are running text with some lists.
-#: One leaf of two needs less, since it may hold only the wide column of a register.
-_MOST_LINES, _MOST_OF_A_LEAF = 0.75, 0.5
+_MOST_LINES = 0.75
+#: Opposite a clear table, this share of a leaf's lines shows that it goes on there.
+_GOES_ON = 0.2
 #: All lengths are in sizes of the writing.
 #: Rules of this length show how the table lies. A heading may stand this far above most column rules.
 _LEVELLING, _ABOVE_RULES = 8.0, 6.0
@@ -71,6 +72,20 @@ class TablePart:
         return bool(alike >= max(2, _ALIKE * max(len(own), len(theirs))))
 
 
+def across_the_fold(leaves: list[list[FoundLine]], levels: Sequence[Affine]) -> list[list[FoundLine]]:
+    """The lines of each leaf. The wide column of a register looks like running text where it has a leaf to itself."""
+    shares = [sum(line.in_table for line in lines) / max(len(lines), 1) for lines in leaves]
+    if len(leaves) != 2 or max(shares) < _MOST_LINES or not _GOES_ON <= min(shares) < _MOST_LINES:
+        return leaves
+    clear, other = np.argsort(shares)[::-1]
+    rows = ends_of([line for line in leaves[clear] if line.in_table], levels[clear])[..., 1]
+    beside = ends_of(leaves[other], levels[other])[0, :, 1] > rows.min() - 1
+    taken = [
+        replace(line, in_table=line.in_table or bool(own)) for line, own in zip(leaves[other], beside, strict=True)
+    ]
+    return [taken if at == other else lines for at, lines in enumerate(leaves)]
+
+
 def table_part(
     lines: Sequence[FoundLine], level: Affine, page: CleanPage, leaves: Sequence[Points], leaf: int, *, may_cut: bool
 ) -> tuple[TablePart, list[FoundLine]] | None:
@@ -92,10 +107,7 @@ def table_part(
     if len(long := [rule for rule in down if np.ptp(rule[:, 1]) > (high[1] - low[1]) / 2]) > 2:
         low[1] = max(low[1], np.median([rule[0, 1] for rule in long]) - _ABOVE_RULES, min(rule[0, 1] for rule in long))
     among = ((ends.mean(axis=0) > low) & (ends.mean(axis=0) < high)).all(axis=1)
-    if (
-        inside.sum() < (_MOST_LINES if len(leaves) == 1 else _MOST_OF_A_LEAF) * among.sum()
-        or among.sum() < _LEAST_LINES
-    ):
+    if inside.sum() < _MOST_LINES * among.sum() or among.sum() < _LEAST_LINES:
         return None
     own = [lines[i] for i in np.flatnonzero(among).tolist()]
     borders = column_borders(ends[0, among], ends[1, among], down)

@@ -8,8 +8,10 @@ from drawn import BODY, SLANT, laid, open_book, register, write
 
 from deslant_core import Settings, process_page
 from deslant_core.imaging import apply
+from deslant_core.line_model import FoundLine
 from deslant_core.stages.structure.columns import column_borders
 from deslant_core.stages.structure.entries import entry_borders, row_of
+from deslant_core.stages.structure.tables import across_the_fold
 from deslant_core.synthetic import draw_page
 
 
@@ -134,3 +136,13 @@ def test_parts_of_dates_that_line_up_under_one_heading_are_one_ruled_column():
     rules = [np.array([(x, -2), (x, 16.0)]) for x in (0, 5, 11, 16, 21)]
     assert len(column_borders(starts, ends, rules)) == 4
     assert len(column_borders(np.vstack([starts, (6, 0)]), np.vstack([ends, (10, 0)]), rules)) == 3
+
+
+@pytest.mark.parametrize(("seen", "taken"), [(3, 10), (1, 1)])
+def test_a_table_goes_on_across_the_fold_where_the_model_sees_some_of_it(seen, taken):
+    def leaf(rows, in_table):
+        return [FoundLine(np.array([(0.0, y), (9, y)]), 1, 1, 0, in_table=y in in_table) for y in rows]
+
+    title_and_entries = leaf([-5, *range(10)], range(seen))
+    _, right = across_the_fold([leaf(range(10), range(10)), title_and_entries], [np.eye(2, 3)] * 2)
+    assert sum(line.in_table for line in right) == taken and not right[0].in_table
