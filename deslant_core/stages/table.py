@@ -155,7 +155,7 @@ MEASURING = (
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),
     Stage("page_slant", 7, _page_slant),
-    Stage("lines", 11, _lines),
+    Stage("lines", 12, _lines),
     Stage("words", 4, _words),
     Stage("local_slant", 5, _local_slant),
 )

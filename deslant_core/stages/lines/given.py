@@ -8,7 +8,7 @@ import shapely
 from ...imaging import ABOVE, BODY, Ink, LineFrame, Points, apply, core_rows, cut_strip
 from ...layout import Layout, LayoutLine, LayoutRegion
 from ...line_model import Found, FoundLine
-from ...zones import MAIN, TABLE
+from ...zones import MAIN, MARGIN, TABLE
 from ..cleaning import CleanPage
 from ..main_body import MainBody
 from ..structure import Arranger
@@ -39,7 +39,7 @@ def adopt_lines(
         lines.append(replace(line, text=given.text, baseline=baseline if len(baseline) >= 2 else line.baseline))
     has_cells = any(given.cell for given in layout.lines)
     seen = [
-        replace(own, baseline=line.baseline, in_table=is_in_table(given.zone, own) and not has_cells)
+        as_typed(replace(own, baseline=line.baseline), given.zone, has_cells=has_cells)
         for line, given, own in zip(lines, layout.lines, _nearest(lines, found), strict=True)
     ]
     arranged = arrange(seen, may_cut=False)
@@ -51,9 +51,13 @@ def adopt_lines(
     ], arranged.grid
 
 
-def is_in_table(zone: str | None, line: FoundLine) -> bool:
-    """Whether a line is, that a layout has put in this zone. The entries of a register are main text."""
-    return zone == TABLE or (line.in_table and zone in (None, MAIN))
+def as_typed(line: FoundLine, zone: str | None, *, has_cells: bool) -> FoundLine:
+    """A line that a layout has put in this zone, as it is to be arranged. A layout with cells needs no table found.
+
+    The entries of a register are main text, and every other zone counts as the margin.
+    """
+    in_table = not has_cells and (zone == TABLE or (line.in_table and zone in (None, MAIN)))
+    return replace(line, in_table=in_table, zone=MAIN if zone in (MAIN, TABLE) else MARGIN if zone else line.zone)
 
 
 def as_given(line: Line, given: LayoutLine | LayoutRegion) -> Line:

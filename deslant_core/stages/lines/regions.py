@@ -13,7 +13,7 @@ from ..cleaning import CleanPage
 from ..main_body import MainBody
 from ..structure import Arranger
 from .extraction import extract_lines
-from .given import as_given, is_in_table
+from .given import as_given, as_typed
 from .line import Line
 
 #: In sizes of the writing: how far above the baseline a line is taken to lie, and the steps in which it is followed.
@@ -39,7 +39,7 @@ def lines_in_regions(
     for line in found.lines:
         for at, part in _pieces(line, areas):
             zone = None if at == _OUTSIDE else layout.regions[at].zone
-            pieces.append((at, replace(line, baseline=part, in_table=is_in_table(zone, line) and not has_cells)))
+            pieces.append((at, as_typed(replace(line, baseline=part), zone, has_cells=has_cells)))
     if not pieces:
         return [], []
     # Those outside are outlined too, or their ink would go to their neighbours.

@@ -1,6 +1,6 @@
 """The place of each line: its leaf, its zone or its cell, its region, and its turn in the reading."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, groupby
 
@@ -59,12 +59,12 @@ class Arranger:
         """Each leaf is read to its end, with its main text first. Only a table may run on across the fold."""
         owners, numbers = leaf_of(self._outlines, [line.baseline for line in lines]), range(len(self.leaves))
         own = [[replace(lines[i], leaf=n) for i in np.flatnonzero(owners == n).tolist()] for n in numbers]
-        own = across_the_fold(own, self._frames)
+        is_open_book = _face_each_other(list(map(apply, self._frames, self._outlines)))
+        own = across_the_fold(own, self._frames) if is_open_book else own
         parts = [table_part(own[n], self._frames[n], self._page, self._outlines, n, may_cut=may_cut) for n in numbers]
         reader = _Reader(self._levels, self._rtl)
-        for group in _groups(
-            [part[0] if part else None for part in parts], list(map(apply, self._frames, self._outlines))
-        ):
+        is_shared = is_open_book and _share_a_table([part[0] if part else None for part in parts])
+        for group in [[0, 1]] if is_shared else [[n] for n in numbers]:
             split, frame = [part for n in group if (part := parts[n])], self._frames[group[0]]
             if split and (table := table_of([part for part, _ in split])):
                 top, rest = split[0][0].ends()[..., 1].min(), [line for _, others in split for line in others]
@@ -82,13 +82,12 @@ def _levelling(page: CleanPage, skew_deg: float) -> Affine:
     return compose(levelling(skew_deg - page.skew_deg), page.to_ink)
 
 
-def _groups(parts: Sequence[TablePart | None], rings: Sequence[Points]) -> Iterator[list[int]]:
-    """Each leaf by itself, but for two facing ones that share a table."""
-    face = len(rings) == 2 and abs(rings[1][:, 0].min() - rings[0][:, 0].max()) < 0.1 * np.ptp(rings[0][:, 0])
-    if face and parts[0] and parts[1] and not parts[0].resembles(parts[1]):
-        yield [0, 1]
-        return
-    yield from ([number] for number in range(len(parts)))
+def _face_each_other(rings: Sequence[Points]) -> bool:
+    return len(rings) == 2 and abs(rings[1][:, 0].min() - rings[0][:, 0].max()) < 0.1 * np.ptp(rings[0][:, 0])
+
+
+def _share_a_table(parts: Sequence[TablePart | None]) -> bool:
+    return bool(parts[0] and parts[1] and not parts[0].resembles(parts[1]))
 
 
 class _Reader:

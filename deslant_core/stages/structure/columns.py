@@ -94,7 +94,6 @@ def _column_rules(pieces: Sequence[Points], span: Array) -> list[Points]:
 
 def _gaps(left: Array, right: Array, *, is_ruled: bool) -> list[float]:
     """The middles of the channels between lines that reach from `left` to `right`."""
-    least_share, most_crossed = (_FACING, 0.01) if is_ruled else (0.0, _CROSSINGS)
     x = np.arange(left.min(), right.max(), _STEP)
     counts = ((left[:, None] <= x) & (right[:, None] >= x)).sum(axis=0)
 
@@ -102,13 +101,11 @@ def _gaps(left: Array, right: Array, *, is_ruled: bool) -> list[float]:
         own = counts[start:end]
         before, after = np.maximum.accumulate(own), np.maximum.accumulate(own[::-1])[::-1]
         sides = np.minimum(before, after)
-        crossed = np.where(
-            (sides >= _LEAST_LINES) & (sides >= least_share * own.max(initial=0)),
-            (own + 0.01) / np.maximum(sides, 1),
-            1,
-        )
-        if crossed.min(initial=1) > most_crossed:
+        is_gap = (own == 0) & (sides >= _FACING * own.max(initial=0)) if is_ruled else own < _CROSSINGS * sides
+        if not (is_gap := is_gap & (sides >= _LEAST_LINES)).any():
             return []
+        # Of two channels that no line crosses, that between the fuller columns comes first.
+        crossed = np.where(is_gap, (own + 0.01) / np.maximum(sides, 1), 1)
         first, last = stretches(crossed == crossed.min())
         at = start + int((first + last)[(last - first).argmax()]) // 2
         return [*within(start, at), float(x[at]), *within(at + 1, end)]

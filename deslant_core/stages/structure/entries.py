@@ -100,10 +100,8 @@ def _starts(y: Array, columns: Array) -> Array:
     filled = filled[:, filled.any(axis=0)]
     counts, cells = filled.sum(axis=0), filled.sum(axis=1)
     key = filled[:, (counts >= _KEY_SHARE * np.median(counts)).argmax()]
-    begins = numbered = key & (cells >= _FIRST_CELLS * np.median(cells[key]))
-    others = cells[~begins]
-    if 0 < len(others) < _FEW * len(cells) and np.median(others) >= max(_LEAST_CELLS, _FULL * np.median(cells[begins])):
-        begins = numbered = begins | (cells >= _FIRST_CELLS * np.median(cells[key]))
+    is_full = cells >= _FIRST_CELLS * np.median(cells[key])
+    begins = numbered = is_full if _are_entries_too(cells, key & is_full) else key & is_full
     for _ in range(2 * (not begins.all())):
         first, later = ((filled[own].sum(axis=0) + 0.5) / (own.sum() + 1) for own in (begins, ~begins))
         odds = filled @ np.log(first / later) + ~filled @ np.log((1 - first) / (1 - later))
@@ -111,3 +109,9 @@ def _starts(y: Array, columns: Array) -> Array:
     heights = np.bincount(rows, y) / np.bincount(rows)
     starts = heights[begins] if begins.any() else heights[:1]
     return starts[np.diff(starts, prepend=-np.inf) > 1.4 * _ABREAST]
+
+
+def _are_entries_too(cells: Array, begins: Array) -> bool:
+    """Whether the few rows of writing that begin no entry are as full as the rest, and only lack their first cell."""
+    others, least = cells[~begins], max(_LEAST_CELLS, _FULL * np.median(cells[begins]))
+    return bool(0 < len(others) < _FEW * len(cells) and np.median(others) >= least)

@@ -17,6 +17,7 @@ from ...imaging import (
     weighted_quantile,
 )
 from ...line_model import FoundLine, leaf_of
+from ...zones import MAIN
 from ..cleaning import CleanPage, Rule, tilt_of
 from .cells import as_cells, ends_of
 from .columns import column_borders, column_of
@@ -35,7 +36,7 @@ _GOES_ON = 0.2
 _LEVELLING, _ABOVE_RULES = 8.0, 6.0
 #: Without rules these further skews are tried. One is taken if it puts this many times more pairs of lines this close
 #: to one height.
-_TILTS_DEG, _CLEARER, _ABREAST = np.array(sorted(np.linspace(-3, 3, 61), key=abs)), 1.25, 0.15
+_TILTS_DEG, _CLEARER, _ONE_HEIGHT = np.array(sorted(np.linspace(-3, 3, 61), key=abs)), 1.25, 0.15
 #: Two leaves hold tables of their own if this share of their borders lie alike, to within this distance.
 _ALIKE, _SAME_PLACE = 0.7, 0.6
 
@@ -73,15 +74,16 @@ class TablePart:
 
 
 def across_the_fold(leaves: list[list[FoundLine]], levels: Sequence[Affine]) -> list[list[FoundLine]]:
-    """The lines of each leaf. The wide column of a register looks like running text where it has a leaf to itself."""
+    """The lines of two facing leaves. The wide column of a register looks like main text on a leaf of its own."""
     shares = [sum(line.in_table for line in lines) / max(len(lines), 1) for lines in leaves]
-    if len(leaves) != 2 or max(shares) < _MOST_LINES or not _GOES_ON <= min(shares) < _MOST_LINES:
+    if max(shares) < _MOST_LINES or not _GOES_ON <= min(shares) < _MOST_LINES:
         return leaves
     clear, other = np.argsort(shares)[::-1]
     rows = ends_of([line for line in leaves[clear] if line.in_table], levels[clear])[..., 1]
     beside = ends_of(leaves[other], levels[other])[0, :, 1] > rows.min() - 1
     taken = [
-        replace(line, in_table=line.in_table or bool(own)) for line, own in zip(leaves[other], beside, strict=True)
+        replace(line, in_table=True) if own and line.zone == MAIN else line
+        for line, own in zip(leaves[other], beside, strict=True)
     ]
     return [taken if at == other else lines for at, lines in enumerate(leaves)]
 
@@ -152,7 +154,7 @@ def _level_by(rules: Sequence[Rule], lines: Sequence[FoundLine], level: Affine) 
         return compose(levelling(tilt_of(across, level)), level)
     middles = ends_of(lines, level).mean(axis=0)
     heights = np.sort([apply(levelling(tilt), middles)[:, 1] for tilt in _TILTS_DEG])
-    abreast = np.array([np.sum(y.searchsorted(y + _ABREAST) - np.arange(1, len(y) + 1)) for y in heights])
+    abreast = np.array([np.sum(y.searchsorted(y + _ONE_HEIGHT) - np.arange(1, len(y) + 1)) for y in heights])
     return compose(levelling(_TILTS_DEG[abreast.argmax()] * (abreast.max() > _CLEARER * abreast[0])), level)
 
 

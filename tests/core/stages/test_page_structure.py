@@ -9,6 +9,7 @@ from drawn import BODY, SLANT, laid, open_book, register, write
 from deslant_core import Settings, process_page
 from deslant_core.imaging import apply
 from deslant_core.line_model import FoundLine
+from deslant_core.stages.lines.given import as_typed
 from deslant_core.stages.structure.columns import column_borders
 from deslant_core.stages.structure.entries import entry_borders, row_of
 from deslant_core.stages.structure.tables import across_the_fold
@@ -144,5 +145,6 @@ def test_a_table_goes_on_across_the_fold_where_the_model_sees_some_of_it(seen, t
         return [FoundLine(np.array([(0.0, y), (9, y)]), 1, 1, 0, in_table=y in in_table) for y in rows]
 
     title_and_entries = leaf([-5, *range(10)], range(seen))
-    _, right = across_the_fold([leaf(range(10), range(10)), title_and_entries], [np.eye(2, 3)] * 2)
-    assert sum(line.in_table for line in right) == taken and not right[0].in_table
+    note = as_typed(leaf([5], [5])[0], "MarginTextZone", has_cells=False)
+    _, right = across_the_fold([leaf(range(10), range(10)), [*title_and_entries, note]], [np.eye(2, 3)] * 2)
+    assert sum(line.in_table for line in right) == taken and not right[0].in_table and not right[-1].in_table
