@@ -10,7 +10,7 @@ from deslant_core.line_model import COARSE, FINE, OVERVIEW, SIZE, layout_cells, 
 
 from .pages import LabelledLine
 from .patches import HEIGHT, WIDTH, Patch
-from .scenes import GREY, NO, ON_FOLD, ON_LEAF, UNKNOWN, YES, Scene
+from .scene_labels import GREY, NO, ON_FOLD, ON_LEAF, UNKNOWN, YES, Scene
 
 #: Baselines are taught for writing of these sizes in pixels, in views that are tilted by no more than this.
 _READABLE, _LEVEL_DEG = (0.5 * SIZE, 2.6 * SIZE), 20.0
