@@ -56,6 +56,11 @@ class NetworkInput:
         return self.cells.shape[1] * (COARSE / self.scale / self.size) ** 2
 
     @property
+    def clearness(self) -> float:
+        """The mean logit that it is writing at all."""
+        return float(self.cells[TEXT].mean()) if self.text.any() else 0.0
+
+    @property
     def familiarity(self) -> float:
         """The mean logit that the model knows the script from ground-truth pages."""
         return float(self.cells[FAMILIAR].mean()) if self.text.any() else 0.0

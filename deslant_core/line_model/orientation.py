@@ -12,7 +12,6 @@ from ..imaging import Grey, Points
 from .network import LineNetwork
 from .network_inputs import InputMaker, NetworkInput
 from .scale_and_angle import HALF_WAY_DEG, LEAST_TO_TURN, between, busiest, level_view
-from .signals import TEXT
 
 #: Whether a recogniser can read the writing in an image, as it lies.
 IsLegible = Callable[[Grey], bool]
@@ -94,7 +93,7 @@ def _remedy(viewer: InputMaker, view: NetworkInput, around: Points) -> _Remedy:
             standing = turned
     turn = standing is not view
     least = _SURELY_MIRRORED if turn else _MAYBE_MIRRORED
-    if standing.text.any() and standing.mirroredness > least and standing.cells[TEXT].mean() > _ON_THIS_SIDE:
+    if standing.mirroredness > least and standing.clearness > _ON_THIS_SIDE:
         flipped = _tried(viewer, view, turn, True, around)
         if _reads_right(flipped):
             return _Remedy(turn, True, standing.mirroredness - flipped.mirroredness)

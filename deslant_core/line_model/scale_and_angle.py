@@ -7,8 +7,11 @@ from ..imaging import Array, Points, apply
 from .network_inputs import InputMaker, NetworkInput
 from .signals import COARSE, SIZE
 
-#: The first look has this many pixels. Each further one, if it shows nothing, is this many times closer.
+#: The first look has this many pixels. Each further one is this many times closer.
 _COARSE_PASS_PIXELS, _CLOSER = 1.6e5, 2.45
+#: The first look cannot show hairlines. Under this amount of writing, in sizes, it may have seen only their heading;
+#: and under this mean logit, only stains or a picture.
+_PLENTY, _CLEAR = 30.0, 2.0
 #: In pixels: the smallest writing that the network can measure.
 _MEASURABLE = 7.0
 #: Writing that is seen under this share of `SIZE` is taken for up to a third larger than it is.
@@ -42,11 +45,11 @@ def _low_resolution_pass(viewer: InputMaker, degrees: float) -> NetworkInput:
     """A small view in which the writing can be measured, if there is any."""
     scale = min(float(np.sqrt(_COARSE_PASS_PIXELS / _area(viewer))), 1.0)
     view = viewer.look(scale, degrees)
-    if view.amount < LEAST_TO_TURN and scale < 1:
+    if (view.amount < _PLENTY or view.clearness < _CLEAR) and scale < 1:
         scale = min(scale * _CLOSER, 1.0)
-        view = viewer.look(scale, degrees)
+        view = max(viewer.look(scale, degrees), view, key=lambda own: own.amount * own.clearness)
     if view.amount >= LEAST_TO_TURN:
-        if view.size * scale >= _MEASURABLE:
+        if view.size * view.scale >= _MEASURABLE:
             return view
         closer = min(SIZE / view.size, _MOST_ENLARGED)
         return viewer.look(closer, degrees, busiest(view, view.text, closer))

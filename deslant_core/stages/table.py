@@ -150,7 +150,7 @@ def _local_slant(clean: CleanPage, lines: PageLines, *, local_slant: str, dp_evi
 
 #: The stages that measure. Their results are small and are cached.
 MEASURING = (
-    Stage("detect", 8, _detect),
+    Stage("detect", 9, _detect),
     Stage("clean", 11, _clean),
     Stage("main_body", 3, _main_body),
     Stage("fragments", 5, _fragments),

@@ -117,7 +117,7 @@ class Patches:
             image, patch = wear.paper_of(image, 2 * size), replace(patch, lines=[], complete=True, rules=[])
         elif random.random() < 0.13:
             image = wear.fade(image, patch.lines, size, random)
-        elif random.random() < 0.14:
+        elif random.random() < 0.14 and size < 2 * SIZE:
             image = wear.hairlines(image, size, random)
         if empty or random.random() < 0.3:
             other = view(self._true_page(random), size * random.uniform(0.9, 1.1), -patch.degrees, random)

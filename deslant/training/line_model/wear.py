@@ -46,12 +46,13 @@ def show_through(image: Grey, other: Grey, size: float, depth: float, random: Ra
 
 def hairlines(image: Grey, size: float, random: Random) -> Grey:
     """The writing of a much finer pen: sharp as before, and pale only for being thin."""
-    paper = paper_of(image, size)
+    paper = paper_of(cv2.blur(image, (3, 3)), size)  # without the halos that sharpening leaves
     ink = cv2.resize(cv2.subtract(paper, image), None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
-    ridges = cv2.subtract(ink, cv2.blur(ink, (7, 7)))
-    thin = cv2.resize(ridges, image.shape[::-1], interpolation=cv2.INTER_AREA)
+    rounded = cv2.GaussianBlur(ink.astype(np.float32), (0, 0), max(1.0, 0.06 * size))  # so a broad stroke has one crest
+    crests = cv2.morphologyEx(rounded, cv2.MORPH_TOPHAT, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5)))
+    thin = cv2.resize(crests, image.shape[::-1], interpolation=cv2.INTER_AREA)
     contrast = max(1.0, float(np.quantile(thin[::3, ::3], 0.985)))
-    return cv2.subtract(paper, cv2.convertScaleAbs(thin, alpha=min(random.uniform(22, 70) / contrast, 2.5)))
+    return cv2.subtract(paper, cv2.convertScaleAbs(thin, alpha=min(random.uniform(22, 90) / contrast, 8)))
 
 
 def clutter(image: Grey, free: Array, size: float, random: Random) -> Grey:

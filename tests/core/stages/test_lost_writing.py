@@ -137,3 +137,11 @@ def test_the_slant_that_is_left_is_measured_on_the_line_images(page):
         result = process_page(page.image, Settings(slant_deg=given, local_slant="none", widen_lines=False))
         measured = np.median([estimate_slant(line.image) for line in result.lines])
         assert result.residual_slant_deg == pytest.approx(measured, abs=2) and (measured > 15) == (given == 5)
+
+
+def test_hairlines_under_a_bold_heading_are_found():
+    fine, heading = draw_page(slant_deg=20, lines=14, body=9).image, draw_word("harbour dues", slant_deg=20, body=50)
+    scan = np.full((2400, 2400), 215, np.uint8)
+    scan[900 : 900 + len(fine), 300 : 300 + fine.shape[1]] = 215 - 0.15 * (215.0 - fine)
+    scan[100 : 100 + len(heading), 100 : 100 + heading.shape[1]] = np.minimum(heading, 215)
+    assert sum(line.baseline[0, 1] > 900 for line in process_page(scan).lines) == 14
