@@ -76,7 +76,9 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
     from deslant.training.line_model.network import from_onnx, to_onnx
     from deslant.training.line_model.quantising import float_weights
 
-    (tmp_path / "again.onnx").write_bytes(to_onnx(from_onnx(model_bytes(None), model_bytes(None))))
+    model = from_onnx(model_bytes(None), model_bytes(None))
+    assert all(weights.requires_grad for weights in model.parameters())
+    (tmp_path / "again.onnx").write_bytes(to_onnx(model))
     np.testing.assert_equal(float_weights((tmp_path / "again.onnx").read_bytes()), float_weights(model_bytes(None)))
     image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
     shipped, again = (load_network(file).read(image).lines[0] for file in (None, str(tmp_path / "again.onnx")))

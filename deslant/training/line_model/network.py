@@ -39,6 +39,7 @@ class _Layer(nn.Module):
     def fold(self) -> None:
         if isinstance(self.norm, nn.BatchNorm2d):
             self.conv, self.norm = nn.utils.fuse_conv_bn_eval(self.conv, self.norm), nn.Identity()
+            self.conv.requires_grad_()  # the bias that the merging makes would never learn
 
 
 class Branch(nn.Module):
