@@ -141,14 +141,12 @@ class Seen:
 
 
 def worn(pages, random):
-    """Copies with pencil, show-through or hairlines, dark and blurred, and mirrored: few real pages have any."""
+    """Copies with pencil, with show-through, dark and blurred, and mirrored: few real pages have any of these."""
     for page in pages[::3]:
         yield replace(page, image=wear.fade(page.image, page.lines, page.size, random))
-    for page, other in zip(pages[1::3], pages[4::3], strict=False):
+    for page, other in zip(pages[1::6], pages[4::6], strict=False):
         back = cv2.resize(other.image, page.image.shape[::-1])
         yield replace(page, image=wear.show_through(page.image, back, page.size, random.uniform(0.3, 0.7), random))
-    for page in pages[2::5]:
-        yield replace(page, image=wear.hairlines(page.image, page.size, random))
     for page in pages[2::8]:  # a page on which the network is unsure of everything has writing all the same
         blurred = cv2.GaussianBlur(page.image, (0, 0), page.size * random.uniform(0.05, 0.11))
         yield replace(page, image=cv2.add(blurred // 3, random.integers(0, 16, blurred.shape, np.uint8)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from deslant_core.imaging import Array, reduce, stretches
+from deslant_core.imaging import Array, stretches
 from deslant_core.synthetic import TEXT, draw_word
 from deslant_core.zones import TABLE
 
@@ -129,18 +129,3 @@ def pen_hand(slant_deg: float, random: Random) -> Hand:
         above = round(2.2 * body)
         strips.append(np.pad(ink, ((ABOVE - above, BELOW + above - len(ink)), (0, 0))))
     return Hand(tuple(strips))
-
-
-def ditto_hand(random: Random) -> Hand:
-    """Ditto marks: two ticks, apart or in one stroke. People give one a baseline of about a size."""
-    height, apart, lean = random.uniform(3, 9), random.uniform(2.5, 6), random.uniform(-0.1, 0.8)
-    ticks = np.array([[(x + lean * height, -height), (x, 0)] for x in (-apart / 2, apart / 2)])
-    is_joined, thickness, strips = random.random() < 0.3, int(random.integers(3, 8)), []
-    for width in (STRIP_SIZE * random.uniform(0.9, 1.4, _STRIPS_PER_HAND)).astype(int).tolist():
-        strokes = ticks + random.normal(0, 0.5, ticks.shape) + (width / 2, ABOVE - random.uniform(0, 5))
-        strokes = (4 * strokes.reshape(1 if is_joined else 2, -1, 2)).astype(np.int32)
-        ink = cv2.polylines(
-            np.zeros((4 * (ABOVE + BELOW), 4 * width), np.uint8), list(strokes), False, (255,), thickness
-        )
-        strips.append(reduce(ink, 4))
-    return Hand(tuple(strips), whole=True)

@@ -117,11 +117,11 @@ class Patches:
             image, patch = wear.paper_of(image, 2 * size), replace(patch, lines=[], complete=True, rules=[])
         elif random.random() < 0.13:
             image = wear.fade(image, patch.lines, size, random)
-        elif random.random() < 0.14 and size < 2 * SIZE:
+        elif random.random() < 0.05:
             image = wear.hairlines(image, size, random)
-        if empty or random.random() < 0.3:
+        if empty or random.random() < 0.2:
             other = view(self._true_page(random), size * random.uniform(0.9, 1.1), -patch.degrees, random)
-            image = wear.show_through(image, other.image, size, random.uniform(0.1, 0.55), random)
+            image = wear.show_through(image, other.image, size, random.uniform(0.1, 0.5 if empty else 0.42), random)
         if random.random() < (0.05 if patch.rules else 0.3):
             patch.rules.extend(add_ruling(image, patch.lines, size, patch.degrees, random))
         if random.random() < 0.15:

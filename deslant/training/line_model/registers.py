@@ -7,7 +7,7 @@ import numpy as np
 
 from deslant_core.imaging import Array
 
-from .hands import STRIP_SIZE, Hand, Random, ditto_hand
+from .hands import STRIP_SIZE, Hand, Random
 from .pages import LabelledPage
 from .ruling import RulingPen
 from .sheet import Sheet
@@ -55,14 +55,13 @@ def draw_register(sheet: Sheet, left: float, right: float, top: float, bottom: f
         narrow = end - start < _NARROW * STRIP_SIZE
         hand = sheet.any(sheet.figures) if narrow and random.random() < 0.8 else sheet.hand
         filled = 1.0 if widest or column == 0 else random.choice([0.0, 0.3, 0.8, 1.0], p=[0.06, 0.17, 0.25, 0.52])
-        dittos, centred = random.choice([0, 0, 0.3, 0.8]) * (not widest), narrow and random.random() < 0.5
-        mark = ditto_hand(random) if random.random() < 0.7 else sheet.any(sheet.figures)
+        dittos, centred = random.choice([0, 0, 0, 0.3, 0.8]) * (not widest), narrow and random.random() < 0.5
         for row in np.flatnonzero(random.random(written) < filled).tolist():
             count = counts[row] if widest else random.integers(1, counts[row] + 1) if random.random() < 0.15 else 1
             for n in range(1 if narrow else count):
                 own, width = hand, room * random.uniform(0.85 if crowded or n < count - 1 else 0.4, 1.02)
                 if ditto := random.random() < dittos:
-                    own, width = mark, min(room, 1.3 * STRIP_SIZE)
+                    own, width = sheet.any(sheet.figures), min(room, STRIP_SIZE * random.uniform(0.5, 1.2))
                 x, y = start + pad + (room - width) / 2 * (centred or ditto), tops[row] + pitch * (n + 0.85)
                 sheet.put(own, x, y + random.normal(0, 1.2), width, STRIP_SIZE, cell=(row + (first > top), column))
 

@@ -16,8 +16,9 @@ _ABREAST, _ABOVE = 0.5, 0.7
 _MIDDLE = 0.2
 #: Pieces that lie this close are one rule, or a double one.
 _SAME_RULE = 0.35
-#: A heading is no higher than this, or than this share of the table. It has writing in this share of the columns.
-_HEADING, _HEADING_SHARE, _HEADED = 10.0, 0.35, 0.5
+#: A heading is no higher than this, or than this share of the table. It has writing in this share of the columns,
+#: and at most so many lines for each. More are entries, whose rules were too faint to be found.
+_HEADING, _HEADING_SHARE, _HEADED, _HEADING_LINES = 10.0, 0.35, 0.5, 5
 #: The column that begins the entries has at least this share of the usual column's lines.
 _KEY_SHARE = 0.6
 #: An entry's first line has this share of the cells that most such lines have.
@@ -70,7 +71,12 @@ def _under_heading(points: Points, columns: Array, rules: list[Points]) -> list[
     """The rule under the heading, if there is one. Of a few rules near the top the last, and of many the first."""
     top, height = points[:, 1].min(), np.ptp(points[:, 1])
     high = [rule for rule in rules if rule[:, 1].mean() < top + min(_HEADING, _HEADING_SHARE * height)]
-    headed = [rule for rule in high if len(set(columns[row_of(points, [rule]) == 0])) >= _HEADED * len(set(columns))]
+    count, above = len(set(columns)), (columns[row_of(points, [rule]) == 0] for rule in high)
+    headed = [
+        rule
+        for rule, own in zip(high, above, strict=True)
+        if len(set(own)) >= _HEADED * count and len(own) <= _HEADING_LINES * count
+    ]
     if len(rules) <= len(high) + 1:
         return headed[-1:]
     return [

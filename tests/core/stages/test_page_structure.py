@@ -132,6 +132,13 @@ def test_a_full_row_is_an_entry_though_its_first_cell_is_blank():
     assert row_of(points, entry_borders(points, columns, [], [], np.array([0.0, 30]))[0]).tolist() == rows.tolist()
 
 
+def test_entries_above_the_first_rule_that_was_found_are_no_heading():
+    rows, columns = np.array([(row, column) for row in range(30) for column in range(4)]).T
+    points, rules = np.c_[5.0 * columns, rows], [np.array([(0, y + 0.2), (20, y + 0.2)]) for y in range(8, 29)]
+    borders, has_heading = entry_borders(points, columns, rules, [], np.array([0.0, 20]))
+    assert not has_heading and row_of(points, borders)[-1] >= 21
+
+
 def test_parts_of_dates_that_line_up_under_one_heading_are_one_ruled_column():
     starts, ends = lines_at(np.array([0, 5, 8, 11, 16, 21]), range(1, 15))
     rules = [np.array([(x, -2), (x, 16.0)]) for x in (0, 5, 11, 16, 21)]
