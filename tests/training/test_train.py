@@ -87,8 +87,6 @@ def test_fine_tuning_starts_from_the_shipped_weights_and_8_bits_change_the_maps_
 
 @needs_torch
 def test_zones_are_learnt_from_the_types_of_regions(tmp_path, capsys):
-    from deslant.training.line_model.quantising import float_weights
-
     for number in range(3):
         lines = [
             f'<TextLine><Baseline points="{" ".join(f"{x:.0f},{y:.0f}" for x, y in line)}"/></TextLine>'
@@ -100,8 +98,9 @@ def test_zones_are_learnt_from_the_types_of_regions(tmp_path, capsys):
     assert train(tmp_path / "scans", tmp_path / "own.onnx", "--steps", 150, "--keep-lines") == 0
     before, after = re.search(r"RunningTitleZone .*: (\S+) before, (\S+) after", capsys.readouterr().out).groups()
     assert float(before) == 0 and float(after) > 0.6
-    own, shipped = (float_weights(model_bytes(file)) for file in (str(tmp_path / "own.onnx"), None))
-    np.testing.assert_array_equal(own["close.lines.weight"], shipped["close.lines.weight"])
+    image = np.ascontiguousarray(draw_page(body=8, lines=6).image[:192, :256])
+    own, shipped = (load_network(file).read(image).lines for file in (str(tmp_path / "own.onnx"), None))
+    np.testing.assert_allclose(own, shipped, atol=1e-4)
 
 
 @needs_torch

@@ -11,11 +11,8 @@ from deslant_core.zones import FOUND, MARGIN
 from .hands import Random
 from .scene_labels import GREY, NO, ON_LEAF, YES, Scene, flat, placed
 
-#: Shares of the pages of text that get notes; of those in one column that get a wide margin for them; and of the full
-#: pages of books that get one above or below the text.
-_ANNOTATED, _WIDE_MARGIN, _HEAD_OR_FOOT = 0.3, 0.15, 0.3
-#: A full page has this many lines, and this share of them are within a tenth of the usual length.
-_FULL_PAGE, _JUSTIFIED = 20, 0.7
+#: Shares of the pages of text that get notes; and of those in one column that get a wide margin for them.
+_ANNOTATED, _WIDE_MARGIN = 0.3, 0.15
 
 
 @dataclass(frozen=True)
@@ -33,12 +30,9 @@ def annotated(scene: Scene, random: Random) -> Scene:
     """Perhaps with notes, if it shows running text."""
     if (scene.zones == 0).sum() <= 5 or scene.in_table.any():
         return scene
-    lengths = _lengths(scene)
+    lengths = np.ptp(scene.middles[scene.zones == 0][..., 0], axis=1)
     if np.median(lengths) > 0.65 * np.ptp(_main(scene)[:, 0]) and random.random() < _WIDE_MARGIN:
         scene = _with_wide_margin(scene, random)
-    is_full = len(lengths) >= _FULL_PAGE and np.mean(np.abs(lengths / np.median(lengths) - 1) < 0.1) > _JUSTIFIED
-    for _ in range(random.integers(1, 3) * (is_full and random.random() < _HEAD_OR_FOOT)):
-        scene = _with_note(scene, _above_or_below(scene, random), random)
     for _ in range(random.integers(1, 9) * (random.random() < _ANNOTATED)):
         scene = _with_note(scene, _beside(scene, random) if random.random() < 0.9 else _footnote(scene, random), random)
     return scene
@@ -46,10 +40,6 @@ def annotated(scene: Scene, random: Random) -> Scene:
 
 def _main(scene: Scene) -> Array:
     return scene.middles[scene.zones == 0].reshape(-1, 2)
-
-
-def _lengths(scene: Scene) -> Array:
-    return np.ptp(scene.middles[scene.zones == 0][..., 0], axis=1) + 1e-6
 
 
 def _block(scene: Scene) -> tuple[float, ...]:
@@ -66,20 +56,11 @@ def _beside(scene: Scene, random: Random) -> _Note:
 
 
 def _footnote(scene: Scene, random: Random) -> _Note:
-    """On any page, so only its small writing tells it from the close of a letter."""
+    """Only its small writing tells it from the close of a letter."""
     left, _, right, bottom, usual = _block(scene)
     width, y = (right - left) * random.uniform(0.3, 1), bottom + usual * random.uniform(1, 2.5)
     size, lines = usual * random.uniform(0.55, 0.72), int(random.integers(1, 7))
     return _Note(random.uniform(left, right - width), y, width, size, lines)
-
-
-def _above_or_below(scene: Scene, random: Random) -> _Note:
-    """Outside the text block of a book, where it may be as large as the text. A single line above would be a title."""
-    left, top, right, bottom, usual = _block(scene)
-    size, gap, lines = usual * random.uniform(0.65, 1.15), usual * random.uniform(1.5, 3.5), int(random.integers(1, 7))
-    width = min(right - left, np.median(_lengths(scene)) * random.uniform(0.25, 1.1))
-    y = top - gap - size * (lines - 1) if lines > 1 and random.random() < 0.3 else bottom + gap
-    return _Note(left + random.choice([0, 1, random.random()]) * (right - left - width), y, width, size, lines)
 
 
 def _with_wide_margin(scene: Scene, random: Random) -> Scene:

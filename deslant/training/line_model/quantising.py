@@ -25,8 +25,8 @@ class _Inputs:
         return None if view is None else {"image": network_input(view)[None], "overview": NO_OVERVIEW}
 
 
-def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
-    """Each layer's 256 steps span what it meets in these views.
+def quantised(content: bytes, views: Sequence[Grey], lines_of: bytes | None = None) -> bytes:
+    """Each layer's 256 steps span what it meets in these views. Those with the `lines_of` a model keep its steps.
 
     Weights use only 7 of their bits, since sums of larger products overflow on x86 processors without VNNI.
     """
@@ -40,10 +40,25 @@ def quantised(content: bytes, views: Sequence[Grey]) -> bytes:
             quantize_static(
                 given, made, _Inputs(views), per_channel=True, reduce_range=True,
                 activation_type=QuantType.QUInt8, nodes_to_exclude=kept,
+                extra_options={"TensorQuantOverrides": _steps(lines_of, model) if lines_of else {}},
             )  # fmt: skip
             return made.read_bytes()
     finally:
         logging.disable(logging.NOTSET)
+
+
+def _steps(content: bytes, model: onnx.ModelProto) -> dict[str, list[dict[str, Array]]]:
+    """The scale and zero that a quantised file has for the outputs of this model's layers, but for its side paths."""
+    stored = {each.name: onnx.numpy_helper.to_array(each) for each in onnx.load_from_string(content).graph.initializer}
+    steps = {}
+    for node in model.graph.node:
+        if node.name.startswith("/close/strokes/"):  # the first layer of the side paths, which come last
+            break
+        own = node.output[0]
+        for name in (own, own.replace("/close/quarter.", "/quarter/quarter.").removeprefix("/close")):  # as in 0.3.0
+            if f"{name}_scale" in stored:
+                steps[own] = [{"scale": stored[f"{name}_scale"], "zero_point": stored[f"{name}_zero_point"]}]
+    return steps
 
 
 def float_weights(content: bytes) -> dict[str, Array]:

@@ -79,7 +79,8 @@ def train(
     for name, learner in learners.items():
         setattr(model, name, learner.mean)
     random = np.random.default_rng([recipe.seed, 2])
-    content = quantised(to_onnx(model), [patches.draw(random).image for _ in range(_RANGE_VIEWS)])
+    views = [patches.draw(random).image for _ in range(_RANGE_VIEWS)]
+    content = quantised(to_onnx(model), views, model_bytes(recipe.start) if recipe.keep_lines else None)
     before = {} if recipe.from_scratch else scores_of(load_network(recipe.start), aside)
     after = scores_of(LineNetwork(content, str(out)), aside)
     write_bytes(out, content)
