@@ -9,7 +9,7 @@ from deslant_core.results import Notice
 # Each measure counts as a reason from its limit on, and ranks pages by its share of that limit.
 #: The expected share of right lines. Set on the validation books, so that one in ten of the pages with over 90%
 #: right is queued.
-LOW_LINE_QUALITY = 0.89
+LOW_LINE_QUALITY = 0.909
 #: Degrees of slant that are left in the line images.
 _LEFT_OVER_DEG = 5.0
 #: Shares of the writing outside lines, of short lines and of lines that run into each other. They say what
